@@ -1,0 +1,222 @@
+package devicefilter
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// lintBudget bounds the proofs for one rule; past it they stay silent.
+const lintBudget = 10_000_000
+
+// lintText warns of spellings that may not mean what their author thinks. These
+// are independent of errors elsewhere, so root may be a repaired or partial tree.
+func (a *analysis) lintText(root Expr) {
+	if len(a.nots) > 0 {
+		a.warn(a.nots[0], msgUndocumentedNot(), withoutNot(root))
+	}
+	if len(a.mixed) > 0 {
+		a.warn(a.mixed[0], msgMixedLogic(), root)
+	}
+	for c := range comparisons(root) {
+		if c.Attribute != unknownAttribute && c.Operator != UnknownOperator {
+			a.lintValues(root, c)
+		}
+	}
+}
+
+// lintMeaning warns of what a valid rule does as a whole.
+func (a *analysis) lintMeaning(r *Rule) {
+	if r.Evaluable() != nil {
+		return
+	}
+	a.lintLogic(r)
+	if c := spoofable(r.Root); c != nil && a.options.Mode == Exclude {
+		a.warn(c.span, msgSpoofable(c.Attribute), nil)
+	}
+	if a.options.Mode == Include && a.options.Blocks && !r.Matches(nil) {
+		a.warn(a.whole(), msgUnregisteredNotBlocked(), nil)
+	}
+}
+
+func (a *analysis) warn(where span, f Finding, fix Expr) {
+	if fix != nil && !a.beyondRepair {
+		f.Suggestion = a.suggest(fix)
+	}
+	a.report(where, f, true)
+}
+
+// withoutNot pushes each -not down into the operators, or returns nil.
+func withoutNot(e Expr) Expr {
+	type both struct{ plain, negated Expr }
+	possible := true
+	result := Algebra[both]{
+		Leaf: func(c *Comparison) both {
+			if c.Operator == UnknownOperator {
+				possible = false
+				return both{}
+			}
+			return both{c, c.with(c.Operator^1, c.values...)}
+		},
+		Join: func(all bool, terms ...both) (joined both) {
+			for _, term := range terms {
+				joined = both{join(all, joined.plain, term.plain), join(!all, joined.negated, term.negated)}
+			}
+			return joined
+		},
+		Not: func(term both) both { return both{term.negated, term.plain} },
+	}.Reduce(e)
+	if !possible {
+		return nil
+	}
+	return result.plain
+}
+
+var (
+	threePartWindowsVersion = regexp.MustCompile(`^(10\.0|6\.[0-3])\.\d{4,5}$`)
+	wholePhysicalID         = regexp.MustCompile(`^\[[^\]]+\]:.`)
+)
+
+func (a *analysis) lintValues(root Expr, c *Comparison) {
+	if c.testsNull() {
+		if c.Operator.positive() == Eq {
+			a.warn(c.values[0].span, msgUndocumentedNull(c), nil)
+		}
+		return
+	}
+	if kind := c.Attribute.Spec().Kind; kind != Text && kind != Collection {
+		return
+	}
+	first := func(is func(string) bool) (value, bool) {
+		i := slices.IndexFunc(c.values, func(v value) bool { return is(v.text) })
+		return c.values[max(i, 0)], i >= 0
+	}
+	if v, ok := first(isEmpty); ok {
+		a.warn(v.span, msgEmptyValue(c.Attribute), nil)
+	}
+	if v, ok := first(hasAsterisk); ok {
+		a.warn(v.span, msgWildcard(v.text), respell(root, c, hasAsterisk, withoutWildcard))
+	}
+	if v, ok := first(threePartWindowsVersion.MatchString); ok && c.Attribute == OperatingSystemVersion && c.test() == Eq {
+		asPrefix := func(_ Operator, text string) (Operator, string) { return StartsWith, text }
+		a.warn(v.span, msgPartialVersion(v.text), respell(root, c, threePartWindowsVersion.MatchString, asPrefix))
+	}
+	if v := c.values[0]; c.Attribute == PhysicalIDs && v.text != "" && !wholePhysicalID.MatchString(v.text) {
+		a.warn(v.span, msgPartialPhysicalID(v.text), nil)
+	}
+}
+
+func isEmpty(s string) bool     { return s == "" }
+func hasAsterisk(s string) bool { return strings.Contains(s, "*") }
+
+func withoutWildcard(test Operator, text string) (Operator, string) {
+	core := strings.Trim(text, "*")
+	openStart := strings.HasPrefix(text, "*") || test == EndsWith || test == Contains
+	openEnd := strings.HasSuffix(text, "*") || test == StartsWith || test == Contains
+	switch {
+	case core == "" || hasAsterisk(core):
+		return UnknownOperator, ""
+	case openStart && openEnd:
+		return Contains, core
+	case openStart:
+		return EndsWith, core
+	}
+	return StartsWith, core
+}
+
+// respell gives each faulty value of c a comparison of its own and returns the
+// whole rule, or nil if one has no fix.
+func respell(root Expr, c *Comparison, faulty func(string) bool, fix func(Operator, string) (Operator, string)) Expr {
+	var terms []Expr
+	var sound []value
+	for _, v := range c.values {
+		if !faulty(v.text) {
+			sound = append(sound, v)
+			continue
+		}
+		test, text := fix(c.test(), v.text)
+		if test == UnknownOperator || c.Attribute.Spec().Kind != Text {
+			return nil
+		}
+		terms = append(terms, c.with(test.like(c.Operator), value{text: text}))
+	}
+	if sound != nil {
+		terms = append(terms, c.with(c.Operator, sound...))
+	}
+	return substitute(root, c, join(c.Operator.negative(), terms...))
+}
+
+func (a *analysis) lintLogic(r *Rule) {
+	// What empty text means is not known, so nothing can be proved from it.
+	if slices.ContainsFunc(r.Comparisons, func(c *Comparison) bool { return slices.ContainsFunc(c.Values(), isEmpty) }) {
+		return
+	}
+	p := newProver(lintBudget, r)
+	if p == nil {
+		return
+	}
+	whole := p.encode(r.Root)
+	switch {
+	case p.possible(whole) == unsatisfiable:
+		a.warn(a.whole(), msgNeverMatches(), p.otherConnective(r.Root))
+	case p.possible(whole.not()) == unsatisfiable:
+		a.warn(a.whole(), msgAlwaysMatches(), p.otherConnective(r.Root))
+	default:
+		// Each one is dropped before the next is tried, so of two twins one stays.
+		rest := r.Root
+		for _, c := range slices.Backward(r.Comparisons) {
+			without := substitute(rest, c, nil)
+			if without != nil && p.budget > 0 && p.alwaysAgree(whole, p.encode(without)) {
+				rest = without
+				a.warn(c.span, msgNoEffect(c), rest)
+			}
+		}
+	}
+}
+
+// otherConnective swaps -and and -or in a flat rule about one attribute, the
+// usual cause of a constant rule. It returns nil unless that cures it.
+func (p *prover) otherConnective(e Expr) Expr {
+	var terms []Expr
+	var swapped Expr
+	switch e := e.(type) {
+	case *And:
+		terms, swapped = e.Terms, &Or{e.Terms}
+	case *Or:
+		terms, swapped = e.Terms, &And{e.Terms}
+	default:
+		return nil
+	}
+	attributes := map[Attribute]bool{}
+	for _, term := range terms {
+		c, ok := term.(*Comparison)
+		if !ok {
+			return nil
+		}
+		attributes[c.Attribute] = true
+	}
+	if l := p.encode(swapped); len(attributes) > 1 || p.possible(l) != satisfiable || p.possible(l.not()) != satisfiable {
+		return nil
+	}
+	return swapped
+}
+
+// spoofable returns a comparison of some way to match e that takes nothing but
+// attributes a user can set, or nil.
+func spoofable(e Expr) *Comparison {
+	return Algebra[*Comparison]{
+		Leaf: func(c *Comparison) *Comparison {
+			if c.Attribute.Spec().UserSet {
+				return c
+			}
+			return nil
+		},
+		Join: func(all bool, terms ...*Comparison) *Comparison {
+			i := slices.IndexFunc(terms, func(c *Comparison) bool { return c != nil })
+			if i < 0 || all && slices.Contains(terms, nil) {
+				return nil
+			}
+			return terms[i]
+		},
+	}.Reduce(withoutNot(e))
+}
