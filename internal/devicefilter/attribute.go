@@ -115,7 +115,8 @@ func (a Attribute) member(text string) (string, bool) {
 }
 
 // ParseValue reads a value of a Choice or Boolean as rules, Graph, the portals
-// or a spreadsheet spell it. A word for "no value" gives the empty string.
+// or a spreadsheet spell it. A word for "no value" gives the empty string;
+// anything else comes back as it is.
 func (a Attribute) ParseValue(text string) (value string, ok bool) {
 	if value, ok := a.member(text); ok {
 		return value, true
@@ -127,7 +128,10 @@ func (a Attribute) ParseValue(text string) (value string, ok bool) {
 	if strings.TrimSpace(text) == "" || slices.Contains(wordsForNothing, key) {
 		return "", true
 	}
-	return a.member(key)
+	if value, ok := a.member(key); ok {
+		return value, true
+	}
+	return text, false
 }
 
 // LookupAttribute finds an attribute by name, in any letter case.

@@ -29,8 +29,8 @@ var (
 	plainOperator = regexp.MustCompile(`^-?[A-Za-z]+$`)
 )
 
-// Condition writes one comparison. values is one value, a list if isList, or
-// nothing for null. No argument can add structure to the result.
+// Condition writes one comparison. values is one value or, if isList, a list.
+// No argument can add structure to the result.
 func Condition(attribute, operator string, values []string, isList bool) (string, error) {
 	name := plainName.FindStringSubmatch(attribute)
 	if name == nil {
@@ -49,8 +49,6 @@ func Condition(attribute, operator string, values []string, isList bool) (string
 	operand := strings.Join(quoted, ",")
 	if isList {
 		operand = "[" + operand + "]"
-	} else if len(values) == 0 {
-		operand = "null"
 	}
 	result := Analyze(prefix+name[1]+" "+operator+" "+operand, Options{})
 	if err := result.Err(); err != nil {

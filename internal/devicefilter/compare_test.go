@@ -66,7 +66,7 @@ func idList(from, to int) string {
 
 // universe is every combination of the given values, each also null.
 func universe(domains map[Attribute][][]string) []*Device {
-	devices := []*Device{{}, {Unmanaged: true}}
+	devices := []*Device{{}, {IsManaged: new(false)}}
 	for a, domain := range domains {
 		for _, base := range slices.Clone(devices) {
 			for _, values := range domain {

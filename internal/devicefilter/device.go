@@ -8,8 +8,8 @@ import (
 // Device holds what the directory says of one device. The zero value, with
 // every attribute null, is also how an unregistered device looks to a rule.
 type Device struct {
-	// Unmanaged is true when isManaged is false, not when it is null.
-	Unmanaged bool
+	// IsManaged is no attribute of rules, but bears on ExtensionsVisible.
+	IsManaged *bool
 
 	values [AttributeCount][]string
 }
@@ -55,7 +55,7 @@ func visibilityValues(a Attribute) []string {
 // hybrid joined. On any other, extension attributes are null to a rule.
 func (d *Device) ExtensionsVisible() bool {
 	return slices.ContainsFunc(VisibilityAttributes, func(a Attribute) bool {
-		return GrantsVisibility(a, d.Get(a)) && (a != MDMAppID || !d.Unmanaged)
+		return GrantsVisibility(a, d.Get(a)) && (a != MDMAppID || d.IsManaged == nil || *d.IsManaged)
 	})
 }
 

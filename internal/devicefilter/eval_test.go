@@ -16,7 +16,7 @@ func TestDocumentedBehaviour(t *testing.T) {
 		return device(map[Attribute]string{Model: "A", ExtensionAttribute1: "A", a: text})
 	}
 	retired := registered(MDMAppID, intuneAppIDs[0])
-	retired.Unmanaged = true
+	retired.IsManaged = new(false)
 	rules := []string{
 		`device.model -eq "a"`, `device.model -ne "a"`,
 		`device.extensionAttribute1 -eq "a"`, `device.extensionAttribute1 -ne "a"`,

@@ -227,7 +227,7 @@ func msgNoDeviceMatches(c *Comparison, nearest []string) Finding {
 	if c.Operator.negative() {
 		summary = "Every device matches " + Shorten(c.String(), 70)
 	}
-	detail := fmt.Sprintf("Conditional Access sees no %s on any device in the fleet.", c.Attribute)
+	detail := fmt.Sprintf("No device in the fleet has a value for %s.", c.Attribute)
 	if len(nearest) > 0 {
 		quoted := make([]string, len(nearest))
 		for i, text := range nearest {

@@ -10,21 +10,23 @@ import (
 
 // Fold maps text to a form in which letter case makes no difference. It works
 // rune by rune, so prefixes and substrings survive it, as do invalid bytes.
-func Fold(s string) string {
-	if !strings.ContainsFunc(s, func(r rune) bool { return r >= utf8.RuneSelf }) {
-		return strings.ToLower(s)
-	}
-	folded := make([]byte, 0, len(s))
+func Fold(s string) string { return string(AppendFold(make([]byte, 0, len(s)), s)) }
+
+// AppendFold appends Fold(s) to dst.
+func AppendFold(dst []byte, s string) []byte {
 	for i := 0; i < len(s); {
 		r, size := utf8.DecodeRuneInString(s[i:])
-		if size == 1 && r == utf8.RuneError {
-			folded = append(folded, s[i])
-		} else {
-			folded = utf8.AppendRune(folded, foldRune(r))
+		switch {
+		case r >= 'A' && r <= 'Z':
+			dst = append(dst, s[i]|0x20)
+		case size == 1:
+			dst = append(dst, s[i])
+		default:
+			dst = utf8.AppendRune(dst, foldRune(r))
 		}
 		i += size
 	}
-	return string(folded)
+	return dst
 }
 
 // foldRune picks one member of the rune's case orbit: lower case for ASCII.

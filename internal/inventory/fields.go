@@ -1,0 +1,79 @@
+package inventory
+
+import (
+	"slices"
+
+	"terraform-provider-entra/internal/devicefilter"
+)
+
+// field is something read from a source: an attribute of rules, or isManaged.
+type field uint8
+
+const (
+	isManaged  = field(devicefilter.AttributeCount)
+	fieldCount = isManaged + 1
+	deviceID   = field(devicefilter.DeviceID)
+)
+
+// attribute returns the attribute whose kind and values the field has.
+func (f field) attribute() devicefilter.Attribute {
+	if f == isManaged {
+		return devicefilter.IsCompliant
+	}
+	return devicefilter.Attribute(f)
+}
+
+func (f field) kind() devicefilter.Kind { return f.attribute().Spec().Kind }
+
+func (f field) String() string {
+	if f == isManaged {
+		return "isManaged"
+	}
+	return f.attribute().String()
+}
+
+type fieldSet uint32
+
+const (
+	allFields       = fieldSet(1)<<fieldCount - 1
+	extensionFields = fieldSet(1)<<devicefilter.AttributeCount - fieldSet(1)<<devicefilter.ExtensionAttribute1
+)
+
+func (s fieldSet) has(f field) bool { return s>>f&1 == 1 }
+
+// fieldsByName is keyed by squashed name.
+var fieldsByName = func() map[string]field {
+	names := map[string]field{}
+	for f := range fieldCount {
+		names[devicefilter.Squash(f.String())] = f
+	}
+	return names
+}()
+
+// GraphProperties lists what to $select for a complete fleet.
+func GraphProperties() []string {
+	properties := []string{"id", "extensionAttributes"}
+	for f := range fieldCount {
+		if !extensionFields.has(f) {
+			properties = append(properties, f.String())
+		}
+	}
+	return properties
+}
+
+const completeExports = "Graph JSON and PowerShell's JSON (ConvertTo-Json -Depth 5) hold every attribute; " +
+	`the guide "Device exports" gives the commands`
+
+func whereToFind(f field) string {
+	inPortalCSV := []devicefilter.Attribute{
+		devicefilter.DisplayName, devicefilter.OperatingSystem, devicefilter.OperatingSystemVersion, devicefilter.TrustType,
+		devicefilter.IsCompliant, devicefilter.ProfileType, devicefilter.SystemLabels, devicefilter.Model,
+	}
+	switch a := f.attribute(); {
+	case slices.Contains(inPortalCSV, a):
+		return "The Entra portal's CSV has it. " + completeExports
+	case a == devicefilter.Manufacturer || a == devicefilter.DeviceOwnership:
+		return "Intune's CSV has it, for enrolled devices. " + completeExports
+	}
+	return completeExports
+}
