@@ -1,0 +1,51 @@
+package impact
+
+import (
+	"fmt"
+	"strings"
+
+	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/inventory"
+)
+
+// Markdown is the change as a pull-request comment. Without a filter to
+// compare with, it leaves out who enters and leaves.
+func (c *Change) Markdown(findings []devicefilter.Finding) string {
+	var b strings.Builder
+	b.WriteString(heading(*c.to) + "| | Devices | For example |\n|---|---|---|\n")
+	fmt.Fprintf(&b, "| In scope | %s | %s |\n", c.inScope(), escape(names(c.Fleet, c.After.InScope)))
+	row := func(label string, rows inventory.Set) {
+		fmt.Fprintf(&b, "| %s | %s | %s |\n", label, number(rows.Count()), escape(names(c.Fleet, rows)))
+	}
+	if c.from != nil {
+		row("Entering", c.Entering)
+		row("Leaving", c.Leaving)
+	}
+	row("Matched by the rule", c.After.Matched)
+	fmt.Fprintf(&b, "\n- Unregistered devices: %s\n", c.unregistered())
+	for _, remark := range c.remarks() {
+		b.WriteString("- " + escape(remark) + "\n")
+	}
+	for _, f := range findings {
+		b.WriteString("- " + escape(f.Message()) + "\n")
+	}
+	return b.String() + "\n" + disclaimer + "\n"
+}
+
+// MarkdownWithoutFigures stands in for Markdown when a rule cannot be evaluated.
+func MarkdownWithoutFigures(filter Filter, why error) string {
+	return heading(filter) + "The rule cannot be evaluated: " + escape(why.Error()) + ".\n"
+}
+
+// heading shows the rule as an indented code block, which nothing in one line can end.
+func heading(filter Filter) string {
+	return fmt.Sprintf("### Device filter preview\n\nMode `%s`, rule:\n\n    %s\n\n", filter.Mode, devicefilter.Printable(filter.Rule.Text()))
+}
+
+// escape keeps text from becoming markup. GitHub finds mentions, issue numbers
+// and bare links after it has removed backslashes, so a zero-width space breaks those.
+var escape = strings.NewReplacer(
+	`\`, `\\`, "`", "\\`", "*", `\*`, "_", `\_`, "[", `\[`, "]", `\]`, "|", `\|`, "~", `\~`, "$", `\$`, "!", `\!`,
+	"&", "&amp;", "<", "&lt;", ">", "&gt;",
+	"@", "@&#8203;", "#", "#&#8203;", "://", ":&#8203;//", "www.", "www&#8203;.",
+).Replace

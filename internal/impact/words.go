@@ -1,0 +1,117 @@
+package impact
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
+
+	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/inventory"
+)
+
+const (
+	namesShown = 3
+	disclaimer = "This covers the device condition only, not users or apps."
+)
+
+func number(n int) string { return message.NewPrinter(language.English).Sprint(n) }
+
+func devices(n int) string {
+	if n == 1 {
+		return "1 device"
+	}
+	return number(n) + " devices"
+}
+
+// names lists a few of the rows by name, made printable.
+func names(fleet *inventory.Fleet, rows inventory.Set) string {
+	var shown []string
+	for _, row := range fleet.First(rows, namesShown, fleet.Name) {
+		shown = append(shown, devicefilter.Shorten(fleet.Name(row), 40))
+	}
+	if more := rows.Count() - len(shown); more > 0 {
+		shown = append(shown, "and "+number(more)+" more")
+	}
+	return strings.Join(shown, ", ")
+}
+
+func (c *Change) inScope() string {
+	text := number(c.After.InScope.Count()) + " of " + devices(c.Fleet.Len())
+	if c.from != nil {
+		text += " (now " + number(c.Before.InScope.Count()) + ")"
+	}
+	return text
+}
+
+func (c *Change) unregistered() string {
+	words := map[bool]string{true: "in scope", false: "out of scope"}
+	after, before := c.After.UnregisteredInScope, c.Before.UnregisteredInScope
+	switch {
+	case c.from == nil:
+		return words[after]
+	case after == before:
+		return words[after] + ", as now"
+	}
+	return words[after] + " (now " + words[before] + ")"
+}
+
+// remarks are the sentences below the figures, as plain text.
+func (c *Change) remarks() []string {
+	var remarks []string
+	for a := devicefilter.ExtensionAttribute1; a < devicefilter.AttributeCount; a++ {
+		tagged := c.Fleet.None()
+		for _, result := range c.After.Comparisons {
+			if result.Attribute == a {
+				tagged = tagged.Or(result.found)
+			}
+		}
+		if hidden := tagged.Without(c.Fleet.ExtensionsVisible()); hidden.Count() > 0 {
+			verb := "have"
+			if hidden.Count() == 1 {
+				verb = "has"
+			}
+			remarks = append(remarks, fmt.Sprintf("%s %s a matching %s that Conditional Access cannot see: %s",
+				devices(hidden.Count()), verb, a, names(c.Fleet, hidden)))
+		}
+	}
+	if n := c.After.Uncertain.Count(); n > 0 {
+		remarks = append(remarks, fmt.Sprintf("Uncertain: %s could go either way, as Microsoft does not document their case: %s",
+			devices(n), names(c.Fleet, c.After.Uncertain)))
+	}
+	if meaning := c.meaning(); meaning != "" {
+		remarks = append(remarks, meaning)
+	}
+	return append(remarks, Caveats(c.Fleet)...)
+}
+
+// Caveats returns what a reader should know of how the fleet was read.
+func Caveats(fleet *inventory.Fleet) []string {
+	if fleet.Partial != "" {
+		return append([]string{fleet.Partial}, fleet.Notes...)
+	}
+	return fleet.Notes
+}
+
+// Preview is the body of the plan's warning. The figures are indented so that
+// Terraform does not wrap them.
+func (c *Change) Preview() string {
+	entering, leaving := number(c.Entering.Count()), number(c.Leaving.Count())
+	width := max(len(entering), len(leaving)) + 2
+	lines := []string{
+		"In scope: " + c.inScope(),
+		strings.TrimSpace(fmt.Sprintf("Entering: %-*s %s", width, entering, names(c.Fleet, c.Entering))),
+		strings.TrimSpace(fmt.Sprintf("Leaving:  %-*s %s", width, leaving, names(c.Fleet, c.Leaving))),
+		"Unregistered devices: " + c.unregistered(),
+	}
+	if c.BeforeUnknown != nil {
+		lines = slices.Replace(lines, 1, 3, "Entering and leaving: not known. The current filter cannot be evaluated: "+c.BeforeUnknown.Error())
+	}
+	lines = append(lines, c.remarks()...)
+	if c.Fleet.Source != "" {
+		lines = append(lines, "Devices are from "+devicefilter.Printable(c.Fleet.Source))
+	}
+	return "  " + strings.Join(lines, "\n  ") + "\n\nIn scope means that the policy applies to the device. " + disclaimer
+}
