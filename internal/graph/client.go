@@ -1,0 +1,115 @@
+// Package graph reads and writes policies and devices in Microsoft Graph.
+//
+// The SDK's request builders and adapter make and sign every request. Its models
+// and middleware are not used: the models read an unknown grant control as
+// "block", and the middleware repeats a POST whose answer was lost.
+package graph
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	khttp "github.com/microsoft/kiota-http-go"
+
+	"terraform-provider-entra/internal/clock"
+)
+
+// Options are the parts of a client that tests replace.
+type Options struct {
+	UserAgent string
+	Clock     clock.Clock       // the system's if nil
+	Transport http.RoundTripper // the default if nil
+}
+
+// Client is safe for concurrent use. A provider process has one, so that all
+// its resources share one pacer and one listing.
+type Client struct {
+	settings Settings
+	options  Options
+	clock    clock.Clock
+	http     *http.Client
+	secrets  secrets
+	pacer    pacer
+	memory   policyMemory
+
+	connecting lock
+	adapter    *khttp.NetHttpRequestAdapter
+	tokens     *tokenSource
+}
+
+// New does no I/O; credentials are resolved on the first call.
+func New(settings Settings, options Options) *Client {
+	settings.AccessToken = strings.TrimPrefix(strings.TrimSpace(settings.AccessToken), "Bearer ")
+	c := &Client{
+		settings: settings, options: options, clock: cmp.Or[clock.Clock](options.Clock, clock.System{}),
+		http: &http.Client{
+			Transport:     options.Transport,
+			CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+		},
+	}
+	c.pacer.clock = c.clock
+	c.memory.stamps, c.memory.gone, c.memory.unresolved = map[string]Stamp{}, map[string]bool{}, map[string]bool{}
+	c.secrets.add(settings.AccessToken, settings.ClientSecret, settings.Certificate, settings.CertificatePassword, settings.OIDCToken, settings.OIDCRequestToken)
+	return c
+}
+
+// connect must succeed before a request is built.
+func (c *Client) connect(ctx context.Context) error {
+	if err := c.connecting.acquire(ctx); err != nil {
+		return err
+	}
+	defer c.connecting.release()
+	if c.adapter != nil {
+		return nil
+	}
+	if c.settings.Unknown != "" {
+		return fmt.Errorf("%w yet: the provider's %s is not known until apply", ErrSignIn, c.settings.Unknown)
+	}
+	cloud, err := c.settings.cloud(ctx, c.http)
+	if err != nil {
+		return fmt.Errorf("%w: %w", ErrSignIn, err)
+	}
+	endpoint := strings.TrimRight(cmp.Or(c.settings.GraphEndpoint, cloud.graph), "/")
+	if err := CheckEndpoint(endpoint); err != nil {
+		return fmt.Errorf("graph_endpoint (ENTRA_GRAPH_ENDPOINT): %w", err)
+	}
+	origin, _ := url.Parse(endpoint) // CheckEndpoint has parsed it
+	c.tokens = &tokenSource{signIn: signIn{c.settings, cloud.login, c.http, &c.secrets}, scope: cloud.graph + "/.default", origin: origin}
+	adapter, err := khttp.NewNetHttpRequestAdapterWithParseNodeFactoryAndSerializationWriterFactoryAndHttpClient(c.tokens, nil, nil, c.http)
+	if err != nil {
+		return err
+	}
+	adapter.SetBaseUrl(endpoint + "/v1.0")
+	c.adapter = adapter
+	return nil
+}
+
+func (c *Client) pathParameters() map[string]string {
+	return map[string]string{"baseurl": c.adapter.GetBaseUrl()}
+}
+
+// lagWindow is how long after a write Graph's reads are doubted. Microsoft
+// gives no figure; hashicorp/azuread waits 20 seconds.
+const lagWindow = 45 * time.Second
+
+// poll calls try, ever more slowly, until it is done or has been called after the deadline.
+func (c *Client) poll(ctx context.Context, deadline time.Time, try func(attempt int) (done bool, err error)) (bool, error) {
+	for attempt := 0; ; attempt++ {
+		last := !c.clock.Now().Before(deadline)
+		if done, err := try(attempt); done || err != nil || last {
+			return done, err
+		}
+		if err := c.clock.Sleep(ctx, backoff(attempt, 2*time.Second)); err != nil {
+			return false, err
+		}
+	}
+}
+
+func backoff(attempt int, most time.Duration) time.Duration {
+	return min(250*time.Millisecond<<min(attempt, 10), most)
+}

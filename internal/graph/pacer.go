@@ -1,0 +1,62 @@
+package graph
+
+import (
+	"context"
+	"time"
+
+	"terraform-provider-entra/internal/clock"
+)
+
+const (
+	// documentedPace is Graph's one request a second, with room for jitter.
+	documentedPace = 1020 * time.Millisecond
+	slowestPace    = 15 * time.Second
+	// probeAfter successes in a row, the pacer tries whether it may go faster.
+	probeAfter = 10
+)
+
+// pacer sends Conditional Access requests one at a time. The burst that Graph
+// tolerates is not known, so it holds nothing back until the first 429; further
+// ones in a row mean that another client shares the tenant's limit.
+type pacer struct {
+	clock clock.Clock
+
+	turn      lock
+	interval  time.Duration
+	sent      time.Time
+	next      time.Time
+	successes int
+}
+
+// wait blocks until a request may be sent. After nil, done must be called.
+func (p *pacer) wait(ctx context.Context) error {
+	if err := p.turn.acquire(ctx); err != nil {
+		return err
+	}
+	if err := p.clock.Sleep(ctx, p.next.Sub(p.clock.Now())); err != nil {
+		p.turn.release()
+		return err
+	}
+	p.sent = p.clock.Now()
+	return nil
+}
+
+func (p *pacer) done(throttled bool, retryAfter time.Duration) {
+	defer p.turn.release()
+	switch {
+	case throttled && p.successes == 0:
+		p.interval = min(max(documentedPace, p.interval*3/2), slowestPace)
+	case throttled:
+		p.interval, p.successes = max(documentedPace, p.interval), 0
+	case p.interval > documentedPace:
+		p.interval, p.successes = max(documentedPace, p.interval*3/4), 1
+	default:
+		if p.successes++; p.successes > probeAfter {
+			p.interval, p.successes = p.interval/2, 1
+		}
+	}
+	p.next = p.sent.Add(p.interval)
+	if asked := p.clock.Now().Add(retryAfter); asked.After(p.next) {
+		p.next = asked
+	}
+}

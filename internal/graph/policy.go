@@ -1,0 +1,229 @@
+package graph
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"terraform-provider-entra/internal/devicefilter"
+)
+
+// Policy is the part of a v1.0 Conditional Access policy that the provider
+// manages. Enums are plain strings, so that a new value is read as itself.
+type Policy struct {
+	DisplayName     string           `json:"displayName"`
+	State           string           `json:"state"`
+	Conditions      Conditions       `json:"conditions"`
+	GrantControls   *GrantControls   `json:"grantControls,omitempty"`
+	SessionControls *SessionControls `json:"sessionControls,omitempty"`
+
+	ID string `json:"-"`
+
+	created, version time.Time
+	raw              json.RawMessage // as Graph sent it
+	unreadable       error
+}
+
+// Conditions say which sign-ins a policy applies to.
+type Conditions struct {
+	Users                      Users                `json:"users"`
+	Applications               Applications         `json:"applications"`
+	ClientApplications         *ClientApplications  `json:"clientApplications,omitempty"`
+	ClientAppTypes             []string             `json:"clientAppTypes,omitempty"`
+	Platforms                  *Platforms           `json:"platforms,omitempty"`
+	Locations                  *Locations           `json:"locations,omitempty"`
+	Devices                    *Devices             `json:"devices,omitempty"`
+	SignInRiskLevels           []string             `json:"signInRiskLevels,omitempty"`
+	UserRiskLevels             []string             `json:"userRiskLevels,omitempty"`
+	ServicePrincipalRiskLevels []string             `json:"servicePrincipalRiskLevels,omitempty"`
+	InsiderRiskLevels          Flags                `json:"insiderRiskLevels,omitempty"`
+	AuthenticationFlows        *AuthenticationFlows `json:"authenticationFlows,omitempty"`
+}
+
+// Users is the condition on who signs in.
+type Users struct {
+	IncludeUsers  []string `json:"includeUsers,omitempty"`
+	ExcludeUsers  []string `json:"excludeUsers,omitempty"`
+	IncludeGroups []string `json:"includeGroups,omitempty"`
+	ExcludeGroups []string `json:"excludeGroups,omitempty"`
+	IncludeRoles  []string `json:"includeRoles,omitempty"`
+	ExcludeRoles  []string `json:"excludeRoles,omitempty"`
+	IncludeGuests *Guests  `json:"includeGuestsOrExternalUsers,omitempty"`
+	ExcludeGuests *Guests  `json:"excludeGuestsOrExternalUsers,omitempty"`
+}
+
+// Guests selects users from other tenants.
+type Guests struct {
+	Types   Flags    `json:"guestOrExternalUserTypes,omitempty"`
+	Tenants *Tenants `json:"externalTenants,omitempty"`
+}
+
+// Tenants selects the home tenants of guests.
+type Tenants struct {
+	ODataType      string   `json:"@odata.type,omitempty"`
+	MembershipKind string   `json:"membershipKind"`
+	Members        []string `json:"members,omitempty"`
+}
+
+// Applications is the condition on what is accessed.
+type Applications struct {
+	Include                []string `json:"includeApplications,omitempty"`
+	Exclude                []string `json:"excludeApplications,omitempty"`
+	UserActions            []string `json:"includeUserActions,omitempty"`
+	AuthenticationContexts []string `json:"includeAuthenticationContextClassReferences,omitempty"`
+	Filter                 *Filter  `json:"applicationFilter,omitempty"`
+}
+
+// ClientApplications is the condition on workload identities.
+type ClientApplications struct {
+	Include []string `json:"includeServicePrincipals,omitempty"`
+	Exclude []string `json:"excludeServicePrincipals,omitempty"`
+	Filter  *Filter  `json:"servicePrincipalFilter,omitempty"`
+}
+
+// Platforms is the condition on the operating system that a client claims.
+type Platforms struct {
+	Include []string `json:"includePlatforms,omitempty"`
+	Exclude []string `json:"excludePlatforms,omitempty"`
+}
+
+// Locations is the condition on the network.
+type Locations struct {
+	Include []string `json:"includeLocations,omitempty"`
+	Exclude []string `json:"excludeLocations,omitempty"`
+}
+
+// Devices is the device condition.
+type Devices struct {
+	Filter *Filter `json:"deviceFilter,omitempty"`
+}
+
+// Filter is a mode and a rule.
+type Filter struct {
+	Mode string `json:"mode"`
+	Rule string `json:"rule"`
+}
+
+// AuthenticationFlows is the condition on how a sign-in is transferred.
+type AuthenticationFlows struct {
+	TransferMethods Flags `json:"transferMethods,omitempty"`
+}
+
+// GrantControls say what a sign-in must satisfy.
+type GrantControls struct {
+	Operator               string     `json:"operator"`
+	BuiltIn                []string   `json:"builtInControls,omitempty"`
+	CustomFactors          []string   `json:"customAuthenticationFactors,omitempty"`
+	TermsOfUse             []string   `json:"termsOfUse,omitempty"`
+	AuthenticationStrength *Reference `json:"authenticationStrength,omitempty"`
+}
+
+// Reference names another object.
+type Reference struct {
+	ID string `json:"id"`
+}
+
+// SessionControls limit a session.
+type SessionControls struct {
+	DisableResilienceDefaults bool            `json:"disableResilienceDefaults,omitempty"`
+	ApplicationEnforced       *SessionControl `json:"applicationEnforcedRestrictions,omitempty"`
+	CloudAppSecurity          *SessionControl `json:"cloudAppSecurity,omitempty"`
+	PersistentBrowser         *SessionControl `json:"persistentBrowser,omitempty"`
+	SignInFrequency           *SessionControl `json:"signInFrequency,omitempty"`
+}
+
+// SessionControl is any one of them; each uses its own few fields.
+type SessionControl struct {
+	IsEnabled            bool   `json:"isEnabled"`
+	CloudAppSecurityType string `json:"cloudAppSecurityType,omitempty"`
+	Mode                 string `json:"mode,omitempty"`
+	Value                int64  `json:"value,omitempty"`
+	Type                 string `json:"type,omitempty"`
+	FrequencyInterval    string `json:"frequencyInterval,omitempty"`
+	AuthenticationType   string `json:"authenticationType,omitempty"`
+}
+
+// Flags is a set that Graph writes as one comma-joined string.
+type Flags []string
+
+// ParseFlags splits the comma-joined form.
+func ParseFlags(text string) Flags { return strings.Fields(strings.ReplaceAll(text, ",", " ")) }
+
+func (f Flags) String() string {
+	return strings.Join(slices.Compact(slices.Sorted(slices.Values(f))), ",")
+}
+
+// MarshalText implements encoding.TextMarshaler.
+func (f Flags) MarshalText() ([]byte, error) { return []byte(f.String()), nil }
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (f *Flags) UnmarshalText(text []byte) error {
+	*f = ParseFlags(string(text))
+	return nil
+}
+
+// DeviceFilter returns the policy's device filter, or nil.
+func (p *Policy) DeviceFilter() *Filter {
+	if p.Conditions.Devices == nil {
+		return nil
+	}
+	return p.Conditions.Devices.Filter
+}
+
+// WithDeviceFilter returns a shallow copy with another filter, or none.
+func (p *Policy) WithDeviceFilter(filter *Filter) *Policy {
+	changed := *p
+	if changed.Conditions.Devices = nil; filter != nil {
+		changed.Conditions.Devices = &Devices{filter}
+	}
+	return &changed
+}
+
+// SameFilter reports whether two device filters, either of which may be nil,
+// differ in spelling at most.
+func SameFilter(a, b *Filter) bool {
+	if a == nil || b == nil {
+		return a == b
+	}
+	return a.Mode == b.Mode && devicefilter.SameRule(a.Rule, b.Rule)
+}
+
+func (f *Filter) String() string {
+	if f == nil {
+		return "no filter"
+	}
+	return devicefilter.Printable(f.Mode) + " " + devicefilter.Shorten(f.Rule, 200)
+}
+
+// decodePolicy fails only if there is no id. Any other fault stays with the
+// policy, so that it does not hide the rest of a listing.
+func decodePolicy(raw json.RawMessage) (*Policy, error) {
+	var head struct {
+		ID         string          `json:"id"`
+		Created    string          `json:"createdDateTime"`
+		Modified   string          `json:"modifiedDateTime"`
+		Conditions json.RawMessage `json:"conditions"`
+	}
+	if err := json.Unmarshal(raw, &head); err != nil {
+		return nil, err
+	}
+	if head.ID == "" {
+		return nil, errors.New("a policy has no id")
+	}
+	p := &Policy{ID: strings.ToLower(head.ID), raw: raw}
+	if err := json.Unmarshal(raw, p); err != nil {
+		p.unreadable = fmt.Errorf("policy %s has a shape that this provider does not know: %w", devicefilter.Printable(p.ID), err)
+	} else if isEmpty(head.Conditions) {
+		p.unreadable = fmt.Errorf("policy %s came without its conditions", devicefilter.Printable(p.ID))
+	}
+	// A missing time is zero. modifiedDateTime is null until the first edit.
+	p.created, _ = time.Parse(time.RFC3339, head.Created)
+	if p.version, _ = time.Parse(time.RFC3339, head.Modified); p.version.IsZero() {
+		p.version = p.created
+	}
+	p.Normalize()
+	return p, nil
+}

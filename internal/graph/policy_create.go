@@ -1,0 +1,204 @@
+package graph
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	abstractions "github.com/microsoft/kiota-abstractions-go"
+)
+
+const maxCreates = 3
+
+// Attempt describes a create whose answer was lost, well enough to recognise
+// its policy later without taking another for it.
+type Attempt struct {
+	Wanted    *Policy   `json:"wanted"`
+	Others    []string  `json:"others"`     // ids of namesakes that are not it
+	NotBefore time.Time `json:"not_before"` // by Graph's clock
+	At        time.Time `json:"at"`         // by ours
+}
+
+// Created is how far a create got. With an error, Policy or Unresolved may
+// still be set, and must then be kept in state.
+type Created struct {
+	Policy     *Policy
+	Stamp      Stamp
+	Unresolved *Attempt
+	Warning    string
+}
+
+// ErrLookalike means that a policy may or may not be the one that a create made.
+var ErrLookalike = errors.New("a policy of that name has appeared that cannot be proved to be this one")
+
+// CreatePolicy creates a policy exactly once.
+func (c *Client) CreatePolicy(ctx context.Context, wanted *Policy) (Created, error) {
+	// Namesakes go one at a time, so that none can take another's policy for its own.
+	m := &c.memory
+	writing := m.writing.of("name:" + wanted.DisplayName)
+	if err := writing.acquire(ctx); err != nil {
+		return Created{}, err
+	}
+	defer writing.release()
+
+	attempt, err := c.prepare(ctx, wanted)
+	if err != nil {
+		return Created{}, err
+	}
+	for tries := 1; ; tries++ {
+		p, err := c.post(ctx, attempt)
+		if !isAmbiguous(err) && (err == nil || tries == 1) {
+			if err != nil {
+				return Created{}, err
+			}
+			return c.settle(ctx, attempt, p, tries > 1)
+		}
+		p, searchErr := c.searchDespiteInterrupt(ctx, attempt)
+		switch {
+		case searchErr == nil:
+			return c.settle(ctx, attempt, p, tries > 1)
+		case !errors.Is(searchErr, ErrNotFound):
+			m.with(func() { m.unresolved[wanted.DisplayName] = true })
+			return Created{Unresolved: attempt}, fmt.Errorf("%w. Whether the policy was created is not known: %w. "+
+				"The attempt is recorded in state, and the next plan looks for it", err, searchErr)
+		case tries == maxCreates || !isAmbiguous(err):
+			return Created{}, fmt.Errorf("%w. No policy was created", err)
+		}
+	}
+}
+
+func (c *Client) prepare(ctx context.Context, wanted *Policy) (*Attempt, error) {
+	l := c.list(ctx, anyListing)
+	if l.err != nil {
+		l = c.listAnew(ctx)
+	}
+	if l.err != nil {
+		return nil, fmt.Errorf("cannot list the policies that exist: %w", l.err)
+	}
+	attempt := &Attempt{Wanted: wanted}
+	for _, p := range l.policies {
+		if p.DisplayName == wanted.DisplayName {
+			attempt.Others = append(attempt.Others, p.ID)
+		}
+	}
+	var err error
+	c.memory.with(func() {
+		for id := range c.memory.stamps {
+			attempt.Others = append(attempt.Others, id)
+		}
+		if c.memory.unresolved[wanted.DisplayName] {
+			err = errors.New("another policy of the same name may just have been created; apply again to settle that first")
+		}
+	})
+	return attempt, err
+}
+
+func (c *Client) post(ctx context.Context, attempt *Attempt) (*Policy, error) {
+	request, err := c.policyRequest(ctx, "", "")
+	if err != nil {
+		return nil, err
+	}
+	p, err := c.sendForPolicy(ctx, call{
+		request: with(request, abstractions.POST, encode(attempt.Wanted)), permission: writePolicies,
+		onSend: func() {
+			if attempt.At.IsZero() {
+				c.memory.with(func() { attempt.NotBefore = c.memory.serverTime })
+			}
+			attempt.At = c.clock.Now()
+		},
+	})
+	attempt.At = c.clock.Now()
+	return p, err
+}
+
+// searchDespiteInterrupt looks at least once, even after Ctrl-C or a timeout.
+func (c *Client) searchDespiteInterrupt(ctx context.Context, attempt *Attempt) (*Policy, error) {
+	p, err := c.FindCreated(ctx, attempt)
+	if err != nil && ctx.Err() != nil {
+		last, release := outliving(ctx)
+		defer release()
+		if p, _ := c.identify(c.listAnew(last), attempt); p != nil {
+			return p, nil
+		}
+	}
+	return p, err
+}
+
+// FindCreated returns the attempt's policy, ErrNotFound once the lag is over
+// without it, or ErrLookalike.
+func (c *Client) FindCreated(ctx context.Context, attempt *Attempt) (*Policy, error) {
+	var found *Policy
+	var lookalikes []string
+	_, err := c.poll(ctx, attempt.At.Add(lagWindow), func(int) (bool, error) {
+		l := c.listAnew(ctx)
+		found, lookalikes = c.identify(l, attempt)
+		return found != nil, l.err
+	})
+	switch {
+	case err != nil:
+		return nil, err
+	case found != nil:
+		return found, nil
+	case lookalikes != nil:
+		return nil, fmt.Errorf("%w (%s). If it is, import it; if it is a stray, delete it", ErrLookalike, strings.Join(lookalikes, ", "))
+	}
+	return nil, ErrNotFound
+}
+
+// identify picks the one new policy that has the wanted content and was created
+// during the attempt. Other new namesakes are lookalikes.
+func (c *Client) identify(l *listing, attempt *Attempt) (found *Policy, lookalikes []string) {
+	if l.err != nil {
+		return nil, nil
+	}
+	matches := 0
+	for _, p := range l.policies {
+		if p.DisplayName != attempt.Wanted.DisplayName || slices.Contains(attempt.Others, p.ID) {
+			continue
+		}
+		lookalikes = append(lookalikes, p.ID)
+		inTime := attempt.NotBefore.IsZero() || !p.created.Before(attempt.NotBefore) && p.created.Sub(attempt.NotBefore) < staleHorizon
+		if inTime && Equivalent(p, attempt.Wanted) {
+			found, matches = p, matches+1
+		}
+	}
+	if matches != 1 {
+		return nil, lookalikes
+	}
+	return found, nil
+}
+
+// settle checks what Graph stored and waits until it can be read. The policy
+// exists whatever happens here, so only a wrong content is an error.
+func (c *Client) settle(ctx context.Context, attempt *Attempt, p *Policy, repeated bool) (Created, error) {
+	created := Created{Policy: p, Stamp: c.StampOf(p)}
+	c.memory.wrote(p.ID, created.Stamp)
+	var l *listing
+	visible, _ := c.poll(ctx, c.clock.Now().Add(lagWindow), func(tries int) (bool, error) {
+		l = c.listAnew(ctx)
+		read := l.find(p.ID)
+		if read == nil && tries >= 2 {
+			read, _ = c.look(ctx, p.ID, anyListing)
+		}
+		if read != nil && read.version.Equal(p.version) {
+			created.Policy = read
+		}
+		return read != nil, l.err
+	})
+	if p = created.Policy; !Equivalent(p, attempt.Wanted) {
+		return created, fmt.Errorf("the policy was created, but Graph stored something else at %s; check it in the portal",
+			strings.Join(unmet(p, Diff(p, attempt.Wanted)), ", "))
+	}
+	created.Stamp = c.StampOf(p)
+	c.memory.wrote(p.ID, created.Stamp)
+	attempt.Others = append(attempt.Others, p.ID)
+	if twin, _ := c.identify(l, attempt); repeated && twin != nil {
+		created.Warning = "An earlier request, which seemed to have failed, took effect very late and made a second policy. Delete " + twin.ID + " in the portal."
+	} else if !visible {
+		created.Warning = "Graph created the policy but has not listed it yet. It is in state."
+	}
+	return created, nil
+}

@@ -1,0 +1,60 @@
+package graph
+
+import (
+	"slices"
+	"strings"
+)
+
+// Grants reports whether a built-in control is among the policy's.
+func (p *Policy) Grants(control string) bool {
+	return p.GrantControls != nil && slices.Contains(p.GrantControls.BuiltIn, control)
+}
+
+// Blocks reports whether the policy's control is to block access.
+func (p *Policy) Blocks() bool { return p.Grants("block") }
+
+// Enforced reports whether the policy acts on sign-ins.
+func (p *Policy) Enforced() bool { return p.State == StateEnabled }
+
+func hasAll(list []string) bool {
+	return slices.ContainsFunc(list, func(s string) bool { return strings.EqualFold(s, "all") })
+}
+
+// CoversAllApplications reports whether no application is left out.
+func (a Applications) CoversAllApplications() bool {
+	return hasAll(a.Include) && len(a.Exclude) == 0 && a.Filter == nil
+}
+
+// OtherConditions names the conditions, besides users, applications and devices,
+// that narrow the policy.
+func (c Conditions) OtherConditions() []string {
+	// Browsers and modern clients are how an administrator would get back in.
+	modern := slices.Contains(c.ClientAppTypes, "browser") && slices.Contains(c.ClientAppTypes, "mobileAppsAndDesktopClients")
+	var names []string
+	for name, narrows := range map[string]bool{
+		"client_app_types":                     !hasAll(c.ClientAppTypes) && !modern,
+		"platforms":                            c.Platforms != nil && (!hasAll(c.Platforms.Include) || len(c.Platforms.Exclude) > 0),
+		"locations":                            c.Locations != nil && (!hasAll(c.Locations.Include) || len(c.Locations.Exclude) > 0),
+		"sign_in_risk_levels":                  len(c.SignInRiskLevels) > 0,
+		"user_risk_levels":                     len(c.UserRiskLevels) > 0,
+		"service_principal_risk_levels":        len(c.ServicePrincipalRiskLevels) > 0,
+		"insider_risk_levels":                  len(c.InsiderRiskLevels) > 0,
+		"authentication_flow_transfer_methods": c.AuthenticationFlows != nil,
+	} {
+		if narrows {
+			names = append(names, name)
+		}
+	}
+	slices.Sort(names)
+	return names
+}
+
+// BlocksEveryone reports whether nothing but its device filter keeps the policy
+// from locking out the whole tenant. Excluding guests saves no administrator.
+func (p *Policy) BlocksEveryone() bool {
+	c, users := p.Conditions, p.Conditions.Users
+	excludesMembers := len(users.ExcludeGroups)+len(users.ExcludeRoles) > 0 ||
+		slices.ContainsFunc(users.ExcludeUsers, func(id string) bool { return id != "GuestsOrExternalUsers" })
+	return p.Enforced() && p.Blocks() && hasAll(users.IncludeUsers) && !excludesMembers &&
+		c.Applications.CoversAllApplications() && c.OtherConditions() == nil
+}

@@ -1,0 +1,123 @@
+package graph
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	abstractions "github.com/microsoft/kiota-abstractions-go"
+)
+
+// ErrNoEffect means that Graph accepted a write which reading back does not show.
+var ErrNoEffect = errors.New("the write was accepted, but does not show")
+
+// EditPolicy writes the changes that edit derives from the live policy, and
+// waits until Graph shows them. Graph has no If-Match, so checking just before
+// the write is the most that can be done against a concurrent edit.
+func (c *Client) EditPolicy(ctx context.Context, id string, stamp Stamp, edit func(live *Policy) ([]Change, error)) (Stamp, error) {
+	writing := c.memory.writing.of(id)
+	if err := writing.acquire(ctx); err != nil {
+		return stamp, err
+	}
+	defer writing.release()
+
+	// Two reads, of which the newer counts: one stale replica must not hide an edit.
+	var live *Policy
+	for range 2 {
+		var err error
+		if live, stamp, err = c.read(ctx, id, stamp, c.memory.tick()); err != nil {
+			return stamp, err
+		}
+	}
+	changes, err := edit(live)
+	if err != nil || len(changes) == 0 {
+		return stamp, err
+	}
+	if err := c.write(ctx, id, stamp, abstractions.PATCH, patchBody(changes)); err != nil {
+		return stamp, err
+	}
+	written, err := c.confirm(ctx, live, changes)
+	if err != nil {
+		return stamp, err
+	}
+	stamp = stamp.advancedTo(written, c.clock.Now())
+	c.memory.wrote(id, stamp)
+	return stamp, checkNeighbours(live, written, changes)
+}
+
+// write sends a PATCH or DELETE, again if a replica does not know the policy yet.
+func (c *Client) write(ctx context.Context, id string, stamp Stamp, method abstractions.HttpMethod, body []byte) error {
+	var refusal error
+	_, err := c.poll(ctx, stamp.At.Add(lagWindow), func(attempt int) (bool, error) {
+		request, err := c.policyRequest(ctx, id, "")
+		if err != nil {
+			return false, err
+		}
+		_, refusal = c.send(ctx, call{request: with(request, method, body), permission: writePolicies, paced: true})
+		return !hasStatus(refusal, http.StatusNotFound) || attempt%4 == 0 && c.inRecycleBin(ctx, id), nil
+	})
+	if err == nil && hasStatus(refusal, http.StatusNotFound) {
+		return fmt.Errorf("policy %s: %w", id, ErrNotFound)
+	}
+	return errors.Join(err, refusal)
+}
+
+// newerMisses is how many reads from after the write may lack it before it counts as lost.
+const newerMisses = 5
+
+func (c *Client) confirm(ctx context.Context, before *Policy, changes []Change) (*Policy, error) {
+	var p *Policy
+	missing, misses := unmet(before, changes), 0
+	done, err := c.poll(ctx, c.clock.Now().Add(lagWindow), func(int) (done bool, err error) {
+		if p, err = c.look(ctx, before.ID, c.memory.tick()); errors.Is(err, ErrNotFound) || err == nil && p.version.Before(before.version) {
+			return false, nil
+		} else if err != nil {
+			return false, err
+		}
+		if p.version.After(before.version) {
+			misses++
+		}
+		missing = unmet(p, changes)
+		return missing == nil || misses == newerMisses, nil
+	})
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("the write was accepted, but could not be read back; the next plan shows whether it holds: %w", err)
+	case !done || missing != nil:
+		return nil, fmt.Errorf("%w at %s. Graph may be lagging, or may have ignored it; the next plan shows which. If it persists, make this change in the portal",
+			ErrNoEffect, strings.Join(missing, ", "))
+	}
+	return p, nil
+}
+
+// checkNeighbours verifies that Graph merged a nested object, as it is reported
+// to, and did not empty the members that the PATCH left out.
+func checkNeighbours(before, after *Policy, changes []Change) error {
+	parent := func(c Change) string { return c.Path[:max(0, strings.LastIndexByte(c.Path, '.'))] }
+	for _, other := range Diff(before, after) {
+		ours := slices.ContainsFunc(changes, func(c Change) bool { return c.Path == other.Path })
+		beside := slices.ContainsFunc(changes, func(c Change) bool { return parent(c) == parent(other) })
+		if !ours && beside && isEmpty(other.value) && parent(other) != "" && parent(other) != "conditions" {
+			return fmt.Errorf("the write succeeded, but %s, which it did not name, is now empty. Check the policy, and run terraform apply to restore it", other.Path)
+		}
+	}
+	return nil
+}
+
+// deletePatience bounds the wait for a deleted policy to leave the list. The
+// deletion itself is certain; this only spares the next reader a ghost.
+const deletePatience = 10 * time.Second
+
+// DeletePolicy succeeds also if the policy is gone already.
+func (c *Client) DeletePolicy(ctx context.Context, id string, stamp Stamp) error {
+	if err := c.write(ctx, id, c.memory.newest(id, stamp), abstractions.DELETE, nil); err != nil && !errors.Is(err, ErrNotFound) {
+		return err
+	}
+	c.memory.with(func() { c.memory.gone[id] = true })
+	_, _ = c.poll(ctx, c.clock.Now().Add(deletePatience), func(int) (bool, error) { return c.listAnew(ctx).find(id) == nil, nil })
+	return nil
+}
