@@ -1,0 +1,57 @@
+# Every target compiles with Go's default flags. Another set (-race, -trimpath,
+# a second platform) compiles the Graph SDK again, which takes minutes.
+
+ADDRESS    := $(shell sed -n 's/^const address = "\(.*\)"/\1/p' main.go)
+VERSION    ?= $(or $(shell git describe --tags --abbrev=0 --match 'v[0-9]*' 2>/dev/null | cut -c2-),0.1.0)
+PLUGIN_DIR ?= $(HOME)/.terraform.d/plugins
+PLATFORM   := $(shell go env GOOS)_$(shell go env GOARCH)
+BINARY     := terraform-provider-entra_v$(VERSION)$(shell go env GOEXE)
+TERRAFORM   = $$(sh scripts/find-terraform.sh)
+
+GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+GORELEASER    := github.com/goreleaser/goreleaser/v2@v2.17.0
+
+export CHECKPOINT_DISABLE := 1
+
+.PHONY: build install demo test race lint docs bench fuzz testacc-live package
+
+build:
+	@echo "Building the provider. The first build compiles the Graph SDK: about 3 minutes and 5 GB of memory."
+	go build -ldflags "-s -w -X main.version=$(VERSION)" -o bin/$(BINARY) .
+
+install: build
+	mkdir -p "$(PLUGIN_DIR)/$(ADDRESS)/$(VERSION)/$(PLATFORM)"
+	install -m 755 bin/$(BINARY) "$(PLUGIN_DIR)/$(ADDRESS)/$(VERSION)/$(PLATFORM)/"
+
+demo:
+	@sh scripts/demo.sh
+
+test:
+	@echo "The first run compiles the Graph SDK, which takes about 3 minutes."
+	terraform=$(TERRAFORM) && TF_ACC_TERRAFORM_PATH=$$terraform go test -timeout 30m ./...
+
+race:
+	terraform=$(TERRAFORM) && TF_ACC_TERRAFORM_PATH=$$terraform go test -race -timeout 30m -run 'Concurrent' ./internal/graph ./internal/provider
+
+lint:
+	@unformatted=$$(gofmt -l .) && test -z "$$unformatted" || { echo "gofmt: $$unformatted"; exit 1; }
+	go vet ./...
+	go run $(GOLANGCI_LINT) run
+	terraform=$(TERRAFORM) && "$$terraform" fmt -check -recursive examples
+
+docs:
+	@sh scripts/docs.sh "$(ADDRESS)"
+
+bench:
+	go test -run '^$$' -bench Compare ./internal/devicefilter
+	terraform=$(TERRAFORM) && TF_ACC_TERRAFORM_PATH=$$terraform go test -run '^$$' -bench . -benchtime 1x -timeout 30m ./internal/graph ./internal/provider
+
+fuzz:
+	go test -run '^$$' -fuzz FuzzAnalyze -fuzztime 5m ./internal/devicefilter
+
+testacc-live:
+	terraform=$(TERRAFORM) && TF_ACC_TERRAFORM_PATH=$$terraform go test -count 1 -timeout 60m -v -run TestLifecycle ./internal/provider -live
+
+# This platform's release zip, unsigned, in dist/.
+package:
+	ONLY_PLATFORM=$(PLATFORM) go run $(GORELEASER) release --snapshot --clean --skip=sign

@@ -1,0 +1,33 @@
+resource "azuread_conditional_access_policy" "mfa" {
+  display_name = "MFA on unmanaged devices"
+  state        = "enabled"
+
+  conditions {
+    client_app_types = ["all"]
+
+    applications {
+      included_applications = ["All"]
+    }
+
+    users {
+      included_users = ["All"]
+      excluded_users = ["11111111-2222-3333-4444-555555555555"]
+    }
+  }
+
+  grant_controls {
+    operator          = "OR"
+    built_in_controls = ["mfa"]
+  }
+
+  # Without this, azuread removes the filter at its next apply.
+  lifecycle {
+    ignore_changes = [conditions[0].devices]
+  }
+}
+
+resource "entra_conditional_access_device_filter" "mfa" {
+  policy_id = azuread_conditional_access_policy.mfa.id
+  mode      = "exclude"
+  rule      = "device.isCompliant -eq True"
+}

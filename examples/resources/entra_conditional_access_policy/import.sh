@@ -1,0 +1,2 @@
+# A GUID, or /identity/conditionalAccess/policies/<GUID>.
+terraform import entra_conditional_access_policy.unmanaged 11111111-2222-3333-4444-555555555555

@@ -1,0 +1,104 @@
+package provider
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/terraform-plugin-framework/datasource"
+	"github.com/hashicorp/terraform-plugin-framework/datasource/schema"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+	"golang.org/x/text/unicode/norm"
+
+	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/graph"
+	"terraform-provider-entra/internal/validators"
+)
+
+const displayNameFilterDoc = "List only the policies with exactly this name. Names need not be unique."
+
+type policiesDataSource struct{ tenantDataSource }
+
+type policiesModel struct {
+	DisplayName    types.String        `tfsdk:"display_name"`
+	IgnoreFindings types.Set           `tfsdk:"ignore_findings"`
+	Policies       []listedPolicyModel `tfsdk:"policies"`
+}
+
+type listedPolicyModel struct {
+	ObjectID    string       `tfsdk:"object_id"`
+	DisplayName string       `tfsdk:"display_name"`
+	State       string       `tfsdk:"state"`
+	Mode        types.String `tfsdk:"mode"`
+	Rule        types.String `tfsdk:"rule"`
+	Findings    types.List   `tfsdk:"findings"`
+}
+
+func (*policiesDataSource) Metadata(_ context.Context, req datasource.MetadataRequest, resp *datasource.MetadataResponse) {
+	resp.TypeName = req.ProviderTypeName + "_conditional_access_policies"
+}
+
+func (*policiesDataSource) Schema(_ context.Context, _ datasource.SchemaRequest, resp *datasource.SchemaResponse) {
+	text := func(doc string) schema.Attribute {
+		return schema.StringAttribute{Computed: true, MarkdownDescription: doc}
+	}
+	resp.Schema = schema.Schema{
+		MarkdownDescription: "Lists Conditional Access policies with their device filters, to look up a `policy_id` or to audit every filter. " +
+			"Graph v1.0 may leave out a policy that uses a preview feature.",
+		Attributes: map[string]schema.Attribute{
+			"display_name":    schema.StringAttribute{Optional: true, MarkdownDescription: displayNameFilterDoc},
+			"ignore_findings": schema.SetAttribute{Optional: true, ElementType: types.StringType, MarkdownDescription: ignoreFindingsDoc, Validators: ignoreFindingsValidators()},
+			"policies": schema.ListNestedAttribute{Computed: true, MarkdownDescription: "The policies, sorted by name.",
+				NestedObject: schema.NestedAttributeObject{Attributes: map[string]schema.Attribute{
+					"object_id":    text("The policy's GUID."),
+					"display_name": text("Its name."),
+					"state":        text("Its state: " + codeList(graph.States) + "."),
+					"mode":         text("The mode of its device filter, or null."),
+					"rule":         text("The rule of its device filter, or null."),
+					"findings": schema.ListAttribute{Computed: true, ElementType: findingType,
+						MarkdownDescription: "The rule's findings, including those that depend on the mode and on whether the policy blocks."},
+				}}},
+		},
+	}
+}
+
+// policiesNamed lists the tenant's policies in a stable order; a null name lists all.
+func (t *tenant) policiesNamed(ctx context.Context, name types.String) ([]*graph.Policy, error) {
+	policies, err := t.client.ListPolicies(ctx)
+	policies = slices.DeleteFunc(policies, func(p *graph.Policy) bool {
+		return !name.IsNull() && norm.NFC.String(p.DisplayName) != name.ValueString()
+	})
+	slices.SortFunc(policies, func(a, b *graph.Policy) int {
+		return cmp.Or(strings.Compare(a.DisplayName, b.DisplayName), strings.Compare(a.ID, b.ID))
+	})
+	return policies, err
+}
+
+func (d *policiesDataSource) Read(ctx context.Context, req datasource.ReadRequest, resp *datasource.ReadResponse) {
+	var m policiesModel
+	if resp.Diagnostics.Append(req.Config.Get(ctx, &m)...); resp.Diagnostics.HasError() {
+		return
+	}
+	policies, err := d.policiesNamed(ctx, m.DisplayName)
+	if err != nil {
+		addError(&resp.Diagnostics, "Cannot list the policies", err)
+		return
+	}
+	m.Policies = []listedPolicyModel{}
+	for _, p := range policies {
+		listed := listedPolicyModel{ObjectID: p.ID, DisplayName: p.DisplayName, State: p.State, Findings: findingList(nil)}
+		if f := p.DeviceFilter(); f != nil {
+			listed.Mode, listed.Rule = types.StringValue(f.Mode), types.StringValue(f.Rule)
+			listed.Findings = findingList(analyzeFilter(p, validators.Ignored(m.IgnoreFindings)))
+		}
+		m.Policies = append(m.Policies, listed)
+	}
+	resp.Diagnostics.Append(resp.State.Set(ctx, &m)...)
+}
+
+// analyzeFilter returns the findings of a policy's device filter, in its context.
+func analyzeFilter(p *graph.Policy, ignore []devicefilter.Code) []devicefilter.Finding {
+	f := p.DeviceFilter()
+	return devicefilter.Analyze(f.Rule, devicefilter.Options{Ignore: ignore, Mode: devicefilter.Mode(f.Mode), Blocks: p.Blocks()}).Findings
+}

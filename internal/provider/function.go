@@ -1,0 +1,61 @@
+package provider
+
+import (
+	"context"
+
+	"github.com/hashicorp/terraform-plugin-framework/function"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"terraform-provider-entra/internal/devicefilter"
+)
+
+// ruleFunction is a provider function. None needs credentials or state.
+type ruleFunction[Result any] struct {
+	name       string
+	definition function.Definition
+	run        func(context.Context, function.ArgumentsData) (Result, *function.FuncError)
+}
+
+func (f ruleFunction[Result]) Metadata(_ context.Context, _ function.MetadataRequest, resp *function.MetadataResponse) {
+	resp.Name = f.name
+}
+
+func (f ruleFunction[Result]) Definition(_ context.Context, _ function.DefinitionRequest, resp *function.DefinitionResponse) {
+	resp.Definition = f.definition
+}
+
+func (f ruleFunction[Result]) Run(ctx context.Context, req function.RunRequest, resp *function.RunResponse) {
+	var result Result
+	if result, resp.Error = f.run(ctx, req.Arguments); resp.Error == nil {
+		resp.Error = resp.Result.Set(ctx, result)
+	}
+}
+
+func ruleParameter(name string) function.StringParameter {
+	return function.StringParameter{Name: name, MarkdownDescription: "A device filter rule."}
+}
+
+// analyzeArgument analyzes the rule at a position among the arguments.
+func analyzeArgument(ctx context.Context, arguments function.ArgumentsData, position int) (devicefilter.Result, *function.FuncError) {
+	var source types.String
+	if failure := arguments.GetArgument(ctx, position, &source); failure != nil {
+		return devicefilter.Result{}, failure
+	}
+	return devicefilter.Analyze(source.ValueString(), devicefilter.Options{}), nil
+}
+
+// ruleArgument fails unless the argument is a valid rule.
+func ruleArgument(ctx context.Context, arguments function.ArgumentsData, position int) (*devicefilter.Rule, *function.FuncError) {
+	result, failure := analyzeArgument(ctx, arguments, position)
+	if failure != nil {
+		return nil, failure
+	}
+	return result.Rule, argumentError(position, result.Err())
+}
+
+func argumentError(position int, err error) *function.FuncError {
+	if err == nil {
+		return nil
+	}
+	return function.NewArgumentFuncError(int64(position), err.Error())
+}

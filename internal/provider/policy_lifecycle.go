@@ -1,0 +1,46 @@
+package provider
+
+import (
+	"context"
+	"errors"
+
+	"github.com/hashicorp/terraform-plugin-framework/path"
+	"github.com/hashicorp/terraform-plugin-framework/resource"
+
+	"terraform-provider-entra/internal/graph"
+	"terraform-provider-entra/internal/validators"
+)
+
+// refreshPolicy reads the policy behind either resource. If it returns nil, the
+// response is complete: the resource is removed, or left as it was.
+func (t *tenant) refreshPolicy(ctx context.Context, id string, resp *resource.ReadResponse) *graph.Policy {
+	live, stamp, err := t.client.ReadPolicy(ctx, id, load[graph.Stamp](ctx, resp.Private, stampKey, &resp.Diagnostics))
+	switch {
+	case errors.Is(err, graph.ErrNotFound):
+		resp.State.RemoveResource(ctx)
+	case errors.Is(err, graph.ErrStale):
+		resp.Diagnostics.AddWarning("Policy "+id+" was not refreshed", sentence(err)+" The state is kept as it is.")
+	case err != nil:
+		addError(&resp.Diagnostics, "Cannot read the policy", err)
+	default:
+		save(ctx, resp.Private, stampKey, stamp, &resp.Diagnostics)
+	}
+	return live
+}
+
+// importID returns the import's id, whether given as text or as an identity.
+func importID(ctx context.Context, req resource.ImportStateRequest, resp *resource.ImportStateResponse, identityAttribute string) (id string) {
+	if req.ID != "" || req.Identity == nil {
+		return req.ID
+	}
+	resp.Diagnostics.Append(req.Identity.GetAttribute(ctx, path.Root(identityAttribute), &id)...)
+	return id
+}
+
+func importedPolicyID(ctx context.Context, req resource.ImportStateRequest, resp *resource.ImportStateResponse, identityAttribute string) (string, bool) {
+	id := importID(ctx, req, resp, identityAttribute)
+	if err := validators.Policies.Check(id); err != nil {
+		addError(&resp.Diagnostics, "Invalid import id", err)
+	}
+	return id, !resp.Diagnostics.HasError()
+}

@@ -1,0 +1,69 @@
+// Package provider holds the schemas and lifecycles of everything a user can name.
+package provider
+
+import (
+	"context"
+
+	"github.com/hashicorp/terraform-plugin-framework/datasource"
+	"github.com/hashicorp/terraform-plugin-framework/function"
+	"github.com/hashicorp/terraform-plugin-framework/list"
+	"github.com/hashicorp/terraform-plugin-framework/provider"
+	"github.com/hashicorp/terraform-plugin-framework/resource"
+
+	"terraform-provider-entra/internal/graph"
+)
+
+type entraProvider struct {
+	version string
+	options graph.Options
+}
+
+var (
+	_ provider.ProviderWithFunctions     = (*entraProvider)(nil)
+	_ provider.ProviderWithListResources = (*entraProvider)(nil)
+)
+
+// New returns a factory for the provider. Tests pass a clock and a transport in options.
+func New(version string, options graph.Options) func() provider.Provider {
+	options.UserAgent = "terraform-provider-entra/" + version
+	return func() provider.Provider { return &entraProvider{version, options} }
+}
+
+func (p *entraProvider) Metadata(_ context.Context, _ provider.MetadataRequest, resp *provider.MetadataResponse) {
+	resp.TypeName, resp.Version = "entra", p.version
+}
+
+func (p *entraProvider) Configure(ctx context.Context, req provider.ConfigureRequest, resp *provider.ConfigureResponse) {
+	var s settings
+	if resp.Diagnostics.Append(s.read(ctx, req.Config)...); resp.Diagnostics.HasError() {
+		return
+	}
+	t := newTenant(s, p.options)
+	resp.ResourceData, resp.DataSourceData, resp.ListResourceData = t, t, t
+}
+
+func (*entraProvider) Resources(context.Context) []func() resource.Resource {
+	return []func() resource.Resource{
+		func() resource.Resource { return &filterResource{} },
+		func() resource.Resource { return &policyResource{} },
+		func() resource.Resource { return &tagsResource{} },
+	}
+}
+
+func (*entraProvider) DataSources(context.Context) []func() datasource.DataSource {
+	return []func() datasource.DataSource{
+		func() datasource.DataSource { return &matchesDataSource{} },
+		func() datasource.DataSource { return &policiesDataSource{} },
+	}
+}
+
+func (*entraProvider) ListResources(context.Context) []func() list.ListResource {
+	return []func() list.ListResource{func() list.ListResource { return &policyResource{} }}
+}
+
+func (*entraProvider) Functions(context.Context) []func() function.Function {
+	return []func() function.Function{
+		validateRuleFunction, lintRuleFunction, formatRuleFunction, matchesFunction,
+		conditionFunction, allOfFunction, anyOfFunction, compareRulesFunction,
+	}
+}

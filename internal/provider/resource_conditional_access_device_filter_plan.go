@@ -1,0 +1,128 @@
+package provider
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/path"
+	"github.com/hashicorp/terraform-plugin-framework/resource"
+
+	"terraform-provider-entra/internal/graph"
+)
+
+// ModifyPlan previews and guards the change. It never alters the plan.
+func (r *filterResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
+	var plan, state *filterResourceModel
+	resp.Diagnostics.Append(req.Plan.Get(ctx, &plan)...)
+	if resp.Diagnostics.Append(req.State.Get(ctx, &state)...); resp.Diagnostics.HasError() || r.tenant == nil {
+		return
+	}
+	stamp := load[graph.Stamp](ctx, resp.Private, stampKey, &resp.Diagnostics)
+	if state != nil && (plan == nil || plan.guid() != state.guid()) {
+		resp.Diagnostics.Append(r.planRelease(ctx, *state, stamp)...)
+		state, stamp = nil, graph.Stamp{}
+	}
+	switch {
+	case plan == nil:
+	case plan.PolicyID.IsUnknown():
+		resp.Diagnostics.Append(reviewLater("a policy that is not known yet", "policy_id"))
+	default:
+		// Terraform plans a replacement a second time, as a create, with the private state of the first.
+		replanned := req.State.Raw.IsNull() && load[string](ctx, resp.Private, claimKey, &resp.Diagnostics) != ""
+		if resp.Diagnostics.Append(r.claimFilter(ctx, plan.guid(), resp.Private)...); !resp.Diagnostics.HasError() {
+			resp.Diagnostics.Append(r.planWrite(ctx, *plan, state, stamp, replanned)...)
+		}
+	}
+}
+
+// policyForPlan reads the policy within the read timeout.
+func (r *filterResource) policyForPlan(ctx context.Context, m filterResourceModel, stamp graph.Stamp, diags *diag.Diagnostics) (*graph.Policy, error) {
+	ctx, cancel := within(ctx, m.Timeouts.Read, defaultTimeout, diags)
+	defer cancel()
+	live, _, err := r.client.ReadPolicy(ctx, m.guid(), stamp)
+	return live, err
+}
+
+func (r *filterResource) planRelease(ctx context.Context, state filterResourceModel, stamp graph.Stamp) (diags diag.Diagnostics) {
+	if state.OnDestroy.ValueString() == onDestroyKeep {
+		return nil
+	}
+	live, err := r.policyForPlan(ctx, state, stamp, &diags)
+	if errors.Is(err, graph.ErrNotFound) {
+		return diags
+	}
+	var after *graph.Policy
+	if err == nil {
+		after, err = state.released(live)
+	}
+	if err != nil {
+		addError(&diags, "Cannot destroy the device filter", err)
+		return diags
+	}
+	if after.State != live.State {
+		diags.AddWarning("Destroying the filter disables "+quotedName(live), `on_destroy is "disable_policy", so the policy will apply to no device. Its filter stays.`)
+	}
+	addEditRefusal(&diags, live, after)
+	return append(diags, r.review(ctx, transition{before: live, after: after, guards: state.guardsModel})...)
+}
+
+func (r *filterResource) planWrite(ctx context.Context, plan filterResourceModel, state *filterResourceModel, stamp graph.Stamp, replanned bool) (diags diag.Diagnostics) {
+	step := transition{guards: plan.guardsModel, newlyProtected: true, rulePath: path.Root("rule")}
+	unknown := plan.Mode.IsUnknown() || plan.Rule.IsUnknown()
+	if state != nil {
+		if step.newlyProtected = plan.protectsMoreThan(state.guardsModel); !unknown && *plan.filter() == *state.filter() && !step.newlyProtected {
+			return nil
+		}
+	}
+	live, err := r.policyForPlan(ctx, plan, stamp, &diags)
+	switch {
+	case errors.Is(err, graph.ErrSignIn) && r.mayPlanOffline():
+		return append(diags, r.reviewUnread(ctx, plan, state, step, err)...)
+	case errors.Is(err, graph.ErrNotFound):
+		diags.AddAttributeError(path.Root("policy_id"), "The policy does not exist",
+			sentence(err)+" Check policy_id and the tenant; the data source entra_conditional_access_policies lists the ids.")
+		return diags
+	case err != nil:
+		addError(&diags, "Cannot read the policy", err)
+		return diags
+	}
+
+	step.before, step.after = live, live.WithDeviceFilter(plan.filter())
+	if state != nil {
+		step.before = live.WithDeviceFilter(state.filter())
+	} else if !unknown && !replanned {
+		if err := checkVacant(live, plan.filter()); err != nil {
+			addError(&diags, "The policy already has a device filter", err)
+			return diags
+		}
+	}
+	if step.filterChanges() {
+		addRefusals(&diags, step.after.Refusals(), func(r graph.Refusal) bool { return r.AboutFilter })
+		addEditRefusal(&diags, step.before, step.after)
+	}
+	switch {
+	case diags.HasError():
+		return diags
+	case unknown:
+		return append(diags, reviewLater(step.title(), "The filter"))
+	}
+	return append(diags, r.review(ctx, step)...)
+}
+
+// reviewUnread serves a plan that has devices but no credentials, as a pull
+// request with an export has. Apply needs credentials, and plans again.
+func (r *filterResource) reviewUnread(ctx context.Context, plan filterResourceModel, state *filterResourceModel, step transition, why error) (diags diag.Diagnostics) {
+	step.before = &graph.Policy{DisplayName: "policy " + plan.guid()}
+	if state != nil {
+		step.before = step.before.WithDeviceFilter(state.filter())
+	}
+	step.after = step.before.WithDeviceFilter(plan.filter())
+	diags.AddWarning("Policy "+plan.guid()+" was not read", fmt.Sprintf("%s\n\nThe plan takes its filter to be as in state, or absent. "+
+		"Whether the policy exists, accepts a filter and would lock everyone out is checked during apply.", sentence(why)))
+	if plan.Mode.IsUnknown() || plan.Rule.IsUnknown() {
+		return append(diags, reviewLater(step.title(), "The filter"))
+	}
+	return append(diags, r.review(ctx, step)...)
+}

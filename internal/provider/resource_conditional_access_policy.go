@@ -1,0 +1,168 @@
+package provider
+
+import (
+	"context"
+	"errors"
+
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/path"
+	"github.com/hashicorp/terraform-plugin-framework/resource"
+	"github.com/hashicorp/terraform-plugin-framework/tfsdk"
+
+	"terraform-provider-entra/internal/graph"
+	"terraform-provider-entra/internal/validators"
+)
+
+type policyResource struct{ tenantResource }
+
+var (
+	_ resource.ResourceWithValidateConfig = (*policyResource)(nil)
+	_ resource.ResourceWithModifyPlan     = (*policyResource)(nil)
+	_ resource.ResourceWithImportState    = (*policyResource)(nil)
+	_ resource.ResourceWithMoveState      = (*policyResource)(nil)
+	_ resource.ResourceWithIdentity       = (*policyResource)(nil)
+)
+
+func (*policyResource) Metadata(_ context.Context, req resource.MetadataRequest, resp *resource.MetadataResponse) {
+	resp.TypeName = req.ProviderTypeName + "_conditional_access_policy"
+}
+
+func (*policyResource) IdentitySchema(_ context.Context, _ resource.IdentitySchemaRequest, resp *resource.IdentitySchemaResponse) {
+	resp.IdentitySchema = identityOf("object_id", "The policy's GUID.")
+}
+
+// identify sets both ids in state, and the identity. "" leaves the ids null.
+func identify(ctx context.Context, guid string, state *tfsdk.State, identity *tfsdk.ResourceIdentity) (diags diag.Diagnostics) {
+	id := ""
+	if guid != "" {
+		id = string(validators.Policies) + guid
+		diags = identity.SetAttribute(ctx, path.Root("object_id"), guid)
+	}
+	diags.Append(state.SetAttribute(ctx, path.Root("id"), optionalString(id))...)
+	return append(diags, state.SetAttribute(ctx, path.Root("object_id"), optionalString(guid))...)
+}
+
+func (r *policyResource) Create(ctx context.Context, req resource.CreateRequest, resp *resource.CreateResponse) {
+	plan := readPolicyModel(ctx, req.Plan, &resp.Diagnostics)
+	if resp.Diagnostics.HasError() {
+		return
+	}
+	ctx, cancel := within(ctx, plan.Timeouts.Create, defaultTimeout, &resp.Diagnostics)
+	defer cancel()
+	created, err := r.client.CreatePolicy(ctx, plan.policy())
+	if err != nil {
+		addError(&resp.Diagnostics, "Cannot create the policy", err)
+	}
+	if created.Warning != "" {
+		resp.Diagnostics.AddWarning("About the new policy "+quotedName(created.Policy), created.Warning)
+	}
+	// Whatever exists or may exist goes into state, also beside an error.
+	guid := ""
+	switch {
+	case created.Policy != nil:
+		guid = created.Policy.ID
+		save(ctx, resp.Private, stampKey, created.Stamp, &resp.Diagnostics)
+	case created.Unresolved != nil:
+		save(ctx, resp.Private, attemptKey, created.Unresolved, &resp.Diagnostics)
+	default:
+		return
+	}
+	resp.State.Raw = req.Plan.Raw
+	resp.Diagnostics.Append(identify(ctx, guid, &resp.State, resp.Identity)...)
+}
+
+// resolve finds the policy of a create whose outcome was not known. "" is none.
+func (r *policyResource) resolve(ctx context.Context, private privateState, diags *diag.Diagnostics) string {
+	attempt := load[*graph.Attempt](ctx, private, attemptKey, diags)
+	if attempt == nil {
+		return ""
+	}
+	found, err := r.client.FindCreated(ctx, attempt)
+	switch {
+	case err == nil:
+		save(ctx, private, stampKey, r.client.StampOf(found), diags)
+		diags.Append(private.SetKey(ctx, attemptKey, nil)...)
+		return found.ID
+	case errors.Is(err, graph.ErrLookalike):
+		diags.AddWarning("An earlier create of "+quotedName(attempt.Wanted)+" may have succeeded", sentence(err)+" Otherwise, applying makes a second one.")
+	case !errors.Is(err, graph.ErrNotFound):
+		addError(diags, "Cannot find out whether an earlier create succeeded", err)
+	}
+	return ""
+}
+
+func (r *policyResource) Read(ctx context.Context, req resource.ReadRequest, resp *resource.ReadResponse) {
+	state := readPolicyModel(ctx, req.State, &resp.Diagnostics)
+	if resp.Diagnostics.HasError() {
+		return
+	}
+	ctx, cancel := within(ctx, state.Timeouts.Read, defaultTimeout, &resp.Diagnostics)
+	defer cancel()
+	guid := state.ObjectID
+	if guid == "" {
+		if guid = r.resolve(ctx, resp.Private, &resp.Diagnostics); resp.Diagnostics.HasError() {
+			return
+		}
+	}
+	// The framework wants an identity even of a resource that is gone.
+	if resp.Diagnostics.Append(resp.Identity.SetAttribute(ctx, path.Root("object_id"), guid)...); guid == "" {
+		resp.State.RemoveResource(ctx)
+		return
+	}
+	resp.Diagnostics.Append(identify(ctx, guid, &resp.State, resp.Identity)...)
+	live, prior := r.refreshPolicy(ctx, guid, resp), state.policy()
+	if live == nil || graph.Equivalent(prior, live) {
+		return // the state keeps the configuration's order, spelling and empty blocks
+	}
+	filter := only(state.Conditions).Devices
+	if state.adopt(live); graph.SameFilter(prior.DeviceFilter(), live.DeviceFilter()) {
+		state.Conditions[0].Devices = filter
+	}
+	resp.Diagnostics.Append(state.store(ctx, &resp.State)...)
+}
+
+func (r *policyResource) Update(ctx context.Context, req resource.UpdateRequest, resp *resource.UpdateResponse) {
+	plan, state := readPolicyModel(ctx, req.Plan, &resp.Diagnostics), readPolicyModel(ctx, req.State, &resp.Diagnostics)
+	if resp.Diagnostics.HasError() {
+		return
+	}
+	if state.ObjectID == "" {
+		resp.Diagnostics.AddError("The policy's id is not known", "Its create was not confirmed. Plan without -refresh=false, which looks for it.")
+		return
+	}
+	ctx, cancel := within(ctx, plan.Timeouts.Update, defaultUpdateTimeout, &resp.Diagnostics)
+	defer cancel()
+	if prior, planned := state.policy(), plan.policy(); len(graph.Diff(prior, planned)) > 0 {
+		stamp, err := r.client.EditPolicy(ctx, state.ObjectID, load[graph.Stamp](ctx, resp.Private, stampKey, &resp.Diagnostics),
+			func(live *graph.Policy) ([]graph.Change, error) { return graph.Rebase(prior, planned, live) })
+		if save(ctx, resp.Private, stampKey, stamp, &resp.Diagnostics); err != nil {
+			addError(&resp.Diagnostics, "Cannot update the policy", err)
+			return
+		}
+	}
+	resp.State.Raw = req.Plan.Raw
+	resp.Diagnostics.Append(identify(ctx, state.ObjectID, &resp.State, resp.Identity)...)
+}
+
+func (r *policyResource) Delete(ctx context.Context, req resource.DeleteRequest, resp *resource.DeleteResponse) {
+	state := readPolicyModel(ctx, req.State, &resp.Diagnostics)
+	if resp.Diagnostics.HasError() {
+		return
+	}
+	ctx, cancel := within(ctx, state.Timeouts.Delete, defaultTimeout, &resp.Diagnostics)
+	defer cancel()
+	if state.ObjectID == "" {
+		if state.ObjectID = r.resolve(ctx, resp.Private, &resp.Diagnostics); state.ObjectID == "" {
+			return
+		}
+	}
+	if err := r.client.DeletePolicy(ctx, state.ObjectID, load[graph.Stamp](ctx, resp.Private, stampKey, &resp.Diagnostics)); err != nil {
+		addError(&resp.Diagnostics, "Cannot delete the policy", err)
+	}
+}
+
+func (*policyResource) ImportState(ctx context.Context, req resource.ImportStateRequest, resp *resource.ImportStateResponse) {
+	if id, ok := importedPolicyID(ctx, req, resp, "object_id"); ok {
+		resp.Diagnostics.Append(identify(ctx, validators.Policies.GUID(id), &resp.State, resp.Identity)...)
+	}
+}

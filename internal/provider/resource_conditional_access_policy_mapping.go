@@ -1,0 +1,175 @@
+package provider
+
+import (
+	"slices"
+
+	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/graph"
+	"terraform-provider-entra/internal/validators"
+)
+
+// only returns a block's content, or the zero value if it is absent.
+func only[T any](blocks []T) (block T) {
+	if len(blocks) > 0 {
+		return blocks[0]
+	}
+	return block
+}
+
+// fromBlock and toBlock map an optional block to an optional object and back.
+func fromBlock[Block, Object any](blocks []Block, convert func(Block) Object) *Object {
+	if len(blocks) == 0 {
+		return nil
+	}
+	return new(convert(blocks[0]))
+}
+
+func toBlock[Object, Block any](object *Object, convert func(Object) Block) []Block {
+	if object == nil {
+		return nil
+	}
+	return []Block{convert(*object)}
+}
+
+func expandFilter(f filterModel) graph.Filter  { return graph.Filter(f) }
+func flattenFilter(f graph.Filter) filterModel { return filterModel(f) }
+
+// policy returns the normalized Graph form; nil for a nil model.
+func (m *policyModel) policy() *graph.Policy {
+	if m == nil {
+		return nil
+	}
+	p := &graph.Policy{
+		ID: m.ObjectID, DisplayName: m.DisplayName, State: m.State,
+		Conditions:      expandConditions(only(m.Conditions)),
+		GrantControls:   fromBlock(m.GrantControls, expandGrantControls),
+		SessionControls: fromBlock(m.SessionControls, expandSessionControls),
+	}
+	if f := p.DeviceFilter(); f != nil {
+		f.Rule = devicefilter.Normalize(f.Rule)
+	}
+	p.Normalize()
+	return p
+}
+
+// adopt replaces the model's policy, and leaves its guards and timeouts.
+func (m *policyModel) adopt(p *graph.Policy) {
+	m.setID(p.ID)
+	m.DisplayName, m.State = p.DisplayName, p.State
+	m.Conditions = []conditionsModel{flattenConditions(p.Conditions)}
+	m.GrantControls = toBlock(p.GrantControls, flattenGrantControls)
+	m.SessionControls = toBlock(p.SessionControls, flattenSessionControls)
+}
+
+func (m *policyModel) setID(guid string) { m.ID, m.ObjectID = string(validators.Policies)+guid, guid }
+
+func expandConditions(c conditionsModel) graph.Conditions {
+	apps, users := only(c.Applications), only(c.Users)
+	return graph.Conditions{
+		ClientAppTypes:             c.ClientAppTypes,
+		SignInRiskLevels:           c.SignInRiskLevels,
+		UserRiskLevels:             c.UserRiskLevels,
+		ServicePrincipalRiskLevels: c.ServicePrincipalRiskLevels,
+		InsiderRiskLevels:          graph.ParseFlags(c.InsiderRiskLevels),
+		AuthenticationFlows:        &graph.AuthenticationFlows{TransferMethods: slices.Clone(c.TransferMethods)},
+		Devices:                    &graph.Devices{Filter: fromBlock(only(c.Devices).Filter, expandFilter)},
+		Locations:                  new(graph.Locations(only(c.Locations))),
+		Platforms:                  new(graph.Platforms(only(c.Platforms))),
+		Applications: graph.Applications{
+			Include: apps.Include, Exclude: apps.Exclude, UserActions: apps.UserActions,
+			AuthenticationContexts: apps.AuthenticationContexts, Filter: fromBlock(apps.Filter, expandFilter),
+		},
+		ClientApplications: fromBlock(c.ClientApplications, func(a clientApplicationsModel) graph.ClientApplications {
+			return graph.ClientApplications{Include: a.Include, Exclude: a.Exclude, Filter: fromBlock(a.Filter, expandFilter)}
+		}),
+		Users: graph.Users{
+			IncludeUsers: users.IncludeUsers, ExcludeUsers: users.ExcludeUsers,
+			IncludeGroups: users.IncludeGroups, ExcludeGroups: users.ExcludeGroups,
+			IncludeRoles: users.IncludeRoles, ExcludeRoles: users.ExcludeRoles,
+			IncludeGuests: fromBlock(users.IncludeGuests, expandGuests), ExcludeGuests: fromBlock(users.ExcludeGuests, expandGuests),
+		},
+	}
+}
+
+func flattenConditions(c graph.Conditions) conditionsModel {
+	apps, users := c.Applications, c.Users
+	return conditionsModel{
+		ClientAppTypes:             c.ClientAppTypes,
+		SignInRiskLevels:           c.SignInRiskLevels,
+		UserRiskLevels:             c.UserRiskLevels,
+		ServicePrincipalRiskLevels: c.ServicePrincipalRiskLevels,
+		InsiderRiskLevels:          c.InsiderRiskLevels.String(),
+		TransferMethods:            only(toBlock(c.AuthenticationFlows, func(f graph.AuthenticationFlows) []string { return f.TransferMethods })),
+		Devices:                    toBlock(c.Devices, func(d graph.Devices) devicesModel { return devicesModel{toBlock(d.Filter, flattenFilter)} }),
+		Locations:                  toBlock(c.Locations, func(l graph.Locations) locationsModel { return locationsModel(l) }),
+		Platforms:                  toBlock(c.Platforms, func(p graph.Platforms) platformsModel { return platformsModel(p) }),
+		Applications: []applicationsModel{{
+			Include: apps.Include, Exclude: apps.Exclude, UserActions: apps.UserActions,
+			AuthenticationContexts: apps.AuthenticationContexts, Filter: toBlock(apps.Filter, flattenFilter),
+		}},
+		ClientApplications: toBlock(c.ClientApplications, func(a graph.ClientApplications) clientApplicationsModel {
+			return clientApplicationsModel{Include: a.Include, Exclude: a.Exclude, Filter: toBlock(a.Filter, flattenFilter)}
+		}),
+		Users: []usersModel{{
+			IncludeUsers: users.IncludeUsers, ExcludeUsers: users.ExcludeUsers,
+			IncludeGroups: users.IncludeGroups, ExcludeGroups: users.ExcludeGroups,
+			IncludeRoles: users.IncludeRoles, ExcludeRoles: users.ExcludeRoles,
+			IncludeGuests: toBlock(users.IncludeGuests, flattenGuests), ExcludeGuests: toBlock(users.ExcludeGuests, flattenGuests),
+		}},
+	}
+}
+
+func expandGuests(g guestsModel) graph.Guests {
+	return graph.Guests{Types: g.Types, Tenants: fromBlock(g.Tenants, func(t tenantsModel) graph.Tenants {
+		return graph.Tenants{MembershipKind: t.MembershipKind, Members: t.Members}
+	})}
+}
+
+func flattenGuests(g graph.Guests) guestsModel {
+	return guestsModel{Types: g.Types, Tenants: toBlock(g.Tenants, func(t graph.Tenants) tenantsModel {
+		return tenantsModel{MembershipKind: t.MembershipKind, Members: t.Members}
+	})}
+}
+
+func expandGrantControls(g grantControlsModel) graph.GrantControls {
+	controls := graph.GrantControls{Operator: g.Operator, BuiltIn: g.BuiltIn, CustomFactors: g.CustomFactors, TermsOfUse: g.TermsOfUse}
+	if g.AuthenticationStrength != "" {
+		controls.AuthenticationStrength = &graph.Reference{ID: validators.AuthenticationStrengths.GUID(g.AuthenticationStrength)}
+	}
+	return controls
+}
+
+func flattenGrantControls(g graph.GrantControls) grantControlsModel {
+	controls := grantControlsModel{Operator: g.Operator, BuiltIn: g.BuiltIn, CustomFactors: g.CustomFactors, TermsOfUse: g.TermsOfUse}
+	if g.AuthenticationStrength != nil {
+		controls.AuthenticationStrength = string(validators.AuthenticationStrengths) + g.AuthenticationStrength.ID
+	}
+	return controls
+}
+
+func expandSessionControls(s sessionControlsModel) graph.SessionControls {
+	return graph.SessionControls{
+		DisableResilienceDefaults: s.DisableResilienceDefaults,
+		ApplicationEnforced:       &graph.SessionControl{IsEnabled: s.ApplicationEnforced},
+		CloudAppSecurity:          &graph.SessionControl{IsEnabled: s.CloudAppSecurity != "", CloudAppSecurityType: s.CloudAppSecurity},
+		PersistentBrowser:         &graph.SessionControl{IsEnabled: s.PersistentBrowser != "", Mode: s.PersistentBrowser},
+		SignInFrequency: &graph.SessionControl{
+			IsEnabled: s.Frequency > 0 || s.Interval != "" && s.Interval != graph.TimeBased,
+			Value:     s.Frequency, Type: s.Period, FrequencyInterval: s.Interval, AuthenticationType: s.AuthenticationType,
+		},
+	}
+}
+
+func flattenSessionControls(s graph.SessionControls) sessionControlsModel {
+	controls := sessionControlsModel{DisableResilienceDefaults: s.DisableResilienceDefaults, ApplicationEnforced: s.ApplicationEnforced != nil}
+	if s.CloudAppSecurity != nil {
+		controls.CloudAppSecurity = s.CloudAppSecurity.CloudAppSecurityType
+	}
+	if s.PersistentBrowser != nil {
+		controls.PersistentBrowser = s.PersistentBrowser.Mode
+	}
+	if f := s.SignInFrequency; f != nil {
+		controls.Frequency, controls.Period, controls.Interval, controls.AuthenticationType = f.Value, f.Type, f.FrequencyInterval, f.AuthenticationType
+	}
+	return controls
+}

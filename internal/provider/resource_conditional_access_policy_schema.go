@@ -1,0 +1,218 @@
+package provider
+
+import (
+	"context"
+	"fmt"
+	"regexp"
+	"slices"
+
+	"github.com/hashicorp/terraform-plugin-framework-validators/int64validator"
+	"github.com/hashicorp/terraform-plugin-framework-validators/listvalidator"
+	"github.com/hashicorp/terraform-plugin-framework-validators/stringvalidator"
+	"github.com/hashicorp/terraform-plugin-framework/path"
+	"github.com/hashicorp/terraform-plugin-framework/resource"
+	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
+	"github.com/hashicorp/terraform-plugin-framework/resource/schema/booldefault"
+	"github.com/hashicorp/terraform-plugin-framework/resource/schema/listdefault"
+	"github.com/hashicorp/terraform-plugin-framework/resource/schema/planmodifier"
+	"github.com/hashicorp/terraform-plugin-framework/resource/schema/setdefault"
+	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"terraform-provider-entra/internal/graph"
+	"terraform-provider-entra/internal/validators"
+)
+
+type (
+	attributes = map[string]schema.Attribute
+	blocks     = map[string]schema.Block
+)
+
+// Schema has the blocks and attributes of azuread_conditional_access_policy.
+func (*policyResource) Schema(ctx context.Context, _ resource.SchemaRequest, resp *resource.SchemaResponse) {
+	resp.Schema = schema.Schema{
+		MarkdownDescription: "A whole Conditional Access policy, created in one request so that it never exists without its device filter. " +
+			"It takes the blocks and attributes of `azuread_conditional_access_policy`. An update sends only what changed, " +
+			"order within a list is no change, and fields and enum values that the provider does not know are left in place.",
+		Attributes: withGuards(attributes{
+			"id":           stableID("`" + string(validators.Policies) + "<GUID>`."),
+			"object_id":    stableID("The policy's GUID."),
+			"display_name": schema.StringAttribute{Required: true, MarkdownDescription: "The policy's name.", Validators: check(validators.NotBlank)},
+			"state":        requiredEnum("Whether the policy is enforced, off, or only reports.", graph.States),
+		}),
+		Blocks: blocks{
+			"conditions":       conditionsBlock(),
+			"grant_controls":   grantControlsBlock(),
+			"session_controls": sessionControlsBlock(),
+			"timeouts":         timeoutsBlock(ctx),
+		},
+	}
+}
+
+func conditionsBlock() schema.Block {
+	return requiredBlock("Which sign-ins the policy applies to.", attributes{
+		"client_app_types":              required(enumList("The kinds of client.", graph.ClientAppTypes)),
+		"sign_in_risk_levels":           enumList("Sign-in risk levels.", graph.RiskLevels),
+		"user_risk_levels":              enumList("User risk levels.", graph.RiskLevels),
+		"service_principal_risk_levels": enumList("Service principal risk levels.", graph.RiskLevels),
+		"insider_risk_levels":           insiderRiskAttribute(),
+		"authentication_flow_transfer_methods": schema.SetAttribute{
+			Optional: true, Computed: true, ElementType: types.StringType, Default: setdefault.StaticValue(types.SetValueMust(types.StringType, nil)),
+			MarkdownDescription: "Authentication flows. Any of " + codeList(graph.TransferMethods) + ".",
+			Validators:          eachOfSet(oneOf(graph.TransferMethods)...),
+			PlanModifiers:       []planmodifier.Set{sameMembers{enum: graph.TransferMethods}},
+		},
+	}, blocks{
+		"applications": applicationsBlock(),
+		"users":        usersBlock(),
+		"devices":      optionalBlock("The device condition.", nil, blocks{"filter": optionalBlock("The device filter.", deviceFilterAttributes(), nil)}),
+		"client_applications": optionalBlock("Workload identities.", attributes{
+			"included_service_principals": idList("Service principals to include, or `ServicePrincipalsInMyTenant`."),
+			"excluded_service_principals": idList("Service principals to exclude."),
+		}, blocks{"filter": securityAttributeFilter("service principals")}),
+		"locations": optionalBlock("Network locations.", attributes{
+			"included_locations": required(idList("Named locations to include, `All` or `AllTrusted`.")),
+			"excluded_locations": idList("Named locations to exclude, or `AllTrusted`."),
+		}, nil),
+		"platforms": optionalBlock("Platforms, as the client reports them.", attributes{
+			"included_platforms": required(enumList("Platforms to include.", graph.PlatformNames)),
+			"excluded_platforms": enumList("Platforms to exclude.", graph.PlatformNames),
+		}, nil),
+	})
+}
+
+func applicationsBlock() schema.Block {
+	return requiredBlock("What is accessed: applications, user actions or authentication contexts.", attributes{
+		"included_applications": idList("Application ids to include, `All`, `None`, `Office365` or `MicrosoftAdminPortals`."),
+		"excluded_applications": idList("Application ids to exclude."),
+		"included_user_actions": idList("`urn:user:registerdevice` or `urn:user:registersecurityinfo`."),
+		"included_authentication_context_class_references": stringListAttribute("Authentication contexts, `c1` to `c99`.", nil,
+			stringvalidator.RegexMatches(regexp.MustCompile(`^c[1-9]\d?$`), "must be one of c1 to c99")),
+	}, blocks{"filter": securityAttributeFilter("applications")})
+}
+
+func usersBlock() schema.Block {
+	return requiredBlock("Who signs in. At least one of the `included_` settings is needed.", attributes{
+		"included_users":  idList("User ids to include, `All`, `None` or `GuestsOrExternalUsers`."),
+		"excluded_users":  idList("User ids to exclude, such as break-glass accounts, or `GuestsOrExternalUsers`."),
+		"included_groups": idList("Group ids to include."),
+		"excluded_groups": idList("Group ids to exclude."),
+		"included_roles":  idList("Template ids of built-in roles to include. Custom and unit-scoped roles are not enforced."),
+		"excluded_roles":  idList("Template ids of built-in roles to exclude."),
+	}, blocks{
+		"included_guests_or_external_users": guestsBlock("include"),
+		"excluded_guests_or_external_users": guestsBlock("exclude"),
+	})
+}
+
+func guestsBlock(verb string) schema.Block {
+	const firstOnly = " Graph holds one; as in azuread, further blocks are not sent."
+	return block("Guests to "+verb+"."+firstOnly, attributes{
+		"guest_or_external_user_types": required(enumList("The kinds of guest.", graph.GuestTypes)),
+	}, blocks{
+		"external_tenants": block("Their home tenants."+firstOnly, attributes{
+			"membership_kind": requiredEnum("Whether all tenants are meant, or those in `members`.", graph.MembershipKinds),
+			"members":         idList("Tenant ids, for `enumerated`."),
+		}, nil),
+	})
+}
+
+func securityAttributeFilter(subjects string) schema.Block {
+	return optionalBlock("Selects "+subjects+" by custom security attributes. It needs the Attribute Definition Reader role.",
+		filterAttributes(subjects, "The rule. It is another language than a device filter's, and is not checked.", check(validators.NotBlank)...), nil)
+}
+
+func grantControlsBlock() schema.Block {
+	return optionalBlock("What a sign-in must satisfy. A policy needs this, `session_controls`, or both.", attributes{
+		"operator":                      requiredEnum("Whether all controls are needed, or one.", graph.GrantOperators),
+		"built_in_controls":             enumList("Built-in controls.", graph.BuiltInControls),
+		"custom_authentication_factors": idList("Ids of custom controls."),
+		"terms_of_use":                  idList("Ids of terms of use."),
+		"authentication_strength_policy_id": schema.StringAttribute{
+			Optional: true, Validators: check(validators.AuthenticationStrengths.Check),
+			MarkdownDescription: "An authentication strength: a GUID, or `" + string(validators.AuthenticationStrengths) + "<GUID>`.",
+			PlanModifiers:       []planmodifier.String{keepIfSameID(validators.AuthenticationStrengths)},
+		},
+	}, nil)
+}
+
+func sessionControlsBlock() schema.Block {
+	flag := func(doc string) schema.Attribute {
+		return schema.BoolAttribute{Optional: true, Computed: true, Default: booldefault.StaticBool(false), MarkdownDescription: doc + " Default `false`."}
+	}
+	defaulted := func(doc string, values []string) schema.Attribute {
+		attribute := optionalEnum(doc+" Default `"+values[0]+"`.", values)
+		attribute.PlanModifiers = append(attribute.PlanModifiers, frequencyDefault{value: values[0]})
+		return attribute
+	}
+
+	period := optionalEnum("The unit of `sign_in_frequency`.", graph.FrequencyPeriods)
+	period.Validators = append(period.Validators, stringvalidator.AlsoRequires(path.MatchRelative().AtParent().AtName("sign_in_frequency")))
+	return optionalBlock("Limits on the session.", attributes{
+		"application_enforced_restrictions_enabled": flag("Let the application restrict the session."),
+		"disable_resilience_defaults":               flag("Deny access during an Entra outage, instead of extending sessions."),
+		"cloud_app_security_policy":                 optionalEnum("The Defender for Cloud Apps control.", graph.CloudAppSecurityTypes),
+		"persistent_browser_mode":                   optionalEnum("Whether a browser session outlives the browser.", graph.BrowserModes),
+		"sign_in_frequency": schema.Int64Attribute{
+			Optional: true, MarkdownDescription: "How many hours or days a sign-in lasts.",
+			Validators: []validator.Int64{int64validator.AtLeast(0), int64validator.AlsoRequires(path.MatchRelative().AtParent().AtName("sign_in_frequency_period"))},
+		},
+		"sign_in_frequency_period":              period,
+		"sign_in_frequency_authentication_type": defaulted("Which factors are asked for again.", graph.AuthenticationTypes),
+		"sign_in_frequency_interval":            defaulted("Whether to ask after `sign_in_frequency`, or at every sign-in.", graph.FrequencyIntervals),
+	}, nil)
+}
+
+func insiderRiskAttribute() schema.Attribute {
+	attribute := optionalEnum("The insider risk level; join several with commas.", graph.InsiderRisks)
+	attribute.Validators = check(func(text string) error {
+		levels := graph.ParseFlags(text)
+		if len(levels) == 0 || slices.ContainsFunc(levels, func(level string) bool { return !slices.Contains(graph.InsiderRisks, level) }) {
+			return fmt.Errorf("the value must be one of %q, or several joined with commas", graph.InsiderRisks)
+		}
+		return nil
+	})
+	return attribute
+}
+
+func block(doc string, a attributes, b blocks, checks ...validator.List) schema.Block {
+	return schema.ListNestedBlock{MarkdownDescription: doc, NestedObject: schema.NestedBlockObject{Attributes: a, Blocks: b}, Validators: checks}
+}
+
+func optionalBlock(doc string, a attributes, b blocks) schema.Block {
+	return block(doc+" At most one.", a, b, listvalidator.SizeAtMost(1))
+}
+
+func requiredBlock(doc string, a attributes, b blocks) schema.Block {
+	return block(doc+" Required; exactly one.", a, b, listvalidator.IsRequired(), listvalidator.SizeBetween(1, 1))
+}
+
+// stringListAttribute defaults to [], so that leaving it out and [] are one value.
+func stringListAttribute(doc string, enum []string, each ...validator.String) schema.ListAttribute {
+	return schema.ListAttribute{
+		Optional: true, Computed: true, ElementType: types.StringType, Default: listdefault.StaticValue(stringList(nil)), MarkdownDescription: doc,
+		Validators:    []validator.List{listvalidator.NoNullValues(), listvalidator.ValueStringsAre(each...)},
+		PlanModifiers: []planmodifier.List{sameMembers{enum: enum}},
+	}
+}
+
+func idList(doc string) schema.ListAttribute {
+	return stringListAttribute(doc, nil, check(validators.NotBlank)...)
+}
+
+func enumList(doc string, values []string) schema.ListAttribute {
+	return stringListAttribute(doc+" Any of "+codeList(values)+".", values, oneOf(values)...)
+}
+
+func required(list schema.ListAttribute) schema.ListAttribute {
+	list.Required, list.Optional, list.Computed, list.Default = true, false, false, nil
+	return list
+}
+
+// optionalEnum is computed only so that a plan can keep a value that is new to us.
+func optionalEnum(doc string, values []string) schema.StringAttribute {
+	attribute := requiredEnum(doc, values)
+	attribute.Required, attribute.Optional, attribute.Computed = false, true, true
+	attribute.PlanModifiers = []planmodifier.String{sameMembers{enum: values}}
+	return attribute
+}

@@ -1,0 +1,30 @@
+// Command terraform-provider-entra serves the provider to Terraform.
+package main
+
+import (
+	"context"
+	"flag"
+	"log"
+
+	"github.com/hashicorp/terraform-plugin-framework/providerserver"
+
+	"terraform-provider-entra/internal/graph"
+	"terraform-provider-entra/internal/provider"
+)
+
+// address is the provider's source address. The Makefile and the scripts read
+// it from this line, so publishing elsewhere changes nothing else.
+const address = "terraform.local/local/entra"
+
+// version is set by the linker.
+var version = "dev"
+
+func main() {
+	debug := flag.Bool("debug", false, "wait for a debugger, and print how to attach Terraform")
+	flag.Parse()
+	err := providerserver.Serve(context.Background(), provider.New(version, graph.Options{}),
+		providerserver.ServeOpts{Address: address, Debug: *debug, ProtocolVersion: 6})
+	if err != nil {
+		log.Fatal(err)
+	}
+}
