@@ -12,6 +12,7 @@ import (
 // Stamp records the newest state of a policy that we have seen. Kept in private
 // state, it lets a later process tell a stale read from an edit.
 type Stamp struct {
+	Policy  string    `json:"policy"`  // a replaced resource inherits the stamp of another
 	At      time.Time `json:"at"`      // by our clock, when that state was first seen
 	Version time.Time `json:"version"` // by Graph's
 	Digest  string    `json:"digest"`
@@ -32,7 +33,7 @@ func (s Stamp) outdates(p *Policy) bool {
 }
 
 func (s Stamp) advancedTo(p *Policy, now time.Time) Stamp {
-	next := Stamp{At: now, Version: p.version, Digest: p.digest()}
+	next := Stamp{Policy: p.ID, At: now, Version: p.version, Digest: p.digest()}
 	if next.Version.Equal(s.Version) {
 		if next.Digest == s.Digest {
 			return s
@@ -80,6 +81,9 @@ func (m *policyMemory) writes() (stamps map[string]Stamp, gone map[string]bool) 
 
 // newest returns the later of the given stamp and this process's own.
 func (m *policyMemory) newest(id string, stamp Stamp) Stamp {
+	if stamp.Policy != id {
+		stamp = Stamp{}
+	}
 	m.with(func() {
 		if own, ok := m.stamps[id]; ok && !own.At.Before(stamp.At) {
 			stamp = own

@@ -119,13 +119,32 @@ func (c *Client) WriteTags(ctx context.Context, d *Device, stamp TagStamp, tags 
 	if err := c.patchTags(ctx, key, body); err != nil {
 		return stamp, err
 	}
+	if err := c.confirmTags(ctx, key, stamp, changes); err != nil {
+		return stamp, err
+	}
+	return c.stampTags(stamp, d, changes), nil
+}
+
+func (c *Client) confirmTags(ctx context.Context, key DeviceKey, stamp TagStamp, changes map[string]string) error {
+	// Going back to a value of a moment ago, a stale read looks like success.
+	needed, streak := 1, 0
+	for name, value := range changes {
+		if slices.Contains(stamp.Replaced[name], value) {
+			needed = 2
+		}
+	}
 	var pending []string
+	triedEmpty := false
 	done, err := c.poll(ctx, c.clock.Now().Add(lagWindow), func(attempt int) (bool, error) {
 		read, err := c.getDevice(ctx, key)
 		if err != nil {
 			return false, err
 		}
-		pending = slices.DeleteFunc(slices.Sorted(maps.Keys(changes)), func(name string) bool { return read.Tag(name) == changes[name] })
+		unmet := slices.DeleteFunc(slices.Sorted(maps.Keys(changes)), func(name string) bool { return read.Tag(name) == changes[name] })
+		if streak++; len(unmet) == 0 {
+			return streak == needed, nil
+		}
+		pending, streak = unmet, 0
 		// Whether null or "" clears a value is not known, so both are tried.
 		blanks := map[string]*string{}
 		for _, name := range pending {
@@ -133,21 +152,19 @@ func (c *Client) WriteTags(ctx context.Context, d *Device, stamp TagStamp, tags 
 				blanks[name] = new("")
 			}
 		}
-		if attempt+1 == nullPatience && len(blanks) > 0 {
+		if !triedEmpty && attempt+1 >= nullPatience && len(blanks) > 0 {
+			triedEmpty = true
 			if err := c.patchTags(ctx, key, blanks); !hasStatus(err, http.StatusBadRequest) {
 				return false, err
 			}
 		}
-		return len(pending) == 0, nil
+		return false, nil
 	})
 	if err == nil && !done {
-		err = fmt.Errorf("%w: %s did not change within %s. Graph answers so when the caller lacks %s, and has been seen not to clear values; "+
+		return fmt.Errorf("%w: %s did not change within %s. Graph answers so when the caller lacks %s, and has been seen not to clear values; "+
 			"check the permission, or set another value instead of clearing", ErrNoEffect, strings.Join(pending, ", "), lagWindow, writeDevices)
 	}
-	if err != nil {
-		return stamp, err
-	}
-	return c.stampTags(stamp, d, changes), nil
+	return err
 }
 
 func (c *Client) patchTags(ctx context.Context, key DeviceKey, tags map[string]*string) error {

@@ -28,10 +28,22 @@ func (s *Server) issueToken(r request) response {
 			"error": "invalid_client", "error_description": "AADSTS7000215: Invalid client secret provided: " + form.Get("client_secret"),
 		})
 	}
-	lifetime := cmp.Or(s.behaviour.TokenLifetime, time.Hour)
-	token := "issued-" + s.newGUID()
-	s.tokens[token] = s.now().Add(lifetime)
+	token, lifetime := s.newToken()
 	return reply(http.StatusOK, Object{"token_type": "Bearer", "access_token": token, "expires_in": int(lifetime.Seconds())})
+}
+
+func (s *Server) newToken() (string, time.Duration) {
+	token, lifetime := "issued-"+s.newGUID(), cmp.Or(s.behaviour.TokenLifetime, time.Hour)
+	s.tokens[token] = s.now().Add(lifetime)
+	return token, lifetime
+}
+
+// IssueToken returns a token for a test's own token service to hand out.
+func (s *Server) IssueToken() string {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	token, _ := s.newToken()
+	return token
 }
 
 func (s *Server) accepts(token string) bool { return token == Token || s.now().Before(s.tokens[token]) }

@@ -17,6 +17,7 @@ func (t *tenant) refreshPolicy(ctx context.Context, id string, resp *resource.Re
 	live, stamp, err := t.client.ReadPolicy(ctx, id, load[graph.Stamp](ctx, resp.Private, stampKey, &resp.Diagnostics))
 	switch {
 	case errors.Is(err, graph.ErrNotFound):
+		t.vanished.Store(id, true)
 		resp.State.RemoveResource(ctx)
 	case errors.Is(err, graph.ErrStale):
 		resp.Diagnostics.AddWarning("Policy "+id+" was not refreshed", sentence(err)+" The state is kept as it is.")

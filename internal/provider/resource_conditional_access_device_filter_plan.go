@@ -22,7 +22,7 @@ func (r *filterResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 	stamp := load[graph.Stamp](ctx, resp.Private, stampKey, &resp.Diagnostics)
 	if state != nil && (plan == nil || plan.guid() != state.guid()) {
 		resp.Diagnostics.Append(r.planRelease(ctx, *state, stamp)...)
-		state, stamp = nil, graph.Stamp{}
+		state = nil
 	}
 	switch {
 	case plan == nil:
@@ -81,9 +81,8 @@ func (r *filterResource) planWrite(ctx context.Context, plan filterResourceModel
 	case errors.Is(err, graph.ErrSignIn) && r.mayPlanOffline():
 		return append(diags, r.reviewUnread(ctx, plan, state, step, err)...)
 	case errors.Is(err, graph.ErrNotFound):
-		diags.AddAttributeError(path.Root("policy_id"), "The policy does not exist",
-			sentence(err)+" Check policy_id and the tenant; the data source entra_conditional_access_policies lists the ids.")
-		return diags
+		return append(diags, r.missing(plan.guid(), "The policy does not exist",
+			"The tenant has no policy "+plan.guid()+". Check policy_id; the data source entra_conditional_access_policies lists the ids."))
 	case err != nil:
 		addError(&diags, "Cannot read the policy", err)
 		return diags

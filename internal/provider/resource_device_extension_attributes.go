@@ -104,10 +104,14 @@ func (*tagsResource) IdentitySchema(_ context.Context, _ resource.IdentitySchema
 	resp.IdentitySchema = identityOf("object_id", "The device's directory object id.")
 }
 
+const (
+	noDevice       = "The device does not exist"
+	noDeviceDetail = "The tenant has no device with this id. A device has two: the portal's Device ID goes in device_id, and its Object ID in object_id."
+)
+
 func addDeviceError(diags *diag.Diagnostics, summary string, err error) {
 	if errors.Is(err, graph.ErrNotFound) {
-		diags.AddError("The device does not exist", "The tenant has no device with this id. A device has two: "+
-			"the portal's Device ID goes in device_id, and its Object ID in object_id.")
+		diags.AddError(noDevice, noDeviceDetail)
 	} else {
 		addError(diags, summary, err)
 	}
@@ -152,6 +156,8 @@ func (r *tagsResource) Read(ctx context.Context, req resource.ReadRequest, resp 
 	defer cancel()
 	d, err := r.client.ReadDevice(ctx, state.key(), load[graph.TagStamp](ctx, resp.Private, stampKey, &resp.Diagnostics))
 	if errors.Is(err, graph.ErrNotFound) {
+		r.vanished.Store(strings.ToLower(state.ObjectID.ValueString()), true)
+		r.vanished.Store(strings.ToLower(state.DeviceID.ValueString()), true)
 		resp.State.RemoveResource(ctx)
 		return
 	} else if err != nil {

@@ -55,8 +55,10 @@ func (r *tagsResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRe
 	switch {
 	case errors.Is(err, graph.ErrSignIn) && r.mayPlanOffline():
 		resp.Diagnostics.AddWarning("The devices to tag were not read", sentence(err))
+	case errors.Is(err, graph.ErrNotFound):
+		resp.Diagnostics.Append(r.missing(config.ObjectID.ValueString()+config.DeviceID.ValueString(), noDevice, noDeviceDetail))
 	case err != nil:
-		addDeviceError(&resp.Diagnostics, "Cannot read the device", err)
+		addError(&resp.Diagnostics, "Cannot read the device", err)
 	case !d.ExtensionsVisible():
 		resp.Diagnostics.AddWarning("Conditional Access cannot see the extension attributes of "+devicefilter.Shorten(d.Get(devicefilter.DisplayName), 60),
 			"It sees them only on a device that is Intune-managed, compliant or hybrid joined, and this one is none of those. "+

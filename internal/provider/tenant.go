@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"strings"
 	"sync"
 
 	"github.com/hashicorp/terraform-plugin-framework/datasource"
@@ -21,9 +22,10 @@ type tenant struct {
 	settings settings
 	client   *graph.Client
 
-	fleets  sync.Map // by file, "" for Graph: func() (*inventory.Fleet, error)
-	claims  sync.Map // by policy id: the token of the resource that plans its filter
-	adopted sync.Map // the policies whose filter a resource created in this run
+	fleets   sync.Map // by file, "" for Graph: func() (*inventory.Fleet, error)
+	claims   sync.Map // by policy id: the token of the resource that plans its filter
+	adopted  sync.Map // the policies whose filter a resource created in this run
+	vanished sync.Map // the ids of objects that a refresh in this run found deleted
 }
 
 func newTenant(s settings, options graph.Options) *tenant {
@@ -48,6 +50,15 @@ func (t *tenant) fleet(ctx context.Context, file string) (*inventory.Fleet, erro
 // mayPlanOffline reports whether a plan is expected to go on without signing in.
 func (t *tenant) mayPlanOffline() bool {
 	return t.settings.inventoryFile != "" || t.settings.Unknown != ""
+}
+
+// missing reports that a resource's target does not exist. If the refresh has just
+// found it deleted, that is a warning: an error would block terraform destroy too.
+func (t *tenant) missing(id, summary, detail string) diag.Diagnostic {
+	if _, ok := t.vanished.Load(strings.ToLower(id)); ok {
+		return diag.NewWarningDiagnostic(summary, detail+" It has been deleted; remove this resource from the configuration, or apply will fail.")
+	}
+	return diag.NewErrorDiagnostic(summary, detail)
 }
 
 // claimFilter fails if another resource in this plan manages the policy's

@@ -1,0 +1,170 @@
+package impact
+
+import (
+	"encoding/json"
+	"fmt"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/inventory"
+)
+
+type object = map[string]any
+
+func id(n int) string { return fmt.Sprintf("00000000-0000-4000-8000-%012d", n+1) }
+
+// fleetOf gives each device an id, and null for whatever it leaves out.
+func fleetOf(t *testing.T, devices ...object) *inventory.Fleet {
+	t.Helper()
+	for i, d := range devices {
+		for _, name := range inventory.GraphProperties() {
+			d[name] = d[name]
+		}
+		d["deviceId"] = id(i)
+	}
+	page, _ := json.Marshal(object{"value": devices})
+	b := inventory.NewBuilder("")
+	if err := b.AddPage(page); err != nil {
+		t.Fatal(err)
+	}
+	fleet, err := b.Finish()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return fleet
+}
+
+func smallFleet(t *testing.T) *inventory.Fleet {
+	saw := object{"extensionAttribute1": "SAW"}
+	return fleetOf(t,
+		object{"displayName": "SAW-1", "isCompliant": true, "operatingSystem": "Windows", "extensionAttributes": saw},
+		object{"displayName": "SAW-2", "isCompliant": false, "operatingSystem": "Windows", "extensionAttributes": saw},
+		object{"displayName": "LT-1", "isCompliant": true, "operatingSystem": "Windows"},
+		object{"displayName": "<b>|@all [x](http://y)\n\x1b", "isCompliant": true, "operatingSystem": "IPhone"},
+		object{"displayName": "BYOD-1", "operatingSystem": "Linux"},
+	)
+}
+
+func measure(t *testing.T, from, to *Filter) *Change {
+	t.Helper()
+	change, err := Measure(smallFleet(t), from, to)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return change
+}
+
+func pick[T any](r *rand.Rand, items ...T) T { return items[r.IntN(len(items))] }
+
+func TestFleetEvaluationEqualsDeviceByDevice(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	var devices []object
+	for range 200 {
+		devices = append(devices, object{
+			"model": pick[any](r, nil, "", "Ab", "abc", "Ä"), "isCompliant": pick[any](r, nil, true, false), "isManaged": pick[any](r, nil, true, false),
+			"trustType": pick[any](r, nil, "AzureAd", "ServerAd"), "mdmAppId": pick[any](r, nil, id(0), "0000000A-0000-0000-C000-000000000000"),
+			"systemLabels": pick(r, nil, []string{"a"}, []string{"AB", "b"}), "extensionAttributes": object{"extensionAttribute3": pick[any](r, nil, "a", "b")},
+		})
+	}
+	fleet := fleetOf(t, devices...)
+	comparisons := []string{
+		`model eq "ä"`, `model notStartsWith "AB"`, `model contains "c"`, `model notIn ["ab","x"]`, `model eq null`, `isCompliant eq False`,
+		`isCompliant ne False`, `isCompliant ne True`, `isCompliant ne null`, `trustType eq "ServerAD"`, `systemLabels contains "b"`,
+		`systemLabels notContains "a"`, `extensionAttribute3 eq "A"`, `extensionAttribute3 ne "a"`, `extensionAttribute3 eq null`,
+	}
+	for range 300 {
+		term := func() string { return pick(r, "", "", "not ") + "device." + pick(r, comparisons...) }
+		rule := devicefilter.Parse(term() + pick(r, " and ", " or ") + term() + pick(r, " and ", " or ") + term())
+		scope, err := Evaluate(fleet, Filter{Mode: devicefilter.Exclude, Rule: rule})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for row := range fleet.Len() {
+			d := fleet.Device(row)
+			matches, uncertain := rule.Matches(d), false
+			for i := range 4 {
+				uncertain = uncertain || rule.MatchesUnder(d, devicefilter.Reading{HiddenNeverMatches: i&1 == 1, NullIsNoncompliant: i > 1}) != matches
+			}
+			if scope.Matched.Has(row) != matches || scope.InScope.Has(row) == matches || scope.Uncertain.Has(row) != uncertain {
+				t.Fatalf("%s on %s: want matched=%t uncertain=%t", rule, d, matches, uncertain)
+			}
+		}
+	}
+}
+
+func TestPreview(t *testing.T) {
+	got := measure(t, StoredFilter("exclude", `device.isCompliant -eq False`), StoredFilter("include", `device.extensionAttribute1 -ne "SAW"`)).Preview()
+	want := `  In scope: 4 of 5 devices (now 4)
+  Entering: 1   SAW-2
+  Leaving:  1   SAW-1
+  Unregistered devices: in scope, as now
+  1 device has a matching extensionAttribute1 that Conditional Access cannot see: SAW-2
+  Uncertain: 2 devices could go either way, as Microsoft does not document their case: BYOD-1, SAW-2
+
+In scope means that the policy applies to the device. This covers the device condition only, not users or apps.`
+	if got != want {
+		t.Errorf("got\n%s", got)
+	}
+}
+
+func TestPreviewSaysWhatAnEditMeans(t *testing.T) {
+	from := StoredFilter("exclude", `device.operatingSystem -eq "Windows"`)
+	for want, to := range map[string]*Filter{
+		"changes no device that could ever exist":                                         StoredFilter("include", `device.operatingSystem -notIn ["windows"]`),
+		`but the meaning changed: a device with operatingSystem "Win" would leave scope.`: StoredFilter("exclude", `device.operatingSystem -startsWith "Win"`),
+	} {
+		if got := measure(t, from, to).Preview(); !strings.Contains(got, want) {
+			t.Errorf("got\n%s\nwant %s", got, want)
+		}
+	}
+}
+
+func TestUnreadableCurrentFilterGivesNoFalseFigures(t *testing.T) {
+	change := measure(t, StoredFilter("exclude", `device.x ~ 1`), StoredFilter("include", `device.isCompliant -eq True`))
+	if got := change.Preview(); !strings.Contains(got, "In scope: 3 of 5 devices\n  Entering and leaving: not known") {
+		t.Errorf("got\n%s", got)
+	}
+	if change.CheckEntering(1000) == nil {
+		t.Error("max_newly_in_scope passed unchecked")
+	}
+}
+
+func TestNamesStayText(t *testing.T) {
+	change := measure(t, &Filter{}, StoredFilter("include", "device.operatingSystem -eq \"IPhone\" -or device.model -eq \"```\n# x\""))
+	markdown := change.Markdown(change.Findings(nil))
+	if want := `| In scope | 1 of 5 devices (now 5) | &lt;b&gt;\|@&#8203;all \[x\](http:&#8203;//y) � |`; !strings.Contains(markdown, want) {
+		t.Errorf("got\n%s", markdown)
+	}
+	if strings.Contains(markdown, "\n# x") || strings.Contains(measure(t, nil, &Filter{}).Preview(), "\x1b") {
+		t.Errorf("text escaped its place:\n%s", markdown)
+	}
+}
+
+func TestComparisonThatMatchesNothing(t *testing.T) {
+	change := measure(t, nil, StoredFilter("include", `device.operatingSystem -eq "iOS" -or device.isCompliant -eq True -and device.trustType -ne "ServerAD"`))
+	findings := change.Findings(nil)
+	if len(findings) != 1 || !strings.Contains(findings[0].Message(), `in the fleet: "IPhone", `) {
+		t.Errorf("got %+v", findings)
+	}
+	if change.Findings([]devicefilter.Code{devicefilter.CodeNoDeviceMatches}) != nil {
+		t.Error("an ignored finding was reported")
+	}
+}
+
+func TestGuards(t *testing.T) {
+	change := measure(t, nil, StoredFilter("include", `device.isCompliant -eq False`))
+	for want, n := range map[string]int{"<nil>": 0, "would be in scope": 1, "might be in scope": 4, "is not in the fleet": 9} {
+		if got := fmt.Sprint(change.CheckProtected([]string{id(n)})); !strings.Contains(got, want) {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+	if change.CheckEntering(1) != nil || change.CheckEntering(0) == nil {
+		t.Error("the limit is not exactly 1")
+	}
+	onlyUncertainOut := measure(t, nil, StoredFilter("include", `device.isCompliant -ne null`))
+	if !change.LeavesADeviceOut() || onlyUncertainOut.LeavesADeviceOut() {
+		t.Error("an uncertain device counted as a way back in")
+	}
+}
