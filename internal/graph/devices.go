@@ -23,6 +23,15 @@ func (c *Client) devices() *devices.DevicesRequestBuilder {
 	return devices.NewDevicesRequestBuilderInternal(c.pathParameters(), c.adapter)
 }
 
+func (c *Client) devicesRequest(ctx context.Context, link string) (*abstractions.RequestInformation, error) {
+	if link != "" {
+		return c.devices().WithUrl(link).ToGetRequestInformation(ctx, nil)
+	}
+	return c.devices().ToGetRequestInformation(ctx, &devices.DevicesRequestBuilderGetRequestConfiguration{
+		QueryParameters: &devices.DevicesRequestBuilderGetQueryParameters{Select: inventory.GraphProperties(), Top: new(int32(devicesAPage))},
+	})
+}
+
 // ListDevices returns the whole fleet or an error, never a part. Graph offers no
 // way to split a listing, so the only overlap is decoding one page while the
 // next is in flight.
@@ -33,14 +42,7 @@ func (c *Client) ListDevices(ctx context.Context) (*inventory.Fleet, error) {
 	builder := inventory.NewBuilder("")
 	pages := make(chan []byte, 1)
 	group, ctx := errgroup.WithContext(ctx)
-	request := func(link string) (*abstractions.RequestInformation, error) {
-		if link != "" {
-			return c.devices().WithUrl(link).ToGetRequestInformation(ctx, nil)
-		}
-		return c.devices().ToGetRequestInformation(ctx, &devices.DevicesRequestBuilderGetRequestConfiguration{
-			QueryParameters: &devices.DevicesRequestBuilderGetQueryParameters{Select: inventory.GraphProperties(), Top: new(int32(devicesAPage))},
-		})
-	}
+	request := func(link string) (*abstractions.RequestInformation, error) { return c.devicesRequest(ctx, link) }
 	group.Go(func() error {
 		defer close(pages)
 		return c.eachPage(ctx, call{permission: readDevices}, request, func(page []byte) error {

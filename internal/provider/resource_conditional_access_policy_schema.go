@@ -176,7 +176,10 @@ func insiderRiskAttribute() schema.Attribute {
 }
 
 func block(doc string, a attributes, b blocks, checks ...validator.List) schema.Block {
-	return schema.ListNestedBlock{MarkdownDescription: doc, NestedObject: schema.NestedBlockObject{Attributes: a, Blocks: b}, Validators: checks}
+	object := schema.NestedBlockObject{Attributes: a, Blocks: b}
+	// Otherwise the framework derives the type anew for every value it visits.
+	object.CustomType = object.Type()
+	return schema.ListNestedBlock{MarkdownDescription: doc, NestedObject: object, Validators: checks}
 }
 
 func optionalBlock(doc string, a attributes, b blocks) schema.Block {

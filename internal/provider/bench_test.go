@@ -1,0 +1,184 @@
+package provider
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"terraform-provider-entra/internal/graphsim"
+	"terraform-provider-entra/internal/inventory"
+)
+
+// These run real Terraform and the installed binary on the system's clock.
+
+func benchWorkspace(b *testing.B, devices int, behaviour graphsim.Behaviour) *workspace {
+	f := &tenantFixture{Server: graphsim.New(graphsim.Config{Seed: 1, Devices: devices})}
+	f.SetBehaviour(behaviour)
+	server := httptest.NewServer(f.Server)
+	b.Cleanup(server.Close)
+	f.url = server.URL
+	w := installed(b, makeInstall(b), f)
+	w.configure("")
+	return w
+}
+
+func seconds(work func()) float64 {
+	started := time.Now()
+	work()
+	return time.Since(started).Seconds()
+}
+
+var linkInPage = regexp.MustCompile(`"@odata.nextLink":"([^"]*)"`)
+
+// download fetches the pages that the provider would, and decodes nothing.
+func (w *workspace) download(into io.Writer) {
+	for link := w.url + "/v1.0/devices?$top=999&$select=" + strings.Join(inventory.GraphProperties(), ","); link != ""; {
+		request, _ := http.NewRequestWithContext(w.t.Context(), http.MethodGet, link, nil)
+		request.Header.Set("Authorization", "Bearer "+graphsim.Token)
+		answer, err := http.DefaultClient.Do(request)
+		must(w.t, err)
+		var page bytes.Buffer
+		_, err = io.Copy(io.MultiWriter(into, &page), answer.Body)
+		must(w.t, errors.Join(err, answer.Body.Close()))
+		if link = ""; bytes.Contains(page.Bytes()[:min(page.Len(), 1000)], []byte("nextLink")) {
+			link = string(linkInPage.FindSubmatch(page.Bytes())[1])
+		}
+	}
+}
+
+const twentyPreviews = `data "entra_device_filter_matches" "m" {
+  count       = 20
+  counts_only = true
+  rule        = "device.displayName -startsWith \"LT-${count.index}\" -or device.extensionAttribute1 -eq \"SAW\""
+  baseline    = { rule = "device.isCompliant -eq True -or device.physicalIds -contains \"[OrderID]:Kiosk\"" }
+}
+output "devices" { value = data.entra_device_filter_matches.m[19].device_count }`
+
+func BenchmarkPlanAgainstDownload(b *testing.B) {
+	w := benchWorkspace(b, 50_000, graphsim.Behaviour{PageLatency: 200 * time.Millisecond})
+	w.set(twentyPreviews)
+	for b.Loop() {
+		download, plan := seconds(func() { w.download(io.Discard) }), seconds(func() { w.run("plan").has("devices = 50000") })
+		b.ReportMetric(download, "download-s")
+		b.ReportMetric(plan, "plan-s")
+		b.ReportMetric(plan/download, "ratio")
+	}
+}
+
+// peakMegabytes plans against a provider process of its own, and reads that
+// process's peak resident memory, which takes Linux.
+func (w *workspace) peakMegabytes(plan func()) float64 {
+	binaries, _ := filepath.Glob(filepath.Join(w.dir, ".terraform/providers", address, "*/*/terraform-provider-*"))
+	process := w.command(binaries[0], "-debug")
+	printed, err := process.StdoutPipe()
+	must(w.t, errors.Join(err, process.Start()))
+	defer func() { _ = errors.Join(process.Process.Kill(), process.Wait()) }()
+	for lines := bufio.NewScanner(printed); lines.Scan(); {
+		if setting := strings.TrimSpace(lines.Text()); strings.HasPrefix(setting, "TF_REATTACH_PROVIDERS=") {
+			w.env = append(w.env, strings.ReplaceAll(setting, "'", ""))
+			break
+		}
+	}
+	plan()
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", process.Process.Pid))
+	must(w.t, err)
+	kibibytes, _ := strconv.ParseFloat(string(regexp.MustCompile(`VmHWM:\s*(\d+)`).FindSubmatch(status)[1]), 64)
+	return kibibytes * 1024 / 1e6
+}
+
+func BenchmarkProviderMemory(b *testing.B) {
+	for _, devices := range []int{100_000, 1_000_000} {
+		b.Run(strconv.Itoa(devices), func(b *testing.B) {
+			w := benchWorkspace(b, devices, graphsim.Behaviour{})
+			w.set(twentyPreviews)
+			for b.Loop() {
+				b.ReportMetric(w.peakMegabytes(func() {
+					b.ReportMetric(seconds(func() { w.run("plan").has(fmt.Sprint("devices = ", devices)) }), "plan-s")
+				}), "peak-MB")
+			}
+		})
+	}
+}
+
+func BenchmarkFullListsFromAFile(b *testing.B) {
+	w := benchWorkspace(b, 100_000, graphsim.Behaviour{})
+	var export strings.Builder
+	w.download(&export)
+	w.write("devices.json", export.String())
+	w.set(`data "entra_device_filter_matches" "m" {
+  inventory_file = "${abspath(path.module)}/devices.json"
+  rule           = "device.isCompliant -ne False"
+  baseline       = { rule = "device.operatingSystem -eq \"Windows\"" }
+}
+output "whole" { value = length(data.entra_device_filter_matches.m.in_scope_device_ids) > 90000 }`)
+	for b.Loop() {
+		b.ReportMetric(w.peakMegabytes(func() {
+			b.ReportMetric(seconds(func() { w.run("plan").has("whole = true") }), "plan-s")
+		}), "peak-MB")
+	}
+}
+
+func (w *workspace) report(b *testing.B, label string, work func()) {
+	w.Requests()
+	b.ReportMetric(seconds(work), label+"-s")
+	requests, refused := 0, 0
+	for _, r := range w.Requests() {
+		if strings.Contains(r.Path, "/policies") {
+			requests++
+		}
+		if r.Status == http.StatusTooManyRequests {
+			refused++
+		}
+	}
+	b.ReportMetric(float64(requests), label+"-requests")
+	b.ReportMetric(float64(refused), label+"-refused")
+}
+
+func numberedPolicies(n int) string {
+	return policyConfig{name: "p${count.index}", rule: compliantRule, extra: fmt.Sprint("count = ", n)}.String()
+}
+
+func BenchmarkTwentyPoliciesUnderTheRateLimit(b *testing.B) {
+	for b.Loop() {
+		w := benchWorkspace(b, 5000, graphsim.Behaviour{Burst: 5})
+		w.set("%s", numberedPolicies(20))
+		w.report(b, "create", func() { w.run("apply", "-auto-approve").has("20 added") })
+		w.report(b, "plan", func() { w.settled() })
+	}
+}
+
+func BenchmarkPlanOf240Policies(b *testing.B) {
+	w := benchWorkspace(b, 100, graphsim.Behaviour{})
+	w.set("%s", numberedPolicies(240))
+	w.run("apply", "-auto-approve")
+	w.SetBehaviour(graphsim.Behaviour{Burst: 5, PolicyPageSize: 100})
+	for b.Loop() {
+		w.report(b, "plan", func() { w.settled() })
+	}
+}
+
+func BenchmarkOneChange(b *testing.B) {
+	for b.Loop() {
+		w := benchWorkspace(b, 5000, graphsim.Behaviour{})
+		policy := policyConfig{rule: compliantRule}.String()
+		for _, step := range [][2]string{
+			{"create", policyConfig{rule: sawRule}.String()},
+			{"update", policy},
+			{"filter", policy + filterConfig("f", w.plant("block", `{}`), "exclude", sawRule, "")},
+		} {
+			w.set("%s", step[1])
+			b.ReportMetric(seconds(func() { w.run("apply", "-auto-approve").lacks("No changes") }), step[0]+"-s")
+		}
+	}
+}
