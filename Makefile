@@ -28,7 +28,7 @@ demo:
 
 test:
 	@echo "The first run compiles the Graph SDK, which takes about 3 minutes."
-	terraform=$(TERRAFORM) && TF_ACC_TERRAFORM_PATH=$$terraform go test -timeout 30m ./...
+	terraform=$(TERRAFORM) && TF_ACC_TERRAFORM_PATH=$$terraform GOGC=400 go test -timeout 30m ./...
 
 race:
 	terraform=$(TERRAFORM) && TF_ACC_TERRAFORM_PATH=$$terraform go test -race -timeout 30m -run 'Concurrent' ./internal/graph ./internal/provider
@@ -52,6 +52,8 @@ fuzz:
 testacc-live:
 	terraform=$(TERRAFORM) && TF_ACC_TERRAFORM_PATH=$$terraform go test -count 1 -timeout 60m -v -run TestLifecycle ./internal/provider -live
 
-# This platform's release zip, unsigned, in dist/.
+# This platform's release files in dist/, signed if GPG_FINGERPRINT is set.
 package:
-	ONLY_PLATFORM=$(PLATFORM) go run $(GORELEASER) release --snapshot --clean --skip=sign
+	mkdir -p bin
+	sed 's/^    targets: .*/    targets: [$(PLATFORM)]/' .goreleaser.yml >bin/goreleaser.yml
+	VERSION=$(VERSION) go run $(GORELEASER) release --config bin/goreleaser.yml --snapshot --clean $(if $(GPG_FINGERPRINT),,--skip=sign)

@@ -1,6 +1,6 @@
 #!/bin/sh
-# Prints the planned summary output. In a pull-request job:
+# Prints the summary output; -refresh-only changes nothing in the tenant. In a pull-request job:
 #   sh summary.sh | gh pr comment "$PR_NUMBER" --body-file -
 set -eu
-"${TERRAFORM:-terraform}" plan -out=review.tfplan >&2
-"${TERRAFORM:-terraform}" show -json review.tfplan | jq -r .planned_values.outputs.summary.value
+"${TERRAFORM:-terraform}" apply -refresh-only -auto-approve >&2
+"${TERRAFORM:-terraform}" output -raw summary

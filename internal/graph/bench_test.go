@@ -19,7 +19,9 @@ const benchDevices = 50_000
 func benchPages(b *testing.B) (pages [][]byte) {
 	c := newFixture(benchDevices).process()
 	must(b, c.connect(b.Context()))
-	request := func(link string) (*abstractions.RequestInformation, error) { return c.devicesRequest(b.Context(), link) }
+	request := func(link string) (*abstractions.RequestInformation, error) {
+		return c.devicesRequest(b.Context(), link)
+	}
 	must(b, c.eachPage(b.Context(), call{}, request, func(page []byte) error {
 		pages = append(pages, page)
 		return nil

@@ -20,7 +20,9 @@ func fleetOf(t *testing.T, devices ...object) *inventory.Fleet {
 	t.Helper()
 	for i, d := range devices {
 		for _, name := range inventory.GraphProperties() {
-			d[name] = d[name]
+			if _, given := d[name]; !given {
+				d[name] = nil
+			}
 		}
 		d["deviceId"] = id(i)
 	}

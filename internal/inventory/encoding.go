@@ -32,6 +32,10 @@ func decodeText(in *bufio.Reader, guess *utf8OrWindows) io.Reader {
 	return transform.NewReader(in, transform.Chain(wide.NewDecoder(), guess))
 }
 
+// longestWesternRun of accented letters; a longer one is Cyrillic, Greek or an
+// East Asian code page.
+const longestWesternRun = 4
+
 // utf8OrWindows reads text as UTF-8 or as Windows-1252, whichever the first
 // byte outside ASCII shows it to be, and refuses a mix. It drops byte-order
 // marks wherever they are, since files joined end to end keep theirs.
@@ -39,6 +43,7 @@ type utf8OrWindows struct {
 	transform.NopResetter
 	isUTF8, isWindows bool
 	newlines          int
+	run               int // Windows-1252 letters in a row
 }
 
 func (t *utf8OrWindows) Transform(dst, src []byte, atEOF bool) (nDst, nSrc int, err error) {
@@ -49,6 +54,9 @@ func (t *utf8OrWindows) Transform(dst, src []byte, atEOF bool) (nDst, nSrc int, 
 			ascii++
 		}
 		n := copy(dst[nDst:], src[nSrc:ascii])
+		if n > 0 {
+			t.run = 0
+		}
 		if nDst, nSrc = nDst+n, nSrc+n; nSrc == len(src) {
 			break
 		}
@@ -60,11 +68,11 @@ func (t *utf8OrWindows) Transform(dst, src []byte, atEOF bool) (nDst, nSrc int, 
 		}
 		r, size := utf8.DecodeRune(src[nSrc:])
 		if size == 1 {
-			r, t.isWindows = charmap.Windows1252.DecodeByte(src[nSrc]), true
+			r, t.isWindows, t.run = charmap.Windows1252.DecodeByte(src[nSrc]), true, t.run+1
 		} else {
 			t.isUTF8 = true
 		}
-		if t.isUTF8 && t.isWindows || size == 1 && r == utf8.RuneError {
+		if t.isUTF8 && t.isWindows || size == 1 && r == utf8.RuneError || t.run > longestWesternRun {
 			line := t.newlines + bytes.Count(src[:nSrc], []byte("\n")) + 1
 			return nDst, nSrc, fmt.Errorf("its text is neither all UTF-8 nor all Windows-1252 (see row %d). Save it as UTF-8", line)
 		}

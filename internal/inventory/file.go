@@ -77,6 +77,9 @@ func readFile(ctx context.Context, name string, limit limits) (*Fleet, error) {
 	if encoding.isWindows {
 		b.fleet.Notes = append(b.fleet.Notes, "The file is not UTF-8 and was read as Windows-1252; if it has another code page, save it as UTF-8.")
 	}
+	if b.records == 0 {
+		b.fleet.Notes = append(b.fleet.Notes, "The export holds no devices.")
+	}
 	return b.Finish()
 }
 

@@ -142,6 +142,7 @@ func TestRefusedFiles(t *testing.T) {
 		"row 2 has a value in column 3":                      "deviceId,displayName\n" + id1 + ",a,b\n",
 		"row 2, column 2":                                    "deviceId,displayName\n" + id1 + ",\"a\n" + id2 + ",b\n",
 		"neither all UTF-8 nor all Windows-1252 (see row 3)": "deviceId,model\n" + id1 + ",ü\n" + id2 + ",\xfc\n",
+		"nor all Windows-1252 (see row 2)":                   encoded(charmap.Windows1251, "deviceId,model\n"+id1+",Планшет"),
 		"archive is cut short":                               gzipped(csvText)[:60],
 		"holds 2 files (a.csv, b.csv)":                       zipped("a.csv", csvText, "b.csv", csvText),
 		"Excel workbook":                                     zipped("[Content_Types].xml", "", "xl/workbook.xml", ""),

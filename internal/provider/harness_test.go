@@ -226,14 +226,13 @@ func (o output) has(parts ...string) output {
 	return o
 }
 
-func (o output) lacks(parts ...string) output {
+func (o output) lacks(parts ...string) {
 	o.t.Helper()
 	for _, part := range parts {
 		if strings.Contains(o.text, part) {
 			o.t.Errorf("do not want %q in:\n%s", part, o.text)
 		}
 	}
-	return o
 }
 
 func (w *workspace) command(name string, args ...string) *exec.Cmd {

@@ -123,7 +123,7 @@ func (r *filterResource) Create(ctx context.Context, req resource.CreateRequest,
 		return live.WithDeviceFilter(plan.filter()), nil
 	})
 	if err != nil {
-		addError(&resp.Diagnostics, "Cannot set the device filter", err)
+		resp.Diagnostics.AddError("Cannot set the device filter", sentence(err)+"\n\nNothing is in state. If this filter is on the policy after all, the next apply adopts it.")
 		return
 	}
 	plan.ID = types.StringValue(plan.guid())

@@ -5,7 +5,9 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 	"sync"
 
@@ -44,8 +46,20 @@ func (t *tenant) fleet(ctx context.Context, file string) (*inventory.Fleet, erro
 		key, read = filepath.Clean(file), func() (*inventory.Fleet, error) { return inventory.ReadFile(ctx, file) }
 	}
 	once, _ := t.fleets.LoadOrStore(key, sync.OnceValues(read))
-	return once.(func() (*inventory.Fleet, error))()
+	fleet, err := once.(func() (*inventory.Fleet, error))()
+	if err == nil && fleet.Len() >= largeFleet && os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(largeFleetGCPercent)
+	}
+	return fleet, err
 }
+
+// The framework copies each list of ids several times, and by default the heap
+// doubles before that garbage is collected. With a large fleet, memory matters
+// more than the time that collecting sooner takes.
+const (
+	largeFleet          = 50_000
+	largeFleetGCPercent = 25
+)
 
 // mayPlanOffline reports whether a plan is expected to go on without signing in.
 func (t *tenant) mayPlanOffline() bool {
