@@ -193,6 +193,7 @@ func (c *Client) settle(ctx context.Context, attempt *Attempt, p *Policy, repeat
 			strings.Join(unmet(p, Diff(p, attempt.Wanted)), ", "))
 	}
 	created.Stamp = c.StampOf(p)
+	created.Stamp.Unread = !visible
 	c.memory.wrote(p.ID, created.Stamp)
 	attempt.Others = append(attempt.Others, p.ID)
 	if twin, _ := c.identify(l, attempt); repeated && twin != nil {

@@ -65,7 +65,7 @@ func isEmpty(raw json.RawMessage) bool {
 
 func child(path, name string) string { return strings.TrimPrefix(path+"."+name, ".") }
 
-// canonical writes a value so that order, repeats and the case of GUIDs make no
+// canonical writes a value so that order, repeats and the case of ids make no
 // difference; if respelt, nor does the spelling of the device rule.
 func canonical(path string, raw json.RawMessage, respelt bool) string {
 	if isEmpty(raw) {
@@ -83,7 +83,7 @@ func canonical(path string, raw json.RawMessage, respelt bool) string {
 		var elements []json.RawMessage
 		_ = json.Unmarshal(raw, &elements) // raw is part of a valid document
 		for _, element := range elements {
-			parts = append(parts, canonical(path, element, respelt))
+			parts = append(parts, strings.ToLower(canonical(path, element, respelt)))
 		}
 	case '"':
 		var text string
@@ -207,7 +207,9 @@ func CheckFilterUnchanged(live *Policy, seen, wanted *Filter) error {
 // Rebase returns the writes that make the step from prior to planned on live.
 // It fails rather than overwrite what someone else has changed since.
 func Rebase(prior, planned, live *Policy) ([]Change, error) {
-	if err := CheckFilterUnchanged(live, prior.DeviceFilter(), planned.DeviceFilter()); err != nil {
+	// The plan's preview and guards rest on the filter also when it is not written.
+	matters := !SameFilter(prior.DeviceFilter(), planned.DeviceFilter()) || planned.Enforced() && (planned.Blocks() || !prior.Enforced())
+	if err := CheckFilterUnchanged(live, prior.DeviceFilter(), planned.DeviceFilter()); err != nil && matters {
 		return nil, err
 	}
 	prior.KeepUnknown(live)

@@ -21,6 +21,8 @@ const (
 	anyListing = 0
 	// findPatience is how long a policy that another tool has just made may take to appear.
 	findPatience = 8 * time.Second
+	// secondLook is how long a doubtful read is repeated after lagWindow has passed.
+	secondLook = 3 * time.Second
 	// staleHorizon is when an older modification time stops being taken for lag.
 	staleHorizon = 10 * time.Minute
 )
@@ -176,12 +178,15 @@ func (c *Client) ReadPolicy(ctx context.Context, id string, stamp Stamp) (*Polic
 
 func (c *Client) read(ctx context.Context, id string, stamp Stamp, after int) (*Policy, Stamp, error) {
 	stamp = c.memory.newest(id, stamp)
-	deadline := stamp.At.Add(lagWindow)
-	if stamp.At.IsZero() {
-		deadline = c.clock.Now().Add(findPatience)
+	deadline, recent := c.clock.Now(), c.clock.Now().Sub(stamp.At) < staleHorizon
+	switch {
+	case stamp.At.IsZero():
+		deadline = deadline.Add(findPatience)
+	case recent:
+		deadline = deadline.Add(max(secondLook, stamp.At.Add(lagWindow).Sub(deadline)))
 	}
 	var p *Policy
-	_, err := c.poll(ctx, deadline, func(attempt int) (done bool, err error) {
+	proved, err := c.poll(ctx, deadline, func(attempt int) (done bool, err error) {
 		if attempt > 0 {
 			after = c.memory.tick()
 		}
@@ -192,9 +197,9 @@ func (c *Client) read(ctx context.Context, id string, stamp Stamp, after int) (*
 	})
 	switch {
 	case err != nil:
-	case p == nil:
+	case p == nil && (proved || !recent || !stamp.Unread):
 		err = ErrNotFound
-	case p.version.Before(stamp.Version) && c.clock.Now().Sub(stamp.At) < staleHorizon:
+	case p == nil, recent && p.version.Before(stamp.Version):
 		err = ErrStale
 	default:
 		return p, stamp.advancedTo(p, c.clock.Now()), nil

@@ -141,6 +141,20 @@ func TestNewProcessIsNotFooledByLag(t *testing.T) {
 	}
 }
 
+func TestPolicyThatWasNeverListedIsNotTakenForDeleted(t *testing.T) {
+	f := newFixture(0)
+	f.SetBehaviour(graphsim.Behaviour{Lag: 5 * time.Minute})
+	created, err := f.process().CreatePolicy(t.Context(), samplePolicy("p"))
+	must(t, err)
+	if _, _, err := f.process().ReadPolicy(t.Context(), created.Policy.ID, created.Stamp); !errors.Is(err, ErrStale) {
+		t.Errorf("got %v", err)
+	}
+	f.clock.Advance(5 * time.Minute)
+	if _, stamp, err := f.process().ReadPolicy(t.Context(), created.Policy.ID, created.Stamp); err != nil || stamp.Unread {
+		t.Errorf("got %+v, %v", stamp, err)
+	}
+}
+
 func TestUnreadableIsNotDeleted(t *testing.T) {
 	for want, spoil := range map[string]func(fixture, string){
 		"preview feature": func(f fixture, id string) { f.SetBetaOnly(id, true) },
@@ -192,8 +206,10 @@ func TestRebase(t *testing.T) {
 		"the last session control":         {hourly, `{}`, `{}`, `{"sessionControls":null}`},
 		"a masked value": {`{}`, `{"grantControls":{"builtInControls":["mfa","unknownFutureValue"]}}`, `{"grantControls":{"builtInControls":["block"]}}`,
 			"grantControls.builtInControls holds a value that Graph hides"},
-		"the same field was edited": {`{}`, `{"displayName":"theirs"}`, `{"displayName":"ours"}`, ErrConflict.Error()},
-		"the filter was edited":     {`{}`, `{"conditions":{"devices":null}}`, `{"displayName":"ours"}`, ErrConflict.Error()},
+		"the same field was edited":           {`{}`, `{"displayName":"theirs"}`, `{"displayName":"ours"}`, ErrConflict.Error()},
+		"the filter was edited":               {`{}`, `{"conditions":{"devices":null}}`, `{"conditions":{"devices":{"deviceFilter":{"mode":"include"}}}}`, ErrConflict.Error()},
+		"the filter went, and now it blocks":  {`{}`, `{"conditions":{"devices":null}}`, `{"grantControls":{"builtInControls":["block"]}}`, ErrConflict.Error()},
+		"the filter went, which is no matter": {`{}`, `{"conditions":{"devices":null}}`, `{"displayName":"ours"}`, `{"displayName":"ours"}`},
 	} {
 		f := newFixture(0)
 		id := f.AddPolicy(string(encode(edited(t, c.prior))))

@@ -116,13 +116,13 @@ func TestLifecycleOfAPolicy(t *testing.T) {
 
 func TestLifecycleOfAFilter(t *testing.T) {
 	l := newLifecycle(t)
-	policy := l.policy(policyConfig{extra: "lifecycle {\nignore_changes = [conditions[0].devices]\n}"})
+	policy := l.policy(policyConfig{extra: ignoreDevices})
 	with := func(mode, rule string) string {
-		return policy + strings.Replace(filterConfig("f", "ID", mode, rule, ""), `"ID"`, policyAddress+".object_id", 1)
+		return policy + filterOnOurPolicy(mode, rule)
 	}
 	l.test(t,
 		resource.TestStep{Config: with("exclude", sawRule), Check: l.wantFilter(t, &graph.Filter{Mode: "exclude", Rule: sawRule})},
-		resource.TestStep{ResourceName: filterAddress, ImportState: true, ImportStateVerify: true},
+		resource.TestStep{ResourceName: filterAddress, ImportState: true, ImportStateVerify: true, ImportStateVerifyIgnore: []string{"policy_id"}},
 		resource.TestStep{
 			Config: with("include", compliantRule), ConfigPlanChecks: plans(filterAddress, plancheck.ResourceActionUpdate),
 			Check: l.wantFilter(t, &graph.Filter{Mode: "include", Rule: compliantRule}),

@@ -8,7 +8,6 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema/planmodifier"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/graph"
 	"terraform-provider-entra/internal/validators"
 )
@@ -45,7 +44,7 @@ func (m sameString) PlanModifyString(_ context.Context, req planmodifier.StringR
 	}
 }
 
-// sameMembers ignores order, repeats and the case of GUIDs. For an enum it also
+// sameMembers ignores order, repeats and letter case. For an enum it also
 // ignores prior values outside enum, which an update leaves in place.
 type sameMembers struct {
 	keepsPrior
@@ -56,11 +55,8 @@ func (m sameMembers) same(prior, planned []string) bool {
 	members := func(texts []string) []string {
 		var kept []string
 		for _, text := range texts {
-			if devicefilter.IsGUID(text) {
-				text = strings.ToLower(text)
-			}
 			if m.enum == nil || slices.Contains(m.enum, text) {
-				kept = append(kept, text)
+				kept = append(kept, strings.ToLower(text))
 			}
 		}
 		slices.Sort(kept)

@@ -11,6 +11,12 @@ import (
 
 const filterAddress = "entra_conditional_access_device_filter.f"
 
+const ignoreDevices = "lifecycle {\nignore_changes = [conditions[0].devices]\n}"
+
+func filterOnOurPolicy(mode, rule string) string {
+	return strings.Replace(filterConfig("f", "ID", mode, rule, ""), `"ID"`, policyAddress+".id", 1)
+}
+
 func withFilter(mode, rule string) string {
 	return fmt.Sprintf(`{"conditions":{"devices":{"deviceFilter":{"mode":%q,"rule":%q}}}}`, mode, rule)
 }
@@ -125,6 +131,18 @@ func TestBlockPolicyNeverLosesItsFilterUnasked(t *testing.T) {
 	equal(t, "old policy", graphsim.JSON(w.Policy(id), rulePathJSON), "null")
 }
 
+func TestEnablingAPolicyWhileDestroyingItsFilterStops(t *testing.T) {
+	w := newWorkspace(t)
+	config := policyConfig{state: "disabled", control: grant("block"), extra: ignoreDevices}
+	w.set("%s", config.String()+filterOnOurPolicy("exclude", sawRule))
+	w.apply()
+	config.state = "enabled"
+	w.set("%s", config)
+	w.fails("apply", "-auto-approve").has("was changed after this plan was made")
+	_, policy := w.onlyPolicy(t)
+	equal(t, "state", graphsim.JSON(policy, "state"), `"disabled"`)
+}
+
 func TestTakingOverAFilterDoesNotLoseIt(t *testing.T) {
 	w := newWorkspace(t)
 	id := w.plant("mfa", `{}`)
@@ -158,11 +176,11 @@ func TestTwoClaimsOnOneFilter(t *testing.T) {
 	w.set("%s", filterConfig("a", id, "exclude", sawRule, "")+filterConfig("b", id, "exclude", sawRule, ""))
 	w.fails("plan").has("Two resources manage one policy's device filter")
 
-	filter := strings.Replace(filterConfig("f", "ID", "exclude", sawRule, ""), `"ID"`, "entra_conditional_access_policy.p.id", 1)
+	filter := filterOnOurPolicy("exclude", sawRule)
 	w.set("%s", policyConfig{}.String()+filter)
 	w.run("apply", "-auto-approve")
 	w.fails("plan").has("Two resources manage", "ignore_changes")
-	w.set("%s", policyConfig{extra: "lifecycle {\nignore_changes = [conditions[0].devices]\n}"}.String()+filter)
+	w.set("%s", policyConfig{extra: ignoreDevices}.String()+filter)
 	w.settled()
 }
 
