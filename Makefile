@@ -6,7 +6,9 @@ VERSION    ?= $(or $(shell git describe --tags --abbrev=0 --match 'v[0-9]*' 2>/d
 PLUGIN_DIR ?= $(HOME)/.terraform.d/plugins
 PLATFORM   := $(shell go env GOOS)_$(shell go env GOARCH)
 BINARY     := terraform-provider-entra_v$(VERSION)$(shell go env GOEXE)
-TERRAFORM   = $$(sh scripts/find-terraform.sh)
+
+FIND_TERRAFORM := terraform=$$(sh scripts/find-terraform.sh)
+WITH_TERRAFORM := $(FIND_TERRAFORM) && TF_ACC_TERRAFORM_PATH=$$terraform
 
 GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 GORELEASER    := github.com/goreleaser/goreleaser/v2@v2.17.0
@@ -28,29 +30,30 @@ demo:
 
 test:
 	@echo "The first run compiles the Graph SDK, which takes about 3 minutes."
-	terraform=$(TERRAFORM) && TF_ACC_TERRAFORM_PATH=$$terraform GOGC=400 go test -timeout 30m ./...
+	$(WITH_TERRAFORM) GOGC=400 go test -timeout 30m ./...
 
 race:
-	terraform=$(TERRAFORM) && TF_ACC_TERRAFORM_PATH=$$terraform go test -race -timeout 30m -run 'Concurrent' ./internal/graph ./internal/provider
+	go test -race ./internal/graph
+	$(WITH_TERRAFORM) go test -race -timeout 30m -run 'Concurrent|Claims|TakingOver|Scenarios' ./internal/provider
 
 lint:
 	@unformatted=$$(gofmt -l .) && test -z "$$unformatted" || { echo "gofmt: $$unformatted"; exit 1; }
 	go vet ./...
 	go run $(GOLANGCI_LINT) run
-	terraform=$(TERRAFORM) && "$$terraform" fmt -check -recursive examples
+	$(FIND_TERRAFORM) && "$$terraform" fmt -check -recursive examples
 
 docs:
 	@sh scripts/docs.sh "$(ADDRESS)"
 
 bench:
 	go test -run '^$$' -bench Compare ./internal/devicefilter
-	terraform=$(TERRAFORM) && TF_ACC_TERRAFORM_PATH=$$terraform go test -run '^$$' -bench . -benchtime 1x -timeout 30m ./internal/graph ./internal/provider
+	$(WITH_TERRAFORM) go test -run '^$$' -bench . -benchtime 1x -timeout 30m ./internal/graph ./internal/provider
 
 fuzz:
 	go test -run '^$$' -fuzz FuzzAnalyze -fuzztime 5m ./internal/devicefilter
 
 testacc-live:
-	terraform=$(TERRAFORM) && TF_ACC_TERRAFORM_PATH=$$terraform go test -count 1 -timeout 60m -v -run TestLifecycle ./internal/provider -live
+	$(WITH_TERRAFORM) go test -count 1 -timeout 60m -v -run TestLifecycle ./internal/provider -live
 
 # This platform's release files in dist/, signed if GPG_FINGERPRINT is set.
 package:

@@ -225,12 +225,16 @@ trustType supports -eq and -ne. Write:
 
 (unsupported-operator)`,
 		"device.model -eq \"A\"\r\n\t-or device.model -eq \"機\x1b\" -or device.deviceId -eq \"1\"\r\n": `2:52 "1" is not a GUID
+At line 2, column 52 of the rule:
+
   -or device.model -eq "機�" -or device.deviceId -eq "1"
                                                      ^^^
 deviceId is 32 hexadecimal digits in groups of 8-4-4-4-12, with nothing around them.
 
 (invalid-value)`,
 		long + `user.a -eq "b" -and ` + long + `device.model -ne "A"`: `1:521 user.a is not a device attribute
+At line 1, column 521 of the rule:
+
   ...d device.model -ne "A" -and user.a -eq "b" -and device.model ...
                                  ^^^^^^
 user. attributes belong to dynamic group rules. Choose people in the policy's users condition.

@@ -1,6 +1,7 @@
 package devicefilter
 
 import (
+	"fmt"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -29,6 +30,10 @@ func (f Finding) Message() string { return f.Summary + ". " + f.Detail }
 func (f Finding) Render() string {
 	var b strings.Builder
 	if f.Line > 0 && strings.TrimSpace(f.source) != "" {
+		// Excerpts of a long rule can look alike, and Terraform drops equal errors.
+		if f.Code.Severity() == Error && (len(f.source) > excerptWidth || strings.Contains(strings.TrimSpace(f.source), "\n")) {
+			fmt.Fprintf(&b, "At line %d, column %d of the rule:\n\n", f.Line, f.Column)
+		}
 		b.WriteString(f.excerpt())
 	}
 	b.WriteString(f.Detail)
@@ -43,8 +48,8 @@ func (f Finding) Render() string {
 }
 
 const (
-	excerptWidth = 64 // with ellipses and Terraform's margin this fits 78 columns
-	excerptLead  = 28
+	excerptWidth        = 64    // with ellipses and Terraform's margin this fits 78 columns
+	leastLead, mostLead = 8, 28 // of the text before the fault
 )
 
 // excerpt quotes the fault's line, cut to fit a terminal, with carets below.
@@ -56,8 +61,9 @@ func (f Finding) excerpt() string {
 	marked := columns(Printable(rest[:min(len(rest), f.span.end-f.span.start)]))
 	rest = Printable(rest)
 
-	if columns(before)+columns(rest) > excerptWidth && columns(before) > excerptLead {
-		before = "..." + before[len(clip(before, columns(before)-excerptLead)):]
+	lead := min(max(excerptWidth-len("...")-marked, leastLead), mostLead)
+	if columns(before)+columns(rest) > excerptWidth && columns(before) > lead {
+		before = "..." + before[len(clip(before, columns(before)-lead)):]
 	}
 	shown := clip(rest, excerptWidth-columns(before))
 	carets := strings.Repeat("^", max(1, min(marked, columns(shown))))

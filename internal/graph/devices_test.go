@@ -18,15 +18,17 @@ func TestListingSurvives(t *testing.T) {
 		fault     graphsim.Fault
 		behaviour graphsim.Behaviour
 	}{
-		"429":                  {fault: graphsim.Fault{Kind: graphsim.FaultStatus, Status: 429, Times: 12}},
-		"429 with Retry-After": {graphsim.Fault{Kind: graphsim.FaultStatus, Status: 429}, graphsim.Behaviour{RetryAfter: true}},
-		"500":                  {fault: graphsim.Fault{Kind: graphsim.FaultStatus, Status: 500, Times: 3}},
-		"a gateway's HTML":     {fault: graphsim.Fault{Kind: graphsim.FaultHTML, Status: 502}},
-		"a reset":              {fault: graphsim.Fault{Kind: graphsim.FaultReset}},
-		"a truncated body":     {fault: graphsim.Fault{Kind: graphsim.FaultTruncate}},
-		"half a document":      {fault: graphsim.Fault{Kind: graphsim.FaultShortBody}},
-		"an expired token":     {fault: graphsim.Fault{Kind: graphsim.FaultExpireTokens}},
-		"odd pages":            {behaviour: graphsim.Behaviour{RepeatDevices: true, EmptyPages: true, NextLinkLast: true}},
+		"429":                               {fault: graphsim.Fault{Kind: graphsim.FaultStatus, Status: 429, Times: 12}},
+		"429 with Retry-After":              {graphsim.Fault{Kind: graphsim.FaultStatus, Status: 429}, graphsim.Behaviour{RetryAfter: true}},
+		"500":                               {fault: graphsim.Fault{Kind: graphsim.FaultStatus, Status: 500, Times: 3}},
+		"a gateway's HTML":                  {fault: graphsim.Fault{Kind: graphsim.FaultHTML, Status: 502}},
+		"a reset":                           {fault: graphsim.Fault{Kind: graphsim.FaultReset}},
+		"a truncated body":                  {fault: graphsim.Fault{Kind: graphsim.FaultTruncate}},
+		"half a document":                   {fault: graphsim.Fault{Kind: graphsim.FaultShortBody}},
+		"an expired token":                  {fault: graphsim.Fault{Kind: graphsim.FaultExpireTokens}},
+		"small pages":                       {behaviour: graphsim.Behaviour{DevicePageSize: 100, TagsUnasked: true}},
+		"a listing that outlasts its token": {behaviour: graphsim.Behaviour{PageLatency: 6 * time.Minute, TokenLifetime: 10 * time.Minute}},
+		"odd pages":                         {behaviour: graphsim.Behaviour{RepeatDevices: true, EmptyPages: true, NextLinkLast: true}},
 	} {
 		f := newFixture(2500)
 		c.fault.Path, c.fault.Skip = "/devices", 1

@@ -35,9 +35,11 @@ type Behaviour struct {
 	EmptyKeepsTag   bool // nor does ""
 	IgnoreTagWrites bool // 204, and nothing changes
 
-	RepeatDevices bool // each page starts with the last device of the one before
-	EmptyPages    bool // an empty page comes before each later page
-	NextLinkLast  bool // @odata.nextLink follows the devices
+	DevicePageSize int  // the most devices in a page, whatever $top asks; 0 is no cap
+	TagsUnasked    bool // extensionAttributes come without $select
+	RepeatDevices  bool // each page starts with the last device of the one before
+	EmptyPages     bool // an empty page comes before each later page
+	NextLinkLast   bool // @odata.nextLink follows the devices
 
 	TokenLifetime time.Duration // 0 is an hour
 }

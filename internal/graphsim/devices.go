@@ -6,6 +6,7 @@ import (
 	"maps"
 	"net/http"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -55,15 +56,13 @@ func (s *Server) writeTags(index int, changes Object) {
 	*s.tags[index] = append(*s.tags[index], version{s.now(), tags})
 }
 
-func selection(r request) map[string]bool {
-	var selected map[string]bool
+// selection returns whether the response has a property.
+func (s *Server) selection(r request) func(string) bool {
 	if list := r.URL.Query().Get("$select"); list != "" {
-		selected = map[string]bool{}
-		for name := range strings.SplitSeq(list, ",") {
-			selected[name] = true
-		}
+		names := strings.Split(list, ",")
+		return func(name string) bool { return slices.Contains(names, name) }
 	}
-	return selected
+	return func(name string) bool { return name != "extensionAttributes" || s.behaviour.TagsUnasked }
 }
 
 func (s *Server) listDevices(r request) response {
@@ -72,6 +71,7 @@ func (s *Server) listDevices(r request) response {
 	if err != nil || size < 1 || size > 999 || query.Has("$filter") {
 		return s.failure(http.StatusBadRequest, "Request_UnsupportedQuery", "Invalid page size or query. The page size must be between 1 and 999.")
 	}
+	size = min(size, cmp.Or(s.behaviour.DevicePageSize, size))
 	token, empty := strings.CutSuffix(query.Get("$skiptoken"), "-empty")
 	start, _ := strconv.Atoi(token)
 	end := min(start+size, s.config.Devices)
@@ -101,7 +101,7 @@ func (s *Server) listDevices(r request) response {
 		}
 	}
 	body := fmt.Appendf(make([]byte, 0, 1200*size), `{"@odata.context":"%s/v1.0/$metadata#devices"%s,"value":[`, r.origin(), before)
-	selected, asOf := selection(r), s.readTime()
+	selected, asOf := s.selection(r), s.readTime()
 	for i := start; i < end; i++ {
 		if i > start {
 			body = append(body, ',')
@@ -137,7 +137,7 @@ func (s *Server) getDevice(r request) response {
 		return s.noSuchDevice()
 	}
 	d := s.deviceAsOf(index, s.readTime())
-	return response{status: http.StatusOK, body: d.appendJSON(nil, selection(r))}
+	return response{status: http.StatusOK, body: d.appendJSON(nil, s.selection(r))}
 }
 
 func (s *Server) tagDevice(r request) response {

@@ -126,10 +126,10 @@ func (s *Server) Device(index int) Device {
 
 // appendJSON writes the selected properties. It is written out because
 // reflection would make the simulator the slow side of a benchmark.
-func (d *Device) appendJSON(out []byte, selected map[string]bool) []byte {
+func (d *Device) appendJSON(out []byte, selected func(string) bool) []byte {
 	separator := byte('{')
 	name := func(name string) bool {
-		if selected != nil && !selected[name] {
+		if !selected(name) {
 			return false
 		}
 		out, separator = append(append(append(out, separator, '"'), name...), `":`...), ','
@@ -162,8 +162,7 @@ func (d *Device) appendJSON(out []byte, selected map[string]bool) []byte {
 			out = append(out, ']')
 		}
 	}
-	// What Graph returns unasked is not known, so tags come only when selected.
-	if selected != nil && name("extensionAttributes") {
+	if name("extensionAttributes") {
 		for i, tag := range d.Tags {
 			out = append(append(out, "{,"[min(i, 1)]), `"extensionAttribute`...)
 			out = appendText(append(strconv.AppendInt(out, int64(i+1), 10), `":`...), tag)

@@ -18,6 +18,7 @@ type policy struct {
 	id       string
 	history  history
 	betaOnly bool
+	managed  bool // by Microsoft
 }
 
 func (s *Server) findPolicy(id string) *policy {
@@ -119,6 +120,9 @@ func (s *Server) updatePolicy(r request) response {
 		return s.betaOnly()
 	}
 	object, problem := s.admit(r, p.history.latest())
+	if p.managed && problem == "" && JSON(object, "conditions.devices") != JSON(p.history.latest(), "conditions.devices") {
+		problem = "Only the state and the excluded identities of a Microsoft-managed policy can be changed."
+	}
 	if problem != "" {
 		return s.badRequest(problem)
 	}

@@ -40,6 +40,13 @@ func (s *Server) SetBetaOnly(id string, betaOnly bool) {
 	s.findPolicy(id).betaOnly = betaOnly
 }
 
+// SetManaged makes a policy one of Microsoft's, whose filter cannot be changed.
+func (s *Server) SetManaged(id string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.findPolicy(id).managed = true
+}
+
 // Policies returns the live policies, oldest first. Callers must not change them.
 func (s *Server) Policies() []Object {
 	s.mu.Lock()

@@ -111,7 +111,7 @@ func (c *Change) Preview() string {
 	}
 	lines = append(lines, c.remarks()...)
 	if c.Fleet.Source != "" {
-		lines = append(lines, "Devices are from "+devicefilter.Printable(c.Fleet.Source))
+		lines = append(lines, "Devices are from "+c.Fleet.Origin())
 	}
 	return "  " + strings.Join(lines, "\n  ") + "\n\nIn scope means that the policy applies to the device. " + disclaimer
 }

@@ -183,7 +183,7 @@ func (b *Builder) Finish() (*Fleet, error) {
 	for name := range fieldCount {
 		f.columns[name].shared = nil
 		if !b.present.has(name) && f.size > 0 {
-			b.lose(name, "the export does not have it")
+			b.lose(name, f.Origin()+" does not have it")
 		}
 	}
 	b.noteSkipped()

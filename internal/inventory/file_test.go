@@ -181,7 +181,7 @@ func TestWhatAnExportLacksFailsOnlyTheRulesThatNeedIt(t *testing.T) {
 	record := func(rest string) string { return `{"DeviceId":"` + id1 + `","DisplayName":"a",` + rest + "}" }
 	const deciders = `"IsCompliant":false,"TrustType":"AzureAd","MdmAppId":"0000000a-0000-0000-c000-000000000000",`
 	for _, c := range []struct{ content, rule, want string }{
-		{csvText, `device.manufacturer -ne "a"`, "needs manufacturer, but the export does not have it. Intune's CSV has it"},
+		{csvText, `device.manufacturer -ne "a"`, "export does not have it. Intune's CSV has it"},
 		{csvText, tagRule, "needs extensionAttribute1"},
 		{"deviceId,displayName,physicalIds\n" + id1 + ",a,System.String[]", `device.physicalIds -contains "a"`, `row 2, column physicalIds, holds "System.String[]"`},
 		{"deviceId,displayName,Compliance\n" + id1 + ",a,In grace period", `device.isCompliant -eq True`, `row 2, column Compliance, holds "In grace period"`},

@@ -30,6 +30,14 @@ type Fleet struct {
 	onlyIntune  int // devices whose extension attributes are visible through mdmAppId alone
 }
 
+// Origin names the source for a message.
+func (f *Fleet) Origin() string {
+	if f.Source == "" {
+		return "Graph's device listing"
+	}
+	return "the export " + devicefilter.Printable(f.Source)
+}
+
 // Len returns the number of devices.
 func (f *Fleet) Len() int { return f.size }
 

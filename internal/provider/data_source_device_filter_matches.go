@@ -154,11 +154,11 @@ func (d *matchesDataSource) evaluate(ctx context.Context, m *matchesModel, filte
 		err = fmt.Errorf("for baseline, %w", change.BeforeUnknown)
 	}
 	if err != nil {
-		addError(&diags, "The rule cannot be evaluated from "+devicefilter.Printable(fleet.Source), err)
+		addError(&diags, "The rule cannot be evaluated from "+fleet.Origin(), err)
 		return diags
 	}
 	if caveats := impact.Caveats(fleet); caveats != nil {
-		diags.AddWarning("About the devices in "+cmp.Or(devicefilter.Printable(fleet.Source), "Graph"), strings.Join(caveats, "\n"))
+		diags.AddWarning("About the devices in "+fleet.Origin(), strings.Join(caveats, "\n"))
 	}
 	findings := change.Findings(validators.Ignored(m.IgnoreFindings))
 	diags.Append(validators.Diagnostics(path.Root("rule"), findings)...)

@@ -83,7 +83,7 @@ func TestMatchesReportsTheStateOfAnExport(t *testing.T) {
 	w.set(config, "portal.csv", `device.model -eq "a"`)
 	w.run("plan").has("Duplicate records, counted once: 1")
 	w.set(config, "portal.csv", sawRule)
-	w.fails("plan").has("needs extensionAttribute1, but the export does not have it")
+	w.fails("plan").has("needs extensionAttribute1, but the export", "portal.csv does not have it")
 	w.set(config, "missing.csv", sawRule)
 	w.fails("plan").has("missing.csv: no such file")
 }

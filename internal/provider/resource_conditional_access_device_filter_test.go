@@ -194,6 +194,11 @@ func TestFilterOnAPolicyThatGraphWouldRefuse(t *testing.T) {
 		w.set("%s", filterConfig("f", id, "exclude", sawRule, ""))
 		w.fails("plan").has(want)
 	}
+	managed := w.plant("mfa", `{}`)
+	w.SetManaged(managed)
+	w.set("%s", filterConfig("f", managed, "exclude", sawRule, ""))
+	w.fails("apply", "-auto-approve").has("Microsoft-managed policy")
+
 	w.SetBehaviour(graphsim.Behaviour{RefuseWorkloadRules: true, ReasonInInnerError: true})
 	w.set("%s", filterConfig("f", w.plant("block", `{"conditions":{"clientApplications":{"includeServicePrincipals":["a"]}}}`), "exclude", sawRule, ""))
 	w.fails("apply", "-auto-approve").has("Warning: A workload identity policy may not accept", "1032: InvalidConditions", "request id")
