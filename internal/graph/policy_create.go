@@ -50,11 +50,11 @@ func (c *Client) CreatePolicy(ctx context.Context, wanted *Policy) (Created, err
 	}
 	for tries := 1; ; tries++ {
 		p, err := c.post(ctx, attempt)
-		if !isAmbiguous(err) && (err == nil || tries == 1) {
-			if err != nil {
-				return Created{}, err
-			}
+		if err == nil {
 			return c.settle(ctx, attempt, p, tries > 1)
+		}
+		if tries == 1 && !isAmbiguous(err) {
+			return Created{}, err
 		}
 		p, searchErr := c.searchDespiteInterrupt(ctx, attempt)
 		switch {
@@ -177,7 +177,7 @@ func (c *Client) settle(ctx context.Context, attempt *Attempt, p *Policy, repeat
 	created := Created{Policy: p, Stamp: c.StampOf(p)}
 	c.memory.wrote(p.ID, created.Stamp)
 	var l *listing
-	visible, _ := c.poll(ctx, c.clock.Now().Add(lagWindow), func(tries int) (bool, error) {
+	visible, unreadable := c.poll(ctx, c.clock.Now().Add(lagWindow), func(tries int) (bool, error) {
 		l = c.listAnew(ctx)
 		read := l.find(p.ID)
 		if read == nil && tries >= 2 {
@@ -193,13 +193,13 @@ func (c *Client) settle(ctx context.Context, attempt *Attempt, p *Policy, repeat
 			strings.Join(unmet(p, Diff(p, attempt.Wanted)), ", "))
 	}
 	created.Stamp = c.StampOf(p)
-	created.Stamp.Unread = !visible
+	created.Stamp.Lagging = !visible && unreadable == nil
 	c.memory.wrote(p.ID, created.Stamp)
 	attempt.Others = append(attempt.Others, p.ID)
 	if twin, _ := c.identify(l, attempt); repeated && twin != nil {
 		created.Warning = "An earlier request, which seemed to have failed, took effect very late and made a second policy. Delete " + twin.ID + " in the portal."
 	} else if !visible {
-		created.Warning = "Graph created the policy but has not listed it yet. It is in state."
+		created.Warning = "Graph created the policy, but it could not be read back yet. It is in state."
 	}
 	return created, nil
 }

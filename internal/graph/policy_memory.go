@@ -18,8 +18,8 @@ type Stamp struct {
 	Digest  string    `json:"digest"`
 	// Superseded holds earlier digests, for when Graph's time does not advance.
 	Superseded []string `json:"superseded,omitempty"`
-	// Unread is true if only the answer to its create has shown the policy.
-	Unread bool `json:"unread,omitempty"`
+	// Lagging is true if reads missed the policy for a whole lagWindow after its create.
+	Lagging bool `json:"lagging,omitempty"`
 }
 
 const maxSuperseded = 8
@@ -37,7 +37,7 @@ func (s Stamp) outdates(p *Policy) bool {
 func (s Stamp) advancedTo(p *Policy, now time.Time) Stamp {
 	next := Stamp{Policy: p.ID, At: now, Version: p.version, Digest: p.digest()}
 	if next.Version.Equal(s.Version) {
-		if next.Digest == s.Digest && !s.Unread {
+		if next.Digest == s.Digest && !s.Lagging {
 			return s
 		}
 		earlier := append(slices.Clone(s.Superseded[max(0, len(s.Superseded)-maxSuperseded):]), s.Digest)

@@ -28,7 +28,7 @@ const (
 )
 
 // ErrStale means that Graph kept answering with a state older than one already seen.
-var ErrStale = errors.New("the policy that Graph returns is older than the last one seen; a replica is lagging, so try again in a minute")
+var ErrStale = errors.New("what Graph returns is older than what it has shown before; a replica is lagging, so try again in a few minutes")
 
 // policyRequest addresses the collection (""), one policy, or a link.
 func (c *Client) policyRequest(ctx context.Context, id, link string) (request *abstractions.RequestInformation, err error) {
@@ -197,7 +197,7 @@ func (c *Client) read(ctx context.Context, id string, stamp Stamp, after int) (*
 	})
 	switch {
 	case err != nil:
-	case p == nil && (proved || !recent || !stamp.Unread):
+	case p == nil && (proved || !recent || !stamp.Lagging):
 		err = ErrNotFound
 	case p == nil, recent && p.version.Before(stamp.Version):
 		err = ErrStale

@@ -150,8 +150,20 @@ func TestPolicyThatWasNeverListedIsNotTakenForDeleted(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 	f.clock.Advance(5 * time.Minute)
-	if _, stamp, err := f.process().ReadPolicy(t.Context(), created.Policy.ID, created.Stamp); err != nil || stamp.Unread {
+	if _, stamp, err := f.process().ReadPolicy(t.Context(), created.Policy.ID, created.Stamp); err != nil || stamp.Lagging {
 		t.Errorf("got %+v, %v", stamp, err)
+	}
+}
+
+func TestFailedReadBackIsNoSignOfLag(t *testing.T) {
+	f := newFixture(0)
+	f.SetBehaviour(graphsim.Behaviour{NoDeletedItems: true})
+	f.Inject(graphsim.Fault{Kind: graphsim.FaultReset, Method: http.MethodGet, Skip: 1, Times: maxFailures})
+	created, err := f.process().CreatePolicy(t.Context(), samplePolicy("p"))
+	must(t, err)
+	f.DeletePolicy(created.Policy.ID)
+	if _, _, err := f.process().ReadPolicy(t.Context(), created.Policy.ID, created.Stamp); !errors.Is(err, ErrNotFound) {
+		t.Errorf("a deletion read as %v", err)
 	}
 }
 
