@@ -60,3 +60,4 @@ package:
 	mkdir -p bin
 	sed 's/^    targets: .*/    targets: [$(PLATFORM)]/' .goreleaser.yml >bin/goreleaser.yml
 	VERSION=$(VERSION) go run $(GORELEASER) release --config bin/goreleaser.yml --snapshot --clean $(if $(GPG_FINGERPRINT),,--skip=sign)
+	cp terraform-registry-manifest.json dist/terraform-provider-entra_$(VERSION)_manifest.json
