@@ -75,7 +75,7 @@ var Catalog = []CodeInfo{
 	{CodeEmptyValue, Warning, "Microsoft does not say how empty text compares.", `device.model -eq ""`},
 	{CodeNeverMatches, Warning, "No possible device matches the rule.", `device.model -eq "A" -and device.model -eq "B"`},
 	{CodeAlwaysMatches, Warning, "Every possible device matches the rule.", `device.trustType -ne "AzureAD" -or device.trustType -ne "ServerAD"`},
-	{CodeNoEffect, Warning, "The rule means the same without this comparison.", `device.model -startsWith "Surface" -or device.model -eq "Surface Pro"`},
+	{CodeNoEffect, Warning, "The rule means the same without this comparison or group.", `device.model -startsWith "Surface" -or device.model -eq "Surface Pro"`},
 	{CodeMixedLogic, Warning, "`-and` and `-or` are mixed without parentheses.", `device.model -eq "A" -or device.model -eq "B" -and device.isCompliant -eq True`},
 	{CodePartialVersion, Warning, "A three-part Windows version is compared whole, but devices report four parts.", `device.operatingSystemVersion -eq "10.0.19045"`},
 	{CodeWildcard, Warning, "`*` is an ordinary character, not a wildcard.", `device.displayName -eq "SAW-*"`},

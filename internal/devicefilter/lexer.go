@@ -91,7 +91,11 @@ func (l *lexer) scan() (tokenKind, string) {
 		return tokenString, strings.TrimSuffix(l.looseString(2, `"`), `\`)
 	case strings.ContainsRune(curlyDoubles, r):
 		l.repaired(first, msgTypography(r, "a straight quote"))
-		return tokenString, l.looseString(size, curlyDoubles+`"`)
+		text := l.looseString(size, curlyDoubles+`"`)
+		if r == '«' { // French sets a space inside its quotes
+			text = strings.TrimSpace(text)
+		}
+		return tokenString, text
 	case strings.ContainsRune(curlySingles, r):
 		l.repaired(first, msgTypography(r, "a straight quote"))
 		return tokenString, l.looseString(size, curlySingles+"'")

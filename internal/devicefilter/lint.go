@@ -6,9 +6,6 @@ import (
 	"strings"
 )
 
-// lintBudget bounds the proofs for one rule; past it they stay silent.
-const lintBudget = 10_000_000
-
 // lintText warns of spellings that may not mean what their author thinks. These
 // are independent of errors elsewhere, so root may be a repaired or partial tree.
 func (a *analysis) lintText(root Expr) {
@@ -144,61 +141,6 @@ func respell(root Expr, c *Comparison, faulty func(string) bool, fix func(Operat
 		terms = append(terms, c.with(c.Operator, sound...))
 	}
 	return substitute(root, c, join(c.Operator.negative(), terms...))
-}
-
-func (a *analysis) lintLogic(r *Rule) {
-	// What empty text means is not known, so nothing can be proved from it.
-	if slices.ContainsFunc(r.Comparisons, func(c *Comparison) bool { return slices.ContainsFunc(c.Values(), isEmpty) }) {
-		return
-	}
-	p := newProver(lintBudget, r)
-	if p == nil {
-		return
-	}
-	whole := p.encode(r.Root)
-	switch {
-	case p.possible(whole) == unsatisfiable:
-		a.warn(a.whole(), msgNeverMatches(), p.otherConnective(r.Root))
-	case p.possible(whole.not()) == unsatisfiable:
-		a.warn(a.whole(), msgAlwaysMatches(), p.otherConnective(r.Root))
-	default:
-		// Each one is dropped before the next is tried, so of two twins one stays.
-		rest := r.Root
-		for _, c := range slices.Backward(r.Comparisons) {
-			without := substitute(rest, c, nil)
-			if without != nil && p.budget > 0 && p.alwaysAgree(whole, p.encode(without)) {
-				rest = without
-				a.warn(c.span, msgNoEffect(c), rest)
-			}
-		}
-	}
-}
-
-// otherConnective swaps -and and -or in a flat rule about one attribute, the
-// usual cause of a constant rule. It returns nil unless that cures it.
-func (p *prover) otherConnective(e Expr) Expr {
-	var terms []Expr
-	var swapped Expr
-	switch e := e.(type) {
-	case *And:
-		terms, swapped = e.Terms, &Or{e.Terms}
-	case *Or:
-		terms, swapped = e.Terms, &And{e.Terms}
-	default:
-		return nil
-	}
-	attributes := map[Attribute]bool{}
-	for _, term := range terms {
-		c, ok := term.(*Comparison)
-		if !ok {
-			return nil
-		}
-		attributes[c.Attribute] = true
-	}
-	if l := p.encode(swapped); len(attributes) > 1 || p.possible(l) != satisfiable || p.possible(l.not()) != satisfiable {
-		return nil
-	}
-	return swapped
 }
 
 // spoofable returns a comparison of some way to match e that takes nothing but

@@ -184,8 +184,8 @@ func msgAlwaysMatches() Finding {
 		"No device can fail it, so with include the policy applies to every device, and with exclude to none.")
 }
 
-func msgNoEffect(c *Comparison) Finding {
-	return finding(CodeNoEffect, Shorten(c.String(), 60)+" has no effect",
+func msgNoEffect(term Expr) Finding {
+	return finding(CodeNoEffect, Shorten(format(term), 60)+" has no effect",
 		"The rest of the rule decides every possible device the same way without it.")
 }
 
