@@ -24,7 +24,9 @@ func main() {
 		err = filterSchema(args[1])
 	case len(args) == 2 && args[0] == "address":
 		source := regexp.MustCompile(`source = "[^"]*/entra"`)
-		err = rewrite(func(text string) string { return source.ReplaceAllLiteralString(text, fmt.Sprintf("source = %q", args[1])) },
+		err = rewrite(func(text string) string {
+			return source.ReplaceAllLiteralString(text, fmt.Sprintf("source = %q", args[1]))
+		},
 			"examples", "templates", "README.md")
 	case len(args) == 1 && args[0] == "tables":
 		err = rewrite(strings.NewReplacer("<!-- attributes -->", attributeTable(), "<!-- findings -->", findingTables()).Replace, "docs")
