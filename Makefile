@@ -30,6 +30,7 @@ demo:
 
 test:
 	@echo "The first run compiles the Graph SDK, which takes about 3 minutes."
+	$(if $(filter linux_%,$(PLATFORM)),,@echo "The test that signs in with the installed binary needs Linux, and is skipped.")
 	$(WITH_TERRAFORM) GOGC=400 go test -timeout 30m ./...
 
 race:

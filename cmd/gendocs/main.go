@@ -23,16 +23,19 @@ func main() {
 	case len(args) == 2 && args[0] == "schema":
 		err = filterSchema(args[1])
 	case len(args) == 2 && args[0] == "address":
-		source := regexp.MustCompile(`source = "[^"]*/entra"`)
-		err = rewrite(func(text string) string {
-			return source.ReplaceAllLiteralString(text, fmt.Sprintf("source = %q", args[1]))
-		},
-			"examples", "templates", "README.md")
+		err = rewrite(withSource(args[1]), "examples", "templates", "README.md")
 	case len(args) == 1 && args[0] == "tables":
 		err = rewrite(strings.NewReplacer("<!-- attributes -->", attributeTable(), "<!-- findings -->", findingTables()).Replace, "docs")
 	}
 	if err != nil {
 		log.Fatal(err)
+	}
+}
+
+func withSource(address string) func(string) string {
+	source := regexp.MustCompile(`source = "[^"]*/entra"`)
+	return func(text string) string {
+		return source.ReplaceAllLiteralString(text, fmt.Sprintf("source = %q", address))
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -41,6 +42,9 @@ func makeInstall(t testing.TB) (mirror string) {
 // Every way to sign in, set by environment variables, against a token service
 // on loopback, with all logging on.
 func TestSignInLeavesNoSecretInLogsOrState(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("elsewhere, SSL_CERT_FILE cannot make the binary trust the token service")
+	}
 	t.Parallel()
 	sim := graphsim.New(graphsim.Config{Devices: 20})
 	services := http.NewServeMux()
