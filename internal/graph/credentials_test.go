@@ -168,16 +168,17 @@ func TestAKSWorkloadIdentity(t *testing.T) {
 }
 
 func TestManagedIdentity(t *testing.T) {
-	asked := 0
+	// The library caches managed identity tokens for the whole process, by client.
+	asked, client := 0, rand.Text()
 	service := func(w http.ResponseWriter, r *http.Request) {
-		if asked++; r.URL.Query().Get("resource") == "https://graph.microsoft.us" && r.URL.Query().Get("client_id") == "client" {
+		if asked++; r.URL.Query().Get("resource") == "https://graph.microsoft.us" && r.URL.Query().Get("client_id") == client {
 			fmt.Fprintf(w, `{"access_token":%q,"expires_in":"3600","expires_on":"%d"}`, graphsim.Token, time.Now().Add(time.Hour).Unix())
 		}
 	}
 	t.Setenv("IDENTITY_ENDPOINT", "http://127.0.0.1/platform")
 	t.Setenv("IDENTITY_HEADER", "header")
 	for _, endpoint := range []string{"http://127.0.0.1/custom", ""} {
-		settings := Settings{MSIEndpoint: endpoint, ClientID: "client", Environment: "usgovernment"}
+		settings := Settings{MSIEndpoint: endpoint, ClientID: client, Environment: "usgovernment"}
 		asked = 0
 		if _, err := signInTo(t, settings, service); err == nil || asked != 0 {
 			t.Errorf("%q: a managed identity was tried unasked", endpoint)
