@@ -24,6 +24,14 @@ func (r Result) Err() error {
 	return errors.New(strings.Join(texts, "\n\n"))
 }
 
+// Validate returns the rule or its errors. A valid rule is spared the linter's proofs.
+func Validate(source string) (*Rule, error) {
+	if rule := Parse(source); rule != nil {
+		return rule, nil
+	}
+	return nil, Analyze(source, Options{}).Err()
+}
+
 var (
 	plainName     = regexp.MustCompile(`^(?i:device\.)?([\pL\pN_]+)$`)
 	plainOperator = regexp.MustCompile(`^-?[A-Za-z]+$`)
@@ -50,11 +58,11 @@ func Condition(attribute, operator string, values []string, isList bool) (string
 	if isList {
 		operand = "[" + operand + "]"
 	}
-	result := Analyze(prefix+name[1]+" "+operator+" "+operand, Options{})
-	if err := result.Err(); err != nil {
+	rule, err := Validate(prefix + name[1] + " " + operator + " " + operand)
+	if err != nil {
 		return "", err
 	}
-	return result.Rule.String(), nil
+	return rule.String(), nil
 }
 
 // checkWritable refuses text whose quoting would rest on an undocumented escape.
@@ -80,13 +88,13 @@ func Join(all bool, sources []string) (string, error) {
 	}
 	texts := make([]string, len(sources))
 	for i, source := range sources {
-		result := Analyze(source, Options{})
-		if err := result.Err(); err != nil {
+		rule, err := Validate(source)
+		if err != nil {
 			return "", fmt.Errorf("the rule at index %d: %w", i, err)
 		}
-		texts[i] = result.Rule.Text()
-		_, isAnd := result.Rule.Root.(*And)
-		_, isOr := result.Rule.Root.(*Or)
+		texts[i] = rule.Text()
+		_, isAnd := rule.Root.(*And)
+		_, isOr := rule.Root.(*Or)
 		if len(sources) > 1 && (isOr && all || isAnd && !all) && !enclosed(texts[i]) {
 			texts[i] = "(" + texts[i] + ")"
 		}
@@ -96,7 +104,8 @@ func Join(all bool, sources []string) (string, error) {
 		separator = " -and "
 	}
 	joined := strings.Join(texts, separator)
-	return joined, Analyze(joined, Options{}).Err()
+	_, err := Validate(joined)
+	return joined, err
 }
 
 // enclosed reports whether one pair of parentheses holds all of a valid rule.

@@ -35,10 +35,10 @@ func ruleParameter(name string) function.StringParameter {
 	return function.StringParameter{Name: name, MarkdownDescription: "A device filter rule."}
 }
 
-// analyzeArgument analyzes the rule at a position among the arguments.
-func analyzeArgument(ctx context.Context, arguments function.ArgumentsData, position int) (devicefilter.Result, *function.FuncError) {
+// analyzeArgument analyzes a function's one argument; null is an empty rule.
+func analyzeArgument(ctx context.Context, arguments function.ArgumentsData) (devicefilter.Result, *function.FuncError) {
 	var source types.String
-	if failure := arguments.GetArgument(ctx, position, &source); failure != nil {
+	if failure := arguments.GetArgument(ctx, 0, &source); failure != nil {
 		return devicefilter.Result{}, failure
 	}
 	return devicefilter.Analyze(source.ValueString(), devicefilter.Options{}), nil
@@ -46,11 +46,12 @@ func analyzeArgument(ctx context.Context, arguments function.ArgumentsData, posi
 
 // ruleArgument fails unless the argument is a valid rule.
 func ruleArgument(ctx context.Context, arguments function.ArgumentsData, position int) (*devicefilter.Rule, *function.FuncError) {
-	result, failure := analyzeArgument(ctx, arguments, position)
-	if failure != nil {
+	var source string
+	if failure := arguments.GetArgument(ctx, position, &source); failure != nil {
 		return nil, failure
 	}
-	return result.Rule, argumentError(position, result.Err())
+	rule, err := devicefilter.Validate(source)
+	return rule, argumentError(position, err)
 }
 
 func argumentError(position int, err error) *function.FuncError {

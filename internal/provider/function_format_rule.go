@@ -17,7 +17,7 @@ func formatRuleFunction() function.Function {
 			Return:     function.StringReturn{},
 		},
 		run: func(ctx context.Context, arguments function.ArgumentsData) (string, *function.FuncError) {
-			result, failure := analyzeArgument(ctx, arguments, 0)
+			result, failure := analyzeArgument(ctx, arguments)
 			switch {
 			case failure != nil:
 				return "", failure

@@ -20,7 +20,7 @@ func lintRuleFunction() function.Function {
 			Return:     function.ListReturn{ElementType: findingType},
 		},
 		run: func(ctx context.Context, arguments function.ArgumentsData) (types.List, *function.FuncError) {
-			result, failure := analyzeArgument(ctx, arguments, 0)
+			result, failure := analyzeArgument(ctx, arguments)
 			return findingList(result.Findings), failure
 		},
 	}
