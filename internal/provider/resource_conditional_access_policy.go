@@ -103,13 +103,13 @@ func (r *policyResource) Read(ctx context.Context, req resource.ReadRequest, res
 		if guid = r.resolve(ctx, resp.Private, &resp.Diagnostics); resp.Diagnostics.HasError() {
 			return
 		}
+		resp.Diagnostics.Append(identify(ctx, guid, &resp.State, resp.Identity)...)
 	}
 	// The framework wants an identity even of a resource that is gone.
 	if resp.Diagnostics.Append(resp.Identity.SetAttribute(ctx, path.Root("object_id"), guid)...); guid == "" {
 		resp.State.RemoveResource(ctx)
 		return
 	}
-	resp.Diagnostics.Append(identify(ctx, guid, &resp.State, resp.Identity)...)
 	live, prior := r.refreshPolicy(ctx, guid, resp), state.policy()
 	if live == nil || graph.Equivalent(prior, live) {
 		return // the state keeps the configuration's order, spelling and empty blocks

@@ -66,8 +66,11 @@ const noControlDetail = "Give it grant_controls with built_in_controls, authenti
 
 // ModifyPlan previews and guards the change. It never alters the plan.
 func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
+	if r.tenant == nil || req.Plan.Raw.Equal(req.State.Raw) {
+		return
+	}
 	plan, state := readPolicyModel(ctx, req.Plan, &resp.Diagnostics), readPolicyModel(ctx, req.State, &resp.Diagnostics)
-	if resp.Diagnostics.HasError() || r.tenant == nil || req.Plan.Raw.Equal(req.State.Raw) {
+	if resp.Diagnostics.HasError() {
 		return
 	}
 	step := transition{
