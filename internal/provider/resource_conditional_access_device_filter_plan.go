@@ -3,7 +3,6 @@ package provider
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
@@ -79,7 +78,10 @@ func (r *filterResource) planWrite(ctx context.Context, plan filterResourceModel
 	live, err := r.policyForPlan(ctx, plan, stamp, &diags)
 	switch {
 	case errors.Is(err, graph.ErrSignIn) && r.mayPlanOffline():
-		return append(diags, r.reviewUnread(ctx, plan, state, step, err)...)
+		// A pull request with an export has devices but no credentials. Apply has both, and plans again.
+		live = &graph.Policy{DisplayName: "policy " + plan.guid()}
+		diags.AddWarning("Policy "+plan.guid()+" was not read", sentence(err)+"\n\nThe plan takes its filter to be as in state, or absent. "+
+			"Whether the policy exists, accepts a filter and would lock everyone out is checked during apply.")
 	case errors.Is(err, graph.ErrNotFound):
 		return append(diags, r.missing(plan.guid(), "The policy does not exist",
 			"The tenant has no policy "+plan.guid()+". Check policy_id; the data source entra_conditional_access_policies lists the ids."))
@@ -105,22 +107,6 @@ func (r *filterResource) planWrite(ctx context.Context, plan filterResourceModel
 	case diags.HasError():
 		return diags
 	case unknown:
-		return append(diags, reviewLater(step.title(), "The filter"))
-	}
-	return append(diags, r.review(ctx, step)...)
-}
-
-// reviewUnread serves a plan that has devices but no credentials, as a pull
-// request with an export has. Apply needs credentials, and plans again.
-func (r *filterResource) reviewUnread(ctx context.Context, plan filterResourceModel, state *filterResourceModel, step transition, why error) (diags diag.Diagnostics) {
-	step.before = &graph.Policy{DisplayName: "policy " + plan.guid()}
-	if state != nil {
-		step.before = step.before.WithDeviceFilter(state.filter())
-	}
-	step.after = step.before.WithDeviceFilter(plan.filter())
-	diags.AddWarning("Policy "+plan.guid()+" was not read", fmt.Sprintf("%s\n\nThe plan takes its filter to be as in state, or absent. "+
-		"Whether the policy exists, accepts a filter and would lock everyone out is checked during apply.", sentence(why)))
-	if plan.Mode.IsUnknown() || plan.Rule.IsUnknown() {
 		return append(diags, reviewLater(step.title(), "The filter"))
 	}
 	return append(diags, r.review(ctx, step)...)
