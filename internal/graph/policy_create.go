@@ -17,7 +17,7 @@ const maxCreates = 3
 // its policy later without taking another for it.
 type Attempt struct {
 	Wanted    *Policy   `json:"wanted"`
-	Others    []string  `json:"others"`     // ids of namesakes that are not it
+	Others    []string  `json:"others"`     // ids of policies known not to be it
 	NotBefore time.Time `json:"not_before"` // by Graph's clock
 	At        time.Time `json:"at"`         // by ours
 }
@@ -120,7 +120,7 @@ func (c *Client) searchDespiteInterrupt(ctx context.Context, attempt *Attempt) (
 	if err != nil && ctx.Err() != nil {
 		last, release := outliving(ctx)
 		defer release()
-		if p, _ := c.identify(c.listAnew(last), attempt); p != nil {
+		if p, _ := attempt.identify(c.listAnew(last)); p != nil {
 			return p, nil
 		}
 	}
@@ -134,7 +134,7 @@ func (c *Client) FindCreated(ctx context.Context, attempt *Attempt) (*Policy, er
 	var lookalikes []string
 	_, err := c.poll(ctx, attempt.At.Add(lagWindow), func(int) (bool, error) {
 		l := c.listAnew(ctx)
-		found, lookalikes = c.identify(l, attempt)
+		found, lookalikes = attempt.identify(l)
 		return found != nil, l.err
 	})
 	switch {
@@ -150,7 +150,7 @@ func (c *Client) FindCreated(ctx context.Context, attempt *Attempt) (*Policy, er
 
 // identify picks the one new policy that has the wanted content and was created
 // during the attempt. Other new namesakes are lookalikes.
-func (c *Client) identify(l *listing, attempt *Attempt) (found *Policy, lookalikes []string) {
+func (attempt *Attempt) identify(l *listing) (found *Policy, lookalikes []string) {
 	if l.err != nil {
 		return nil, nil
 	}
@@ -196,7 +196,7 @@ func (c *Client) settle(ctx context.Context, attempt *Attempt, p *Policy, repeat
 	created.Stamp.Lagging = !visible && unreadable == nil
 	c.memory.wrote(p.ID, created.Stamp)
 	attempt.Others = append(attempt.Others, p.ID)
-	if twin, _ := c.identify(l, attempt); repeated && twin != nil {
+	if twin, _ := attempt.identify(l); repeated && twin != nil {
 		created.Warning = "An earlier request, which seemed to have failed, took effect very late and made a second policy. Delete " + twin.ID + " in the portal."
 	} else if !visible {
 		created.Warning = "Graph created the policy, but it could not be read back yet. It is in state."
