@@ -36,7 +36,7 @@ linters:
         language:
           list-mode: strict
           files: ["**/internal/devicefilter/**"]
-          allow: [$gostd, golang.org/x/text]
+          allow: [$gostd, golang.org/x/text, terraform-provider-entra/internal/prose]
         simulator:
           list-mode: strict
           files: ["**/internal/graphsim/**"]

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"terraform-provider-entra/internal/prose"
 )
 
 // Attribute is a device property that a rule can test.
@@ -121,7 +123,7 @@ func (a Attribute) ParseValue(text string) (value string, ok bool) {
 	if value, ok := a.member(text); ok {
 		return value, true
 	}
-	key := Squash(text)
+	key := prose.Squash(text)
 	if value, ok := valueAliases[a][key]; ok {
 		return value, true
 	}

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"terraform-provider-entra/internal/prose"
 )
 
 const prefix = "device."
@@ -58,7 +60,7 @@ func (a *analysis) resolveAttribute(c *Comparison) {
 
 func guessAttribute(name string) attributeAlias {
 	// Graph's nested spelling is extensionAttributes.extensionAttribute1.
-	key := strings.Replace(Squash(name), "extensionattributesextension", "extension", 1)
+	key := strings.Replace(prose.Squash(name), "extensionattributesextension", "extension", 1)
 	if alias, ok := attributeAliases[key]; ok {
 		return alias
 	}
@@ -70,7 +72,7 @@ func guessAttribute(name string) attributeAlias {
 			names[a] = a.String()
 		}
 	}
-	if i := closest(key, names); i >= 0 && names[i] != "" {
+	if i := prose.Closest(key, names); i >= 0 && names[i] != "" {
 		return attributeAlias{meant: Attribute(i)}
 	}
 	return attributeAlias{meant: unknownAttribute}
@@ -161,7 +163,7 @@ func guessChoice(a Attribute, text string) string {
 	if meant, ok := a.ParseValue(text); ok {
 		return meant
 	}
-	if i := closest(text, a.Spec().Values); i >= 0 {
+	if i := prose.Closest(text, a.Spec().Values); i >= 0 {
 		return a.Spec().Values[i]
 	}
 	return ""

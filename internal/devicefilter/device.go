@@ -3,6 +3,8 @@ package devicefilter
 import (
 	"slices"
 	"strings"
+
+	"terraform-provider-entra/internal/prose"
 )
 
 // Device holds what the directory says of one device. The zero value, with
@@ -64,11 +66,11 @@ func (d *Device) String() string {
 	var parts []string
 	for a := range AttributeCount {
 		if text := d.Get(a); text != "" {
-			parts = append(parts, a.String()+` "`+Shorten(text, 60)+`"`)
+			parts = append(parts, a.String()+` "`+prose.Shorten(text, 60)+`"`)
 		}
 	}
 	if parts == nil {
 		return "an unregistered device"
 	}
-	return "a device with " + JoinWords(parts, "and")
+	return "a device with " + prose.JoinWords(parts, "and")
 }

@@ -6,6 +6,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"terraform-provider-entra/internal/prose"
+
 	"golang.org/x/text/width"
 )
 
@@ -42,7 +44,7 @@ func (f Finding) Render() string {
 		if f.Code.Severity() == Warning {
 			verb = " Consider:"
 		}
-		b.WriteString(verb + "\n\n  " + Printable(f.Suggestion))
+		b.WriteString(verb + "\n\n  " + prose.Printable(f.Suggestion))
 	}
 	return b.String() + "\n\n(" + string(f.Code) + ")"
 }
@@ -57,9 +59,9 @@ func (f Finding) excerpt() string {
 	lineStart := strings.LastIndexByte(f.source[:f.span.start], '\n') + 1
 	rest, _, _ := strings.Cut(f.source[f.span.start:], "\n")
 	rest = strings.TrimRight(rest, "\r")
-	before := Printable(strings.TrimLeft(f.source[lineStart:f.span.start], " \t"))
-	marked := columns(Printable(rest[:min(len(rest), f.span.end-f.span.start)]))
-	rest = Printable(rest)
+	before := prose.Printable(strings.TrimLeft(f.source[lineStart:f.span.start], " \t"))
+	marked := columns(prose.Printable(rest[:min(len(rest), f.span.end-f.span.start)]))
+	rest = prose.Printable(rest)
 
 	lead := min(max(excerptWidth-len("...")-marked, leastLead), mostLead)
 	if columns(before)+columns(rest) > excerptWidth && columns(before) > lead {

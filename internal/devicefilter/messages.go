@@ -3,11 +3,13 @@ package devicefilter
 import (
 	"fmt"
 	"strings"
+
+	"terraform-provider-entra/internal/prose"
 )
 
 // The wording of every finding. Text from the rule passes through show.
 
-func show(s string) string { return Shorten(s, 40) }
+func show(s string) string { return prose.Shorten(s, 40) }
 
 func finding(code Code, summary, detail string) Finding {
 	return Finding{Code: code, Summary: summary, Detail: detail}
@@ -33,7 +35,7 @@ func describeRune(r rune) string {
 	if isOddSpace(r) {
 		return fmt.Sprintf("%U (a no-break, zero-width or other special space)", r)
 	}
-	return fmt.Sprintf("%s (%U)", Printable(string(r)), r)
+	return fmt.Sprintf("%s (%U)", prose.Printable(string(r)), r)
 }
 
 func msgBackslashQuote() Finding {
@@ -96,7 +98,7 @@ func listOperators(a Attribute) string {
 	for _, o := range a.Operators() {
 		names = append(names, o.String())
 	}
-	return JoinWords(names, "and")
+	return prose.JoinWords(names, "and")
 }
 
 func msgUserAttribute(written string) Finding {
@@ -141,7 +143,7 @@ func msgList(problem string) Finding {
 }
 
 func msgInvalidChoice(a Attribute, text string) Finding {
-	detail := fmt.Sprintf("%s is %s.", a, JoinWords(a.Spec().Values, "or"))
+	detail := fmt.Sprintf("%s is %s.", a, prose.JoinWords(a.Spec().Values, "or"))
 	if a == TrustType {
 		detail = "trustType is AzureAD (Entra joined), ServerAD (hybrid joined) or Workplace (registered)."
 	}
@@ -185,7 +187,7 @@ func msgAlwaysMatches() Finding {
 }
 
 func msgNoEffect(term Expr) Finding {
-	return finding(CodeNoEffect, Shorten(format(term), 60)+" has no effect",
+	return finding(CodeNoEffect, prose.Shorten(format(term), 60)+" has no effect",
 		"The rest of the rule decides every possible device the same way without it.")
 }
 
@@ -223,15 +225,15 @@ func msgUnregisteredNotBlocked() Finding {
 }
 
 func msgNoDeviceMatches(c *Comparison, nearest []string) Finding {
-	summary := "No device matches " + Shorten(c.String(), 70)
+	summary := "No device matches " + prose.Shorten(c.String(), 70)
 	if c.Operator.negative() {
-		summary = "Every device matches " + Shorten(c.String(), 70)
+		summary = "Every device matches " + prose.Shorten(c.String(), 70)
 	}
 	detail := fmt.Sprintf("No device in the fleet has a value for %s.", c.Attribute)
 	if len(nearest) > 0 {
 		quoted := make([]string, len(nearest))
 		for i, text := range nearest {
-			quoted[i] = `"` + Shorten(text, 60) + `"`
+			quoted[i] = `"` + prose.Shorten(text, 60) + `"`
 		}
 		detail = fmt.Sprintf("The nearest values of %s in the fleet: %s.", c.Attribute, strings.Join(quoted, ", "))
 	}

@@ -1,6 +1,10 @@
 package devicefilter
 
-import "strings"
+import (
+	"strings"
+
+	"terraform-provider-entra/internal/prose"
+)
 
 // longestPhrase is the most words in a name or operator: "does not start with".
 const longestPhrase = 4
@@ -79,9 +83,9 @@ func (p *parser) operator(c *Comparison) bool {
 		return true
 	}
 
-	key := Squash(t.text)
+	key := prose.Squash(t.text)
 	dialect, foreign := foreignOperators[key]
-	if i := closest(key, operatorNames[:UnknownOperator]); words == 0 && !foreign && i >= 0 {
+	if i := prose.Closest(key, operatorNames[:UnknownOperator]); words == 0 && !foreign && i >= 0 {
 		c.Operator = Operator(i)
 	}
 	switch {
@@ -123,7 +127,7 @@ func (p *parser) value(wanted string) (value, bool) {
 	words := 0
 	for isBareText(p.ahead(words)) {
 		words++
-		if first := Squash(p.peek().text); first == "true" || first == "false" || first == "null" {
+		if first := prose.Squash(p.peek().text); first == "true" || first == "false" || first == "null" {
 			break
 		}
 	}

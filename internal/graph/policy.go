@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/prose"
 )
 
 // Policy is the part of a v1.0 Conditional Access policy that the provider
@@ -195,7 +196,7 @@ func (f *Filter) String() string {
 	if f == nil {
 		return "no filter"
 	}
-	return devicefilter.Printable(f.Mode) + " " + devicefilter.Shorten(f.Rule, 200)
+	return prose.Printable(f.Mode) + " " + prose.Shorten(f.Rule, 200)
 }
 
 // decodePolicy fails only if there is no id. Any other fault stays with the
@@ -215,9 +216,9 @@ func decodePolicy(raw json.RawMessage) (*Policy, error) {
 	}
 	p := &Policy{ID: strings.ToLower(head.ID), raw: raw}
 	if err := json.Unmarshal(raw, p); err != nil {
-		p.unreadable = fmt.Errorf("policy %s has a shape that this provider does not know: %w", devicefilter.Printable(p.ID), err)
+		p.unreadable = fmt.Errorf("policy %s has a shape that this provider does not know: %w", prose.Printable(p.ID), err)
 	} else if isEmpty(head.Conditions) {
-		p.unreadable = fmt.Errorf("policy %s came without its conditions", devicefilter.Printable(p.ID))
+		p.unreadable = fmt.Errorf("policy %s came without its conditions", prose.Printable(p.ID))
 	}
 	// A missing time is zero. modifiedDateTime is null until the first edit.
 	p.created, _ = time.Parse(time.RFC3339, head.Created)

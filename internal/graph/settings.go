@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strings"
 
-	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/prose"
 )
 
 // Settings are the provider's arguments, with their environment variables applied.
@@ -50,7 +50,7 @@ var clouds = func() map[string]hosts {
 func CheckEnvironment(name string) error {
 	if _, ok := clouds[strings.ToLower(name)]; !ok {
 		names := slices.Sorted(maps.Keys(clouds))[1:]
-		return fmt.Errorf(`"%s" is no cloud; use %s`, devicefilter.Shorten(name, 40), devicefilter.JoinWords(names, "or"))
+		return fmt.Errorf(`"%s" is no cloud; use %s`, prose.Shorten(name, 40), prose.JoinWords(names, "or"))
 	}
 	return nil
 }

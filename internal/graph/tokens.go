@@ -10,11 +10,11 @@ import (
 	"sync"
 	"time"
 
+	"terraform-provider-entra/internal/prose"
+
 	"github.com/Azure/azure-sdk-for-go/sdk/azcore"
 	"github.com/Azure/azure-sdk-for-go/sdk/azcore/policy"
 	abstractions "github.com/microsoft/kiota-abstractions-go"
-
-	"terraform-provider-entra/internal/devicefilter"
 )
 
 // ErrSignIn marks a failure to get a token, as opposed to a refusal by Graph.
@@ -49,7 +49,7 @@ func (s *secrets) scrub(text string) string {
 		text = strings.ReplaceAll(text, value, "[redacted]")
 	}
 	text = jsonWebToken.ReplaceAllString(text, "[redacted]")
-	return devicefilter.Shorten(strings.Join(strings.Fields(text), " "), 1500)
+	return prose.Shorten(strings.Join(strings.Fields(text), " "), 1500)
 }
 
 // tokenSource is the SDK's authentication provider. It keeps the token itself,

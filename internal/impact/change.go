@@ -3,6 +3,7 @@ package impact
 import (
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/inventory"
+	"terraform-provider-entra/internal/prose"
 )
 
 // Change is a step from one filter to another over a fleet. A nil filter is a
@@ -64,5 +65,5 @@ func (c *Change) meaning() string {
 	if v.OnlyInFirst != nil {
 		moves = append(moves, v.OnlyInFirst.String()+" would leave scope")
 	}
-	return "No device in today's fleet moves, but the meaning changed: " + devicefilter.JoinWords(moves, "and") + "."
+	return "No device in today's fleet moves, but the meaning changed: " + prose.JoinWords(moves, "and") + "."
 }

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/prose"
 )
 
 // Each guard returns nil, or an error that says who trips it.
@@ -17,10 +17,10 @@ func (c *Change) CheckProtected(deviceIDs []string) error {
 	for _, id := range deviceIDs {
 		row, ok := c.Fleet.Find(id)
 		if !ok {
-			problems = append(problems, devicefilter.Shorten(id, 40)+" is not in the fleet (give the deviceId, not the object id)")
+			problems = append(problems, prose.Shorten(id, 40)+" is not in the fleet (give the deviceId, not the object id)")
 			continue
 		}
-		label := fmt.Sprintf("%s (%s)", devicefilter.Shorten(c.Fleet.Name(row), 40), c.Fleet.ID(row))
+		label := fmt.Sprintf("%s (%s)", prose.Shorten(c.Fleet.Name(row), 40), c.Fleet.ID(row))
 		switch {
 		case c.After.Uncertain.Has(row):
 			problems = append(problems, label+" might be in scope: Microsoft does not document its case")

@@ -6,6 +6,7 @@ import (
 
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/inventory"
+	"terraform-provider-entra/internal/prose"
 )
 
 // Markdown is the change as a pull-request comment. Without a filter to
@@ -39,7 +40,7 @@ func MarkdownWithoutFigures(filter Filter, why error) string {
 
 // heading shows the rule as an indented code block, which nothing in one line can end.
 func heading(filter Filter) string {
-	return fmt.Sprintf("### Device filter preview\n\nMode `%s`, rule:\n\n    %s\n\n", filter.Mode, devicefilter.Printable(filter.Rule.Text()))
+	return fmt.Sprintf("### Device filter preview\n\nMode `%s`, rule:\n\n    %s\n\n", filter.Mode, prose.Printable(filter.Rule.Text()))
 }
 
 // escape keeps text from becoming markup. GitHub finds mentions, issue numbers

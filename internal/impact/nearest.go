@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/prose"
 )
 
 const (
@@ -54,7 +55,7 @@ func (c *Change) nearest(comparison *devicefilter.Comparison, budget *int) []str
 		}
 		folded := devicefilter.Fold(text)
 		*budget -= len(wanted) * len(folded)
-		distance := devicefilter.EditDistance(wanted, folded)
+		distance := prose.EditDistance(wanted, folded)
 		switch {
 		case comparison.Attribute == devicefilter.OperatingSystem && slices.Contains(otherNames[wanted], folded):
 			distance = 0

@@ -10,6 +10,7 @@ import (
 
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/inventory"
+	"terraform-provider-entra/internal/prose"
 )
 
 const (
@@ -30,7 +31,7 @@ func devices(n int) string {
 func names(fleet *inventory.Fleet, rows inventory.Set) string {
 	var shown []string
 	for _, row := range fleet.First(rows, namesShown, fleet.Name) {
-		shown = append(shown, devicefilter.Shorten(fleet.Name(row), 40))
+		shown = append(shown, prose.Shorten(fleet.Name(row), 40))
 	}
 	if more := rows.Count() - len(shown); more > 0 {
 		shown = append(shown, "and "+number(more)+" more")

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/prose"
 )
 
 // maxRecords is well above the two million devices of the largest tenants.
@@ -74,7 +75,7 @@ func (b *Builder) lose(f field, why string) {
 func (b *Builder) loseValue(f field, column string, text []byte, problem string) {
 	if b.fleet.lacking[f] == "" {
 		b.lose(f, fmt.Sprintf(`%s, column %s, holds "%s", %s`,
-			b.position(), devicefilter.Shorten(column, 40), devicefilter.Shorten(string(text), 60), problem))
+			b.position(), prose.Shorten(column, 40), prose.Shorten(string(text), 60), problem))
 	}
 }
 
@@ -92,7 +93,7 @@ func (b *Builder) put(f field, column string, text []byte, verbatim bool) {
 	case kind == devicefilter.Choice || kind == devicefilter.Boolean:
 		value, ok := b.spelling(f, text)
 		if !ok && (kind == devicefilter.Boolean || !verbatim && f.attribute() != devicefilter.ProfileType) {
-			b.loseValue(f, column, text, "which is not "+devicefilter.JoinWords(f.attribute().Spec().Values, "or")+" in any known spelling")
+			b.loseValue(f, column, text, "which is not "+prose.JoinWords(f.attribute().Spec().Values, "or")+" in any known spelling")
 			return
 		}
 		b.record[f] = append(b.record[f][:0], value...)

@@ -15,6 +15,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/prose"
 )
 
 // headerSearch is how far into a file the header may start.
@@ -46,7 +47,7 @@ type csvHeader struct {
 func squashAll(names []string) []string {
 	keys := make([]string, len(names))
 	for i, name := range names {
-		keys[i] = devicefilter.Squash(name)
+		keys[i] = prose.Squash(name)
 	}
 	return keys
 }
@@ -76,7 +77,7 @@ func parseHeader(names []string) (csvHeader, error) {
 		}
 		if other := slices.Index(h.fields, f); other >= 0 && f != fieldCount {
 			return h, fmt.Errorf(`columns %d ("%s") and %d ("%s") of its header both give %s; remove one`,
-				other+1, devicefilter.Shorten(names[other], 40), column+1, devicefilter.Shorten(names[column], 40), f)
+				other+1, prose.Shorten(names[other], 40), column+1, prose.Shorten(names[column], 40), f)
 		}
 		h.fields = append(h.fields, f)
 	}
@@ -173,7 +174,7 @@ func (b *Builder) readRow(header csvHeader, cells []string) error {
 	width := len(header.names)
 	if len(cells) < width && !isBlank(header.names[len(cells):]) {
 		return fmt.Errorf(`%s ends before column %d ("%s"): it has %d values where the header has %d. Remove the row if it is no device, or export again`,
-			b.position(), len(cells)+1, devicefilter.Shorten(header.names[len(cells)], 40), len(cells), width)
+			b.position(), len(cells)+1, prose.Shorten(header.names[len(cells)], 40), len(cells), width)
 	}
 	if len(cells) > width && !isBlank(cells[width:]) {
 		return fmt.Errorf("%s has a value in column %d, past the header's %d. Put quotes around a value that holds the delimiter", b.position(), len(cells), width)

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/prose"
 )
 
 // field is something read from a source: an attribute of rules, or isManaged.
@@ -45,7 +46,7 @@ func (s fieldSet) has(f field) bool { return s>>f&1 == 1 }
 var fieldsByName = func() map[string]field {
 	names := map[string]field{}
 	for f := range fieldCount {
-		names[devicefilter.Squash(f.String())] = f
+		names[prose.Squash(f.String())] = f
 	}
 	return names
 }()

@@ -14,7 +14,7 @@ import (
 	"path"
 	"strings"
 
-	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/prose"
 )
 
 // limits keep a damaged or hostile file from using up time and memory.
@@ -35,7 +35,7 @@ func ReadFile(ctx context.Context, name string) (*Fleet, error) {
 		err = pathError.Err
 	}
 	if err != nil {
-		return nil, fmt.Errorf("cannot read %s: %w", devicefilter.Printable(name), err)
+		return nil, fmt.Errorf("cannot read %s: %w", prose.Printable(name), err)
 	}
 	return fleet, nil
 }
@@ -123,7 +123,7 @@ func openZip(file *os.File, size int64, limit limits) (io.Reader, error) {
 	}
 	if len(entries) != 1 {
 		return nil, fmt.Errorf("the zip holds %d files (%s) and must hold exactly one, the export",
-			len(entries), devicefilter.Shorten(strings.Join(names, ", "), 120))
+			len(entries), prose.Shorten(strings.Join(names, ", "), 120))
 	}
 	if entries[0].UncompressedSize64 > uint64(limit.fileBytes) {
 		return nil, tooLarge(limit)

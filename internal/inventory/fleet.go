@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/prose"
 )
 
 // Fleet is an immutable table of devices, safe for concurrent use.
@@ -35,7 +36,7 @@ func (f *Fleet) Origin() string {
 	if f.Source == "" {
 		return "Graph's device listing"
 	}
-	return "the export " + devicefilter.Printable(f.Source)
+	return "the export " + prose.Printable(f.Source)
 }
 
 // Len returns the number of devices.
@@ -165,7 +166,7 @@ func (f *Fleet) Supports(rule *devicefilter.Rule) error {
 	}
 	if names != nil {
 		return fmt.Errorf("whether Conditional Access sees an extension attribute depends on %s, but %s. %s",
-			devicefilter.JoinWords(names, "and"), strings.Join(slices.Compact(reasons), "; "), completeExports)
+			prose.JoinWords(names, "and"), strings.Join(slices.Compact(reasons), "; "), completeExports)
 	}
 	return nil
 }

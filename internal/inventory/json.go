@@ -8,9 +8,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/go-json-experiment/json/jsontext"
+	"terraform-provider-entra/internal/prose"
 
-	"terraform-provider-entra/internal/devicefilter"
+	"github.com/go-json-experiment/json/jsontext"
 )
 
 // member says what a name in a JSON object stands for: a field, or one of these.
@@ -99,7 +99,7 @@ func (r *jsonReader) item(page *presence) error {
 		return r.object(page)
 	case token.Kind() != '[':
 		return fmt.Errorf("after record %d it has %s where a device belongs. With PowerShell, use ConvertTo-Json -Depth 5",
-			r.records, devicefilter.Shorten(token.String(), 40))
+			r.records, prose.Shorten(token.String(), 40))
 	}
 	return r.until(']', func() error { return r.item(page) })
 }
@@ -122,7 +122,7 @@ func (r *jsonReader) eachMember(read func(member) error) error {
 		}
 		m, ok := r.json.members[string(name)]
 		if !ok {
-			key := devicefilter.Squash(string(r.text(name)))
+			key := prose.Squash(string(r.text(name)))
 			if m, ok = fieldsByName[key]; !ok {
 				m = max(structuralMembers[key], memberOther)
 			}

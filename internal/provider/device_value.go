@@ -12,6 +12,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
 	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/prose"
 )
 
 var wordStart = regexp.MustCompile(`[A-Z]`)
@@ -137,7 +138,7 @@ func (r *deviceReader) object(value attr.Value) error {
 	}
 	for _, key := range slices.Sorted(maps.Keys(members)) {
 		if err := r.member(key, underlying(members[key])); err != nil {
-			return fmt.Errorf("%s: %w", devicefilter.Shorten(key, 40), err)
+			return fmt.Errorf("%s: %w", prose.Shorten(key, 40), err)
 		}
 	}
 	return nil
@@ -173,7 +174,7 @@ func (r *deviceReader) member(key string, value attr.Value) error {
 	case spec.Values != nil:
 		var ok bool
 		if values[0], ok = a.ParseValue(values[0]); !ok {
-			problem := fmt.Errorf("%s must be %s", key, devicefilter.JoinWords(spec.Values, "or"))
+			problem := fmt.Errorf("%s must be %s", key, prose.JoinWords(spec.Values, "or"))
 			if r.unlisted = problem; spec.Kind == devicefilter.Boolean {
 				return problem
 			}

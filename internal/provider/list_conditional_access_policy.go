@@ -10,8 +10,8 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/tfsdk"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/graph"
+	"terraform-provider-entra/internal/prose"
 )
 
 var _ list.ListResourceWithConfigure = (*policyResource)(nil)
@@ -40,7 +40,7 @@ func (r *policyResource) List(ctx context.Context, req list.ListRequest, stream 
 	stream.Results = func(yield func(list.ListResult) bool) {
 		for _, p := range policies {
 			result := req.NewListResult(ctx)
-			result.DisplayName = devicefilter.Printable(p.DisplayName)
+			result.DisplayName = prose.Printable(p.DisplayName)
 			result.Diagnostics.Append(result.Identity.SetAttribute(ctx, path.Root("object_id"), p.ID)...)
 			if req.IncludeResource {
 				result.Diagnostics.Append(describe(ctx, p, result.Resource)...)

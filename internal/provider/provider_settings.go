@@ -15,8 +15,8 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/tfsdk"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/graph"
+	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/validators"
 )
 
@@ -131,7 +131,7 @@ func (s *settings) read(ctx context.Context, config tfsdk.Config) (diags diag.Di
 		case inherited != "":
 			var err error
 			if *a.flag, err = strconv.ParseBool(strings.TrimSpace(inherited)); err != nil {
-				diags.AddError("Invalid "+variable, fmt.Sprintf(`%s is "%s"; set it to true or false.`, variable, devicefilter.Shorten(inherited, 10)))
+				diags.AddError("Invalid "+variable, fmt.Sprintf(`%s is "%s"; set it to true or false.`, variable, prose.Shorten(inherited, 10)))
 			}
 		}
 	}

@@ -12,6 +12,7 @@ import (
 
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/graph"
+	"terraform-provider-entra/internal/prose"
 )
 
 // dropped splits the keys that the plan no longer names into those to clear and
@@ -60,7 +61,7 @@ func (r *tagsResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRe
 	case err != nil:
 		addError(&resp.Diagnostics, "Cannot read the device", err)
 	case !d.ExtensionsVisible():
-		resp.Diagnostics.AddWarning("Conditional Access cannot see the extension attributes of "+devicefilter.Shorten(d.Get(devicefilter.DisplayName), 60),
+		resp.Diagnostics.AddWarning("Conditional Access cannot see the extension attributes of "+prose.Shorten(d.Get(devicefilter.DisplayName), 60),
 			"It sees them only on a device that is Intune-managed, compliant or hybrid joined, and this one is none of those. "+
 				"The values will be stored, but filters will treat them as null.")
 	}

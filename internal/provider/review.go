@@ -11,6 +11,7 @@ import (
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/graph"
 	"terraform-provider-entra/internal/impact"
+	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/validators"
 )
 
@@ -65,7 +66,7 @@ func (t transition) due() (d dueGuards) {
 	return d
 }
 
-func quotedName(p *graph.Policy) string { return `"` + devicefilter.Shorten(p.DisplayName, 256) + `"` }
+func quotedName(p *graph.Policy) string { return `"` + prose.Shorten(p.DisplayName, 256) + `"` }
 
 // title names the policy and says whether it bites.
 func (t transition) title() string {

@@ -16,6 +16,7 @@ import (
 
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/graph"
+	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/validators"
 )
 
@@ -26,7 +27,7 @@ func codeList(values []string) string {
 	for i, value := range values {
 		quoted[i] = "`" + value + "`"
 	}
-	return devicefilter.JoinWords(quoted, "or")
+	return prose.JoinWords(quoted, "or")
 }
 
 func check(c validators.Check) []validator.String { return []validator.String{c} }

@@ -10,6 +10,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
 
 	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/prose"
 )
 
 // Check validates a known string with a function whose error names the fix.
@@ -29,12 +30,12 @@ func (c Check) ValidateString(_ context.Context, req validator.StringRequest, re
 		return
 	}
 	if err := c(req.ConfigValue.ValueString()); err != nil {
-		name := devicefilter.Shorten(req.Path.String(), 120)
+		name := prose.Shorten(req.Path.String(), 120)
 		resp.Diagnostics.AddAttributeError(req.Path, "Invalid "+name, fmt.Sprintf("In %s: %v.", name, err))
 	}
 }
 
-func quoted(text string) string { return `"` + devicefilter.Shorten(text, 80) + `"` }
+func quoted(text string) string { return `"` + prose.Shorten(text, 80) + `"` }
 
 // GUID accepts the 8-4-4-4-12 form.
 func GUID(text string) error {
@@ -84,8 +85,8 @@ func FindingCode(text string) error {
 		return fmt.Errorf("%s cannot be ignored, because Entra could not read such a rule; correct the rule instead", text)
 	}
 	nearest := slices.MinFunc(devicefilter.Catalog, func(a, b devicefilter.CodeInfo) int {
-		typed := devicefilter.Shorten(text, 40)
-		return devicefilter.EditDistance(typed, string(a.Code)) - devicefilter.EditDistance(typed, string(b.Code))
+		typed := prose.Shorten(text, 40)
+		return prose.EditDistance(typed, string(a.Code)) - prose.EditDistance(typed, string(b.Code))
 	})
 	return fmt.Errorf("%s is not a finding code. The nearest is %s; each finding shows its code in parentheses", quoted(text), nearest.Code)
 }

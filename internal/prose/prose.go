@@ -1,0 +1,42 @@
+// Package prose prepares text for messages: it makes foreign text safe to print,
+// lists words, and finds the name that a slip stands for.
+package prose
+
+import (
+	"strings"
+	"unicode"
+)
+
+// Printable replaces what could move a cursor, break a line or reorder text,
+// so that text from a rule or a tenant stays text on a terminal.
+func Printable(s string) string {
+	return strings.Map(func(r rune) rune {
+		switch {
+		case r == '\t' || r == '\n' || r == '\r':
+			return ' '
+		case unicode.IsGraphic(r):
+			return r
+		}
+		return unicode.ReplacementChar
+	}, s)
+}
+
+// Shorten makes s printable and cuts it to about limit characters.
+func Shorten(s string, limit int) string {
+	for i := range s {
+		if limit <= 0 {
+			return Printable(s[:i]) + "..."
+		}
+		limit--
+	}
+	return Printable(s)
+}
+
+// JoinWords lists words as prose: "a, b and c".
+func JoinWords(words []string, conjunction string) string {
+	if len(words) < 2 {
+		return strings.Join(words, "")
+	}
+	last := len(words) - 1
+	return strings.Join(words[:last], ", ") + " " + conjunction + " " + words[last]
+}

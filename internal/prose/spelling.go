@@ -1,0 +1,59 @@
+package prose
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// Squash keeps a name's letters and digits, in lower case.
+func Squash(s string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, s)
+}
+
+// EditDistance counts the insertions, deletions, substitutions and swaps of
+// neighbours that turn a into b.
+func EditDistance(a, b string) int {
+	x, y := []rune(a), []rune(b)
+	width := len(y) + 1
+	rows := make([]int, 3*width)
+	older, previous, row := rows[:width], rows[width:2*width], rows[2*width:]
+	for j := range previous {
+		previous[j] = j
+	}
+	for i := range x {
+		row[0] = i + 1
+		for j := range y {
+			cost := 1
+			if x[i] == y[j] {
+				cost = 0
+			}
+			row[j+1] = min(row[j]+1, previous[j+1]+1, previous[j]+cost)
+			if i > 0 && j > 0 && x[i] == y[j-1] && x[i-1] == y[j] {
+				row[j+1] = min(row[j+1], older[j-1]+1)
+			}
+		}
+		older, previous, row = previous, row, older
+	}
+	return previous[len(y)]
+}
+
+// Closest returns the index of the one name that text is a slip of, or -1.
+func Closest(text string, names []string) int {
+	text = Squash(text)
+	distances := make([]int, len(names))
+	for i, name := range names {
+		distances[i] = EditDistance(text, Squash(name))
+	}
+	best := slices.Min(distances)
+	i := slices.Index(distances, best)
+	if best > min(2, len(text)/3) || slices.Contains(distances[i+1:], best) {
+		return -1
+	}
+	return i
+}
