@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"terraform-provider-entra/internal/policy"
+
 	"terraform-provider-entra/internal/clock"
 	"terraform-provider-entra/internal/graphsim"
 )
@@ -47,24 +49,24 @@ func (f fixture) count(method string) (n int) {
 	return n
 }
 
-func samplePolicy(name string) *Policy {
-	p := &Policy{
-		DisplayName: name, State: StateEnabled,
-		Conditions: Conditions{
-			Users:        Users{IncludeUsers: []string{"All"}, ExcludeUsers: []string{"break-glass"}},
-			Applications: Applications{Include: []string{"All"}},
-			Devices:      &Devices{&Filter{"exclude", "device.isCompliant -eq True"}},
+func samplePolicy(name string) *policy.Policy {
+	p := &policy.Policy{
+		DisplayName: name, State: policy.StateEnabled,
+		Conditions: policy.Conditions{
+			Users:        policy.Users{IncludeUsers: []string{"All"}, ExcludeUsers: []string{"break-glass"}},
+			Applications: policy.Applications{Include: []string{"All"}},
+			Devices:      &policy.Devices{Filter: &policy.Filter{Mode: "exclude", Rule: "device.isCompliant -eq True"}},
 		},
-		GrantControls: &GrantControls{Operator: "OR", BuiltIn: []string{"mfa"}},
+		GrantControls: &policy.GrantControls{Operator: "OR", BuiltIn: []string{"mfa"}},
 	}
 	p.Normalize()
 	return p
 }
 
-func (f fixture) plant(name string) string { return f.AddPolicy(string(encode(samplePolicy(name)))) }
+func (f fixture) plant(name string) string { return f.AddPolicy(string(samplePolicy(name).JSON())) }
 
 // edited returns the sample policy with a JSON patch over it.
-func edited(t *testing.T, patch string) *Policy {
+func edited(t *testing.T, patch string) *policy.Policy {
 	t.Helper()
 	p := samplePolicy("p")
 	if err := json.Unmarshal([]byte(patch), p); err != nil {

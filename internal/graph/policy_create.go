@@ -8,6 +8,8 @@ import (
 	"strings"
 	"time"
 
+	"terraform-provider-entra/internal/policy"
+
 	abstractions "github.com/microsoft/kiota-abstractions-go"
 )
 
@@ -16,16 +18,16 @@ const maxCreates = 3
 // Attempt describes a create whose answer was lost, well enough to recognise
 // its policy later without taking another for it.
 type Attempt struct {
-	Wanted    *Policy   `json:"wanted"`
-	Others    []string  `json:"others"`     // ids of policies known not to be it
-	NotBefore time.Time `json:"not_before"` // by Graph's clock
-	At        time.Time `json:"at"`         // by ours
+	Wanted    *policy.Policy `json:"wanted"`
+	Others    []string       `json:"others"`     // ids of policies known not to be it
+	NotBefore time.Time      `json:"not_before"` // by Graph's clock
+	At        time.Time      `json:"at"`         // by ours
 }
 
 // Created is how far a create got. With an error, Policy or Unresolved may
 // still be set, and must then be kept in state.
 type Created struct {
-	Policy     *Policy
+	Policy     *policy.Policy
 	Stamp      Stamp
 	Unresolved *Attempt
 	Warning    string
@@ -35,7 +37,7 @@ type Created struct {
 var ErrLookalike = errors.New("a policy of that name has appeared that cannot be proved to be this one")
 
 // CreatePolicy creates a policy exactly once.
-func (c *Client) CreatePolicy(ctx context.Context, wanted *Policy) (Created, error) {
+func (c *Client) CreatePolicy(ctx context.Context, wanted *policy.Policy) (Created, error) {
 	// Namesakes go one at a time, so that none can take another's policy for its own.
 	m := &c.memory
 	writing := m.writing.of("name:" + wanted.DisplayName)
@@ -70,7 +72,7 @@ func (c *Client) CreatePolicy(ctx context.Context, wanted *Policy) (Created, err
 	}
 }
 
-func (c *Client) prepare(ctx context.Context, wanted *Policy) (*Attempt, error) {
+func (c *Client) prepare(ctx context.Context, wanted *policy.Policy) (*Attempt, error) {
 	l := c.list(ctx, anyListing)
 	if l.err != nil {
 		l = c.listAnew(ctx)
@@ -96,13 +98,13 @@ func (c *Client) prepare(ctx context.Context, wanted *Policy) (*Attempt, error) 
 	return attempt, err
 }
 
-func (c *Client) post(ctx context.Context, attempt *Attempt) (*Policy, error) {
+func (c *Client) post(ctx context.Context, attempt *Attempt) (*policy.Policy, error) {
 	request, err := c.policyRequest(ctx, "", "")
 	if err != nil {
 		return nil, err
 	}
 	p, err := c.sendForPolicy(ctx, call{
-		request: with(request, abstractions.POST, encode(attempt.Wanted)), permission: writePolicies,
+		request: with(request, abstractions.POST, attempt.Wanted.JSON()), permission: writePolicies,
 		onSend: func() {
 			if attempt.At.IsZero() {
 				c.memory.with(func() { attempt.NotBefore = c.memory.serverTime })
@@ -115,7 +117,7 @@ func (c *Client) post(ctx context.Context, attempt *Attempt) (*Policy, error) {
 }
 
 // searchDespiteInterrupt looks at least once, even after Ctrl-C or a timeout.
-func (c *Client) searchDespiteInterrupt(ctx context.Context, attempt *Attempt) (*Policy, error) {
+func (c *Client) searchDespiteInterrupt(ctx context.Context, attempt *Attempt) (*policy.Policy, error) {
 	p, err := c.FindCreated(ctx, attempt)
 	if err != nil && ctx.Err() != nil {
 		last, release := outliving(ctx)
@@ -129,8 +131,8 @@ func (c *Client) searchDespiteInterrupt(ctx context.Context, attempt *Attempt) (
 
 // FindCreated returns the attempt's policy, ErrNotFound once the lag is over
 // without it, or ErrLookalike.
-func (c *Client) FindCreated(ctx context.Context, attempt *Attempt) (*Policy, error) {
-	var found *Policy
+func (c *Client) FindCreated(ctx context.Context, attempt *Attempt) (*policy.Policy, error) {
+	var found *policy.Policy
 	var lookalikes []string
 	_, err := c.poll(ctx, attempt.At.Add(lagWindow), func(int) (bool, error) {
 		l := c.listAnew(ctx)
@@ -150,7 +152,7 @@ func (c *Client) FindCreated(ctx context.Context, attempt *Attempt) (*Policy, er
 
 // identify picks the one new policy that has the wanted content and was created
 // during the attempt. Other new namesakes are lookalikes.
-func (attempt *Attempt) identify(l *listing) (found *Policy, lookalikes []string) {
+func (attempt *Attempt) identify(l *listing) (found *policy.Policy, lookalikes []string) {
 	if l.err != nil {
 		return nil, nil
 	}
@@ -160,8 +162,8 @@ func (attempt *Attempt) identify(l *listing) (found *Policy, lookalikes []string
 			continue
 		}
 		lookalikes = append(lookalikes, p.ID)
-		inTime := attempt.NotBefore.IsZero() || !p.created.Before(attempt.NotBefore) && p.created.Sub(attempt.NotBefore) < staleHorizon
-		if inTime && Equivalent(p, attempt.Wanted) {
+		inTime := attempt.NotBefore.IsZero() || !p.Created.Before(attempt.NotBefore) && p.Created.Sub(attempt.NotBefore) < staleHorizon
+		if inTime && policy.Equivalent(p, attempt.Wanted) {
 			found, matches = p, matches+1
 		}
 	}
@@ -173,7 +175,7 @@ func (attempt *Attempt) identify(l *listing) (found *Policy, lookalikes []string
 
 // settle checks what Graph stored and waits until it can be read. The policy
 // exists whatever happens here, so only a wrong content is an error.
-func (c *Client) settle(ctx context.Context, attempt *Attempt, p *Policy, repeated bool) (Created, error) {
+func (c *Client) settle(ctx context.Context, attempt *Attempt, p *policy.Policy, repeated bool) (Created, error) {
 	created := Created{Policy: p, Stamp: c.StampOf(p)}
 	c.memory.wrote(p.ID, created.Stamp)
 	var l *listing
@@ -183,14 +185,14 @@ func (c *Client) settle(ctx context.Context, attempt *Attempt, p *Policy, repeat
 		if read == nil && tries >= 2 {
 			read, _ = c.look(ctx, p.ID, anyListing)
 		}
-		if read != nil && read.version.Equal(p.version) {
+		if read != nil && read.Version.Equal(p.Version) {
 			created.Policy = read
 		}
 		return read != nil, l.err
 	})
-	if p = created.Policy; !Equivalent(p, attempt.Wanted) {
+	if p = created.Policy; !policy.Equivalent(p, attempt.Wanted) {
 		return created, fmt.Errorf("the policy was created, but Graph stored something else at %s; check it in the portal",
-			strings.Join(unmet(p, Diff(p, attempt.Wanted)), ", "))
+			strings.Join(policy.Unmet(p, policy.Diff(p, attempt.Wanted)), ", "))
 	}
 	created.Stamp = c.StampOf(p)
 	created.Stamp.Lagging = !visible && unreadable == nil

@@ -1,12 +1,12 @@
 package graph
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
 	"maps"
 	"slices"
 	"sync"
 	"time"
+
+	"terraform-provider-entra/internal/policy"
 )
 
 // Stamp records the newest state of a policy that we have seen. Kept in private
@@ -24,18 +24,13 @@ type Stamp struct {
 
 const maxSuperseded = 8
 
-func (p *Policy) digest() string {
-	sum := sha256.Sum256([]byte(canonical("", encode(p), false)))
-	return hex.EncodeToString(sum[:8])
-}
-
 // outdates reports whether p is a state from before the stamp.
-func (s Stamp) outdates(p *Policy) bool {
-	return p.version.Before(s.Version) || p.version.Equal(s.Version) && slices.Contains(s.Superseded, p.digest())
+func (s Stamp) outdates(p *policy.Policy) bool {
+	return p.Version.Before(s.Version) || p.Version.Equal(s.Version) && slices.Contains(s.Superseded, p.Digest())
 }
 
-func (s Stamp) advancedTo(p *Policy, now time.Time) Stamp {
-	next := Stamp{Policy: p.ID, At: now, Version: p.version, Digest: p.digest()}
+func (s Stamp) advancedTo(p *policy.Policy, now time.Time) Stamp {
+	next := Stamp{Policy: p.ID, At: now, Version: p.Version, Digest: p.Digest()}
 	if next.Version.Equal(s.Version) {
 		if next.Digest == s.Digest && !s.Lagging {
 			return s
@@ -95,4 +90,4 @@ func (m *policyMemory) newest(id string, stamp Stamp) Stamp {
 }
 
 // StampOf returns the stamp of a policy that has just been seen for the first time.
-func (c *Client) StampOf(p *Policy) Stamp { return Stamp{}.advancedTo(p, c.clock.Now()) }
+func (c *Client) StampOf(p *policy.Policy) Stamp { return Stamp{}.advancedTo(p, c.clock.Now()) }

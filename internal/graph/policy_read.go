@@ -9,6 +9,8 @@ import (
 	"slices"
 	"time"
 
+	"terraform-provider-entra/internal/policy"
+
 	abstractions "github.com/microsoft/kiota-abstractions-go"
 	"github.com/microsoftgraph/msgraph-sdk-go/identity"
 )
@@ -53,12 +55,12 @@ func (c *Client) policyRequest(ctx context.Context, id, link string) (request *a
 // listing is one pass over the tenant's policies.
 type listing struct {
 	started  int // the tick at which its first request left
-	policies []*Policy
+	policies []*policy.Policy
 	err      error
 }
 
-func (l *listing) find(id string) *Policy {
-	if i := slices.IndexFunc(l.policies, func(p *Policy) bool { return p.ID == id }); i >= 0 {
+func (l *listing) find(id string) *policy.Policy {
+	if i := slices.IndexFunc(l.policies, func(p *policy.Policy) bool { return p.ID == id }); i >= 0 {
 		return l.policies[i]
 	}
 	return nil
@@ -85,7 +87,7 @@ func (c *Client) list(ctx context.Context, after int) *listing {
 			return err
 		}
 		for _, raw := range page.Value {
-			p, err := decodePolicy(raw)
+			p, err := policy.Decode(raw)
 			if err != nil {
 				return err
 			}
@@ -104,7 +106,7 @@ func (c *Client) list(ctx context.Context, after int) *listing {
 func (c *Client) listAnew(ctx context.Context) *listing { return c.list(ctx, c.memory.tick()) }
 
 // ListPolicies returns every policy that v1.0 lists, as of this process's own writes at least.
-func (c *Client) ListPolicies(ctx context.Context) (policies []*Policy, err error) {
+func (c *Client) ListPolicies(ctx context.Context) (policies []*policy.Policy, err error) {
 	stamps, gone := c.memory.writes()
 	current, err := c.poll(ctx, c.clock.Now().Add(lagWindow), func(int) (bool, error) {
 		l := c.listAnew(ctx)
@@ -113,21 +115,21 @@ func (c *Client) ListPolicies(ctx context.Context) (policies []*Policy, err erro
 				return false, l.err
 			}
 		}
-		policies = slices.DeleteFunc(slices.Clone(l.policies), func(p *Policy) bool { return gone[p.ID] })
+		policies = slices.DeleteFunc(slices.Clone(l.policies), func(p *policy.Policy) bool { return gone[p.ID] })
 		return true, l.err
 	})
 	if err == nil && !current {
 		err = ErrStale
 	}
 	for _, p := range policies {
-		err = errors.Join(err, p.unreadable)
+		err = errors.Join(err, p.Unreadable)
 	}
 	return policies, err
 }
 
 // look reads a policy once. Absence from the list proves nothing, since policies
 // with preview features are left out, so that is checked by id.
-func (c *Client) look(ctx context.Context, id string, after int) (*Policy, error) {
+func (c *Client) look(ctx context.Context, id string, after int) (*policy.Policy, error) {
 	p := c.list(ctx, after).find(id)
 	if p == nil {
 		request, err := c.policyRequest(ctx, id, "")
@@ -141,13 +143,13 @@ func (c *Client) look(ctx context.Context, id string, after int) (*Policy, error
 			return nil, err
 		}
 	}
-	return p, p.unreadable
+	return p, p.Unreadable
 }
 
-func (c *Client) sendForPolicy(ctx context.Context, call call) (p *Policy, err error) {
+func (c *Client) sendForPolicy(ctx context.Context, call call) (p *policy.Policy, err error) {
 	call.paced = true
 	call.check = func(body []byte) (err error) {
-		p, err = decodePolicy(body)
+		p, err = policy.Decode(body)
 		return err
 	}
 	_, err = c.send(ctx, call)
@@ -166,17 +168,17 @@ func (c *Client) inRecycleBin(ctx context.Context, id string) bool {
 	if err != nil {
 		return false
 	}
-	p, err := decodePolicy(a.body)
+	p, err := policy.Decode(a.body)
 	return err == nil && p.ID == id
 }
 
 // ReadPolicy returns a policy that is no older than the stamp, and its new
 // stamp. It returns ErrNotFound only for a policy that is really gone.
-func (c *Client) ReadPolicy(ctx context.Context, id string, stamp Stamp) (*Policy, Stamp, error) {
+func (c *Client) ReadPolicy(ctx context.Context, id string, stamp Stamp) (*policy.Policy, Stamp, error) {
 	return c.read(ctx, id, stamp, anyListing)
 }
 
-func (c *Client) read(ctx context.Context, id string, stamp Stamp, after int) (*Policy, Stamp, error) {
+func (c *Client) read(ctx context.Context, id string, stamp Stamp, after int) (*policy.Policy, Stamp, error) {
 	stamp = c.memory.newest(id, stamp)
 	deadline, recent := c.clock.Now(), c.clock.Now().Sub(stamp.At) < staleHorizon
 	switch {
@@ -185,7 +187,7 @@ func (c *Client) read(ctx context.Context, id string, stamp Stamp, after int) (*
 	case recent:
 		deadline = deadline.Add(max(secondLook, stamp.At.Add(lagWindow).Sub(deadline)))
 	}
-	var p *Policy
+	var p *policy.Policy
 	proved, err := c.poll(ctx, deadline, func(attempt int) (done bool, err error) {
 		if attempt > 0 {
 			after = c.memory.tick()
@@ -199,7 +201,7 @@ func (c *Client) read(ctx context.Context, id string, stamp Stamp, after int) (*
 	case err != nil:
 	case p == nil && (proved || !recent || !stamp.Lagging):
 		err = ErrNotFound
-	case p == nil, recent && p.version.Before(stamp.Version):
+	case p == nil, recent && p.Version.Before(stamp.Version):
 		err = ErrStale
 	default:
 		return p, stamp.advancedTo(p, c.clock.Now()), nil

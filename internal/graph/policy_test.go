@@ -11,14 +11,16 @@ import (
 	"testing/synctest"
 	"time"
 
+	"terraform-provider-entra/internal/policy"
+
 	"terraform-provider-entra/internal/graphsim"
 )
 
-func rename(name string) func(*Policy) ([]Change, error) {
-	return func(live *Policy) ([]Change, error) {
+func rename(name string) func(*policy.Policy) ([]policy.Change, error) {
+	return func(live *policy.Policy) ([]policy.Change, error) {
 		renamed := *live
 		renamed.DisplayName = name
-		return Diff(live, &renamed), nil
+		return policy.Diff(live, &renamed), nil
 	}
 }
 
@@ -60,7 +62,8 @@ func TestUnresolvedCreateIsFoundByALaterProcess(t *testing.T) {
 		}
 		f.Inject()
 		var stored Attempt
-		must(t, json.Unmarshal(encode(created.Unresolved), &stored))
+		encoded, err := json.Marshal(created.Unresolved)
+		must(t, errors.Join(err, json.Unmarshal(encoded, &stored)))
 		if p, err := f.process().FindCreated(t.Context(), &stored); (p != nil) != happened || !happened && !errors.Is(err, ErrNotFound) {
 			t.Errorf("happened=%t: got %v, %v", happened, p, err)
 		}
@@ -190,18 +193,11 @@ func TestWriteThatGraphIgnoresIsAnError(t *testing.T) {
 	for _, frozen := range []bool{false, true} {
 		f := newFixture(0)
 		f.SetBehaviour(graphsim.Behaviour{IgnoreNull: []string{"devices"}, FrozenTimestamps: frozen})
-		_, err := f.process().EditPolicy(t.Context(), f.plant("p"), Stamp{}, func(live *Policy) ([]Change, error) {
-			return Diff(live, live.WithDeviceFilter(nil)), nil
+		_, err := f.process().EditPolicy(t.Context(), f.plant("p"), Stamp{}, func(live *policy.Policy) ([]policy.Change, error) {
+			return policy.Diff(live, live.WithDeviceFilter(nil)), nil
 		})
 		wantError(t, err, "does not show at conditions.devices")
 	}
-}
-
-func TestEmptiedNeighbourIsAnError(t *testing.T) {
-	before, wanted := samplePolicy("p"), edited(t, `{"conditions":{"users":{"includeUsers":["a"]}}}`)
-	must(t, checkNeighbours(before, wanted, Diff(before, wanted)))
-	replaced := edited(t, `{"conditions":{"users":{"includeUsers":["a"],"excludeUsers":[]}}}`)
-	wantError(t, checkNeighbours(before, replaced, Diff(before, wanted)), "conditions.users.excludeUsers")
 }
 
 func TestRebase(t *testing.T) {
@@ -218,62 +214,21 @@ func TestRebase(t *testing.T) {
 		"the last session control":         {hourly, `{}`, `{}`, `{"sessionControls":null}`},
 		"a masked value": {`{}`, `{"grantControls":{"builtInControls":["mfa","unknownFutureValue"]}}`, `{"grantControls":{"builtInControls":["block"]}}`,
 			"grantControls.builtInControls holds a value that Graph hides"},
-		"the same field was edited":           {`{}`, `{"displayName":"theirs"}`, `{"displayName":"ours"}`, ErrConflict.Error()},
-		"the filter was edited":               {`{}`, `{"conditions":{"devices":null}}`, `{"conditions":{"devices":{"deviceFilter":{"mode":"include"}}}}`, ErrConflict.Error()},
-		"the filter went, and now it blocks":  {`{}`, `{"conditions":{"devices":null}}`, `{"grantControls":{"builtInControls":["block"]}}`, ErrConflict.Error()},
+		"the same field was edited":           {`{}`, `{"displayName":"theirs"}`, `{"displayName":"ours"}`, policy.ErrConflict.Error()},
+		"the filter was edited":               {`{}`, `{"conditions":{"devices":null}}`, `{"conditions":{"devices":{"deviceFilter":{"mode":"include"}}}}`, policy.ErrConflict.Error()},
+		"the filter went, and now it blocks":  {`{}`, `{"conditions":{"devices":null}}`, `{"grantControls":{"builtInControls":["block"]}}`, policy.ErrConflict.Error()},
 		"the filter went, which is no matter": {`{}`, `{"conditions":{"devices":null}}`, `{"displayName":"ours"}`, `{"displayName":"ours"}`},
 	} {
 		f := newFixture(0)
-		id := f.AddPolicy(string(encode(edited(t, c.prior))))
+		id := f.AddPolicy(string(edited(t, c.prior).JSON()))
 		f.EditPolicy(id, c.portal)
 		live, _, err := f.process().ReadPolicy(t.Context(), id, Stamp{})
 		must(t, err)
-		changes, err := Rebase(edited(t, c.prior), edited(t, c.planned), live)
+		changes, err := policy.Rebase(edited(t, c.prior), edited(t, c.planned), live)
 		if c.want[0] != '{' {
 			wantError(t, err, c.want)
-		} else if got := string(patchBody(changes)); err != nil || got != c.want {
+		} else if got := string(policy.PatchBody(changes)); err != nil || got != c.want {
 			t.Errorf("%s: got %s, %v", name, got, err)
-		}
-	}
-}
-
-func TestRefusals(t *testing.T) {
-	const noFilter = `"devices":null`
-	for patch, want := range map[string]string{
-		`{}`: "[]",
-		`{"conditions":{"applications":{"includeApplications":[],"includeUserActions":["urn:user:registerdevice"]}}}`:                                     "[true]",
-		`{"conditions":{"userRiskLevels":["high"]},"grantControls":{"operator":"AND","builtInControls":["mfa","passwordChange"]}}`:                        "[true]",
-		`{"conditions":{` + noFilter + `,"userRiskLevels":["high"]},"grantControls":{"operator":"AND","builtInControls":["mfa","passwordChange"]}}`:       "[]",
-		`{"conditions":{` + noFilter + `,"signInRiskLevels":["high"]},"grantControls":{"builtInControls":["passwordChange"]}}`:                            "[true true true]",
-		`{"conditions":{"clientApplications":{"includeServicePrincipals":["a"]}},"grantControls":{"builtInControls":["block"]}}`:                          "[false]",
-		`{"conditions":{"applications":{"includeApplications":["Office365"]}},"sessionControls":{"persistentBrowser":{"isEnabled":true,"mode":"never"}}}`: "[false]",
-		`{"grantControls":{"authenticationStrength":{"id":"a"}}}`:                                                                                         "[false]",
-		`{"grantControls":{"builtInControls":["block","mfa"]}}`:                                                                                           "[false]",
-	} {
-		documented := []bool{}
-		for _, r := range edited(t, patch).Refusals() {
-			documented = append(documented, r.Documented)
-		}
-		if got := fmt.Sprint(documented); got != want {
-			t.Errorf("%s: got %s, want %s", patch, got, want)
-		}
-	}
-}
-
-func TestBlocksEveryone(t *testing.T) {
-	for conditions, want := range map[string]bool{
-		`"users":{"excludeUsers":[]}`:                                                                    true,
-		`"users":{"excludeUsers":["GuestsOrExternalUsers"]}`:                                             true,
-		`"users":{"excludeUsers":[]},"platforms":{"includePlatforms":["all"]}`:                           true,
-		`"users":{"excludeUsers":[]},"clientAppTypes":["browser","mobileAppsAndDesktopClients"]`:         true,
-		`"users":{"excludeUsers":["break-glass"]}`:                                                       false,
-		`"users":{"excludeUsers":[],"excludeRoles":["a"]}`:                                               false,
-		`"users":{"excludeUsers":[]},"clientAppTypes":["exchangeActiveSync","other"]`:                    false,
-		`"users":{"excludeUsers":[]},"locations":{"includeLocations":["All"],"excludeLocations":["hq"]}`: false,
-		`"users":{"excludeUsers":[]},"applications":{"excludeApplications":["a"]}`:                       false,
-	} {
-		if got := edited(t, `{"grantControls":{"builtInControls":["block"]},"conditions":{`+conditions+`}}`).BlocksEveryone(); got != want {
-			t.Errorf("%s: got %t", conditions, got)
 		}
 	}
 }

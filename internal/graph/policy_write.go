@@ -5,9 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"slices"
 	"strings"
 	"time"
+
+	"terraform-provider-entra/internal/policy"
 
 	abstractions "github.com/microsoft/kiota-abstractions-go"
 )
@@ -18,7 +19,7 @@ var ErrNoEffect = errors.New("the write was accepted, but does not show")
 // EditPolicy writes the changes that edit derives from the live policy, and
 // waits until Graph shows them. Graph has no If-Match, so checking just before
 // the write is the most that can be done against a concurrent edit.
-func (c *Client) EditPolicy(ctx context.Context, id string, stamp Stamp, edit func(live *Policy) ([]Change, error)) (Stamp, error) {
+func (c *Client) EditPolicy(ctx context.Context, id string, stamp Stamp, edit func(live *policy.Policy) ([]policy.Change, error)) (Stamp, error) {
 	writing := c.memory.writing.of(id)
 	if err := writing.acquire(ctx); err != nil {
 		return stamp, err
@@ -26,7 +27,7 @@ func (c *Client) EditPolicy(ctx context.Context, id string, stamp Stamp, edit fu
 	defer writing.release()
 
 	// Two reads, of which the newer counts: one stale replica must not hide an edit.
-	var live *Policy
+	var live *policy.Policy
 	for range 2 {
 		var err error
 		if live, stamp, err = c.read(ctx, id, stamp, c.memory.tick()); err != nil {
@@ -37,7 +38,7 @@ func (c *Client) EditPolicy(ctx context.Context, id string, stamp Stamp, edit fu
 	if err != nil || len(changes) == 0 {
 		return stamp, err
 	}
-	if err := c.write(ctx, id, stamp, abstractions.PATCH, patchBody(changes)); err != nil {
+	if err := c.write(ctx, id, stamp, abstractions.PATCH, policy.PatchBody(changes)); err != nil {
 		return stamp, err
 	}
 	written, err := c.confirm(ctx, live, changes)
@@ -46,7 +47,7 @@ func (c *Client) EditPolicy(ctx context.Context, id string, stamp Stamp, edit fu
 	}
 	stamp = stamp.advancedTo(written, c.clock.Now())
 	c.memory.wrote(id, stamp)
-	return stamp, checkNeighbours(live, written, changes)
+	return stamp, policy.CheckNeighbours(live, written, changes)
 }
 
 // write sends a PATCH or DELETE, again if a replica does not know the policy yet.
@@ -69,19 +70,19 @@ func (c *Client) write(ctx context.Context, id string, stamp Stamp, method abstr
 // newerMisses is how many reads from after the write may lack it before it counts as lost.
 const newerMisses = 5
 
-func (c *Client) confirm(ctx context.Context, before *Policy, changes []Change) (*Policy, error) {
-	var p *Policy
-	missing, misses := unmet(before, changes), 0
+func (c *Client) confirm(ctx context.Context, before *policy.Policy, changes []policy.Change) (*policy.Policy, error) {
+	var p *policy.Policy
+	missing, misses := policy.Unmet(before, changes), 0
 	done, err := c.poll(ctx, c.clock.Now().Add(lagWindow), func(int) (done bool, err error) {
-		if p, err = c.look(ctx, before.ID, c.memory.tick()); errors.Is(err, ErrNotFound) || err == nil && p.version.Before(before.version) {
+		if p, err = c.look(ctx, before.ID, c.memory.tick()); errors.Is(err, ErrNotFound) || err == nil && p.Version.Before(before.Version) {
 			return false, nil
 		} else if err != nil {
 			return false, err
 		}
-		if p.version.After(before.version) {
+		if p.Version.After(before.Version) {
 			misses++
 		}
-		missing = unmet(p, changes)
+		missing = policy.Unmet(p, changes)
 		return missing == nil || misses == newerMisses, nil
 	})
 	switch {
@@ -92,20 +93,6 @@ func (c *Client) confirm(ctx context.Context, before *Policy, changes []Change) 
 			ErrNoEffect, strings.Join(missing, ", "))
 	}
 	return p, nil
-}
-
-// checkNeighbours verifies that Graph merged a nested object, as it is reported
-// to, and did not empty the members that the PATCH left out.
-func checkNeighbours(before, after *Policy, changes []Change) error {
-	parent := func(c Change) string { return c.Path[:max(0, strings.LastIndexByte(c.Path, '.'))] }
-	for _, other := range Diff(before, after) {
-		ours := slices.ContainsFunc(changes, func(c Change) bool { return c.Path == other.Path })
-		beside := slices.ContainsFunc(changes, func(c Change) bool { return parent(c) == parent(other) })
-		if !ours && beside && isEmpty(other.value) && parent(other) != "" && parent(other) != "conditions" {
-			return fmt.Errorf("the write succeeded, but %s, which it did not name, is now empty. Check the policy, and run terraform apply to restore it", other.Path)
-		}
-	}
-	return nil
 }
 
 // deletePatience bounds the wait for a deleted policy to leave the list. The

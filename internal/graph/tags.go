@@ -172,7 +172,11 @@ func (c *Client) patchTags(ctx context.Context, key DeviceKey, tags map[string]*
 	if err != nil {
 		return err
 	}
-	_, err = c.send(ctx, call{request: with(request, abstractions.PATCH, encode(map[string]map[string]*string{"extensionAttributes": tags})), permission: writeDevices})
+	body, err := json.Marshal(map[string]map[string]*string{"extensionAttributes": tags})
+	if err != nil {
+		return err
+	}
+	_, err = c.send(ctx, call{request: with(request, abstractions.PATCH, body), permission: writeDevices})
 	return err
 }
 

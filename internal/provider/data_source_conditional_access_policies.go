@@ -6,13 +6,14 @@ import (
 	"slices"
 	"strings"
 
+	"terraform-provider-entra/internal/policy"
+
 	"github.com/hashicorp/terraform-plugin-framework/datasource"
 	"github.com/hashicorp/terraform-plugin-framework/datasource/schema"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 	"golang.org/x/text/unicode/norm"
 
 	"terraform-provider-entra/internal/devicefilter"
-	"terraform-provider-entra/internal/graph"
 	"terraform-provider-entra/internal/validators"
 )
 
@@ -53,7 +54,7 @@ func (*policiesDataSource) Schema(_ context.Context, _ datasource.SchemaRequest,
 				NestedObject: schema.NestedAttributeObject{Attributes: map[string]schema.Attribute{
 					"object_id":    text("The policy's GUID."),
 					"display_name": text("Its name."),
-					"state":        text("Its state: " + codeList(graph.States) + "."),
+					"state":        text("Its state: " + codeList(policy.States) + "."),
 					"mode":         text("The mode of its device filter, or null."),
 					"rule":         text("The rule of its device filter, or null."),
 					"findings": schema.ListAttribute{Computed: true, ElementType: findingType,
@@ -64,12 +65,12 @@ func (*policiesDataSource) Schema(_ context.Context, _ datasource.SchemaRequest,
 }
 
 // policiesNamed lists the tenant's policies in a stable order; a null name lists all.
-func (t *tenant) policiesNamed(ctx context.Context, name types.String) ([]*graph.Policy, error) {
+func (t *tenant) policiesNamed(ctx context.Context, name types.String) ([]*policy.Policy, error) {
 	policies, err := t.client.ListPolicies(ctx)
-	policies = slices.DeleteFunc(policies, func(p *graph.Policy) bool {
+	policies = slices.DeleteFunc(policies, func(p *policy.Policy) bool {
 		return !name.IsNull() && norm.NFC.String(p.DisplayName) != name.ValueString()
 	})
-	slices.SortFunc(policies, func(a, b *graph.Policy) int {
+	slices.SortFunc(policies, func(a, b *policy.Policy) int {
 		return cmp.Or(strings.Compare(a.DisplayName, b.DisplayName), strings.Compare(a.ID, b.ID))
 	})
 	return policies, err
@@ -98,7 +99,7 @@ func (d *policiesDataSource) Read(ctx context.Context, req datasource.ReadReques
 }
 
 // analyzeFilter returns the findings of a policy's device filter, in its context.
-func analyzeFilter(p *graph.Policy, ignore []devicefilter.Code) []devicefilter.Finding {
+func analyzeFilter(p *policy.Policy, ignore []devicefilter.Code) []devicefilter.Finding {
 	f := p.DeviceFilter()
 	return devicefilter.Analyze(f.Rule, devicefilter.Options{Ignore: ignore, Mode: devicefilter.Mode(f.Mode), Blocks: p.Blocks()}).Findings
 }

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"strings"
 
+	"terraform-provider-entra/internal/policy"
+
 	"github.com/hashicorp/terraform-plugin-framework-validators/int64validator"
 	"github.com/hashicorp/terraform-plugin-framework/attr"
 	"github.com/hashicorp/terraform-plugin-framework/datasource"
@@ -16,7 +18,6 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
 	"terraform-provider-entra/internal/devicefilter"
-	"terraform-provider-entra/internal/graph"
 	"terraform-provider-entra/internal/impact"
 	"terraform-provider-entra/internal/inventory"
 	"terraform-provider-entra/internal/validators"
@@ -74,9 +75,9 @@ func (*matchesDataSource) Schema(_ context.Context, _ datasource.SchemaRequest, 
 	const modeDoc = "`include` (the default) or `exclude`."
 	attributes := map[string]schema.Attribute{
 		"rule": schema.StringAttribute{Required: true, MarkdownDescription: "The rule to evaluate.", Validators: []validator.String{validators.Rule{}}},
-		"mode": schema.StringAttribute{Optional: true, Computed: true, MarkdownDescription: modeDoc, Validators: oneOf(graph.FilterModes)},
+		"mode": schema.StringAttribute{Optional: true, Computed: true, MarkdownDescription: modeDoc, Validators: oneOf(policy.FilterModes)},
 		"baseline": schema.SingleNestedAttribute{Optional: true, MarkdownDescription: "The filter to compare with.", Attributes: map[string]schema.Attribute{
-			"mode": schema.StringAttribute{Optional: true, MarkdownDescription: modeDoc, Validators: oneOf(graph.FilterModes)},
+			"mode": schema.StringAttribute{Optional: true, MarkdownDescription: modeDoc, Validators: oneOf(policy.FilterModes)},
 			"rule": schema.StringAttribute{Required: true, MarkdownDescription: "Its rule.", Validators: []validator.String{validators.Rule{ErrorsOnly: true}}},
 		}},
 		"inventory_file": schema.StringAttribute{Optional: true, Validators: check(validators.NotBlank),

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"terraform-provider-entra/internal/policy"
+
 	"github.com/hashicorp/terraform-plugin-framework/provider"
 	"github.com/hashicorp/terraform-plugin-framework/providerserver"
 	"github.com/hashicorp/terraform-plugin-framework/tfsdk"
@@ -77,15 +79,15 @@ func (l lifecycle) test(t *testing.T, steps ...resource.TestStep) {
 }
 
 func (l lifecycle) policy(c policyConfig) string {
-	c.name, c.state, c.users = l.name+c.name, graph.StateDisabled, `included_users = ["None"]`
+	c.name, c.state, c.users = l.name+c.name, policy.StateDisabled, `included_users = ["None"]`
 	return requirements() + c.String()
 }
 
 // wantFilter asks Graph itself, not the state.
-func (l lifecycle) wantFilter(t *testing.T, want *graph.Filter) resource.TestCheckFunc {
+func (l lifecycle) wantFilter(t *testing.T, want *policy.Filter) resource.TestCheckFunc {
 	return func(state *terraform.State) error {
 		p, _, err := l.client().ReadPolicy(t.Context(), state.RootModule().Resources[policyAddress].Primary.Attributes["object_id"], graph.Stamp{})
-		if err == nil && !graph.SameFilter(p.DeviceFilter(), want) {
+		if err == nil && !policy.SameFilter(p.DeviceFilter(), want) {
 			err = fmt.Errorf("Graph has %s, want %s", p.DeviceFilter(), want)
 		}
 		return err
@@ -99,7 +101,7 @@ func plans(address string, action plancheck.ResourceActionType) resource.ConfigP
 func TestLifecycleOfAPolicy(t *testing.T) {
 	l := newLifecycle(t)
 	l.test(t,
-		resource.TestStep{Config: l.policy(policyConfig{rule: sawRule}), Check: l.wantFilter(t, &graph.Filter{Mode: "exclude", Rule: sawRule})},
+		resource.TestStep{Config: l.policy(policyConfig{rule: sawRule}), Check: l.wantFilter(t, &policy.Filter{Mode: "exclude", Rule: sawRule})},
 		resource.TestStep{ResourceName: policyAddress, ImportState: true, ImportStateVerify: true},
 		resource.TestStep{
 			Config: l.policy(policyConfig{
@@ -116,18 +118,18 @@ func TestLifecycleOfAPolicy(t *testing.T) {
 
 func TestLifecycleOfAFilter(t *testing.T) {
 	l := newLifecycle(t)
-	policy := l.policy(policyConfig{extra: ignoreDevices})
+	host := l.policy(policyConfig{extra: ignoreDevices})
 	with := func(mode, rule string) string {
-		return policy + filterOnOurPolicy(mode, rule)
+		return host + filterOnOurPolicy(mode, rule)
 	}
 	l.test(t,
-		resource.TestStep{Config: with("exclude", sawRule), Check: l.wantFilter(t, &graph.Filter{Mode: "exclude", Rule: sawRule})},
+		resource.TestStep{Config: with("exclude", sawRule), Check: l.wantFilter(t, &policy.Filter{Mode: "exclude", Rule: sawRule})},
 		resource.TestStep{ResourceName: filterAddress, ImportState: true, ImportStateVerify: true, ImportStateVerifyIgnore: []string{"policy_id"}},
 		resource.TestStep{
 			Config: with("include", compliantRule), ConfigPlanChecks: plans(filterAddress, plancheck.ResourceActionUpdate),
-			Check: l.wantFilter(t, &graph.Filter{Mode: "include", Rule: compliantRule}),
+			Check: l.wantFilter(t, &policy.Filter{Mode: "include", Rule: compliantRule}),
 		},
-		resource.TestStep{Config: policy, Check: l.wantFilter(t, nil)},
+		resource.TestStep{Config: host, Check: l.wantFilter(t, nil)},
 	)
 }
 

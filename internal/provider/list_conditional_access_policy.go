@@ -3,6 +3,8 @@ package provider
 import (
 	"context"
 
+	"terraform-provider-entra/internal/policy"
+
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/list"
 	"github.com/hashicorp/terraform-plugin-framework/list/schema"
@@ -10,7 +12,6 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/tfsdk"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"terraform-provider-entra/internal/graph"
 	"terraform-provider-entra/internal/prose"
 )
 
@@ -53,7 +54,7 @@ func (r *policyResource) List(ctx context.Context, req list.ListRequest, stream 
 }
 
 // describe gives a listed policy the state that importing it would.
-func describe(ctx context.Context, p *graph.Policy, into *tfsdk.Resource) diag.Diagnostics {
+func describe(ctx context.Context, p *policy.Policy, into *tfsdk.Resource) diag.Diagnostics {
 	state := tfsdk.State{Schema: into.Schema, Raw: into.Raw}
 	diags := state.SetAttribute(ctx, path.Root("object_id"), p.ID)
 	if m := readPolicyModel(ctx, state, &diags); !diags.HasError() {

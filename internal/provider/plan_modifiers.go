@@ -5,10 +5,11 @@ import (
 	"slices"
 	"strings"
 
+	"terraform-provider-entra/internal/policy"
+
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema/planmodifier"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"terraform-provider-entra/internal/graph"
 	"terraform-provider-entra/internal/validators"
 )
 
@@ -87,7 +88,7 @@ func (m sameMembers) PlanModifySet(_ context.Context, req planmodifier.SetReques
 // is null, unless the prior value is one that no configuration could name.
 func (m sameMembers) PlanModifyString(_ context.Context, req planmodifier.StringRequest, resp *planmodifier.StringResponse) {
 	resp.PlanValue = req.ConfigValue
-	if !req.ConfigValue.IsUnknown() && m.same(graph.ParseFlags(req.StateValue.ValueString()), graph.ParseFlags(req.ConfigValue.ValueString())) {
+	if !req.ConfigValue.IsUnknown() && m.same(policy.ParseFlags(req.StateValue.ValueString()), policy.ParseFlags(req.ConfigValue.ValueString())) {
 		resp.PlanValue = req.StateValue
 	}
 }
@@ -108,7 +109,7 @@ func (m frequencyDefault) PlanModifyString(ctx context.Context, req planmodifier
 	resp.Diagnostics.Append(req.Config.GetAttribute(ctx, req.Path.ParentPath().AtName("sign_in_frequency"), &frequency)...)
 	resp.Diagnostics.Append(req.Config.GetAttribute(ctx, req.Path.ParentPath().AtName("sign_in_frequency_interval"), &interval)...)
 	switch {
-	case req.StateValue.ValueString() == m.value || frequency.ValueInt64() > 0 || interval.ValueString() == graph.EveryTime:
+	case req.StateValue.ValueString() == m.value || frequency.ValueInt64() > 0 || interval.ValueString() == policy.EveryTime:
 		resp.PlanValue = types.StringValue(m.value)
 	case frequency.IsUnknown() || interval.IsUnknown():
 		resp.PlanValue = types.StringUnknown()

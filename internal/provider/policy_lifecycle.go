@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 
+	"terraform-provider-entra/internal/policy"
+
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 
@@ -13,7 +15,7 @@ import (
 
 // refreshPolicy reads the policy behind either resource. If it returns nil, the
 // response is complete: the resource is removed, or left as it was.
-func (t *tenant) refreshPolicy(ctx context.Context, id string, resp *resource.ReadResponse) *graph.Policy {
+func (t *tenant) refreshPolicy(ctx context.Context, id string, resp *resource.ReadResponse) *policy.Policy {
 	live, stamp, err := t.client.ReadPolicy(ctx, id, load[graph.Stamp](ctx, resp.Private, stampKey, &resp.Diagnostics))
 	switch {
 	case errors.Is(err, graph.ErrNotFound):

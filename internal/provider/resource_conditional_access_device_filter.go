@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 
+	"terraform-provider-entra/internal/policy"
+
 	"github.com/hashicorp/terraform-plugin-framework-timeouts/resource/timeouts"
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
@@ -45,8 +47,8 @@ type filterResourceModel struct {
 
 func (m filterResourceModel) guid() string { return validators.Policies.GUID(m.PolicyID.ValueString()) }
 
-func (m filterResourceModel) filter() *graph.Filter {
-	return &graph.Filter{Mode: m.Mode.ValueString(), Rule: devicefilter.Normalize(m.Rule.ValueString())}
+func (m filterResourceModel) filter() *policy.Filter {
+	return &policy.Filter{Mode: m.Mode.ValueString(), Rule: devicefilter.Normalize(m.Rule.ValueString())}
 }
 
 func (*filterResource) Metadata(_ context.Context, req resource.MetadataRequest, resp *resource.MetadataResponse) {
@@ -79,9 +81,9 @@ func (*filterResource) IdentitySchema(_ context.Context, _ resource.IdentitySche
 }
 
 // checkVacant fails if the policy has a filter other than the wanted one.
-func checkVacant(live *graph.Policy, wanted *graph.Filter) error {
+func checkVacant(live *policy.Policy, wanted *policy.Filter) error {
 	existing := live.DeviceFilter()
-	if existing == nil || graph.SameFilter(existing, wanted) {
+	if existing == nil || policy.SameFilter(existing, wanted) {
 		return nil
 	}
 	return fmt.Errorf("%s already has another device filter, which is not overwritten:\n\n  %s\n\nTo take it over, import it:\n\n"+
@@ -90,11 +92,11 @@ func checkVacant(live *graph.Policy, wanted *graph.Filter) error {
 }
 
 // released returns the policy as destroying the resource leaves it.
-func (m filterResourceModel) released(live *graph.Policy) (*graph.Policy, error) {
+func (m filterResourceModel) released(live *policy.Policy) (*policy.Policy, error) {
 	switch choice := m.OnDestroy.ValueString(); {
 	case choice == onDestroyDisable:
 		disabled := *live
-		disabled.State = graph.StateDisabled
+		disabled.State = policy.StateDisabled
 		return &disabled, nil
 	case choice == "" && live.Enforced() && live.Blocks() && live.DeviceFilter() != nil:
 		return nil, fmt.Errorf("%s is enabled and blocks access, and without its filter it would block every device. "+
@@ -112,7 +114,7 @@ func (r *filterResource) Create(ctx context.Context, req resource.CreateRequest,
 	defer cancel()
 	// A failed create stores nothing. Terraform would replace a tainted filter,
 	// leaving the policy bare for a moment; a second create just adopts it.
-	err := r.edit(ctx, plan, resp.Private, &resp.Diagnostics, func(live *graph.Policy) (*graph.Policy, error) {
+	err := r.edit(ctx, plan, resp.Private, &resp.Diagnostics, func(live *policy.Policy) (*policy.Policy, error) {
 		if err := checkVacant(live, plan.filter()); err != nil {
 			return nil, err
 		}
@@ -132,13 +134,13 @@ func (r *filterResource) Create(ctx context.Context, req resource.CreateRequest,
 }
 
 // edit writes the difference between the live policy and what step makes of it.
-func (r *filterResource) edit(ctx context.Context, m filterResourceModel, private privateState, diags *diag.Diagnostics, step func(*graph.Policy) (*graph.Policy, error)) error {
-	stamp, err := r.client.EditPolicy(ctx, m.guid(), load[graph.Stamp](ctx, private, stampKey, diags), func(live *graph.Policy) ([]graph.Change, error) {
+func (r *filterResource) edit(ctx context.Context, m filterResourceModel, private privateState, diags *diag.Diagnostics, step func(*policy.Policy) (*policy.Policy, error)) error {
+	stamp, err := r.client.EditPolicy(ctx, m.guid(), load[graph.Stamp](ctx, private, stampKey, diags), func(live *policy.Policy) ([]policy.Change, error) {
 		wanted, err := step(live)
 		if err != nil {
 			return nil, err
 		}
-		return graph.Diff(live, wanted), nil
+		return policy.Diff(live, wanted), nil
 	})
 	save(ctx, private, stampKey, stamp, diags)
 	return err
@@ -179,8 +181,8 @@ func (r *filterResource) Update(ctx context.Context, req resource.UpdateRequest,
 	ctx, cancel := within(ctx, plan.Timeouts.Update, defaultUpdateTimeout, &resp.Diagnostics)
 	defer cancel()
 	if *plan.filter() != *state.filter() {
-		err := r.edit(ctx, plan, resp.Private, &resp.Diagnostics, func(live *graph.Policy) (*graph.Policy, error) {
-			return live.WithDeviceFilter(plan.filter()), graph.CheckFilterUnchanged(live, state.filter(), plan.filter())
+		err := r.edit(ctx, plan, resp.Private, &resp.Diagnostics, func(live *policy.Policy) (*policy.Policy, error) {
+			return live.WithDeviceFilter(plan.filter()), policy.CheckFilterUnchanged(live, state.filter(), plan.filter())
 		})
 		if err != nil {
 			addError(&resp.Diagnostics, "Cannot change the device filter", err)
@@ -198,12 +200,12 @@ func (r *filterResource) Delete(ctx context.Context, req resource.DeleteRequest,
 	}
 	ctx, cancel := within(ctx, state.Timeouts.Delete, defaultTimeout, &resp.Diagnostics)
 	defer cancel()
-	err := r.edit(ctx, state, resp.Private, &resp.Diagnostics, func(live *graph.Policy) (*graph.Policy, error) {
+	err := r.edit(ctx, state, resp.Private, &resp.Diagnostics, func(live *policy.Policy) (*policy.Policy, error) {
 		// A renamed resource, or create_before_destroy, has taken the filter over.
 		if _, taken := r.adopted.Load(live.ID); taken {
 			return live, nil
 		}
-		if err := graph.CheckFilterUnchanged(live, state.filter(), nil); err != nil {
+		if err := policy.CheckFilterUnchanged(live, state.filter(), nil); err != nil {
 			return nil, err
 		}
 		return state.released(live)

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 
+	"terraform-provider-entra/internal/policy"
+
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
@@ -37,7 +39,7 @@ func (r *filterResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 }
 
 // policyForPlan reads the policy within the read timeout.
-func (r *filterResource) policyForPlan(ctx context.Context, m filterResourceModel, stamp graph.Stamp, diags *diag.Diagnostics) (*graph.Policy, error) {
+func (r *filterResource) policyForPlan(ctx context.Context, m filterResourceModel, stamp graph.Stamp, diags *diag.Diagnostics) (*policy.Policy, error) {
 	ctx, cancel := within(ctx, m.Timeouts.Read, defaultTimeout, diags)
 	defer cancel()
 	live, _, err := r.client.ReadPolicy(ctx, m.guid(), stamp)
@@ -52,7 +54,7 @@ func (r *filterResource) planRelease(ctx context.Context, state filterResourceMo
 	if errors.Is(err, graph.ErrNotFound) {
 		return diags
 	}
-	var after *graph.Policy
+	var after *policy.Policy
 	if err == nil {
 		after, err = state.released(live)
 	}
@@ -79,7 +81,7 @@ func (r *filterResource) planWrite(ctx context.Context, plan filterResourceModel
 	switch {
 	case errors.Is(err, graph.ErrSignIn) && r.mayPlanOffline():
 		// A pull request with an export has devices but no credentials. Apply has both, and plans again.
-		live = &graph.Policy{DisplayName: "policy " + plan.guid()}
+		live = &policy.Policy{DisplayName: "policy " + plan.guid()}
 		diags.AddWarning("Policy "+plan.guid()+" was not read", sentence(err)+"\n\nThe plan takes its filter to be as in state, or absent. "+
 			"Whether the policy exists, accepts a filter and would lock everyone out is checked during apply.")
 	case errors.Is(err, graph.ErrNotFound):
@@ -100,7 +102,7 @@ func (r *filterResource) planWrite(ctx context.Context, plan filterResourceModel
 		}
 	}
 	if step.filterChanges() {
-		addRefusals(&diags, step.after.Refusals(), func(r graph.Refusal) bool { return r.AboutFilter })
+		addRefusals(&diags, step.after.Refusals(), func(r policy.Refusal) bool { return r.AboutFilter })
 		addEditRefusal(&diags, step.before, step.after)
 	}
 	switch {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 
+	"terraform-provider-entra/internal/policy"
+
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
@@ -111,11 +113,11 @@ func (r *policyResource) Read(ctx context.Context, req resource.ReadRequest, res
 		return
 	}
 	live, prior := r.refreshPolicy(ctx, guid, resp), state.policy()
-	if live == nil || graph.Equivalent(prior, live) {
+	if live == nil || policy.Equivalent(prior, live) {
 		return // the state keeps the configuration's order, spelling and empty blocks
 	}
 	filter := only(state.Conditions).Devices
-	if state.adopt(live); graph.SameFilter(prior.DeviceFilter(), live.DeviceFilter()) {
+	if state.adopt(live); policy.SameFilter(prior.DeviceFilter(), live.DeviceFilter()) {
 		state.Conditions[0].Devices = filter
 	}
 	resp.Diagnostics.Append(state.store(ctx, &resp.State)...)
@@ -132,9 +134,9 @@ func (r *policyResource) Update(ctx context.Context, req resource.UpdateRequest,
 	}
 	ctx, cancel := within(ctx, plan.Timeouts.Update, defaultUpdateTimeout, &resp.Diagnostics)
 	defer cancel()
-	if prior, planned := state.policy(), plan.policy(); len(graph.Diff(prior, planned)) > 0 {
+	if prior, planned := state.policy(), plan.policy(); len(policy.Diff(prior, planned)) > 0 {
 		stamp, err := r.client.EditPolicy(ctx, state.ObjectID, load[graph.Stamp](ctx, resp.Private, stampKey, &resp.Diagnostics),
-			func(live *graph.Policy) ([]graph.Change, error) { return graph.Rebase(prior, planned, live) })
+			func(live *policy.Policy) ([]policy.Change, error) { return policy.Rebase(prior, planned, live) })
 		if save(ctx, resp.Private, stampKey, stamp, &resp.Diagnostics); err != nil {
 			addError(&resp.Diagnostics, "Cannot update the policy", err)
 			return

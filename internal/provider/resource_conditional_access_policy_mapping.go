@@ -3,8 +3,9 @@ package provider
 import (
 	"slices"
 
+	"terraform-provider-entra/internal/policy"
+
 	"terraform-provider-entra/internal/devicefilter"
-	"terraform-provider-entra/internal/graph"
 	"terraform-provider-entra/internal/validators"
 )
 
@@ -31,15 +32,15 @@ func toBlock[Object, Block any](object *Object, convert func(Object) Block) []Bl
 	return []Block{convert(*object)}
 }
 
-func expandFilter(f filterModel) graph.Filter  { return graph.Filter(f) }
-func flattenFilter(f graph.Filter) filterModel { return filterModel(f) }
+func expandFilter(f filterModel) policy.Filter  { return policy.Filter(f) }
+func flattenFilter(f policy.Filter) filterModel { return filterModel(f) }
 
 // policy returns the normalized Graph form; nil for a nil model.
-func (m *policyModel) policy() *graph.Policy {
+func (m *policyModel) policy() *policy.Policy {
 	if m == nil {
 		return nil
 	}
-	p := &graph.Policy{
+	p := &policy.Policy{
 		ID: m.ObjectID, DisplayName: m.DisplayName, State: m.State,
 		Conditions:      expandConditions(only(m.Conditions)),
 		GrantControls:   fromBlock(m.GrantControls, expandGrantControls),
@@ -53,7 +54,7 @@ func (m *policyModel) policy() *graph.Policy {
 }
 
 // adopt replaces the model's policy, and leaves its guards and timeouts.
-func (m *policyModel) adopt(p *graph.Policy) {
+func (m *policyModel) adopt(p *policy.Policy) {
 	m.setID(p.ID)
 	m.DisplayName, m.State = p.DisplayName, p.State
 	m.Conditions = []conditionsModel{flattenConditions(p.Conditions)}
@@ -63,26 +64,26 @@ func (m *policyModel) adopt(p *graph.Policy) {
 
 func (m *policyModel) setID(guid string) { m.ID, m.ObjectID = string(validators.Policies)+guid, guid }
 
-func expandConditions(c conditionsModel) graph.Conditions {
+func expandConditions(c conditionsModel) policy.Conditions {
 	apps, users := only(c.Applications), only(c.Users)
-	return graph.Conditions{
+	return policy.Conditions{
 		ClientAppTypes:             c.ClientAppTypes,
 		SignInRiskLevels:           c.SignInRiskLevels,
 		UserRiskLevels:             c.UserRiskLevels,
 		ServicePrincipalRiskLevels: c.ServicePrincipalRiskLevels,
-		InsiderRiskLevels:          graph.ParseFlags(c.InsiderRiskLevels),
-		AuthenticationFlows:        &graph.AuthenticationFlows{TransferMethods: slices.Clone(c.TransferMethods)},
-		Devices:                    &graph.Devices{Filter: fromBlock(only(c.Devices).Filter, expandFilter)},
-		Locations:                  new(graph.Locations(only(c.Locations))),
-		Platforms:                  new(graph.Platforms(only(c.Platforms))),
-		Applications: graph.Applications{
+		InsiderRiskLevels:          policy.ParseFlags(c.InsiderRiskLevels),
+		AuthenticationFlows:        &policy.AuthenticationFlows{TransferMethods: slices.Clone(c.TransferMethods)},
+		Devices:                    &policy.Devices{Filter: fromBlock(only(c.Devices).Filter, expandFilter)},
+		Locations:                  new(policy.Locations(only(c.Locations))),
+		Platforms:                  new(policy.Platforms(only(c.Platforms))),
+		Applications: policy.Applications{
 			Include: apps.Include, Exclude: apps.Exclude, UserActions: apps.UserActions,
 			AuthenticationContexts: apps.AuthenticationContexts, Filter: fromBlock(apps.Filter, expandFilter),
 		},
-		ClientApplications: fromBlock(c.ClientApplications, func(a clientApplicationsModel) graph.ClientApplications {
-			return graph.ClientApplications{Include: a.Include, Exclude: a.Exclude, Filter: fromBlock(a.Filter, expandFilter)}
+		ClientApplications: fromBlock(c.ClientApplications, func(a clientApplicationsModel) policy.ClientApplications {
+			return policy.ClientApplications{Include: a.Include, Exclude: a.Exclude, Filter: fromBlock(a.Filter, expandFilter)}
 		}),
-		Users: graph.Users{
+		Users: policy.Users{
 			IncludeUsers: users.IncludeUsers, ExcludeUsers: users.ExcludeUsers,
 			IncludeGroups: users.IncludeGroups, ExcludeGroups: users.ExcludeGroups,
 			IncludeRoles: users.IncludeRoles, ExcludeRoles: users.ExcludeRoles,
@@ -91,7 +92,7 @@ func expandConditions(c conditionsModel) graph.Conditions {
 	}
 }
 
-func flattenConditions(c graph.Conditions) conditionsModel {
+func flattenConditions(c policy.Conditions) conditionsModel {
 	apps, users := c.Applications, c.Users
 	return conditionsModel{
 		ClientAppTypes:             c.ClientAppTypes,
@@ -99,15 +100,15 @@ func flattenConditions(c graph.Conditions) conditionsModel {
 		UserRiskLevels:             c.UserRiskLevels,
 		ServicePrincipalRiskLevels: c.ServicePrincipalRiskLevels,
 		InsiderRiskLevels:          c.InsiderRiskLevels.String(),
-		TransferMethods:            only(toBlock(c.AuthenticationFlows, func(f graph.AuthenticationFlows) []string { return f.TransferMethods })),
-		Devices:                    toBlock(c.Devices, func(d graph.Devices) devicesModel { return devicesModel{toBlock(d.Filter, flattenFilter)} }),
-		Locations:                  toBlock(c.Locations, func(l graph.Locations) locationsModel { return locationsModel(l) }),
-		Platforms:                  toBlock(c.Platforms, func(p graph.Platforms) platformsModel { return platformsModel(p) }),
+		TransferMethods:            only(toBlock(c.AuthenticationFlows, func(f policy.AuthenticationFlows) []string { return f.TransferMethods })),
+		Devices:                    toBlock(c.Devices, func(d policy.Devices) devicesModel { return devicesModel{toBlock(d.Filter, flattenFilter)} }),
+		Locations:                  toBlock(c.Locations, func(l policy.Locations) locationsModel { return locationsModel(l) }),
+		Platforms:                  toBlock(c.Platforms, func(p policy.Platforms) platformsModel { return platformsModel(p) }),
 		Applications: []applicationsModel{{
 			Include: apps.Include, Exclude: apps.Exclude, UserActions: apps.UserActions,
 			AuthenticationContexts: apps.AuthenticationContexts, Filter: toBlock(apps.Filter, flattenFilter),
 		}},
-		ClientApplications: toBlock(c.ClientApplications, func(a graph.ClientApplications) clientApplicationsModel {
+		ClientApplications: toBlock(c.ClientApplications, func(a policy.ClientApplications) clientApplicationsModel {
 			return clientApplicationsModel{Include: a.Include, Exclude: a.Exclude, Filter: toBlock(a.Filter, flattenFilter)}
 		}),
 		Users: []usersModel{{
@@ -119,27 +120,27 @@ func flattenConditions(c graph.Conditions) conditionsModel {
 	}
 }
 
-func expandGuests(g guestsModel) graph.Guests {
-	return graph.Guests{Types: g.Types, Tenants: fromBlock(g.Tenants, func(t tenantsModel) graph.Tenants {
-		return graph.Tenants{MembershipKind: t.MembershipKind, Members: t.Members}
+func expandGuests(g guestsModel) policy.Guests {
+	return policy.Guests{Types: g.Types, Tenants: fromBlock(g.Tenants, func(t tenantsModel) policy.Tenants {
+		return policy.Tenants{MembershipKind: t.MembershipKind, Members: t.Members}
 	})}
 }
 
-func flattenGuests(g graph.Guests) guestsModel {
-	return guestsModel{Types: g.Types, Tenants: toBlock(g.Tenants, func(t graph.Tenants) tenantsModel {
+func flattenGuests(g policy.Guests) guestsModel {
+	return guestsModel{Types: g.Types, Tenants: toBlock(g.Tenants, func(t policy.Tenants) tenantsModel {
 		return tenantsModel{MembershipKind: t.MembershipKind, Members: t.Members}
 	})}
 }
 
-func expandGrantControls(g grantControlsModel) graph.GrantControls {
-	controls := graph.GrantControls{Operator: g.Operator, BuiltIn: g.BuiltIn, CustomFactors: g.CustomFactors, TermsOfUse: g.TermsOfUse}
+func expandGrantControls(g grantControlsModel) policy.GrantControls {
+	controls := policy.GrantControls{Operator: g.Operator, BuiltIn: g.BuiltIn, CustomFactors: g.CustomFactors, TermsOfUse: g.TermsOfUse}
 	if g.AuthenticationStrength != "" {
-		controls.AuthenticationStrength = &graph.Reference{ID: validators.AuthenticationStrengths.GUID(g.AuthenticationStrength)}
+		controls.AuthenticationStrength = &policy.Reference{ID: validators.AuthenticationStrengths.GUID(g.AuthenticationStrength)}
 	}
 	return controls
 }
 
-func flattenGrantControls(g graph.GrantControls) grantControlsModel {
+func flattenGrantControls(g policy.GrantControls) grantControlsModel {
 	controls := grantControlsModel{Operator: g.Operator, BuiltIn: g.BuiltIn, CustomFactors: g.CustomFactors, TermsOfUse: g.TermsOfUse}
 	if g.AuthenticationStrength != nil {
 		controls.AuthenticationStrength = string(validators.AuthenticationStrengths) + g.AuthenticationStrength.ID
@@ -147,20 +148,20 @@ func flattenGrantControls(g graph.GrantControls) grantControlsModel {
 	return controls
 }
 
-func expandSessionControls(s sessionControlsModel) graph.SessionControls {
-	return graph.SessionControls{
+func expandSessionControls(s sessionControlsModel) policy.SessionControls {
+	return policy.SessionControls{
 		DisableResilienceDefaults: s.DisableResilienceDefaults,
-		ApplicationEnforced:       &graph.SessionControl{IsEnabled: s.ApplicationEnforced},
-		CloudAppSecurity:          &graph.SessionControl{IsEnabled: s.CloudAppSecurity != "", CloudAppSecurityType: s.CloudAppSecurity},
-		PersistentBrowser:         &graph.SessionControl{IsEnabled: s.PersistentBrowser != "", Mode: s.PersistentBrowser},
-		SignInFrequency: &graph.SessionControl{
-			IsEnabled: s.Frequency > 0 || s.Interval != "" && s.Interval != graph.TimeBased,
+		ApplicationEnforced:       &policy.SessionControl{IsEnabled: s.ApplicationEnforced},
+		CloudAppSecurity:          &policy.SessionControl{IsEnabled: s.CloudAppSecurity != "", CloudAppSecurityType: s.CloudAppSecurity},
+		PersistentBrowser:         &policy.SessionControl{IsEnabled: s.PersistentBrowser != "", Mode: s.PersistentBrowser},
+		SignInFrequency: &policy.SessionControl{
+			IsEnabled: s.Frequency > 0 || s.Interval != "" && s.Interval != policy.TimeBased,
 			Value:     s.Frequency, Type: s.Period, FrequencyInterval: s.Interval, AuthenticationType: s.AuthenticationType,
 		},
 	}
 }
 
-func flattenSessionControls(s graph.SessionControls) sessionControlsModel {
+func flattenSessionControls(s policy.SessionControls) sessionControlsModel {
 	controls := sessionControlsModel{DisableResilienceDefaults: s.DisableResilienceDefaults, ApplicationEnforced: s.ApplicationEnforced != nil}
 	if s.CloudAppSecurity != nil {
 		controls.CloudAppSecurity = s.CloudAppSecurity.CloudAppSecurityType

@@ -6,12 +6,13 @@ import (
 	"fmt"
 	"strings"
 
+	"terraform-provider-entra/internal/policy"
+
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
-	"terraform-provider-entra/internal/graph"
 	"terraform-provider-entra/internal/validators"
 )
 
@@ -50,7 +51,7 @@ func moveFromAzureAD(ctx context.Context, req resource.MoveStateRequest, resp *r
 	m.setID(validators.Policies.GUID(m.ID))
 	if controls := m.policy().SessionControls; controls != nil && controls.SignInFrequency != nil {
 		s := &m.SessionControls[0]
-		s.Interval, s.AuthenticationType = cmp.Or(s.Interval, graph.TimeBased), cmp.Or(s.AuthenticationType, graph.PrimaryAndSecondary)
+		s.Interval, s.AuthenticationType = cmp.Or(s.Interval, policy.TimeBased), cmp.Or(s.AuthenticationType, policy.PrimaryAndSecondary)
 	}
 	resp.Diagnostics.Append(m.store(ctx, &resp.TargetState)...)
 	resp.Diagnostics.Append(resp.TargetIdentity.SetAttribute(ctx, path.Root("object_id"), m.ObjectID)...)

@@ -3,12 +3,12 @@ package provider
 import (
 	"context"
 
+	"terraform-provider-entra/internal/policy"
+
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 	"github.com/hashicorp/terraform-plugin-framework/types"
-
-	"terraform-provider-entra/internal/graph"
 )
 
 var conditionsPath = path.Root("conditions").AtListIndex(0)
@@ -26,7 +26,7 @@ func (*policyResource) ValidateConfig(ctx context.Context, req resource.Validate
 	}
 	p := m.policy()
 	checkCompleteness(m, p, unknown, &resp.Diagnostics)
-	addRefusals(&resp.Diagnostics, p.Refusals(), func(r graph.Refusal) bool { return r.Documented && (r.AboutFilter || unknown.certain()) })
+	addRefusals(&resp.Diagnostics, p.Refusals(), func(r policy.Refusal) bool { return r.Documented && (r.AboutFilter || unknown.certain()) })
 
 	users := only(only(m.Conditions).Users)
 	for _, guests := range [][]guestsModel{users.IncludeGuests, users.ExcludeGuests} {
@@ -37,7 +37,7 @@ func (*policyResource) ValidateConfig(ctx context.Context, req resource.Validate
 	}
 }
 
-func checkCompleteness(m *policyModel, p *graph.Policy, unknown unknowns, diags *diag.Diagnostics) {
+func checkCompleteness(m *policyModel, p *policy.Policy, unknown unknowns, diags *diag.Diagnostics) {
 	conditions, apps, users := only(m.Conditions), p.Conditions.Applications, p.Conditions.Users
 	if len(apps.Include) > 0 && len(apps.UserActions) > 0 {
 		diags.AddAttributeError(conditionsPath.AtName("applications"), "Conflicting applications settings",
@@ -56,7 +56,7 @@ func checkCompleteness(m *policyModel, p *graph.Policy, unknown unknowns, diags 
 	if len(m.GrantControls)+len(m.SessionControls) == 0 && !unknown.touch("grant_controls", "session_controls") {
 		diags.AddError("The policy has no control", noControlDetail)
 	}
-	if session := only(m.SessionControls); session.Interval == graph.EveryTime && (session.Frequency > 0 || session.Period != "") {
+	if session := only(m.SessionControls); session.Interval == policy.EveryTime && (session.Frequency > 0 || session.Period != "") {
 		diags.AddAttributeError(path.Root("session_controls"), "everyTime takes no frequency",
 			`With sign_in_frequency_interval = "everyTime", leave out sign_in_frequency and sign_in_frequency_period.`)
 	}
@@ -87,8 +87,8 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 	if state != nil && state.ObjectID != "" && step.filterChanges() && !filterUnknown {
 		resp.Diagnostics.Append(r.claimFilter(ctx, state.ObjectID, resp.Private)...)
 	}
-	if unknown.certain() && (state == nil || len(graph.Diff(step.before, step.after)) > 0) {
-		addRefusals(&resp.Diagnostics, step.after.Refusals(), func(r graph.Refusal) bool { return !r.Documented })
+	if unknown.certain() && (state == nil || len(policy.Diff(step.before, step.after)) > 0) {
+		addRefusals(&resp.Diagnostics, step.after.Refusals(), func(r policy.Refusal) bool { return !r.Documented })
 		if state == nil && step.after.GrantControls == nil && step.after.SessionControls == nil {
 			resp.Diagnostics.AddError("The policy has no control", noControlDetail)
 		}

@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"slices"
 
+	"terraform-provider-entra/internal/policy"
+
 	"github.com/hashicorp/terraform-plugin-framework-validators/int64validator"
 	"github.com/hashicorp/terraform-plugin-framework-validators/listvalidator"
 	"github.com/hashicorp/terraform-plugin-framework-validators/stringvalidator"
@@ -19,7 +21,6 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"terraform-provider-entra/internal/graph"
 	"terraform-provider-entra/internal/validators"
 )
 
@@ -38,7 +39,7 @@ func (*policyResource) Schema(ctx context.Context, _ resource.SchemaRequest, res
 			"id":           stableID("`" + string(validators.Policies) + "<GUID>`."),
 			"object_id":    stableID("The policy's GUID."),
 			"display_name": schema.StringAttribute{Required: true, MarkdownDescription: "The policy's name.", Validators: check(validators.NotBlank)},
-			"state":        requiredEnum("Whether the policy is enforced, off, or only reports.", graph.States),
+			"state":        requiredEnum("Whether the policy is enforced, off, or only reports.", policy.States),
 		}),
 		Blocks: blocks{
 			"conditions":       conditionsBlock(),
@@ -51,16 +52,16 @@ func (*policyResource) Schema(ctx context.Context, _ resource.SchemaRequest, res
 
 func conditionsBlock() schema.Block {
 	return requiredBlock("Which sign-ins the policy applies to.", attributes{
-		"client_app_types":              required(enumList("The kinds of client.", graph.ClientAppTypes)),
-		"sign_in_risk_levels":           enumList("Sign-in risk levels.", graph.RiskLevels),
-		"user_risk_levels":              enumList("User risk levels.", graph.RiskLevels),
-		"service_principal_risk_levels": enumList("Service principal risk levels.", graph.RiskLevels),
+		"client_app_types":              required(enumList("The kinds of client.", policy.ClientAppTypes)),
+		"sign_in_risk_levels":           enumList("Sign-in risk levels.", policy.RiskLevels),
+		"user_risk_levels":              enumList("User risk levels.", policy.RiskLevels),
+		"service_principal_risk_levels": enumList("Service principal risk levels.", policy.RiskLevels),
 		"insider_risk_levels":           insiderRiskAttribute(),
 		"authentication_flow_transfer_methods": schema.SetAttribute{
 			Optional: true, Computed: true, ElementType: types.StringType, Default: setdefault.StaticValue(types.SetValueMust(types.StringType, nil)),
-			MarkdownDescription: "Authentication flows. Any of " + codeList(graph.TransferMethods) + ".",
-			Validators:          eachOfSet(oneOf(graph.TransferMethods)...),
-			PlanModifiers:       []planmodifier.Set{sameMembers{enum: graph.TransferMethods}},
+			MarkdownDescription: "Authentication flows. Any of " + codeList(policy.TransferMethods) + ".",
+			Validators:          eachOfSet(oneOf(policy.TransferMethods)...),
+			PlanModifiers:       []planmodifier.Set{sameMembers{enum: policy.TransferMethods}},
 		},
 	}, blocks{
 		"applications": applicationsBlock(),
@@ -75,8 +76,8 @@ func conditionsBlock() schema.Block {
 			"excluded_locations": idList("Named locations to exclude, or `AllTrusted`."),
 		}, nil),
 		"platforms": optionalBlock("Platforms, as the client reports them.", attributes{
-			"included_platforms": required(enumList("Platforms to include.", graph.PlatformNames)),
-			"excluded_platforms": enumList("Platforms to exclude.", graph.PlatformNames),
+			"included_platforms": required(enumList("Platforms to include.", policy.PlatformNames)),
+			"excluded_platforms": enumList("Platforms to exclude.", policy.PlatformNames),
 		}, nil),
 	})
 }
@@ -108,10 +109,10 @@ func usersBlock() schema.Block {
 func guestsBlock(verb string) schema.Block {
 	const firstOnly = " Graph holds one; as in azuread, further blocks are not sent."
 	return block("Guests to "+verb+"."+firstOnly, attributes{
-		"guest_or_external_user_types": required(enumList("The kinds of guest.", graph.GuestTypes)),
+		"guest_or_external_user_types": required(enumList("The kinds of guest.", policy.GuestTypes)),
 	}, blocks{
 		"external_tenants": block("Their home tenants."+firstOnly, attributes{
-			"membership_kind": requiredEnum("Whether all tenants are meant, or those in `members`.", graph.MembershipKinds),
+			"membership_kind": requiredEnum("Whether all tenants are meant, or those in `members`.", policy.MembershipKinds),
 			"members":         idList("Tenant ids, for `enumerated`."),
 		}, nil),
 	})
@@ -124,8 +125,8 @@ func securityAttributeFilter(subjects string) schema.Block {
 
 func grantControlsBlock() schema.Block {
 	return optionalBlock("What a sign-in must satisfy. A policy needs this, `session_controls`, or both.", attributes{
-		"operator":                      requiredEnum("Whether all controls are needed, or one.", graph.GrantOperators),
-		"built_in_controls":             enumList("Built-in controls.", graph.BuiltInControls),
+		"operator":                      requiredEnum("Whether all controls are needed, or one.", policy.GrantOperators),
+		"built_in_controls":             enumList("Built-in controls.", policy.BuiltInControls),
 		"custom_authentication_factors": idList("Ids of custom controls."),
 		"terms_of_use":                  idList("Ids of terms of use."),
 		"authentication_strength_policy_id": schema.StringAttribute{
@@ -146,29 +147,29 @@ func sessionControlsBlock() schema.Block {
 		return attribute
 	}
 
-	period := optionalEnum("The unit of `sign_in_frequency`.", graph.FrequencyPeriods)
+	period := optionalEnum("The unit of `sign_in_frequency`.", policy.FrequencyPeriods)
 	period.Validators = append(period.Validators, stringvalidator.AlsoRequires(path.MatchRelative().AtParent().AtName("sign_in_frequency")))
 	return optionalBlock("Limits on the session.", attributes{
 		"application_enforced_restrictions_enabled": flag("Let the application restrict the session."),
 		"disable_resilience_defaults":               flag("Deny access during an Entra outage, instead of extending sessions."),
-		"cloud_app_security_policy":                 optionalEnum("The Defender for Cloud Apps control.", graph.CloudAppSecurityTypes),
-		"persistent_browser_mode":                   optionalEnum("Whether a browser session outlives the browser.", graph.BrowserModes),
+		"cloud_app_security_policy":                 optionalEnum("The Defender for Cloud Apps control.", policy.CloudAppSecurityTypes),
+		"persistent_browser_mode":                   optionalEnum("Whether a browser session outlives the browser.", policy.BrowserModes),
 		"sign_in_frequency": schema.Int64Attribute{
 			Optional: true, MarkdownDescription: "How many hours or days a sign-in lasts.",
 			Validators: []validator.Int64{int64validator.AtLeast(0), int64validator.AlsoRequires(path.MatchRelative().AtParent().AtName("sign_in_frequency_period"))},
 		},
 		"sign_in_frequency_period":              period,
-		"sign_in_frequency_authentication_type": defaulted("Which factors are asked for again.", graph.AuthenticationTypes),
-		"sign_in_frequency_interval":            defaulted("Whether to ask after `sign_in_frequency`, or at every sign-in.", graph.FrequencyIntervals),
+		"sign_in_frequency_authentication_type": defaulted("Which factors are asked for again.", policy.AuthenticationTypes),
+		"sign_in_frequency_interval":            defaulted("Whether to ask after `sign_in_frequency`, or at every sign-in.", policy.FrequencyIntervals),
 	}, nil)
 }
 
 func insiderRiskAttribute() schema.Attribute {
-	attribute := optionalEnum("The insider risk level; join several with commas.", graph.InsiderRisks)
+	attribute := optionalEnum("The insider risk level; join several with commas.", policy.InsiderRisks)
 	attribute.Validators = check(func(text string) error {
-		levels := graph.ParseFlags(text)
-		if len(levels) == 0 || slices.ContainsFunc(levels, func(level string) bool { return !slices.Contains(graph.InsiderRisks, level) }) {
-			return fmt.Errorf("the value must be one of %q, or several joined with commas", graph.InsiderRisks)
+		levels := policy.ParseFlags(text)
+		if len(levels) == 0 || slices.ContainsFunc(levels, func(level string) bool { return !slices.Contains(policy.InsiderRisks, level) }) {
+			return fmt.Errorf("the value must be one of %q, or several joined with commas", policy.InsiderRisks)
 		}
 		return nil
 	})

@@ -5,11 +5,12 @@ import (
 	"fmt"
 	"slices"
 
+	"terraform-provider-entra/internal/policy"
+
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
 
 	"terraform-provider-entra/internal/devicefilter"
-	"terraform-provider-entra/internal/graph"
 	"terraform-provider-entra/internal/impact"
 	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/validators"
@@ -18,13 +19,13 @@ import (
 // transition is a planned step of one policy. Both resources describe theirs
 // this way, so they share the preview and the guards.
 type transition struct {
-	before, after  *graph.Policy // nil if the policy does not exist
+	before, after  *policy.Policy // nil if the policy does not exist
 	guards         guardsModel
 	newlyProtected bool
 	rulePath       path.Path
 }
 
-func filterOf(p *graph.Policy) *graph.Filter {
+func filterOf(p *policy.Policy) *policy.Filter {
 	if p == nil {
 		return nil
 	}
@@ -39,7 +40,7 @@ func (t transition) filterChanges() bool {
 	return was.Mode != now.Mode || !devicefilter.SameLayout(was.Rule, now.Rule)
 }
 
-func enforced(p *graph.Policy) bool { return p != nil && p.Enforced() }
+func enforced(p *policy.Policy) bool { return p != nil && p.Enforced() }
 
 func (t transition) enables() bool  { return enforced(t.after) && !enforced(t.before) }
 func (t transition) disables() bool { return enforced(t.before) && !enforced(t.after) }
@@ -66,14 +67,14 @@ func (t transition) due() (d dueGuards) {
 	return d
 }
 
-func quotedName(p *graph.Policy) string { return `"` + prose.Shorten(p.DisplayName, 256) + `"` }
+func quotedName(p *policy.Policy) string { return `"` + prose.Shorten(p.DisplayName, 256) + `"` }
 
 // title names the policy and says whether it bites.
 func (t transition) title() string {
 	if t.after == nil {
 		return quotedName(t.before) + " (to be deleted)"
 	}
-	state, ok := map[string]string{graph.StateEnabled: "enabled", graph.StateDisabled: "disabled", graph.StateReportOnly: "report-only"}[t.after.State]
+	state, ok := map[string]string{policy.StateEnabled: "enabled", policy.StateDisabled: "disabled", policy.StateReportOnly: "report-only"}[t.after.State]
 	switch {
 	case !ok:
 		return quotedName(t.after)
@@ -86,7 +87,7 @@ func (t transition) title() string {
 }
 
 func (t transition) sides() (from, to *impact.Filter) {
-	side := func(p *graph.Policy) *impact.Filter {
+	side := func(p *policy.Policy) *impact.Filter {
 		if p == nil {
 			return nil
 		}
@@ -158,7 +159,7 @@ func reviewLater(title, unknown string) diag.Diagnostic {
 		"The rule and the guards are checked during apply, before anything is written to the policy.")
 }
 
-func addRefusals(diags *diag.Diagnostics, refusals []graph.Refusal, keep func(graph.Refusal) bool) {
+func addRefusals(diags *diag.Diagnostics, refusals []policy.Refusal, keep func(policy.Refusal) bool) {
 	for _, r := range refusals {
 		switch {
 		case !keep(r):
@@ -170,8 +171,8 @@ func addRefusals(diags *diag.Diagnostics, refusals []graph.Refusal, keep func(gr
 	}
 }
 
-func addEditRefusal(diags *diag.Diagnostics, before, after *graph.Policy) {
-	if r := graph.RefusesEdit(before, after); r != nil {
+func addEditRefusal(diags *diag.Diagnostics, before, after *policy.Policy) {
+	if r := policy.RefusesEdit(before, after); r != nil {
 		diags.AddError(r.Summary, r.Detail)
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"time"
 
+	"terraform-provider-entra/internal/policy"
+
 	"github.com/hashicorp/terraform-plugin-framework-timeouts/resource/timeouts"
 	"github.com/hashicorp/terraform-plugin-framework-validators/setvalidator"
 	"github.com/hashicorp/terraform-plugin-framework-validators/stringvalidator"
@@ -15,7 +17,6 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
 
 	"terraform-provider-entra/internal/devicefilter"
-	"terraform-provider-entra/internal/graph"
 	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/validators"
 )
@@ -53,7 +54,7 @@ func stableID(doc string) schema.StringAttribute {
 // filterAttributes are a mode and a rule; only a device rule has checks.
 func filterAttributes(subjects, ruleDoc string, checks ...validator.String) map[string]schema.Attribute {
 	return map[string]schema.Attribute{
-		"mode": requiredEnum("Whether the policy applies to the "+subjects+" that match the rule, or to those that do not.", graph.FilterModes),
+		"mode": requiredEnum("Whether the policy applies to the "+subjects+" that match the rule, or to those that do not.", policy.FilterModes),
 		"rule": schema.StringAttribute{
 			Required: true, MarkdownDescription: ruleDoc, Validators: checks,
 			PlanModifiers: []planmodifier.String{keepIfSame(devicefilter.SameLayout)},

@@ -1,9 +1,9 @@
-package graph
+// Package policy says what a Conditional Access policy is: its model and normal
+// form, the difference between two, and what Graph refuses.
+package policy
 
 import (
 	"encoding/json"
-	"errors"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -21,11 +21,13 @@ type Policy struct {
 	GrantControls   *GrantControls   `json:"grantControls,omitempty"`
 	SessionControls *SessionControls `json:"sessionControls,omitempty"`
 
-	ID string `json:"-"`
+	ID      string    `json:"-"`
+	Created time.Time `json:"-"`
+	Version time.Time `json:"-"` // when it was last modified, or else created
+	// Unreadable says why the fields above cannot be trusted, or is nil.
+	Unreadable error `json:"-"`
 
-	created, version time.Time
-	raw              json.RawMessage // as Graph sent it
-	unreadable       error
+	raw json.RawMessage // as Graph sent it
 }
 
 // Conditions say which sign-ins a policy applies to.
@@ -177,7 +179,8 @@ func (p *Policy) DeviceFilter() *Filter {
 // WithDeviceFilter returns a shallow copy with another filter, or none.
 func (p *Policy) WithDeviceFilter(filter *Filter) *Policy {
 	changed := *p
-	if changed.Conditions.Devices = nil; filter != nil {
+	changed.Conditions.Devices = nil
+	if filter != nil {
 		changed.Conditions.Devices = &Devices{filter}
 	}
 	return &changed
@@ -197,34 +200,4 @@ func (f *Filter) String() string {
 		return "no filter"
 	}
 	return prose.Printable(f.Mode) + " " + prose.Shorten(f.Rule, 200)
-}
-
-// decodePolicy fails only if there is no id. Any other fault stays with the
-// policy, so that it does not hide the rest of a listing.
-func decodePolicy(raw json.RawMessage) (*Policy, error) {
-	var head struct {
-		ID         string          `json:"id"`
-		Created    string          `json:"createdDateTime"`
-		Modified   string          `json:"modifiedDateTime"`
-		Conditions json.RawMessage `json:"conditions"`
-	}
-	if err := json.Unmarshal(raw, &head); err != nil {
-		return nil, err
-	}
-	if head.ID == "" {
-		return nil, errors.New("a policy has no id")
-	}
-	p := &Policy{ID: strings.ToLower(head.ID), raw: raw}
-	if err := json.Unmarshal(raw, p); err != nil {
-		p.unreadable = fmt.Errorf("policy %s has a shape that this provider does not know: %w", prose.Printable(p.ID), err)
-	} else if isEmpty(head.Conditions) {
-		p.unreadable = fmt.Errorf("policy %s came without its conditions", prose.Printable(p.ID))
-	}
-	// A missing time is zero. modifiedDateTime is null until the first edit.
-	p.created, _ = time.Parse(time.RFC3339, head.Created)
-	if p.version, _ = time.Parse(time.RFC3339, head.Modified); p.version.IsZero() {
-		p.version = p.created
-	}
-	p.Normalize()
-	return p, nil
 }

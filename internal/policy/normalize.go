@@ -1,4 +1,4 @@
-package graph
+package policy
 
 import (
 	"cmp"
@@ -25,7 +25,8 @@ func (p *Policy) Normalize() {
 		c.Locations = nil
 	}
 	if flows := c.AuthenticationFlows; flows != nil {
-		if flows.TransferMethods = slices.DeleteFunc(flows.TransferMethods, func(m string) bool { return m == "none" }); len(flows.TransferMethods) == 0 {
+		flows.TransferMethods = slices.DeleteFunc(flows.TransferMethods, func(m string) bool { return m == "none" })
+		if len(flows.TransferMethods) == 0 {
 			c.AuthenticationFlows = nil
 		}
 	}
