@@ -34,7 +34,7 @@ test:
 	$(WITH_TERRAFORM) GOGC=400 go test -timeout 30m ./...
 
 race:
-	go test -race ./internal/graph
+	go test -race ./internal/auth ./internal/graph
 	$(WITH_TERRAFORM) go test -race -timeout 30m -run 'Concurrent|Claims|TakingOver|Scenarios' ./internal/provider
 
 lint:

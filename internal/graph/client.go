@@ -10,10 +10,12 @@ import (
 	"context"
 	"fmt"
 	"net/http"
-	"net/url"
-	"strings"
 	"time"
 
+	"terraform-provider-entra/internal/auth"
+	"terraform-provider-entra/internal/lock"
+
+	abstractions "github.com/microsoft/kiota-abstractions-go"
 	khttp "github.com/microsoft/kiota-http-go"
 
 	"terraform-provider-entra/internal/clock"
@@ -29,22 +31,21 @@ type Options struct {
 // Client is safe for concurrent use. A provider process has one, so that all
 // its resources share one pacer and one listing.
 type Client struct {
-	settings Settings
+	settings auth.Settings
 	options  Options
 	clock    clock.Clock
 	http     *http.Client
-	secrets  secrets
+	secrets  auth.Secrets
 	pacer    pacer
 	memory   policyMemory
 
-	connecting lock
+	connecting lock.Mutex
 	adapter    *khttp.NetHttpRequestAdapter
-	tokens     *tokenSource
+	session    *auth.Session
 }
 
 // New does no I/O; credentials are resolved on the first call.
-func New(settings Settings, options Options) *Client {
-	settings.AccessToken = strings.TrimPrefix(strings.TrimSpace(settings.AccessToken), "Bearer ")
+func New(settings auth.Settings, options Options) *Client {
 	c := &Client{
 		settings: settings, options: options, clock: cmp.Or[clock.Clock](options.Clock, clock.System{}),
 		http: &http.Client{
@@ -54,38 +55,45 @@ func New(settings Settings, options Options) *Client {
 	}
 	c.pacer.clock = c.clock
 	c.memory.stamps, c.memory.gone, c.memory.unresolved = map[string]Stamp{}, map[string]bool{}, map[string]bool{}
-	c.secrets.add(settings.AccessToken, settings.ClientSecret, settings.Certificate, settings.CertificatePassword, settings.OIDCToken, settings.OIDCRequestToken)
 	return c
 }
 
 // connect must succeed before a request is built.
 func (c *Client) connect(ctx context.Context) error {
-	if err := c.connecting.acquire(ctx); err != nil {
+	if err := c.connecting.Acquire(ctx); err != nil {
 		return err
 	}
-	defer c.connecting.release()
+	defer c.connecting.Release()
 	if c.adapter != nil {
 		return nil
 	}
-	if c.settings.Unknown != "" {
-		return fmt.Errorf("%w yet: the provider's %s is not known until apply", ErrSignIn, c.settings.Unknown)
-	}
-	cloud, err := c.settings.cloud(ctx, c.http)
-	if err != nil {
-		return fmt.Errorf("%w: %w", ErrSignIn, err)
-	}
-	endpoint := strings.TrimRight(cmp.Or(c.settings.GraphEndpoint, cloud.graph), "/")
-	if err := CheckEndpoint(endpoint); err != nil {
-		return fmt.Errorf("graph_endpoint (ENTRA_GRAPH_ENDPOINT): %w", err)
-	}
-	origin, _ := url.Parse(endpoint) // CheckEndpoint has parsed it
-	c.tokens = &tokenSource{signIn: signIn{c.settings, cloud.login, c.http, &c.secrets}, scope: cloud.graph + "/.default", origin: origin}
-	adapter, err := khttp.NewNetHttpRequestAdapterWithParseNodeFactoryAndSerializationWriterFactoryAndHttpClient(c.tokens, nil, nil, c.http)
+	session, err := auth.Open(ctx, c.settings, c.http, &c.secrets)
 	if err != nil {
 		return err
 	}
-	adapter.SetBaseUrl(endpoint + "/v1.0")
-	c.adapter = adapter
+	adapter, err := khttp.NewNetHttpRequestAdapterWithParseNodeFactoryAndSerializationWriterFactoryAndHttpClient(signer{session}, nil, nil, c.http)
+	if err != nil {
+		return err
+	}
+	adapter.SetBaseUrl(session.Origin() + "/v1.0")
+	c.adapter, c.session = adapter, session
+	return nil
+}
+
+// signer is the SDK's authentication provider.
+type signer struct{ session *auth.Session }
+
+func (s signer) AuthenticateRequest(ctx context.Context, request *abstractions.RequestInformation, _ map[string]any) error {
+	address, err := request.GetUri()
+	if err != nil {
+		return fmt.Errorf("the link to follow is not a URL: %w", auth.WithoutURL(err))
+	}
+	token, err := s.session.TokenFor(ctx, address)
+	if err != nil {
+		return err
+	}
+	request.Headers.Remove("Authorization")
+	request.Headers.Add("Authorization", "Bearer "+token)
 	return nil
 }
 

@@ -61,7 +61,8 @@ func (c *Client) ListDevices(ctx context.Context) (*inventory.Fleet, error) {
 			if err := builder.AddPage(page); err != nil {
 				return err
 			}
-			if count++; count%pagesALogLine == 1 {
+			count++
+			if count%pagesALogLine == 1 {
 				tflog.Info(ctx, fmt.Sprintf("Listing devices: %d so far, at page %d", builder.Len(), count))
 			}
 			if err := growth.reached(builder.Len()); err != nil {

@@ -8,10 +8,12 @@ import (
 	"testing/synctest"
 	"time"
 
+	"terraform-provider-entra/internal/auth"
+
 	"terraform-provider-entra/internal/graphsim"
 )
 
-var secretSettings = Settings{TenantID: "tenant", ClientID: "client", ClientSecret: graphsim.ClientSecret}
+var secretSettings = auth.Settings{TenantID: "tenant", ClientID: "client", ClientSecret: graphsim.ClientSecret}
 
 func TestListingSurvives(t *testing.T) {
 	for name, c := range map[string]struct {
@@ -89,7 +91,7 @@ func TestConcurrentListingStopsAtOnceWhenInterrupted(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		time.AfterFunc(2500*time.Millisecond, cancel)
 		started := time.Now()
-		_, err := New(Settings{AccessToken: graphsim.Token}, Options{Transport: sim}).ListDevices(ctx)
+		_, err := New(auth.Settings{AccessToken: graphsim.Token}, Options{Transport: sim}).ListDevices(ctx)
 		if took := time.Since(started); !errors.Is(err, context.Canceled) || took != 2500*time.Millisecond {
 			t.Errorf("got %v after %s of virtual time", err, took)
 		}

@@ -60,8 +60,8 @@ func (c *Client) statusError(a answer, permission string) *StatusError {
 		message += " " + inner.Message
 	}
 	return &StatusError{
-		Status: a.status, Code: c.secrets.scrub(body.Error.Code), Message: c.secrets.scrub(message),
-		RequestID: c.secrets.scrub(cmp.Or(inner.RequestID, a.header.Get("request-id"))), permission: permission,
+		Status: a.status, Code: c.secrets.Scrub(body.Error.Code), Message: c.secrets.Scrub(message),
+		RequestID: c.secrets.Scrub(cmp.Or(inner.RequestID, a.header.Get("request-id"))), permission: permission,
 	}
 }
 

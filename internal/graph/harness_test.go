@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"terraform-provider-entra/internal/auth"
+
 	"terraform-provider-entra/internal/policy"
 
 	"terraform-provider-entra/internal/clock"
@@ -34,9 +36,9 @@ func newFixture(devices int) fixture {
 }
 
 // process returns a client that remembers nothing, as a new provider process does.
-func (f fixture) process() *Client { return f.processWith(Settings{AccessToken: graphsim.Token}) }
+func (f fixture) process() *Client { return f.processWith(auth.Settings{AccessToken: graphsim.Token}) }
 
-func (f fixture) processWith(settings Settings) *Client {
+func (f fixture) processWith(settings auth.Settings) *Client {
 	return New(settings, Options{Clock: f.clock, Transport: f.Server})
 }
 

@@ -4,6 +4,8 @@ import (
 	"context"
 	"time"
 
+	"terraform-provider-entra/internal/lock"
+
 	"terraform-provider-entra/internal/clock"
 )
 
@@ -21,7 +23,7 @@ const (
 type pacer struct {
 	clock clock.Clock
 
-	turn      lock
+	turn      lock.Mutex
 	interval  time.Duration
 	sent      time.Time
 	next      time.Time
@@ -30,11 +32,11 @@ type pacer struct {
 
 // wait blocks until a request may be sent. After nil, done must be called.
 func (p *pacer) wait(ctx context.Context) error {
-	if err := p.turn.acquire(ctx); err != nil {
+	if err := p.turn.Acquire(ctx); err != nil {
 		return err
 	}
 	if err := p.clock.Sleep(ctx, p.next.Sub(p.clock.Now())); err != nil {
-		p.turn.release()
+		p.turn.Release()
 		return err
 	}
 	p.sent = p.clock.Now()
@@ -42,7 +44,7 @@ func (p *pacer) wait(ctx context.Context) error {
 }
 
 func (p *pacer) done(throttled bool, retryAfter time.Duration) {
-	defer p.turn.release()
+	defer p.turn.Release()
 	switch {
 	case throttled && p.successes == 0:
 		p.interval = min(max(documentedPace, p.interval*3/2), slowestPace)
@@ -51,7 +53,8 @@ func (p *pacer) done(throttled bool, retryAfter time.Duration) {
 	case p.interval > documentedPace:
 		p.interval, p.successes = max(documentedPace, p.interval*3/4), 1
 	default:
-		if p.successes++; p.successes > probeAfter {
+		p.successes++
+		if p.successes > probeAfter {
 			p.interval, p.successes = p.interval/2, 1
 		}
 	}

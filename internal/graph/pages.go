@@ -23,7 +23,8 @@ func (c *Client) eachPage(ctx context.Context, template call, request func(link 
 	for link := ""; !followed[link]; template.onSend = nil {
 		followed[link] = true
 		var err error
-		if template.request, err = request(link); err != nil {
+		template.request, err = request(link)
+		if err != nil {
 			return err
 		}
 		template.check = func(body []byte) (err error) {
@@ -78,7 +79,8 @@ func nextLink(page []byte) (link string, err error) {
 type progress struct{ size, barren int }
 
 func (p *progress) reached(size int) error {
-	if p.barren++; size > p.size {
+	p.barren++
+	if size > p.size {
 		p.size, p.barren = size, 0
 	}
 	if p.barren > maxBarrenPages {

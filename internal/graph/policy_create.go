@@ -40,11 +40,11 @@ var ErrLookalike = errors.New("a policy of that name has appeared that cannot be
 func (c *Client) CreatePolicy(ctx context.Context, wanted *policy.Policy) (Created, error) {
 	// Namesakes go one at a time, so that none can take another's policy for its own.
 	m := &c.memory
-	writing := m.writing.of("name:" + wanted.DisplayName)
-	if err := writing.acquire(ctx); err != nil {
+	writing := m.writing.Of("name:" + wanted.DisplayName)
+	if err := writing.Acquire(ctx); err != nil {
 		return Created{}, err
 	}
-	defer writing.release()
+	defer writing.Release()
 
 	attempt, err := c.prepare(ctx, wanted)
 	if err != nil {
@@ -190,7 +190,8 @@ func (c *Client) settle(ctx context.Context, attempt *Attempt, p *policy.Policy,
 		}
 		return read != nil, l.err
 	})
-	if p = created.Policy; !policy.Equivalent(p, attempt.Wanted) {
+	p = created.Policy
+	if !policy.Equivalent(p, attempt.Wanted) {
 		return created, fmt.Errorf("the policy was created, but Graph stored something else at %s; check it in the portal",
 			strings.Join(policy.Unmet(p, policy.Diff(p, attempt.Wanted)), ", "))
 	}

@@ -6,6 +6,8 @@ import (
 	"sync"
 	"time"
 
+	"terraform-provider-entra/internal/lock"
+
 	"terraform-provider-entra/internal/policy"
 )
 
@@ -43,9 +45,9 @@ func (s Stamp) advancedTo(p *policy.Policy, now time.Time) Stamp {
 
 // policyMemory is what this process knows of the tenant's policies.
 type policyMemory struct {
-	listingLock lock
-	listing     *listing // guarded by listingLock
-	writing     locks    // by id, or by name for a create
+	listingLock lock.Mutex
+	listing     *listing   // guarded by listingLock
+	writing     lock.Keyed // by id, or by name for a create
 
 	mu         sync.Mutex
 	ticks      int

@@ -70,10 +70,10 @@ func (l *listing) find(id string) *policy.Policy {
 // while a request waits for its turn shares it.
 func (c *Client) list(ctx context.Context, after int) *listing {
 	m := &c.memory
-	if err := m.listingLock.acquire(ctx); err != nil {
+	if err := m.listingLock.Acquire(ctx); err != nil {
 		return &listing{err: err}
 	}
-	defer m.listingLock.release()
+	defer m.listingLock.Release()
 	if m.listing != nil && m.listing.started > after {
 		return m.listing
 	}
@@ -192,7 +192,8 @@ func (c *Client) read(ctx context.Context, id string, stamp Stamp, after int) (*
 		if attempt > 0 {
 			after = c.memory.tick()
 		}
-		if p, err = c.look(ctx, id, after); errors.Is(err, ErrNotFound) {
+		p, err = c.look(ctx, id, after)
+		if errors.Is(err, ErrNotFound) {
 			return attempt%4 == 0 && c.clock.Now().Before(deadline) && c.inRecycleBin(ctx, id), nil
 		}
 		return err == nil && !stamp.outdates(p), err

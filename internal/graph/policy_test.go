@@ -11,6 +11,8 @@ import (
 	"testing/synctest"
 	"time"
 
+	"terraform-provider-entra/internal/auth"
+
 	"terraform-provider-entra/internal/policy"
 
 	"terraform-provider-entra/internal/graphsim"
@@ -94,7 +96,7 @@ func TestInterruptDuringCreateKeepsTheID(t *testing.T) {
 			}
 			return f.RoundTrip(r)
 		})
-		created, err := New(Settings{AccessToken: graphsim.Token}, Options{Clock: f.clock, Transport: transport}).CreatePolicy(ctx, samplePolicy("p"))
+		created, err := New(auth.Settings{AccessToken: graphsim.Token}, Options{Clock: f.clock, Transport: transport}).CreatePolicy(ctx, samplePolicy("p"))
 		if err != nil || created.Policy.ID != f.Policies()[0]["id"] {
 			t.Errorf("%+v: got %+v, %v", fault, created, err)
 		}
@@ -251,7 +253,7 @@ func TestConcurrentCreatesUnderTheRateLimit(t *testing.T) {
 			sim := graphsim.New(graphsim.Config{})
 			sim.SetBehaviour(behaviour)
 			// A real request takes some time, which is when others join the queue.
-			client := New(Settings{AccessToken: graphsim.Token}, Options{Transport: transportFunc(func(r *http.Request) (*http.Response, error) {
+			client := New(auth.Settings{AccessToken: graphsim.Token}, Options{Transport: transportFunc(func(r *http.Request) (*http.Response, error) {
 				synctest.Wait()
 				return sim.RoundTrip(r)
 			})})

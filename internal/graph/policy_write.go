@@ -20,17 +20,18 @@ var ErrNoEffect = errors.New("the write was accepted, but does not show")
 // waits until Graph shows them. Graph has no If-Match, so checking just before
 // the write is the most that can be done against a concurrent edit.
 func (c *Client) EditPolicy(ctx context.Context, id string, stamp Stamp, edit func(live *policy.Policy) ([]policy.Change, error)) (Stamp, error) {
-	writing := c.memory.writing.of(id)
-	if err := writing.acquire(ctx); err != nil {
+	writing := c.memory.writing.Of(id)
+	if err := writing.Acquire(ctx); err != nil {
 		return stamp, err
 	}
-	defer writing.release()
+	defer writing.Release()
 
 	// Two reads, of which the newer counts: one stale replica must not hide an edit.
 	var live *policy.Policy
 	for range 2 {
 		var err error
-		if live, stamp, err = c.read(ctx, id, stamp, c.memory.tick()); err != nil {
+		live, stamp, err = c.read(ctx, id, stamp, c.memory.tick())
+		if err != nil {
 			return stamp, err
 		}
 	}
@@ -74,9 +75,12 @@ func (c *Client) confirm(ctx context.Context, before *policy.Policy, changes []p
 	var p *policy.Policy
 	missing, misses := policy.Unmet(before, changes), 0
 	done, err := c.poll(ctx, c.clock.Now().Add(lagWindow), func(int) (done bool, err error) {
-		if p, err = c.look(ctx, before.ID, c.memory.tick()); errors.Is(err, ErrNotFound) || err == nil && p.Version.Before(before.Version) {
+		p, err = c.look(ctx, before.ID, c.memory.tick())
+		lagging := errors.Is(err, ErrNotFound) || err == nil && p.Version.Before(before.Version)
+		if lagging {
 			return false, nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return false, err
 		}
 		if p.Version.After(before.Version) {

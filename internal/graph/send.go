@@ -12,6 +12,8 @@ import (
 	"strconv"
 	"time"
 
+	"terraform-provider-entra/internal/auth"
+
 	"github.com/hashicorp/terraform-plugin-log/tflog"
 	abstractions "github.com/microsoft/kiota-abstractions-go"
 )
@@ -38,7 +40,8 @@ type call struct {
 
 // with turns a builder's GET into a write of ready JSON.
 func with(request *abstractions.RequestInformation, method abstractions.HttpMethod, body []byte) *abstractions.RequestInformation {
-	if request.Method = method; body != nil {
+	request.Method = method
+	if body != nil {
 		request.SetStreamContentAndContentType(body, "application/json")
 	}
 	return request
@@ -117,13 +120,14 @@ func (c *Client) shouldRetry(ctx context.Context, call call, request *http.Reque
 		return max(backoff(tries.throttles, slowestPace), c.retryAfter(a)), elapsed < throttleBudget
 	case a.status == http.StatusUnauthorized:
 		tries.renewals++
-		return 0, tries.renewals <= 2 && c.tokens.discard(ctx, request.Header.Get("Authorization"))
+		return 0, tries.renewals <= 2 && c.session.Discard(ctx, request.Header.Get("Authorization"))
 	case status != nil && status.hasNumber("1040"): // a new named location has not replicated yet
 		tries.locations++
 		return backoff(tries.locations, 4*time.Second), elapsed < lagWindow
 	case a.status == http.StatusTemporaryRedirect, a.status == http.StatusPermanentRedirect, a.status/100 == 3 && request.Method == http.MethodGet:
 		target, err := request.URL.Parse(a.header.Get("Location"))
-		if tries.redirects++; err != nil || tries.redirects > maxRedirects {
+		tries.redirects++
+		if err != nil || tries.redirects > maxRedirects {
 			return 0, false
 		}
 		call.request.SetUri(*target) // signing checks its origin
@@ -158,7 +162,7 @@ func (c *Client) attempt(ctx context.Context, call call) (request *http.Request,
 		err = c.statusError(a, call.permission)
 	case call.check != nil:
 		if err = call.check(a.body); err != nil {
-			err = ambiguousError{fmt.Errorf("the answer from Graph is incomplete or malformed: %s", c.secrets.scrub(err.Error()))}
+			err = ambiguousError{fmt.Errorf("the answer from Graph is incomplete or malformed: %s", c.secrets.Scrub(err.Error()))}
 		}
 	}
 	return request, a, err
@@ -180,7 +184,7 @@ func (c *Client) exchange(ctx context.Context, request *http.Request, body []byt
 	}
 	response, err := c.http.Do(request)
 	if err != nil {
-		failure := fmt.Errorf("no answer from %s: %w", request.URL.Host, withoutURL(err))
+		failure := fmt.Errorf("no answer from %s: %w", request.URL.Host, auth.WithoutURL(err))
 		if dial, ok := errors.AsType[*net.OpError](err); ok && dial.Op == "dial" || errors.As(err, new(*tls.CertificateVerificationError)) {
 			return answer{}, failure
 		}

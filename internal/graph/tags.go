@@ -85,7 +85,8 @@ func (c *Client) getDevice(ctx context.Context, key DeviceKey) (*Device, error) 
 // ReadDevice reads a device, again if the answer predates the stamp's write.
 func (c *Client) ReadDevice(ctx context.Context, key DeviceKey, stamp TagStamp) (d *Device, err error) {
 	_, err = c.poll(ctx, stamp.At.Add(lagWindow), func(int) (bool, error) {
-		if d, err = c.getDevice(ctx, key); err != nil {
+		d, err = c.getDevice(ctx, key)
+		if err != nil {
 			return false, err
 		}
 		for name, replaced := range stamp.Replaced {
@@ -112,7 +113,8 @@ func (c *Client) WriteTags(ctx context.Context, d *Device, stamp TagStamp, tags 
 	key := DeviceKey{ObjectID: d.ObjectID}
 	body := map[string]*string{}
 	for name, value := range changes {
-		if body[name] = nil; value != "" {
+		body[name] = nil
+		if value != "" {
 			body[name] = &value
 		}
 	}
@@ -141,7 +143,8 @@ func (c *Client) confirmTags(ctx context.Context, key DeviceKey, stamp TagStamp,
 			return false, err
 		}
 		unmet := slices.DeleteFunc(slices.Sorted(maps.Keys(changes)), func(name string) bool { return read.Tag(name) == changes[name] })
-		if streak++; len(unmet) == 0 {
+		if len(unmet) == 0 {
+			streak++
 			return streak == needed, nil
 		}
 		pending, streak = unmet, 0

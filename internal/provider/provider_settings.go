@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"terraform-provider-entra/internal/auth"
+
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/provider"
@@ -15,13 +17,12 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/tfsdk"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"terraform-provider-entra/internal/graph"
 	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/validators"
 )
 
 type settings struct {
-	graph.Settings
+	auth.Settings
 	inventoryFile    string
 	inventoryUnknown bool
 	preview          bool
@@ -58,10 +59,10 @@ func (s *settings) arguments() []argument {
 		{name: "use_msi", flag: &s.UseMSI, variables: "ARM_USE_MSI", doc: "Sign in with a managed identity, which is never tried otherwise. Default `false`."},
 		{name: "msi_endpoint", text: &s.MSIEndpoint, variables: "ARM_MSI_ENDPOINT", doc: "The managed identity token endpoint, if it is not the platform's own."},
 		{name: "use_cli", flag: &s.UseCLI, variables: "ARM_USE_CLI", doc: "Use the Azure CLI's sign-in when nothing else is set. Default `true`."},
-		{name: "environment", text: &s.Environment, variables: "ARM_ENVIRONMENT", check: graph.CheckEnvironment, doc: "The cloud: `global` (the default; also `public`), `usgovernment` (`usgovernmentl4`), `dod` (`usgovernmentl5`) or `china`."},
+		{name: "environment", text: &s.Environment, variables: "ARM_ENVIRONMENT", check: auth.CheckEnvironment, doc: "The cloud: `global` (the default; also `public`), `usgovernment` (`usgovernmentl4`), `dod` (`usgovernmentl5`) or `china`."},
 		{name: "metadata_host", text: &s.MetadataHost, variables: "ARM_METADATA_HOSTNAME", doc: "A host that lists a cloud's endpoints, in place of `environment`."},
 		{name: "access_token", text: &s.AccessToken, variables: "ENTRA_ACCESS_TOKEN", secret: true, doc: "A ready bearer token for Graph. It wins over every other credential and is not renewed."},
-		{name: "graph_endpoint", text: &s.GraphEndpoint, variables: "ENTRA_GRAPH_ENDPOINT", check: graph.CheckEndpoint, doc: "The origin of Graph, without `/v1.0`. HTTPS, or HTTP on loopback."},
+		{name: "graph_endpoint", text: &s.GraphEndpoint, variables: "ENTRA_GRAPH_ENDPOINT", check: auth.CheckEndpoint, doc: "The origin of Graph, without `/v1.0`. HTTPS, or HTTP on loopback."},
 		{name: "inventory_file", text: &s.inventoryFile, variables: "ENTRA_INVENTORY_FILE", doc: "An export of the devices, which previews and guards read instead of Graph."},
 		{name: "preview", flag: &s.preview, doc: "Whether plans preview a filter change. `false` skips the device listing for resources that set no guard. Default `true`."},
 	}

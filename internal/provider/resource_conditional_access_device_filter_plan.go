@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 
+	"terraform-provider-entra/internal/auth"
+
 	"terraform-provider-entra/internal/policy"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
@@ -79,7 +81,7 @@ func (r *filterResource) planWrite(ctx context.Context, plan filterResourceModel
 	}
 	live, err := r.policyForPlan(ctx, plan, stamp, &diags)
 	switch {
-	case errors.Is(err, graph.ErrSignIn) && r.mayPlanOffline():
+	case errors.Is(err, auth.ErrSignIn) && r.mayPlanOffline():
 		// A pull request with an export has devices but no credentials. Apply has both, and plans again.
 		live = &policy.Policy{DisplayName: "policy " + plan.guid()}
 		diags.AddWarning("Policy "+plan.guid()+" was not read", sentence(err)+"\n\nThe plan takes its filter to be as in state, or absent. "+

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"terraform-provider-entra/internal/auth"
+
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 
@@ -54,7 +56,7 @@ func (r *tagsResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRe
 	defer cancel()
 	d, err := r.client.ReadDevice(ctx, config.key(), graph.TagStamp{})
 	switch {
-	case errors.Is(err, graph.ErrSignIn) && r.mayPlanOffline():
+	case errors.Is(err, auth.ErrSignIn) && r.mayPlanOffline():
 		resp.Diagnostics.AddWarning("The devices to tag were not read", sentence(err))
 	case errors.Is(err, graph.ErrNotFound):
 		resp.Diagnostics.Append(r.missing(config.ObjectID.ValueString()+config.DeviceID.ValueString(), noDevice, noDeviceDetail))

@@ -1,8 +1,7 @@
-package graph
+package auth
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -120,36 +119,4 @@ func discoverCloud(ctx context.Context, client *http.Client, host string) (hosts
 		return hosts{}, fmt.Errorf("metadata_host (ARM_METADATA_HOSTNAME) must be a host name that lists a cloud's endpoints: %w", err)
 	}
 	return hosts{strings.TrimSuffix(metadata.Graph, "/"), metadata.Authentication.Login}, nil
-}
-
-// fetchJSON calls a token or metadata service. Its errors leave out the answer,
-// which may hold a token.
-func fetchJSON[T any](ctx context.Context, client *http.Client, method, address string, header http.Header, into *T) error {
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
-	defer cancel()
-	request, err := http.NewRequestWithContext(ctx, method, address, nil)
-	if err != nil {
-		return withoutURL(err)
-	}
-	maps.Copy(request.Header, header)
-	response, err := client.Do(request)
-	if err != nil {
-		return withoutURL(err)
-	}
-	defer response.Body.Close()
-	if response.StatusCode != http.StatusOK {
-		return fmt.Errorf("%s answered %d %s", request.URL.Host, response.StatusCode, http.StatusText(response.StatusCode))
-	}
-	if json.NewDecoder(response.Body).Decode(into) != nil {
-		return fmt.Errorf("%s did not answer with the expected JSON", request.URL.Host)
-	}
-	return nil
-}
-
-// withoutURL drops the URL from a transport error, since a query may hold a secret.
-func withoutURL(err error) error {
-	if failure, ok := errors.AsType[*url.Error](err); ok {
-		return failure.Err
-	}
-	return err
 }

@@ -1,4 +1,4 @@
-package graph
+package auth
 
 import (
 	"crypto/rand"
@@ -35,7 +35,7 @@ func file(t *testing.T, content string) string {
 // reach another host. extra answers for services other than Entra.
 func signInTo(t *testing.T, settings Settings, extra http.HandlerFunc) (url.Values, error) {
 	t.Helper()
-	f := newFixture(1)
+	f := graphsim.New(graphsim.Config{Devices: 1})
 	transport := transportFunc(func(r *http.Request) (*http.Response, error) {
 		if r.URL.Hostname() != "127.0.0.1" {
 			return f.RoundTrip(r)
@@ -46,7 +46,7 @@ func signInTo(t *testing.T, settings Settings, extra http.HandlerFunc) (url.Valu
 		answer.Request = r
 		return answer, nil
 	})
-	_, err := New(settings, Options{Clock: f.clock, Transport: transport}).ListDevices(t.Context())
+	err := callGraph(t, settings, transport)
 	form := url.Values{}
 	for _, r := range f.Requests() {
 		if r.Method == http.MethodPost {
@@ -201,7 +201,7 @@ func fakeAzureCLI(t *testing.T, script string) (dir string) {
 
 func TestAzureCLIRunsOnce(t *testing.T) {
 	dir := fakeAzureCLI(t, fmt.Sprintf(`echo "$@" >>"$(dirname "$0")/calls"; echo '{"accessToken":%q,"expires_on":%d}'`, graphsim.Token, time.Now().Add(time.Hour).Unix()))
-	_, err := newFixture(3000).processWith(Settings{UseCLI: true, TenantID: "tenant", Environment: "china"}).ListDevices(t.Context())
+	_, err := signInTo(t, Settings{UseCLI: true, TenantID: "tenant", Environment: "china"}, nil)
 	calls, _ := os.ReadFile(filepath.Join(dir, "calls"))
 	if got := string(calls); err != nil || strings.Count(got, "\n") != 1 || !strings.Contains(got, "https://microsoftgraph.chinacloudapi.cn") || !strings.Contains(got, "--tenant tenant") {
 		t.Errorf("%v; az was called with %s", err, calls)

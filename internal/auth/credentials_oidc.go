@@ -1,4 +1,4 @@
-package graph
+package auth
 
 import (
 	"cmp"
@@ -28,8 +28,11 @@ func (s signIn) withAssertion() (azcore.TokenCredential, error) {
 func (s signIn) assertion(ctx context.Context) (token string, err error) {
 	if s.OIDCToken != "" || s.OIDCTokenFile != "" {
 		token, err = inlineOrFile("oidc_token", s.OIDCToken, s.OIDCTokenFile)
-	} else if token, err = s.requestAssertion(ctx); err != nil {
-		err = fmt.Errorf("oidc_request_url gave no token (Azure DevOps also needs ado_pipeline_service_connection_id): %w", err)
+	} else {
+		token, err = s.requestAssertion(ctx)
+		if err != nil {
+			err = fmt.Errorf("oidc_request_url gave no token (Azure DevOps also needs ado_pipeline_service_connection_id): %w", err)
+		}
 	}
 	s.secrets.add(token)
 	return token, err

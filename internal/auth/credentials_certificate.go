@@ -1,4 +1,4 @@
-package graph
+package auth
 
 import (
 	"bytes"
@@ -33,7 +33,8 @@ func (s signIn) certificateBytes() ([]byte, error) {
 	inline := []byte(s.Certificate)
 	if !strings.Contains(s.Certificate, pemMarker) {
 		var err error
-		if inline, err = base64.StdEncoding.DecodeString(strings.Join(strings.Fields(s.Certificate), "")); err != nil {
+		inline, err = base64.StdEncoding.DecodeString(strings.Join(strings.Fields(s.Certificate), ""))
+		if err != nil {
 			return nil, errors.New("client_certificate must be PEM or base64-encoded PKCS#12; for a file, set client_certificate_path")
 		}
 	}

@@ -1,4 +1,4 @@
-package graph
+package auth
 
 import (
 	"cmp"
@@ -22,7 +22,7 @@ type signIn struct {
 	Settings
 	login   string
 	client  *http.Client
-	secrets *secrets
+	secrets *Secrets
 }
 
 // credential follows hashicorp/azuread's order. method names the choice for errors.
@@ -32,7 +32,8 @@ func (s signIn) credential() (credential azcore.TokenCredential, method string, 
 			return nil, "AKS workload identity", err
 		}
 	}
-	if s.ClientID, err = inlineOrFile("client_id", s.ClientID, s.ClientIDFile); err != nil {
+	s.ClientID, err = inlineOrFile("client_id", s.ClientID, s.ClientIDFile)
+	if err != nil {
 		return nil, "client_id_file_path", err
 	}
 	switch {
