@@ -50,11 +50,96 @@ linters:
           deny:
             - pkg: github.com/microsoftgraph/msgraph-sdk-go$
               desc: the root package doubles the build time; import the request builders
-        no-terraform-types:
-          files: ["**/internal/graph/**", "**/internal/impact/**", "**/internal/inventory/**"]
+        terraform-types:
+          files: ["**/internal/**", "**/cmd/**", "!**/internal/provider/**", "!**/internal/validators/**"]
           deny:
             - pkg: github.com/hashicorp/terraform-plugin-framework
               desc: Terraform types stay in provider and validators
+            - pkg: github.com/hashicorp/terraform-plugin-go
+              desc: Terraform types stay in provider and validators
+        http:
+          files: ["**/internal/**", "!$test", "!**/internal/graph/**", "!**/internal/auth/**", "!**/internal/graphsim/**"]
+          deny:
+            - pkg: net/http
+              desc: only graph and auth do HTTP
+        # Imports point down the table in CONTRIBUTING.md. Each rule lists what a package may import of the project.
+        validators:
+          list-mode: lax
+          files: ["**/internal/validators/**", "!$test"]
+          deny: &upward
+            - pkg: terraform-provider-entra/
+              desc: imports point down the table in CONTRIBUTING.md
+          allow:
+            - terraform-provider-entra/internal/devicefilter$
+            - terraform-provider-entra/internal/policy$
+            - terraform-provider-entra/internal/prose$
+        review:
+          list-mode: lax
+          files: ["**/internal/review/**", "!$test"]
+          deny: *upward
+          allow:
+            - terraform-provider-entra/internal/impact$
+            - terraform-provider-entra/internal/access$
+            - terraform-provider-entra/internal/inventory$
+            - terraform-provider-entra/internal/policy$
+            - terraform-provider-entra/internal/devicefilter$
+            - terraform-provider-entra/internal/prose$
+            - terraform-provider-entra/internal/lock$
+            - terraform-provider-entra/internal/clock$
+        impact:
+          list-mode: lax
+          files: ["**/internal/impact/**", "!$test"]
+          deny: *upward
+          allow:
+            - terraform-provider-entra/internal/access$
+            - terraform-provider-entra/internal/inventory$
+            - terraform-provider-entra/internal/policy$
+            - terraform-provider-entra/internal/devicefilter$
+            - terraform-provider-entra/internal/prose$
+        access:
+          list-mode: lax
+          files: ["**/internal/access/**", "!$test"]
+          deny: *upward
+          allow:
+            - terraform-provider-entra/internal/policy$
+            - terraform-provider-entra/internal/devicefilter$
+            - terraform-provider-entra/internal/prose$
+        graph:
+          list-mode: lax
+          files: ["**/internal/graph/**", "!$test"]
+          deny: *upward
+          allow:
+            - terraform-provider-entra/internal/auth$
+            - terraform-provider-entra/internal/inventory$
+            - terraform-provider-entra/internal/policy$
+            - terraform-provider-entra/internal/devicefilter$
+            - terraform-provider-entra/internal/prose$
+            - terraform-provider-entra/internal/lock$
+            - terraform-provider-entra/internal/clock$
+        auth:
+          list-mode: lax
+          files: ["**/internal/auth/**", "!$test"]
+          deny: *upward
+          allow:
+            - terraform-provider-entra/internal/prose$
+            - terraform-provider-entra/internal/lock$
+        inventory:
+          list-mode: lax
+          files: ["**/internal/inventory/**", "!$test"]
+          deny: *upward
+          allow:
+            - terraform-provider-entra/internal/devicefilter$
+            - terraform-provider-entra/internal/prose$
+        policy:
+          list-mode: lax
+          files: ["**/internal/policy/**", "!$test"]
+          deny: *upward
+          allow:
+            - terraform-provider-entra/internal/devicefilter$
+            - terraform-provider-entra/internal/prose$
+        helpers:
+          files: ["**/internal/prose/**", "**/internal/lock/**", "**/internal/clock/**"]
+          deny: *upward
 
 formatters:
   enable: [gofmt, goimports]

@@ -3,6 +3,9 @@ package policy
 import (
 	"slices"
 	"strings"
+
+	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/prose"
 )
 
 // Grants reports whether a built-in control is among the policy's.
@@ -57,4 +60,13 @@ func (p *Policy) BlocksEveryone() bool {
 		slices.ContainsFunc(users.ExcludeUsers, func(id string) bool { return id != "GuestsOrExternalUsers" })
 	return p.Enforced() && p.Blocks() && hasAll(users.IncludeUsers) && !excludesMembers &&
 		c.Applications.CoversAllApplications() && c.OtherConditions() == nil
+}
+
+// QuotedName is the policy's name, fit for a message.
+func (p *Policy) QuotedName() string { return `"` + prose.Shorten(p.DisplayName, 256) + `"` }
+
+// FilterFindings returns the findings of a policy's device filter, in its context.
+func (p *Policy) FilterFindings(ignore []devicefilter.Code) []devicefilter.Finding {
+	f := p.DeviceFilter()
+	return devicefilter.Analyze(f.Rule, devicefilter.Options{Ignore: ignore, Mode: devicefilter.Mode(f.Mode), Blocks: p.Blocks()}).Findings
 }

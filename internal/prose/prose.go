@@ -3,8 +3,11 @@
 package prose
 
 import (
+	"context"
+	"errors"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 // Printable replaces what could move a cursor, break a line or reorder text,
@@ -39,4 +42,19 @@ func JoinWords(words []string, conjunction string) string {
 	}
 	last := len(words) - 1
 	return strings.Join(words[:last], ", ") + " " + conjunction + " " + words[last]
+}
+
+// Sentence turns an error into the detail of a diagnostic.
+func Sentence(err error) string {
+	text := strings.TrimSuffix(err.Error(), ".")
+	if errors.Is(err, context.DeadlineExceeded) {
+		text += ". The operation timed out; a resource's timeouts block gives it longer"
+	}
+	// An argument's name keeps its case.
+	word, _, _ := strings.Cut(text, " ")
+	if !strings.ContainsFunc(word, func(r rune) bool { return r == '_' || unicode.IsUpper(r) }) {
+		first, size := utf8.DecodeRuneInString(text)
+		text = string(unicode.ToUpper(first)) + text[size:]
+	}
+	return text + "."
 }

@@ -13,7 +13,6 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/types"
 	"golang.org/x/text/unicode/norm"
 
-	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/validators"
 )
 
@@ -78,7 +77,8 @@ func (t *tenant) policiesNamed(ctx context.Context, name types.String) ([]*polic
 
 func (d *policiesDataSource) Read(ctx context.Context, req datasource.ReadRequest, resp *datasource.ReadResponse) {
 	var m policiesModel
-	if resp.Diagnostics.Append(req.Config.Get(ctx, &m)...); resp.Diagnostics.HasError() {
+	resp.Diagnostics.Append(req.Config.Get(ctx, &m)...)
+	if resp.Diagnostics.HasError() {
 		return
 	}
 	policies, err := d.policiesNamed(ctx, m.DisplayName)
@@ -91,15 +91,9 @@ func (d *policiesDataSource) Read(ctx context.Context, req datasource.ReadReques
 		listed := listedPolicyModel{ObjectID: p.ID, DisplayName: p.DisplayName, State: p.State, Findings: findingList(nil)}
 		if f := p.DeviceFilter(); f != nil {
 			listed.Mode, listed.Rule = types.StringValue(f.Mode), types.StringValue(f.Rule)
-			listed.Findings = findingList(analyzeFilter(p, validators.Ignored(m.IgnoreFindings)))
+			listed.Findings = findingList(p.FilterFindings(validators.Ignored(m.IgnoreFindings)))
 		}
 		m.Policies = append(m.Policies, listed)
 	}
 	resp.Diagnostics.Append(resp.State.Set(ctx, &m)...)
-}
-
-// analyzeFilter returns the findings of a policy's device filter, in its context.
-func analyzeFilter(p *policy.Policy, ignore []devicefilter.Code) []devicefilter.Finding {
-	f := p.DeviceFilter()
-	return devicefilter.Analyze(f.Rule, devicefilter.Options{Ignore: ignore, Mode: devicefilter.Mode(f.Mode), Blocks: p.Blocks()}).Findings
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/prose"
 
 	"github.com/hashicorp/terraform-plugin-framework-validators/int64validator"
 	"github.com/hashicorp/terraform-plugin-framework/attr"
@@ -119,7 +120,8 @@ func (*matchesDataSource) Schema(_ context.Context, _ datasource.SchemaRequest, 
 
 func (d *matchesDataSource) Read(ctx context.Context, req datasource.ReadRequest, resp *datasource.ReadResponse) {
 	var m matchesModel
-	if resp.Diagnostics.Append(req.Config.Get(ctx, &m)...); resp.Diagnostics.HasError() {
+	resp.Diagnostics.Append(req.Config.Get(ctx, &m)...)
+	if resp.Diagnostics.HasError() {
 		return
 	}
 	filter := m.filter()
@@ -128,7 +130,7 @@ func (d *matchesDataSource) Read(ctx context.Context, req datasource.ReadRequest
 		m.SampleSize = count(defaultSampleSize)
 	}
 	if err := filter.Evaluable(); err != nil {
-		resp.Diagnostics.AddAttributeWarning(path.Root("rule"), "The rule cannot be evaluated", sentence(err)+" Every count and list is null.")
+		resp.Diagnostics.AddAttributeWarning(path.Root("rule"), "The rule cannot be evaluated", prose.Sentence(err)+" Every count and list is null.")
 		m.Summary = types.StringValue(impact.MarkdownWithoutFigures(*filter, err))
 	} else if resp.Diagnostics.Append(d.evaluate(ctx, &m, filter)...); resp.Diagnostics.HasError() {
 		return
@@ -141,7 +143,7 @@ func (d *matchesDataSource) evaluate(ctx context.Context, m *matchesModel, filte
 	if m.Baseline != nil {
 		baseline = m.Baseline.filter()
 		if err := baseline.Evaluable(); err != nil {
-			diags.AddAttributeWarning(path.Root("baseline"), "The baseline cannot be evaluated", sentence(err)+" Who enters and leaves is null.")
+			diags.AddAttributeWarning(path.Root("baseline"), "The baseline cannot be evaluated", prose.Sentence(err)+" Who enters and leaves is null.")
 			baseline = nil
 		}
 	}

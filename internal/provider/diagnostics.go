@@ -1,29 +1,50 @@
 package provider
 
 import (
-	"context"
-	"errors"
-	"strings"
-	"unicode"
-	"unicode/utf8"
+	"github.com/hashicorp/terraform-plugin-framework/path"
+
+	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/prose"
+	"terraform-provider-entra/internal/review"
+	"terraform-provider-entra/internal/validators"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 )
 
-// sentence turns an error into the detail of a diagnostic.
-func sentence(err error) string {
-	text := strings.TrimSuffix(err.Error(), ".")
-	if errors.Is(err, context.DeadlineExceeded) {
-		text += ". The operation timed out; a resource's timeouts block gives it longer"
-	}
-	// An argument's name keeps its case.
-	if word, _, _ := strings.Cut(text, " "); !strings.ContainsFunc(word, func(r rune) bool { return r == '_' || unicode.IsUpper(r) }) {
-		first, size := utf8.DecodeRuneInString(text)
-		text = string(unicode.ToUpper(first)) + text[size:]
-	}
-	return text + "."
+func addError(diags *diag.Diagnostics, summary string, err error) {
+	diags.AddError(summary, prose.Sentence(err))
 }
 
-func addError(diags *diag.Diagnostics, summary string, err error) {
-	diags.AddError(summary, sentence(err))
+func addRefusals(diags *diag.Diagnostics, refusals []policy.Refusal, keep func(policy.Refusal) bool) {
+	for _, r := range refusals {
+		switch {
+		case !keep(r):
+		case r.Documented:
+			diags.AddError(r.Summary, r.Detail)
+		default:
+			diags.AddWarning(r.Summary, r.Detail+" Microsoft does not document a refusal, so the plan goes on; Graph may answer 400.")
+		}
+	}
+}
+
+func addEditRefusal(diags *diag.Diagnostics, before, after *policy.Policy) {
+	if r := policy.RefusesEdit(before, after); r != nil {
+		diags.AddError(r.Summary, r.Detail)
+	}
+}
+
+// reported turns a review into diagnostics. rulePath is where the resource holds its rule.
+func reported(report review.Report, rulePath path.Path) (diags diag.Diagnostics) {
+	for _, f := range report.Findings {
+		var d diag.Diagnostic = diag.NewWarningDiagnostic(f.Summary, f.Detail)
+		if f.Severity == devicefilter.Error {
+			d = diag.NewErrorDiagnostic(f.Summary, f.Detail)
+		}
+		if f.Attribute != "" {
+			d = diag.WithPath(path.Root(f.Attribute), d)
+		}
+		diags.Append(d)
+	}
+	return append(diags, validators.Diagnostics(rulePath, report.RuleFindings)...)
 }

@@ -3,17 +3,14 @@ package provider
 import (
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/hashicorp/terraform-plugin-framework-validators/int64validator"
-	"github.com/hashicorp/terraform-plugin-framework/diag"
-	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema/booldefault"
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"terraform-provider-entra/internal/impact"
+	"terraform-provider-entra/internal/review"
 	"terraform-provider-entra/internal/validators"
 )
 
@@ -52,50 +49,13 @@ func (g guardsModel) protectsMoreThan(prior guardsModel) bool {
 	return slices.ContainsFunc(after, func(id string) bool { return !slices.Contains(before, id) })
 }
 
-// dueGuards are the guards that one plan has to pass. One whose setting is
-// unknown is left to the plan that Terraform makes again just before the write.
-type dueGuards struct {
-	protected []string
-	limit     *int64
-	lockout   bool
-}
-
-func (d dueGuards) names() []string {
-	var names []string
-	if d.protected != nil {
-		names = append(names, "protected_device_ids")
+func (g guardsModel) guards(newlyProtected bool) review.Guards {
+	guards := review.Guards{NewlyProtected: newlyProtected, AllowLockout: g.AllowLockout.ValueBool() || g.AllowLockout.IsUnknown()}
+	if ids, known := knownStrings(g.ProtectedDeviceIDs); known {
+		guards.ProtectedDeviceIDs = ids
 	}
-	if d.limit != nil {
-		names = append(names, "max_newly_in_scope")
+	if !g.MaxNewlyInScope.IsUnknown() {
+		guards.MaxNewlyInScope = g.MaxNewlyInScope.ValueInt64Pointer()
 	}
-	if d.lockout {
-		names = append(names, "allow_lockout = false")
-	}
-	return names
-}
-
-func (d dueGuards) check(change *impact.Change, policy string) (diags diag.Diagnostics) {
-	if err := change.CheckProtected(d.protected); err != nil {
-		diags.AddAttributeError(path.Root("protected_device_ids"), "protected_device_ids stops the change to "+policy, sentence(err))
-	}
-	if d.limit != nil {
-		if err := change.CheckEntering(*d.limit); err != nil {
-			diags.AddAttributeError(path.Root("max_newly_in_scope"), "max_newly_in_scope stops the change to "+policy, sentence(err))
-		}
-	}
-	if d.lockout && !change.LeavesADeviceOut() {
-		diags.Append(lockoutError(policy))
-	}
-	return diags
-}
-
-func (d dueGuards) cannotCheck(policy string, why error) diag.Diagnostic {
-	return diag.NewErrorDiagnostic("The guards on "+policy+" cannot be checked",
-		sentence(why)+"\n\nThe plan stops because of "+strings.Join(d.names(), " and ")+". Mend the cause, or lift the guard to go on unchecked.")
-}
-
-func lockoutError(policy string) diag.Diagnostic {
-	return diag.NewErrorDiagnostic(policy+" would lock everyone out",
-		"It would be enabled and block all users from all applications, with no excluded user, group or role, no other condition, "+
-			"and no known device out of scope. Exclude your break-glass accounts, or set allow_lockout = true if this is intended.")
+	return guards
 }

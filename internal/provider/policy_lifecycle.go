@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/prose"
 
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
@@ -22,7 +23,7 @@ func (t *tenant) refreshPolicy(ctx context.Context, id string, resp *resource.Re
 		t.vanished.Store(id, true)
 		resp.State.RemoveResource(ctx)
 	case errors.Is(err, graph.ErrStale):
-		resp.Diagnostics.AddWarning("Policy "+id+" was not refreshed", sentence(err)+" The state is kept as it is.")
+		resp.Diagnostics.AddWarning("Policy "+id+" was not refreshed", prose.Sentence(err)+" The state is kept as it is.")
 	case err != nil:
 		addError(&resp.Diagnostics, "Cannot read the policy", err)
 	default:

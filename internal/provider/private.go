@@ -23,7 +23,8 @@ type privateState interface {
 // load returns the zero value if the key is not set.
 func load[T any](ctx context.Context, private privateState, key string, diags *diag.Diagnostics) (value T) {
 	stored, problems := private.GetKey(ctx, key)
-	if diags.Append(problems...); len(stored) > 0 {
+	diags.Append(problems...)
+	if len(stored) > 0 {
 		if err := json.Unmarshal(stored, &value); err != nil {
 			addError(diags, "Cannot read the resource's private state", err)
 		}

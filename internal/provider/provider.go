@@ -35,7 +35,8 @@ func (p *entraProvider) Metadata(_ context.Context, _ provider.MetadataRequest, 
 
 func (p *entraProvider) Configure(ctx context.Context, req provider.ConfigureRequest, resp *provider.ConfigureResponse) {
 	var s settings
-	if resp.Diagnostics.Append(s.read(ctx, req.Config)...); resp.Diagnostics.HasError() {
+	resp.Diagnostics.Append(s.read(ctx, req.Config)...)
+	if resp.Diagnostics.HasError() {
 		return
 	}
 	t := newTenant(s, p.options)

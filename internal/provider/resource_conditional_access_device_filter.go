@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/prose"
 
 	"github.com/hashicorp/terraform-plugin-framework-timeouts/resource/timeouts"
 	"github.com/hashicorp/terraform-plugin-framework/diag"
@@ -88,7 +89,7 @@ func checkVacant(live *policy.Policy, wanted *policy.Filter) error {
 	}
 	return fmt.Errorf("%s already has another device filter, which is not overwritten:\n\n  %s\n\nTo take it over, import it:\n\n"+
 		"  import {\n    to = entra_conditional_access_device_filter.<name>\n    id = %q\n  }\n\nIf another resource manages it, keep only one of the two",
-		quotedName(live), existing, live.ID)
+		live.QuotedName(), existing, live.ID)
 }
 
 // released returns the policy as destroying the resource leaves it.
@@ -100,14 +101,15 @@ func (m filterResourceModel) released(live *policy.Policy) (*policy.Policy, erro
 		return &disabled, nil
 	case choice == "" && live.Enforced() && live.Blocks() && live.DeviceFilter() != nil:
 		return nil, fmt.Errorf("%s is enabled and blocks access, and without its filter it would block every device. "+
-			`Set on_destroy to "remove", "keep" or "disable_policy", apply that, and then destroy the filter or point it elsewhere`, quotedName(live))
+			`Set on_destroy to "remove", "keep" or "disable_policy", apply that, and then destroy the filter or point it elsewhere`, live.QuotedName())
 	}
 	return live.WithDeviceFilter(nil), nil
 }
 
 func (r *filterResource) Create(ctx context.Context, req resource.CreateRequest, resp *resource.CreateResponse) {
 	var plan filterResourceModel
-	if resp.Diagnostics.Append(req.Plan.Get(ctx, &plan)...); resp.Diagnostics.HasError() {
+	resp.Diagnostics.Append(req.Plan.Get(ctx, &plan)...)
+	if resp.Diagnostics.HasError() {
 		return
 	}
 	ctx, cancel := within(ctx, plan.Timeouts.Create, defaultTimeout, &resp.Diagnostics)
@@ -125,7 +127,7 @@ func (r *filterResource) Create(ctx context.Context, req resource.CreateRequest,
 		return live.WithDeviceFilter(plan.filter()), nil
 	})
 	if err != nil {
-		resp.Diagnostics.AddError("Cannot set the device filter", sentence(err)+"\n\nNothing is in state. If this filter is on the policy after all, the next apply adopts it.")
+		resp.Diagnostics.AddError("Cannot set the device filter", prose.Sentence(err)+"\n\nNothing is in state. If this filter is on the policy after all, the next apply adopts it.")
 		return
 	}
 	plan.ID = types.StringValue(plan.guid())
@@ -148,7 +150,8 @@ func (r *filterResource) edit(ctx context.Context, m filterResourceModel, privat
 
 func (r *filterResource) Read(ctx context.Context, req resource.ReadRequest, resp *resource.ReadResponse) {
 	var state filterResourceModel
-	if resp.Diagnostics.Append(req.State.Get(ctx, &state)...); resp.Diagnostics.HasError() {
+	resp.Diagnostics.Append(req.State.Get(ctx, &state)...)
+	if resp.Diagnostics.HasError() {
 		return
 	}
 	resp.Diagnostics.Append(resp.Identity.SetAttribute(ctx, path.Root("policy_id"), state.guid())...)
@@ -160,7 +163,7 @@ func (r *filterResource) Read(ctx context.Context, req resource.ReadRequest, res
 	}
 	switch f := live.DeviceFilter(); {
 	case f == nil && state.Rule.IsNull():
-		resp.Diagnostics.AddError("There is no device filter to import", quotedName(live)+" has none. Leave out the import, and apply to create one.")
+		resp.Diagnostics.AddError("There is no device filter to import", live.QuotedName()+" has none. Leave out the import, and apply to create one.")
 	case f == nil:
 		resp.State.RemoveResource(ctx)
 	default:
@@ -175,7 +178,8 @@ func (r *filterResource) Read(ctx context.Context, req resource.ReadRequest, res
 func (r *filterResource) Update(ctx context.Context, req resource.UpdateRequest, resp *resource.UpdateResponse) {
 	var plan, state filterResourceModel
 	resp.Diagnostics.Append(req.Plan.Get(ctx, &plan)...)
-	if resp.Diagnostics.Append(req.State.Get(ctx, &state)...); resp.Diagnostics.HasError() {
+	resp.Diagnostics.Append(req.State.Get(ctx, &state)...)
+	if resp.Diagnostics.HasError() {
 		return
 	}
 	ctx, cancel := within(ctx, plan.Timeouts.Update, defaultUpdateTimeout, &resp.Diagnostics)
@@ -195,7 +199,8 @@ func (r *filterResource) Update(ctx context.Context, req resource.UpdateRequest,
 
 func (r *filterResource) Delete(ctx context.Context, req resource.DeleteRequest, resp *resource.DeleteResponse) {
 	var state filterResourceModel
-	if resp.Diagnostics.Append(req.State.Get(ctx, &state)...); resp.Diagnostics.HasError() || state.OnDestroy.ValueString() == onDestroyKeep {
+	resp.Diagnostics.Append(req.State.Get(ctx, &state)...)
+	if resp.Diagnostics.HasError() || state.OnDestroy.ValueString() == onDestroyKeep {
 		return
 	}
 	ctx, cancel := within(ctx, state.Timeouts.Delete, defaultTimeout, &resp.Diagnostics)

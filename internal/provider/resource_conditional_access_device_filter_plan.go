@@ -5,6 +5,9 @@ import (
 	"errors"
 
 	"terraform-provider-entra/internal/auth"
+	"terraform-provider-entra/internal/prose"
+	"terraform-provider-entra/internal/review"
+	"terraform-provider-entra/internal/validators"
 
 	"terraform-provider-entra/internal/policy"
 
@@ -19,7 +22,8 @@ import (
 func (r *filterResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
 	var plan, state *filterResourceModel
 	resp.Diagnostics.Append(req.Plan.Get(ctx, &plan)...)
-	if resp.Diagnostics.Append(req.State.Get(ctx, &state)...); resp.Diagnostics.HasError() || r.tenant == nil {
+	resp.Diagnostics.Append(req.State.Get(ctx, &state)...)
+	if resp.Diagnostics.HasError() || r.tenant == nil {
 		return
 	}
 	stamp := load[graph.Stamp](ctx, resp.Private, stampKey, &resp.Diagnostics)
@@ -30,11 +34,12 @@ func (r *filterResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 	switch {
 	case plan == nil:
 	case plan.PolicyID.IsUnknown():
-		resp.Diagnostics.Append(reviewLater("a policy that is not known yet", "policy_id"))
+		resp.Diagnostics.Append(reported(review.Later(review.Step{}, "policy_id"), path.Root("rule"))...)
 	default:
 		// Terraform plans a replacement a second time, as a create, with the private state of the first.
 		replanned := req.State.Raw.IsNull() && load[string](ctx, resp.Private, claimKey, &resp.Diagnostics) != ""
-		if resp.Diagnostics.Append(r.claimFilter(ctx, plan.guid(), resp.Private)...); !resp.Diagnostics.HasError() {
+		resp.Diagnostics.Append(r.claimFilter(ctx, plan.guid(), resp.Private)...)
+		if !resp.Diagnostics.HasError() {
 			resp.Diagnostics.Append(r.planWrite(ctx, *plan, state, stamp, replanned)...)
 		}
 	}
@@ -65,26 +70,26 @@ func (r *filterResource) planRelease(ctx context.Context, state filterResourceMo
 		return diags
 	}
 	if after.State != live.State {
-		diags.AddWarning("Destroying the filter disables "+quotedName(live), `on_destroy is "disable_policy", so the policy will apply to no device. Its filter stays.`)
+		diags.AddWarning("Destroying the filter disables "+live.QuotedName(), `on_destroy is "disable_policy", so the policy will apply to no device. Its filter stays.`)
 	}
 	addEditRefusal(&diags, live, after)
-	return append(diags, r.review(ctx, transition{before: live, after: after, guards: state.guardsModel})...)
+	return append(diags, r.review(ctx, review.Step{Before: live, After: after, Guards: state.guards(false)}, path.Root("rule"))...)
 }
 
 func (r *filterResource) planWrite(ctx context.Context, plan filterResourceModel, state *filterResourceModel, stamp graph.Stamp, replanned bool) (diags diag.Diagnostics) {
-	step := transition{guards: plan.guardsModel, newlyProtected: true, rulePath: path.Root("rule")}
+	newlyProtected := state == nil || plan.protectsMoreThan(state.guardsModel)
+	step := review.Step{Guards: plan.guards(newlyProtected), Ignore: validators.Ignored(plan.IgnoreFindings)}
 	unknown := plan.Mode.IsUnknown() || plan.Rule.IsUnknown()
-	if state != nil {
-		if step.newlyProtected = plan.protectsMoreThan(state.guardsModel); !unknown && *plan.filter() == *state.filter() && !step.newlyProtected {
-			return nil
-		}
+	if !newlyProtected && !unknown && *plan.filter() == *state.filter() {
+		return nil
 	}
+
 	live, err := r.policyForPlan(ctx, plan, stamp, &diags)
 	switch {
 	case errors.Is(err, auth.ErrSignIn) && r.mayPlanOffline():
 		// A pull request with an export has devices but no credentials. Apply has both, and plans again.
 		live = &policy.Policy{DisplayName: "policy " + plan.guid()}
-		diags.AddWarning("Policy "+plan.guid()+" was not read", sentence(err)+"\n\nThe plan takes its filter to be as in state, or absent. "+
+		diags.AddWarning("Policy "+plan.guid()+" was not read", prose.Sentence(err)+"\n\nThe plan takes its filter to be as in state, or absent. "+
 			"Whether the policy exists, accepts a filter and would lock everyone out is checked during apply.")
 	case errors.Is(err, graph.ErrNotFound):
 		return append(diags, r.missing(plan.guid(), "The policy does not exist",
@@ -94,24 +99,24 @@ func (r *filterResource) planWrite(ctx context.Context, plan filterResourceModel
 		return diags
 	}
 
-	step.before, step.after = live, live.WithDeviceFilter(plan.filter())
+	step.Before, step.After = live, live.WithDeviceFilter(plan.filter())
 	if state != nil {
-		step.before = live.WithDeviceFilter(state.filter())
+		step.Before = live.WithDeviceFilter(state.filter())
 	} else if !unknown && !replanned {
 		if err := checkVacant(live, plan.filter()); err != nil {
 			addError(&diags, "The policy already has a device filter", err)
 			return diags
 		}
 	}
-	if step.filterChanges() {
-		addRefusals(&diags, step.after.Refusals(), func(r policy.Refusal) bool { return r.AboutFilter })
-		addEditRefusal(&diags, step.before, step.after)
+	if step.FilterChanges() {
+		addRefusals(&diags, step.After.Refusals(), func(r policy.Refusal) bool { return r.AboutFilter })
+		addEditRefusal(&diags, step.Before, step.After)
 	}
 	switch {
 	case diags.HasError():
 		return diags
 	case unknown:
-		return append(diags, reviewLater(step.title(), "The filter"))
+		return append(diags, reported(review.Later(step, "The filter"), path.Root("rule"))...)
 	}
-	return append(diags, r.review(ctx, step)...)
+	return append(diags, r.review(ctx, step, path.Root("rule"))...)
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/prose"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
@@ -56,7 +57,7 @@ func (r *policyResource) Create(ctx context.Context, req resource.CreateRequest,
 		addError(&resp.Diagnostics, "Cannot create the policy", err)
 	}
 	if created.Warning != "" {
-		resp.Diagnostics.AddWarning("About the new policy "+quotedName(created.Policy), created.Warning)
+		resp.Diagnostics.AddWarning("About the new policy "+created.Policy.QuotedName(), created.Warning)
 	}
 	// Whatever exists or may exist goes into state, also beside an error.
 	guid := ""
@@ -86,7 +87,7 @@ func (r *policyResource) resolve(ctx context.Context, private privateState, diag
 		diags.Append(private.SetKey(ctx, attemptKey, nil)...)
 		return found.ID
 	case errors.Is(err, graph.ErrLookalike):
-		diags.AddWarning("An earlier create of "+quotedName(attempt.Wanted)+" may have succeeded", sentence(err)+" Otherwise, applying makes a second one.")
+		diags.AddWarning("An earlier create of "+attempt.Wanted.QuotedName()+" may have succeeded", prose.Sentence(err)+" Otherwise, applying makes a second one.")
 	case !errors.Is(err, graph.ErrNotFound):
 		addError(diags, "Cannot find out whether an earlier create succeeded", err)
 	}
@@ -102,13 +103,15 @@ func (r *policyResource) Read(ctx context.Context, req resource.ReadRequest, res
 	defer cancel()
 	guid := state.ObjectID
 	if guid == "" {
-		if guid = r.resolve(ctx, resp.Private, &resp.Diagnostics); resp.Diagnostics.HasError() {
+		guid = r.resolve(ctx, resp.Private, &resp.Diagnostics)
+		if resp.Diagnostics.HasError() {
 			return
 		}
 		resp.Diagnostics.Append(identify(ctx, guid, &resp.State, resp.Identity)...)
 	}
 	// The framework wants an identity even of a resource that is gone.
-	if resp.Diagnostics.Append(resp.Identity.SetAttribute(ctx, path.Root("object_id"), guid)...); guid == "" {
+	resp.Diagnostics.Append(resp.Identity.SetAttribute(ctx, path.Root("object_id"), guid)...)
+	if guid == "" {
 		resp.State.RemoveResource(ctx)
 		return
 	}
@@ -117,7 +120,8 @@ func (r *policyResource) Read(ctx context.Context, req resource.ReadRequest, res
 		return // the state keeps the configuration's order, spelling and empty blocks
 	}
 	filter := only(state.Conditions).Devices
-	if state.adopt(live); policy.SameFilter(prior.DeviceFilter(), live.DeviceFilter()) {
+	state.adopt(live)
+	if policy.SameFilter(prior.DeviceFilter(), live.DeviceFilter()) {
 		state.Conditions[0].Devices = filter
 	}
 	resp.Diagnostics.Append(state.store(ctx, &resp.State)...)
@@ -137,7 +141,8 @@ func (r *policyResource) Update(ctx context.Context, req resource.UpdateRequest,
 	if prior, planned := state.policy(), plan.policy(); len(policy.Diff(prior, planned)) > 0 {
 		stamp, err := r.client.EditPolicy(ctx, state.ObjectID, load[graph.Stamp](ctx, resp.Private, stampKey, &resp.Diagnostics),
 			func(live *policy.Policy) ([]policy.Change, error) { return policy.Rebase(prior, planned, live) })
-		if save(ctx, resp.Private, stampKey, stamp, &resp.Diagnostics); err != nil {
+		save(ctx, resp.Private, stampKey, stamp, &resp.Diagnostics)
+		if err != nil {
 			addError(&resp.Diagnostics, "Cannot update the policy", err)
 			return
 		}
@@ -154,7 +159,8 @@ func (r *policyResource) Delete(ctx context.Context, req resource.DeleteRequest,
 	ctx, cancel := within(ctx, state.Timeouts.Delete, defaultTimeout, &resp.Diagnostics)
 	defer cancel()
 	if state.ObjectID == "" {
-		if state.ObjectID = r.resolve(ctx, resp.Private, &resp.Diagnostics); state.ObjectID == "" {
+		state.ObjectID = r.resolve(ctx, resp.Private, &resp.Diagnostics)
+		if state.ObjectID == "" {
 			return
 		}
 	}

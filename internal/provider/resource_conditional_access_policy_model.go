@@ -124,7 +124,8 @@ type objectGetter interface {
 // readPolicyModel reads a configuration, plan or state; nil if that is null.
 func readPolicyModel(ctx context.Context, from objectGetter, diags *diag.Diagnostics) *policyModel {
 	var object types.Object
-	if diags.Append(from.Get(ctx, &object)...); object.IsNull() {
+	diags.Append(from.Get(ctx, &object)...)
+	if object.IsNull() {
 		return nil
 	}
 	m := &policyModel{}

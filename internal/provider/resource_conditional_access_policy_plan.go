@@ -4,14 +4,18 @@ import (
 	"context"
 
 	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/review"
+	"terraform-provider-entra/internal/validators"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
-	"github.com/hashicorp/terraform-plugin-framework/types"
 )
 
-var conditionsPath = path.Root("conditions").AtListIndex(0)
+var (
+	conditionsPath = path.Root("conditions").AtListIndex(0)
+	policyRulePath = conditionsPath.AtName("devices").AtListIndex(0).AtName("filter").AtListIndex(0).AtName("rule")
+)
 
 // certain reports whether the parts that Graph's refusals rest on are known.
 // Terraform validates and plans again once they are.
@@ -73,37 +77,35 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 	if resp.Diagnostics.HasError() {
 		return
 	}
-	step := transition{
-		before: state.policy(), after: plan.policy(),
-		rulePath: conditionsPath.AtName("devices").AtListIndex(0).AtName("filter").AtListIndex(0).AtName("rule"),
-	}
+	step := review.Step{Before: state.policy(), After: plan.policy()}
 	if plan == nil {
-		resp.Diagnostics.Append(r.review(ctx, step)...)
+		resp.Diagnostics.Append(r.review(ctx, step, policyRulePath)...)
 		return
 	}
 	unknown := unknownsIn(req.Plan.Raw)
 	filterUnknown := unknown.touch("conditions.devices")
-	step.guards, step.newlyProtected = plan.guardsModel, state == nil || plan.protectsMoreThan(state.guardsModel)
-	if state != nil && state.ObjectID != "" && step.filterChanges() && !filterUnknown {
+	step.Guards = plan.guards(state == nil || plan.protectsMoreThan(state.guardsModel))
+	step.Ignore = validators.Ignored(plan.IgnoreFindings)
+	if state != nil && state.ObjectID != "" && step.FilterChanges() && !filterUnknown {
 		resp.Diagnostics.Append(r.claimFilter(ctx, state.ObjectID, resp.Private)...)
 	}
-	if unknown.certain() && (state == nil || len(policy.Diff(step.before, step.after)) > 0) {
-		addRefusals(&resp.Diagnostics, step.after.Refusals(), func(r policy.Refusal) bool { return !r.Documented })
-		if state == nil && step.after.GrantControls == nil && step.after.SessionControls == nil {
+	if unknown.certain() && (state == nil || len(policy.Diff(step.Before, step.After)) > 0) {
+		addRefusals(&resp.Diagnostics, step.After.Refusals(), func(r policy.Refusal) bool { return !r.Documented })
+		if state == nil && step.After.GrantControls == nil && step.After.SessionControls == nil {
 			resp.Diagnostics.AddError("The policy has no control", noControlDetail)
 		}
 	}
 	if !unknown.touch("state") {
-		addEditRefusal(&resp.Diagnostics, step.before, step.after)
+		addEditRefusal(&resp.Diagnostics, step.Before, step.After)
 	}
 	switch {
 	case resp.Diagnostics.HasError():
 	case filterUnknown:
-		resp.Diagnostics.Append(reviewLater(step.title(), "The filter"))
+		resp.Diagnostics.Append(reported(review.Later(step, "The filter"), policyRulePath)...)
 	default:
 		if unknown.touch("conditions") {
-			step.guards.AllowLockout = types.BoolUnknown() // an unknown part may be the exclusion
+			step.Guards.AllowLockout = true // an unknown part may be the exclusion
 		}
-		resp.Diagnostics.Append(r.review(ctx, step)...)
+		resp.Diagnostics.Append(r.review(ctx, step, policyRulePath)...)
 	}
 }

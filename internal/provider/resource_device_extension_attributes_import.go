@@ -14,6 +14,7 @@ import (
 
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/graph"
+	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/validators"
 )
 
@@ -28,7 +29,7 @@ func (r *tagsResource) ImportState(ctx context.Context, req resource.ImportState
 		}
 	}
 	if err != nil {
-		resp.Diagnostics.AddError("Invalid import id", sentence(err)+" Give a device's object id or deviceId, optionally followed by /extensionAttribute1,extensionAttribute2.")
+		resp.Diagnostics.AddError("Invalid import id", prose.Sentence(err)+" Give a device's object id or deviceId, optionally followed by /extensionAttribute1,extensionAttribute2.")
 		return
 	}
 	d, err := r.client.ReadDevice(ctx, graph.DeviceKey{ObjectID: id}, graph.TagStamp{})

@@ -57,7 +57,7 @@ func (r *tagsResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRe
 	d, err := r.client.ReadDevice(ctx, config.key(), graph.TagStamp{})
 	switch {
 	case errors.Is(err, auth.ErrSignIn) && r.mayPlanOffline():
-		resp.Diagnostics.AddWarning("The devices to tag were not read", sentence(err))
+		resp.Diagnostics.AddWarning("The devices to tag were not read", prose.Sentence(err))
 	case errors.Is(err, graph.ErrNotFound):
 		resp.Diagnostics.Append(r.missing(config.ObjectID.ValueString()+config.DeviceID.ValueString(), noDevice, noDeviceDetail))
 	case err != nil:

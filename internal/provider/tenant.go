@@ -11,12 +11,15 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/hashicorp/terraform-plugin-framework/path"
+
 	"github.com/hashicorp/terraform-plugin-framework/datasource"
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 
 	"terraform-provider-entra/internal/graph"
 	"terraform-provider-entra/internal/inventory"
+	"terraform-provider-entra/internal/review"
 )
 
 // tenant is what all resources and data sources of a provider process share.
@@ -105,4 +108,11 @@ func (r *tenantResource) Configure(_ context.Context, req resource.ConfigureRequ
 
 func (d *tenantDataSource) Configure(_ context.Context, req datasource.ConfigureRequest, _ *datasource.ConfigureResponse) {
 	d.tenant, _ = req.ProviderData.(*tenant)
+}
+
+// Fleet implements review.Tenant.
+func (t *tenant) Fleet(ctx context.Context) (*inventory.Fleet, error) { return t.fleet(ctx, "") }
+
+func (t *tenant) review(ctx context.Context, step review.Step, rulePath path.Path) diag.Diagnostics {
+	return reported(review.Review(ctx, t, step, t.settings.preview), rulePath)
 }
