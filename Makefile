@@ -47,7 +47,7 @@ docs:
 	@sh scripts/docs.sh "$(ADDRESS)"
 
 bench:
-	go test -run '^$$' -bench Compare ./internal/devicefilter
+	go test -run '^$$' -bench . ./internal/devicefilter ./internal/access
 	$(WITH_TERRAFORM) go test -run '^$$' -bench . -benchtime 1x -timeout 30m ./internal/graph ./internal/provider
 
 fuzz:

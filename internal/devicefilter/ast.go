@@ -24,7 +24,8 @@ type Comparison struct {
 	isList             bool
 	span               span
 	folded             map[string]bool // the values of -in and -notIn
-	operand            string          // the folded value of any other operator
+	nullTest           bool
+	operand            string // the folded value of any other operator
 }
 
 type value struct {

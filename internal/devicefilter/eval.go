@@ -22,7 +22,7 @@ func (r *Rule) OtherReadings() []Reading {
 }
 
 func (c *Comparison) prepare() {
-	c.operand = Fold(c.values[0].text)
+	c.operand, c.nullTest = Fold(c.values[0].text), c.testsNull()
 	if c.isList {
 		c.folded = make(map[string]bool, len(c.values))
 		for _, v := range c.values {
@@ -39,11 +39,14 @@ func (c *Comparison) Negated() bool { return c.Operator.negative() != c.testsNul
 // Finds reports whether a folded value, or one element of a collection, is
 // what the comparison looks for. A null test looks for any value.
 func (c *Comparison) Finds(folded string) bool {
-	if c.testsNull() {
+	if c.nullTest {
 		return true
 	}
 	if c.isList {
 		return c.folded[folded]
+	}
+	if c.Operator.positive() == Eq {
+		return folded == c.operand
 	}
 	return holds(c.test(), folded, c.operand)
 }
@@ -87,24 +90,65 @@ func (r *Rule) Matches(d *Device) bool { return r.MatchesUnder(d, Reading{}) }
 
 // MatchesUnder is Matches in the given reading.
 func (r *Rule) MatchesUnder(d *Device, reading Reading) bool {
-	if d == nil {
-		d = &Device{}
-	}
-	visible := d.ExtensionsVisible()
-	return Algebra[bool]{
-		Leaf: func(c *Comparison) bool {
-			values := d.values[c.Attribute]
-			switch {
-			case c.Attribute.IsExtension() && !visible:
-				return c.OnHidden(reading)
-			case len(values) == 0:
-				return c.OnNull(reading)
-			}
-			return slices.ContainsFunc(values, func(s string) bool { return c.Finds(Fold(s)) }) != c.Negated()
-		},
-		Join: allOrAny,
-		Not:  func(b bool) bool { return !b },
-	}.Reduce(r.Root)
+	return r.MatchesFolded(d.Folded(), reading)
 }
 
-func allOrAny(all bool, terms ...bool) bool { return slices.Contains(terms, !all) != all }
+// Folded is a device made ready for many rules.
+type Folded struct {
+	values  [AttributeCount][]string
+	visible bool
+}
+
+// Folded folds the device's values. A nil device is an unregistered one.
+func (d *Device) Folded() *Folded {
+	if d == nil {
+		return &Folded{}
+	}
+	f := &Folded{visible: d.ExtensionsVisible()}
+	all := make([]string, 0, 16)
+	for a, values := range d.values {
+		start := len(all)
+		for _, text := range values {
+			all = append(all, Fold(text))
+		}
+		f.values[a] = all[start:]
+	}
+	return f
+}
+
+// MatchesFolded is MatchesUnder without allocations.
+func (r *Rule) MatchesFolded(d *Folded, reading Reading) bool { return d.satisfies(r.Root, reading) }
+
+func (d *Folded) satisfies(e Expr, reading Reading) bool {
+	switch e := e.(type) {
+	case *Comparison:
+		return e.holdsOn(d, reading)
+	case *Not:
+		return !d.satisfies(e.Term, reading)
+	case *And:
+		return !d.someTermIs(false, e.Terms, reading)
+	case *Or:
+		return d.someTermIs(true, e.Terms, reading)
+	}
+	return false
+}
+
+func (d *Folded) someTermIs(wanted bool, terms []Expr, reading Reading) bool {
+	for _, term := range terms {
+		if d.satisfies(term, reading) == wanted {
+			return true
+		}
+	}
+	return false
+}
+
+func (c *Comparison) holdsOn(d *Folded, reading Reading) bool {
+	values := d.values[c.Attribute]
+	switch {
+	case c.Attribute.IsExtension() && !d.visible:
+		return c.OnHidden(reading)
+	case len(values) == 0:
+		return c.OnNull(reading)
+	}
+	return slices.ContainsFunc(values, c.Finds) != (c.Operator.negative() != c.nullTest)
+}

@@ -31,7 +31,7 @@ func (c *Change) CheckProtected(deviceIDs []string) error {
 		}
 	}
 	if len(problems) > most {
-		problems = append(problems[:most], "and "+number(len(problems)-most)+" more")
+		problems = append(problems[:most], "and "+prose.Number(len(problems)-most)+" more")
 	}
 	if problems == nil {
 		return nil

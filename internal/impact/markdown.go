@@ -16,7 +16,7 @@ func (c *Change) Markdown(findings []devicefilter.Finding) string {
 	b.WriteString(heading(*c.to) + "| | Devices | For example |\n|---|---|---|\n")
 	fmt.Fprintf(&b, "| In scope | %s | %s |\n", c.inScope(), escape(names(c.Fleet, c.After.InScope)))
 	row := func(label string, rows inventory.Set) {
-		fmt.Fprintf(&b, "| %s | %s | %s |\n", label, number(rows.Count()), escape(names(c.Fleet, rows)))
+		fmt.Fprintf(&b, "| %s | %s | %s |\n", label, prose.Number(rows.Count()), escape(names(c.Fleet, rows)))
 	}
 	if c.from != nil {
 		row("Entering", c.Entering)

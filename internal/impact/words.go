@@ -5,9 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/text/language"
-	"golang.org/x/text/message"
-
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/inventory"
 	"terraform-provider-entra/internal/prose"
@@ -18,13 +15,11 @@ const (
 	disclaimer = "This covers the device condition only, not users or apps."
 )
 
-func number(n int) string { return message.NewPrinter(language.English).Sprint(n) }
-
 func devices(n int) string {
 	if n == 1 {
 		return "1 device"
 	}
-	return number(n) + " devices"
+	return prose.Number(n) + " devices"
 }
 
 // names lists a few of the rows by name, made printable.
@@ -34,15 +29,15 @@ func names(fleet *inventory.Fleet, rows inventory.Set) string {
 		shown = append(shown, prose.Shorten(fleet.Name(row), 40))
 	}
 	if more := rows.Count() - len(shown); more > 0 {
-		shown = append(shown, "and "+number(more)+" more")
+		shown = append(shown, "and "+prose.Number(more)+" more")
 	}
 	return strings.Join(shown, ", ")
 }
 
 func (c *Change) inScope() string {
-	text := number(c.After.InScope.Count()) + " of " + devices(c.Fleet.Len())
+	text := prose.Number(c.After.InScope.Count()) + " of " + devices(c.Fleet.Len())
 	if c.from != nil {
-		text += " (now " + number(c.Before.InScope.Count()) + ")"
+		text += " (now " + prose.Number(c.Before.InScope.Count()) + ")"
 	}
 	return text
 }
@@ -99,7 +94,7 @@ func Caveats(fleet *inventory.Fleet) []string {
 // Preview is the body of the plan's warning. The figures are indented so that
 // Terraform does not wrap them.
 func (c *Change) Preview() string {
-	entering, leaving := number(c.Entering.Count()), number(c.Leaving.Count())
+	entering, leaving := prose.Number(c.Entering.Count()), prose.Number(c.Leaving.Count())
 	width := max(len(entering), len(leaving)) + 2
 	lines := []string{
 		"In scope: " + c.inScope(),

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"reflect"
 	"strings"
 	"time"
 
@@ -31,6 +32,11 @@ func Decode(raw json.RawMessage) (*Policy, error) {
 	} else if isEmpty(head.Conditions) {
 		p.Unreadable = fmt.Errorf("policy %s came without its conditions", prose.Printable(p.ID))
 	}
+	p.Unread = unmodelled("", raw, reflect.TypeFor[Policy]())
+	if p.Unreadable != nil {
+		p.Unread = []string{"conditions", "grantControls"}
+	}
+
 	// A missing time is zero. modifiedDateTime is null until the first edit.
 	p.Created, _ = time.Parse(time.RFC3339, head.Created)
 	p.Version, _ = time.Parse(time.RFC3339, head.Modified)

@@ -26,6 +26,9 @@ type Policy struct {
 	Version time.Time `json:"-"` // when it was last modified, or else created
 	// Unreadable says why the fields above cannot be trusted, or is nil.
 	Unreadable error `json:"-"`
+	// Unread holds the dotted paths, in Graph's names, of what the fields above
+	// do not show: a setting that is new to us, or a value that is not known yet.
+	Unread []string `json:"-"`
 
 	raw json.RawMessage // as Graph sent it
 }

@@ -8,6 +8,9 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
 )
 
 // Printable replaces what could move a cursor, break a line or reorder text,
@@ -58,3 +61,17 @@ func Sentence(err error) string {
 	}
 	return text + "."
 }
+
+// Quote shortens foreign text and puts it in quotes.
+func Quote(text string) string { return `"` + Shorten(text, 80) + `"` }
+
+// AtMost cuts a list down to its first entries and a count of the rest.
+func AtMost(entries []string, most int) []string {
+	if len(entries) <= most {
+		return entries
+	}
+	return append(entries[:most:most], Number(len(entries)-most)+" more")
+}
+
+// Number writes thousands with commas.
+func Number(n int) string { return message.NewPrinter(language.English).Sprint(n) }

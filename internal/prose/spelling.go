@@ -57,3 +57,18 @@ func Closest(text string, names []string) int {
 	}
 	return i
 }
+
+// Nearest returns the name that is most like the text, however far off. One
+// that holds the text, or is held by it, comes first.
+func Nearest(text string, names []string) string {
+	typed := Squash(Shorten(text, 40))
+	distance := func(name string) int {
+		name = Squash(name)
+		d := EditDistance(typed, name)
+		if d > 2 && !strings.Contains(name, typed) && !strings.Contains(typed, name) {
+			d += len(typed) + len(name)
+		}
+		return d
+	}
+	return slices.MinFunc(names, func(a, b string) int { return distance(a) - distance(b) })
+}

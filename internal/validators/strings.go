@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
@@ -35,12 +34,10 @@ func (c Check) ValidateString(_ context.Context, req validator.StringRequest, re
 	}
 }
 
-func quoted(text string) string { return `"` + prose.Shorten(text, 80) + `"` }
-
 // GUID accepts the 8-4-4-4-12 form.
 func GUID(text string) error {
 	if !devicefilter.IsGUID(text) {
-		return fmt.Errorf("%s is not a GUID such as 11111111-2222-3333-4444-555555555555", quoted(text))
+		return fmt.Errorf("%s is not a GUID such as 11111111-2222-3333-4444-555555555555", prose.Quote(text))
 	}
 	return nil
 }
@@ -62,7 +59,7 @@ func (c Collection) GUID(id string) string {
 // Check accepts either form of an id.
 func (c Collection) Check(id string) error {
 	if !devicefilter.IsGUID(c.GUID(id)) {
-		return fmt.Errorf("%s is neither a GUID nor %s<GUID>", quoted(id), c)
+		return fmt.Errorf("%s is neither a GUID nor %s<GUID>", prose.Quote(id), c)
 	}
 	return nil
 }
@@ -84,17 +81,17 @@ func FindingCode(text string) error {
 	case code.Severity() != "":
 		return fmt.Errorf("%s cannot be ignored, because Entra could not read such a rule; correct the rule instead", text)
 	}
-	nearest := slices.MinFunc(devicefilter.Catalog, func(a, b devicefilter.CodeInfo) int {
-		typed := prose.Shorten(text, 40)
-		return prose.EditDistance(typed, string(a.Code)) - prose.EditDistance(typed, string(b.Code))
-	})
-	return fmt.Errorf("%s is not a finding code. The nearest is %s; each finding shows its code in parentheses", quoted(text), nearest.Code)
+	var codes []string
+	for _, info := range devicefilter.Catalog {
+		codes = append(codes, string(info.Code))
+	}
+	return fmt.Errorf("%s is not a finding code. The nearest is %s; each finding shows its code in parentheses", prose.Quote(text), prose.Nearest(text, codes))
 }
 
 // ExtensionAttributeName accepts Graph's exact spelling.
 func ExtensionAttributeName(text string) error {
 	if a, ok := devicefilter.LookupAttribute(text); !ok || !a.IsExtension() || a.String() != text {
-		return fmt.Errorf("%s is not one of extensionAttribute1 to extensionAttribute15, in that spelling", quoted(text))
+		return fmt.Errorf("%s is not one of extensionAttribute1 to extensionAttribute15, in that spelling", prose.Quote(text))
 	}
 	return nil
 }

@@ -1,0 +1,134 @@
+package access
+
+import (
+	"slices"
+	"strings"
+
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/prose"
+)
+
+// condition is one of a policy's configured conditions.
+type condition interface {
+	test(w *world) Truth
+	// explain says, as a clause, why the test has its result. "" is nothing worth saying.
+	explain(w *world, result Truth) string
+}
+
+type compiled struct {
+	source     *policy.Policy
+	enforced   Truth
+	conditions []condition
+	controls   *controls // nil if it has no grant control
+}
+
+func (p *compiled) applies(w *world) Truth {
+	result, open := Yes, w.open
+	for _, c := range p.conditions {
+		switch c.test(w) {
+		case No:
+			return No
+		case Yes:
+			w.open = open // whatever it asked made no difference
+		case Unknown:
+			result, open = Unknown, w.open
+		}
+	}
+	return result
+}
+
+func compile(p *policy.Policy, facts *factTable) *compiled {
+	c := &compiled{source: p, enforced: TruthOf(p.Enforced()), controls: compileControls(p)}
+	switch {
+	case p.State == policy.StateDisabled:
+		c.conditions = []condition{fixed{No, "it is disabled"}}
+		return c
+	case p.State == policy.StateReportOnly && len(p.Conditions.Applications.UserActions) > 0:
+		c.conditions = []condition{fixed{No, "Entra does not evaluate a user action in report-only mode"}}
+		return c
+	case !slices.Contains(policy.States, p.State):
+		c.enforced = Unknown
+		c.conditions = []condition{fixed{Unknown, "its state is not known"}}
+	}
+
+	c.conditions = append(c.conditions, compileUsers(p, facts))
+	known := []string{usersPath}
+	for _, part := range parts(p.Conditions, facts) {
+		path := "conditions." + part.name
+		known = append(known, path)
+		if unread := p.UnreadAt(path); unread != nil {
+			c.conditions = append(c.conditions, cannotRead(unread))
+		} else if part.condition != nil {
+			c.conditions = append(c.conditions, part.condition)
+		}
+	}
+
+	others := slices.DeleteFunc(append(p.UnreadAt("conditions"), p.UnreadAt("partialEnablementStrategy")...), func(unread string) bool {
+		return slices.ContainsFunc(known, func(path string) bool { return policy.Overlaps(unread, path) })
+	})
+	if len(others) > 0 {
+		c.conditions = append(c.conditions, cannotRead(others))
+	}
+	return c
+}
+
+// part is a condition under its name in Graph; nil if it is not configured.
+type part struct {
+	name string
+	condition
+}
+
+// parts lists every condition but users, with the costly device filter last.
+func parts(c policy.Conditions, facts *factTable) []part {
+	var flows []string
+	if c.AuthenticationFlows != nil {
+		flows = c.AuthenticationFlows.TransferMethods
+	}
+	return []part{
+		{"applications", compileTarget(c.Applications)},
+		{"clientAppTypes", compileClientApps(c.ClientAppTypes)},
+		{"platforms", compilePlatforms(c.Platforms)},
+		{"locations", compileLocations(c.Locations, facts)},
+		{"signInRiskLevels", compileLevels("sign-in risk", c.SignInRiskLevels, policy.RiskLevels, func(w *world) string { return w.SignInRisk })},
+		{"userRiskLevels", compileLevels("user risk", c.UserRiskLevels, policy.RiskLevels, func(w *world) string { return w.UserRisk })},
+		{"insiderRiskLevels", compileLevels("insider risk", c.InsiderRiskLevels, policy.InsiderRisks, func(w *world) string { return w.InsiderRisk })},
+		{"authenticationFlows", compileLevels("authentication flow", flows, policy.TransferMethods, func(w *world) string { return w.AuthenticationFlow })},
+		{"clientApplications", forWorkloads(c.ClientApplications != nil)},
+		{"servicePrincipalRiskLevels", forWorkloads(len(c.ServicePrincipalRiskLevels) > 0)},
+		{"devices", compileDevices(c.Devices)},
+	}
+}
+
+// fixed is a condition whose result does not depend on the sign-in.
+type fixed struct {
+	result Truth
+	why    string
+}
+
+func (f fixed) test(*world) Truth            { return f.result }
+func (f fixed) explain(*world, Truth) string { return f.why }
+
+func cannotRead(paths []string) fixed {
+	return fixed{Unknown, "it has " + listed(paths, "and") + ", which this provider cannot read"}
+}
+
+// forWorkloads matters only if the policy includes the user as well, which the portal does not allow.
+func forWorkloads(configured bool) condition {
+	if !configured {
+		return nil
+	}
+	return fixed{Unknown, "it has a condition on workload identities, whose effect on a user is not documented"}
+}
+
+// listed makes a policy's own words fit for a sentence.
+func listed(words []string, conjunction string) string {
+	shown := make([]string, len(words))
+	for i, word := range words {
+		shown[i] = prose.Shorten(word, 60)
+	}
+	return prose.JoinWords(shown, conjunction)
+}
+
+func hasKeyword(list []string, keyword string) bool {
+	return slices.ContainsFunc(list, func(entry string) bool { return strings.EqualFold(entry, keyword) })
+}

@@ -1,0 +1,204 @@
+package access
+
+import (
+	"cmp"
+	"slices"
+
+	"terraform-provider-entra/internal/policy"
+)
+
+func allKnown(words, known []string) bool {
+	return !slices.ContainsFunc(words, func(word string) bool { return !slices.Contains(known, word) })
+}
+
+// wordSet is a list of enum values. One that is new to us could stand for anything.
+type wordSet struct {
+	words     []string
+	otherwise Truth
+}
+
+func newWordSet(words, known []string) wordSet {
+	if allKnown(words, known) {
+		return wordSet{words: words, otherwise: No}
+	}
+	return wordSet{words: words, otherwise: Unknown}
+}
+
+func (s wordSet) has(word string) Truth {
+	if slices.Contains(s.words, word) {
+		return Yes
+	}
+	return s.otherwise
+}
+
+func (s wordSet) explain(subject, word string, result Truth) string {
+	if result == Yes {
+		return ""
+	}
+	clause := "its " + subject + " condition is " + listed(s.words, "or") + ", and the sign-in's is " + word
+	if result == Unknown {
+		clause += ", which may or may not be among them"
+	}
+	return clause
+}
+
+// levels is a risk or flow condition. Levels are a set, not a threshold.
+type levels struct {
+	wordSet
+	subject string
+	of      func(*world) string
+}
+
+func compileLevels(subject string, words, known []string, of func(*world) string) condition {
+	if len(words) == 0 {
+		return nil
+	}
+	return &levels{wordSet: newWordSet(words, known), subject: subject, of: of}
+}
+
+func (l *levels) test(w *world) Truth { return l.has(cmp.Or(l.of(w), "none")) }
+
+func (l *levels) explain(w *world, result Truth) string {
+	return l.wordSet.explain(l.subject, cmp.Or(l.of(w), "none"), result)
+}
+
+type clientApps struct{ wordSet }
+
+func compileClientApps(words []string) condition {
+	if len(words) == 0 || slices.Contains(words, "all") {
+		return nil
+	}
+	return &clientApps{newWordSet(words, policy.ClientAppTypes)}
+}
+
+// test takes easSupported for those ActiveSync clients whose platform is supported.
+func (c *clientApps) test(w *world) Truth {
+	switch w.ClientApp {
+	case easSupported:
+		return max(c.has(easSupported), c.has(activeSync))
+	case activeSync:
+		return max(c.has(activeSync), min(Unknown, c.has(easSupported)))
+	}
+	return c.has(w.ClientApp)
+}
+
+func (c *clientApps) explain(w *world, result Truth) string {
+	return c.wordSet.explain("client app", w.ClientApp, result)
+}
+
+type platforms struct {
+	included, excluded wordSet
+	results            []Truth // by index in allPlatforms
+	// whichever is the result for a sign-in whose platform is not known.
+	whichever Truth
+}
+
+func compilePlatforms(p *policy.Platforms) condition {
+	if p == nil {
+		return nil
+	}
+	c := &platforms{included: newWordSet(p.Include, policy.PlatformNames), excluded: newWordSet(p.Exclude, policy.PlatformNames)}
+	for _, platform := range allPlatforms {
+		c.results = append(c.results, c.covers(platform))
+	}
+	c.whichever = c.results[0]
+	if slices.Min(c.results) != slices.Max(c.results) {
+		c.whichever = Unknown
+	}
+	return c
+}
+
+func (p *platforms) covers(platform string) Truth {
+	included := max(p.included.has("all"), p.included.has(platform))
+	if platform == OtherPlatform {
+		included = max(included, Unknown) // that a list of platforms never catches it is not documented
+	}
+	return min(included, max(p.excluded.has("all"), p.excluded.has(platform)).not())
+}
+
+func (p *platforms) test(w *world) Truth {
+	if w.platform >= 0 {
+		return p.results[w.platform]
+	}
+	w.noteOpen(factPlatform)
+	return p.whichever
+}
+
+func (p *platforms) explain(w *world, result Truth) string {
+	switch {
+	case result == Yes:
+		return ""
+	case w.Platform == "" && result == No:
+		return "it excludes every platform"
+	case w.Platform == "":
+		return "it has a platform condition, and platform is not given"
+	case p.excluded.has(w.Platform) == Yes:
+		return "it excludes the platform " + w.Platform
+	}
+	return p.included.explain("platform", w.Platform, result)
+}
+
+type locations struct{ included, excluded places }
+
+type places struct {
+	all, trusted bool
+	named        []fact
+	// unread is true if an entry is neither a keyword nor an id.
+	unread bool
+}
+
+func compileLocations(l *policy.Locations, facts *factTable) condition {
+	if l == nil {
+		return nil
+	}
+	side := func(entries []string, excludes bool) places {
+		p := places{all: hasKeyword(entries, "All"), trusted: hasKeyword(entries, "AllTrusted"), named: facts.number(kindLocation, entries, excludes)}
+		p.unread = slices.ContainsFunc(entries, func(entry string) bool {
+			return !hasKeyword([]string{"All", "AllTrusted"}, entry) && !policy.IsID(entry)
+		})
+		return p
+	}
+	return &locations{included: side(l.Include, false), excluded: side(l.Exclude, true)}
+}
+
+func (p *places) has(w *world) Truth {
+	if p.all {
+		return Yes
+	}
+	result := w.anyOf(p.named)
+	if p.trusted {
+		result = max(result, w.ask(factTrusted))
+	}
+	if p.unread {
+		result = max(result, Unknown)
+	}
+	return result
+}
+
+func (l *locations) test(w *world) Truth { return min(l.included.has(w), l.excluded.has(w).not()) }
+
+func (l *locations) explain(w *world, result Truth) string {
+	switch {
+	case result == Yes:
+		return ""
+	case l.included.has(w) == No:
+		return "it does not include the location"
+	case result == No:
+		return "it excludes the location"
+	}
+
+	var missing []string
+	for _, p := range []*places{&l.included, &l.excluded} {
+		if p.has(w) == Unknown && w.anyOf(p.named) == Unknown {
+			missing = append(missing, "location_ids")
+		}
+		if p.has(w) == Unknown && p.trusted && w.TrustedLocation == nil {
+			missing = append(missing, "trusted_location")
+		}
+	}
+	if missing == nil {
+		return "it names a location that this provider cannot read"
+	}
+	slices.Sort(missing)
+	return "it has a location condition, and the sign-in does not give " + listed(slices.Compact(missing), "or")
+}

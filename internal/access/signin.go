@@ -1,0 +1,69 @@
+package access
+
+import (
+	"terraform-provider-entra/internal/devicefilter"
+)
+
+// SignIn is one attempt to get a token. Ids are bare GUIDs in lower case, and
+// words are spelt as in policies. The zero value of a field is its default.
+type SignIn struct {
+	// UserID is "" for a user whom no policy names.
+	UserID            string
+	GroupIDs, RoleIDs []string
+	// MembershipsUnknown says that the user may have other groups and roles too.
+	MembershipsUnknown bool
+	// GuestType is "" for a member. A guest's HomeTenantID is "" if it is not known.
+	GuestType, HomeTenantID string
+
+	// Exactly one of these is set.
+	ApplicationID, UserAction, AuthenticationContext string
+
+	// ClientApp is "" for a browser.
+	ClientApp string
+	// Platform is "" if it is not known.
+	Platform string
+	// LocationIDs are the named locations that the sign-in falls in, if LocationsKnown.
+	LocationIDs    []string
+	LocationsKnown bool
+	// TrustedLocation is nil if it is not known.
+	TrustedLocation *bool
+
+	// These are "" for none.
+	SignInRisk, UserRisk, InsiderRisk, AuthenticationFlow string
+
+	// Device is nil if the sign-in shows no device identity.
+	Device *devicefilter.Device
+}
+
+// The words that a sign-in can use, where they differ from a policy's.
+var (
+	ClientApps  = []string{browser, "mobileAppsAndDesktopClients", activeSync, easSupported, "other"}
+	Platforms   = []string{"windows", "macOS", "iOS", "android", "linux", "windowsPhone"}
+	UserActions = []string{registerSecurityInfo, "urn:user:registerdevice"}
+)
+
+const (
+	browser              = "browser"
+	activeSync           = "exchangeActiveSync"
+	easSupported         = "easSupported"
+	registerSecurityInfo = "urn:user:registersecurityinfo"
+
+	// OtherPlatform is a user agent that Entra does not recognise.
+	OtherPlatform = "an unrecognised platform"
+)
+
+// IsLegacy reports whether the client uses legacy authentication.
+func (s *SignIn) IsLegacy() bool {
+	return s.ClientApp == activeSync || s.ClientApp == easSupported || s.ClientApp == "other"
+}
+
+// hidesDevice names what keeps even a registered device from showing its identity, or is "".
+func (s *SignIn) hidesDevice() string {
+	switch {
+	case s.IsLegacy():
+		return "a legacy client"
+	case s.AuthenticationFlow == "deviceCodeFlow":
+		return "the device code flow"
+	}
+	return ""
+}
