@@ -173,9 +173,11 @@ func (r *deviceReader) member(key string, value attr.Value) error {
 		return errors.New("it takes one value, not a list")
 	case spec.Values != nil:
 		var ok bool
-		if values[0], ok = a.ParseValue(values[0]); !ok {
+		values[0], ok = a.ParseValue(values[0])
+		if !ok {
 			problem := fmt.Errorf("%s must be %s", key, prose.JoinWords(spec.Values, "or"))
-			if r.unlisted = problem; spec.Kind == devicefilter.Boolean {
+			r.unlisted = problem
+			if spec.Kind == devicefilter.Boolean {
 				return problem
 			}
 		}

@@ -9,26 +9,28 @@ import (
 	"terraform-provider-entra/internal/devicefilter"
 )
 
-// ruleFunction is a provider function. None needs credentials or state.
-type ruleFunction[Result any] struct {
+// pureFunction is a provider function. None needs credentials or state.
+type pureFunction[Result any] struct {
 	name       string
 	definition function.Definition
 	run        func(context.Context, function.ArgumentsData) (Result, *function.FuncError)
 }
 
-func (f ruleFunction[Result]) Metadata(_ context.Context, _ function.MetadataRequest, resp *function.MetadataResponse) {
+func (f pureFunction[Result]) Metadata(_ context.Context, _ function.MetadataRequest, resp *function.MetadataResponse) {
 	resp.Name = f.name
 }
 
-func (f ruleFunction[Result]) Definition(_ context.Context, _ function.DefinitionRequest, resp *function.DefinitionResponse) {
+func (f pureFunction[Result]) Definition(_ context.Context, _ function.DefinitionRequest, resp *function.DefinitionResponse) {
 	resp.Definition = f.definition
 }
 
-func (f ruleFunction[Result]) Run(ctx context.Context, req function.RunRequest, resp *function.RunResponse) {
-	var result Result
-	if result, resp.Error = f.run(ctx, req.Arguments); resp.Error == nil {
-		resp.Error = resp.Result.Set(ctx, result)
+func (f pureFunction[Result]) Run(ctx context.Context, req function.RunRequest, resp *function.RunResponse) {
+	result, failure := f.run(ctx, req.Arguments)
+	if failure != nil {
+		resp.Error = failure
+		return
 	}
+	resp.Error = resp.Result.Set(ctx, result)
 }
 
 func ruleParameter(name string) function.StringParameter {

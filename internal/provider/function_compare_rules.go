@@ -17,7 +17,7 @@ type verdictModel struct {
 }
 
 func compareRulesFunction() function.Function {
-	return ruleFunction[verdictModel]{
+	return pureFunction[verdictModel]{
 		name: "compare_rules",
 		definition: function.Definition{
 			Summary: "Prove how two rules relate",

@@ -10,7 +10,7 @@ import (
 )
 
 func conditionFunction() function.Function {
-	return ruleFunction[string]{
+	return pureFunction[string]{
 		name: "condition",
 		definition: function.Definition{
 			Summary: "Write one comparison safely",

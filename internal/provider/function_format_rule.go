@@ -7,7 +7,7 @@ import (
 )
 
 func formatRuleFunction() function.Function {
-	return ruleFunction[string]{
+	return pureFunction[string]{
 		name: "format_rule",
 		definition: function.Definition{
 			Summary: "Write a rule in the portal's spelling",

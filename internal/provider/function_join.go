@@ -13,7 +13,7 @@ func allOfFunction() function.Function { return joinFunction("all_of", "-and", t
 func anyOfFunction() function.Function { return joinFunction("any_of", "-or", false) }
 
 func joinFunction(name, connective string, all bool) function.Function {
-	return ruleFunction[string]{
+	return pureFunction[string]{
 		name: name,
 		definition: function.Definition{
 			Summary: "Join rules with " + connective,

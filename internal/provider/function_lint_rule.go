@@ -10,7 +10,7 @@ import (
 func lintRuleFunction() function.Function {
 	rule := ruleParameter("rule")
 	rule.AllowNullValue = true
-	return ruleFunction[types.List]{
+	return pureFunction[types.List]{
 		name: "lint_rule",
 		definition: function.Definition{
 			Summary: "List a rule's errors and warnings",

@@ -8,7 +8,7 @@ import (
 )
 
 func matchesFunction() function.Function {
-	return ruleFunction[bool]{
+	return pureFunction[bool]{
 		name: "matches",
 		definition: function.Definition{
 			Summary: "Evaluate a rule on one device",
@@ -24,7 +24,8 @@ func matchesFunction() function.Function {
 		run: func(ctx context.Context, arguments function.ArgumentsData) (bool, *function.FuncError) {
 			var value types.Dynamic
 			rule, failure := ruleArgument(ctx, arguments, 0)
-			if failure = function.ConcatFuncErrors(failure, arguments.GetArgument(ctx, 1, &value)); failure != nil {
+			failure = function.ConcatFuncErrors(failure, arguments.GetArgument(ctx, 1, &value))
+			if failure != nil {
 				return false, failure
 			}
 			device, err := readDevice(value)

@@ -7,7 +7,7 @@ import (
 )
 
 func validateRuleFunction() function.Function {
-	return ruleFunction[string]{
+	return pureFunction[string]{
 		name: "validate_rule",
 		definition: function.Definition{
 			Summary: "Check a rule and return the text to send",

@@ -115,3 +115,13 @@ func (m frequencyDefault) PlanModifyString(ctx context.Context, req planmodifier
 		resp.PlanValue = types.StringUnknown()
 	}
 }
+
+// asRefreshed serves a list that only a refresh changes. It starts empty.
+type asRefreshed struct{ keepsPrior }
+
+func (asRefreshed) PlanModifyList(_ context.Context, req planmodifier.ListRequest, resp *planmodifier.ListResponse) {
+	resp.PlanValue = req.StateValue
+	if req.State.Raw.IsNull() {
+		resp.PlanValue = stringList(nil)
+	}
+}

@@ -65,6 +65,6 @@ func (*entraProvider) ListResources(context.Context) []func() list.ListResource 
 func (*entraProvider) Functions(context.Context) []func() function.Function {
 	return []func() function.Function{
 		validateRuleFunction, lintRuleFunction, formatRuleFunction, matchesFunction,
-		conditionFunction, allOfFunction, anyOfFunction, compareRulesFunction,
+		conditionFunction, allOfFunction, anyOfFunction, compareRulesFunction, whatIfFunction,
 	}
 }

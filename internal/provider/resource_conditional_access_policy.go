@@ -3,6 +3,7 @@ package provider
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
@@ -116,7 +117,13 @@ func (r *policyResource) Read(ctx context.Context, req resource.ReadRequest, res
 		return
 	}
 	live, prior := r.refreshPolicy(ctx, guid, resp), state.policy()
-	if live == nil || policy.Equivalent(prior, live) {
+	if live == nil {
+		return
+	}
+	if policy.Equivalent(prior, live) {
+		if state.Unmanaged == nil || !slices.Equal(state.Unmanaged, live.Unread) {
+			resp.Diagnostics.Append(resp.State.SetAttribute(ctx, path.Root("unmanaged_settings"), stringList(live.Unread))...)
+		}
 		return // the state keeps the configuration's order, spelling and empty blocks
 	}
 	filter := only(state.Conditions).Devices

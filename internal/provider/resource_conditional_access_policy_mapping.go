@@ -41,7 +41,7 @@ func (m *policyModel) policy() *policy.Policy {
 		return nil
 	}
 	p := &policy.Policy{
-		ID: m.ObjectID, DisplayName: m.DisplayName, State: m.State,
+		ID: m.ObjectID, DisplayName: m.DisplayName, State: m.State, Unread: m.Unmanaged,
 		Conditions:      expandConditions(only(m.Conditions)),
 		GrantControls:   fromBlock(m.GrantControls, expandGrantControls),
 		SessionControls: fromBlock(m.SessionControls, expandSessionControls),
@@ -56,7 +56,7 @@ func (m *policyModel) policy() *policy.Policy {
 // adopt replaces the model's policy, and leaves its guards and timeouts.
 func (m *policyModel) adopt(p *policy.Policy) {
 	m.setID(p.ID)
-	m.DisplayName, m.State = p.DisplayName, p.State
+	m.DisplayName, m.State, m.Unmanaged = p.DisplayName, p.State, p.Unread
 	m.Conditions = []conditionsModel{flattenConditions(p.Conditions)}
 	m.GrantControls = toBlock(p.GrantControls, flattenGrantControls)
 	m.SessionControls = toBlock(p.SessionControls, flattenSessionControls)

@@ -3,8 +3,6 @@ package provider
 import (
 	"context"
 	"math/big"
-	"slices"
-	"strings"
 
 	"github.com/hashicorp/terraform-plugin-framework-timeouts/resource/timeouts"
 	"github.com/hashicorp/terraform-plugin-framework/diag"
@@ -25,6 +23,7 @@ type policyModel struct {
 	Conditions      []conditionsModel      `tfsdk:"conditions"`
 	GrantControls   []grantControlsModel   `tfsdk:"grant_controls"`
 	SessionControls []sessionControlsModel `tfsdk:"session_controls"`
+	Unmanaged       []string               `tfsdk:"unmanaged_settings"`
 	Timeouts        timeouts.Value         `tfsdk:"timeouts"`
 	guardsModel
 }
@@ -162,42 +161,4 @@ func settle(at *tftypes.AttributePath, value tftypes.Value) (tftypes.Value, erro
 		return tftypes.NewValue(kind, nil), nil
 	}
 	return value, nil
-}
-
-// unknowns holds the dotted names, such as "conditions.users", of unknown values.
-type unknowns []string
-
-func unknownsIn(raw tftypes.Value) (found unknowns) {
-	_ = tftypes.Walk(raw, func(at *tftypes.AttributePath, value tftypes.Value) (bool, error) { // the callback never fails
-		if !value.IsKnown() {
-			var names []string
-			for _, step := range at.Steps() {
-				if name, ok := step.(tftypes.AttributeName); ok {
-					names = append(names, string(name))
-				}
-			}
-			found = append(found, strings.Join(names, "."))
-		}
-		return true, nil
-	})
-	return found
-}
-
-// touch reports whether any of the named parts is unknown, wholly or in part.
-func (u unknowns) touch(parts ...string) bool {
-	for _, name := range u {
-		for _, part := range parts {
-			if strings.HasPrefix(name+".", part+".") || strings.HasPrefix(part, name+".") {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-// except leaves out what lies within the named parts.
-func (u unknowns) except(parts ...string) unknowns {
-	return slices.DeleteFunc(slices.Clone(u), func(name string) bool {
-		return slices.ContainsFunc(parts, func(part string) bool { return strings.HasPrefix(name, part+".") })
-	})
 }

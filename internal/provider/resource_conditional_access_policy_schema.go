@@ -3,7 +3,6 @@ package provider
 import (
 	"context"
 	"fmt"
-	"regexp"
 	"slices"
 
 	"terraform-provider-entra/internal/policy"
@@ -40,6 +39,10 @@ func (*policyResource) Schema(ctx context.Context, _ resource.SchemaRequest, res
 			"object_id":    stableID("The policy's GUID."),
 			"display_name": schema.StringAttribute{Required: true, MarkdownDescription: "The policy's name.", Validators: check(validators.NotBlank)},
 			"state":        requiredEnum("Whether the policy is enforced, off, or only reports.", policy.States),
+			"unmanaged_settings": schema.ListAttribute{
+				Computed: true, ElementType: types.StringType, MarkdownDescription: unmanagedSettingsDoc,
+				PlanModifiers: []planmodifier.List{asRefreshed{}},
+			},
 		}),
 		Blocks: blocks{
 			"conditions":       conditionsBlock(),
@@ -49,6 +52,9 @@ func (*policyResource) Schema(ctx context.Context, _ resource.SchemaRequest, res
 		},
 	}
 }
+
+const unmanagedSettingsDoc = "What the policy holds and this provider has no attribute for, as paths in Graph such as `conditions.agents`. " +
+	"`what_if` takes a policy with such a condition or grant control to be undecided."
 
 func conditionsBlock() schema.Block {
 	return requiredBlock("Which sign-ins the policy applies to.", attributes{
@@ -88,7 +94,7 @@ func applicationsBlock() schema.Block {
 		"excluded_applications": idList("Application ids to exclude."),
 		"included_user_actions": idList("`urn:user:registerdevice` or `urn:user:registersecurityinfo`."),
 		"included_authentication_context_class_references": stringListAttribute("Authentication contexts, `c1` to `c99`.", nil,
-			stringvalidator.RegexMatches(regexp.MustCompile(`^c[1-9]\d?$`), "must be one of c1 to c99")),
+			stringvalidator.RegexMatches(authenticationContext, "must be one of c1 to c99")),
 	}, blocks{"filter": securityAttributeFilter("applications")})
 }
 

@@ -1,0 +1,197 @@
+package provider
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/terraform-plugin-framework/attr"
+
+	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/prose"
+)
+
+// signInReader fills in a sign-in from an object.
+type signInReader struct {
+	access.SignIn
+	given map[string]bool // the keys that are not null
+}
+
+type keyReader func(attr.Value) error
+
+var authenticationContext = regexp.MustCompile(`^c[1-9]\d?$`)
+
+func (r *signInReader) keys() map[string]keyReader {
+	return map[string]keyReader{
+		"user_id":                oneID(&r.UserID, advice("Give the user's object id")),
+		"group_ids":              manyIDs(&r.GroupIDs, advice("Give each group's object id")),
+		"role_ids":               manyIDs(&r.RoleIDs, adviseOnRole),
+		"guest_type":             oneWord(&r.GuestType, policy.GuestTypes),
+		"home_tenant_id":         oneID(&r.HomeTenantID, advice("Give the tenant id, not a domain")),
+		"application_id":         oneID(&r.ApplicationID, adviseOnApplication),
+		"user_action":            oneWord(&r.UserAction, access.UserActions),
+		"authentication_context": r.readContext,
+		"client_app":             oneWord(&r.ClientApp, access.ClientApps),
+		"platform":               oneWord(&r.Platform, access.Platforms),
+		"location_ids":           manyIDs(&r.LocationIDs, advice("Give the ids of named locations, [] for none, and say with trusted_location whether the place is trusted")),
+		"trusted_location":       r.readTrust,
+		"sign_in_risk":           oneWord(&r.SignInRisk, policy.RiskLevels),
+		"user_risk":              oneWord(&r.UserRisk, policy.RiskLevels),
+		"insider_risk":           oneWord(&r.InsiderRisk, append([]string{"none"}, policy.InsiderRisks...)),
+		"authentication_flow":    oneWord(&r.AuthenticationFlow, append([]string{"none"}, policy.TransferMethods...)),
+		"device":                 r.readDevice,
+	}
+}
+
+// readSignIn reads the argument of what_if.
+func readSignIn(value attr.Value) (access.SignIn, error) {
+	var r signInReader
+	if err := r.read(value, r.keys()); err != nil {
+		return access.SignIn{}, err
+	}
+	if r.ApplicationID+r.UserAction+r.AuthenticationContext == "" {
+		return access.SignIn{}, fmt.Errorf("it has no target. Give one of application_id, user_action and authentication_context; the Azure portal is %q", access.AzurePortal)
+	}
+	return r.SignIn, nil
+}
+
+func (r *signInReader) read(value attr.Value, keys map[string]keyReader) error {
+	members, ok := entries(value)
+	if !ok || underlying(value).IsNull() {
+		return fmt.Errorf("it must be an object such as { user_id = ..., application_id = %q }", access.AzurePortal)
+	}
+
+	r.given = map[string]bool{}
+	for _, key := range slices.Sorted(maps.Keys(members)) {
+		read, ok := keys[key]
+		if !ok {
+			known := slices.Sorted(maps.Keys(keys))
+			return fmt.Errorf("%s is not a key of a sign-in. The nearest is %s; the keys are %s",
+				prose.Quote(key), prose.Nearest(key, known), prose.JoinWords(known, "and"))
+		}
+		member := underlying(members[key])
+		if member.IsNull() {
+			continue
+		}
+		r.given[key] = true
+		if err := read(member); err != nil {
+			return fmt.Errorf("%s: %w", key, err)
+		}
+	}
+	r.LocationsKnown = r.given["location_ids"]
+
+	targets := slices.DeleteFunc([]string{"application_id", "user_action", "authentication_context"}, func(key string) bool { return !r.given[key] })
+	switch {
+	case len(targets) > 1:
+		return fmt.Errorf("it has %s, but a sign-in has one target. Keep one", prose.JoinWords(targets, "and"))
+	case r.HomeTenantID != "" && r.GuestType == "":
+		return errors.New(`it has home_tenant_id, which only a guest has. Add a guest_type such as "b2bCollaborationGuest"`)
+	}
+	return nil
+}
+
+func oneText(value attr.Value) (string, error) {
+	values, isList, err := texts(value)
+	if err != nil || isList {
+		return "", errors.New("it takes one string")
+	}
+	return values[0], nil
+}
+
+// oneWord accepts any letter case, and reads "none" as the default.
+func oneWord(into *string, words []string) keyReader {
+	return func(value attr.Value) error {
+		text, err := oneText(value)
+		if err != nil {
+			return err
+		}
+		i := slices.IndexFunc(words, func(word string) bool { return strings.EqualFold(word, text) })
+		if i < 0 {
+			return fmt.Errorf("%s is not one of its values. Write %s", prose.Quote(text), prose.JoinWords(words, "or"))
+		}
+		if words[i] != "none" {
+			*into = words[i]
+		}
+		return nil
+	}
+}
+
+// adviser says what to write in place of a name.
+type adviser func(name string) string
+
+func advice(text string) adviser { return func(string) string { return text } }
+
+func adviseOnRole(name string) string {
+	if id, ok := policy.RoleTemplateID(name); ok {
+		return fmt.Sprintf("Write its template id, %q", id)
+	}
+	return fmt.Sprintf("Give each role's template id; Global Administrator is %q", access.GlobalAdministrator)
+}
+
+func adviseOnApplication(string) string {
+	return fmt.Sprintf("A sign-in goes to one application, not to a bundle or a name. Give its application id, such as %q for the Azure portal "+
+		"(in MicrosoftAdminPortals) or %q for Exchange Online (in Office365)", access.AzurePortal, access.ExchangeOnline)
+}
+
+func readID(text string, advise adviser) (string, error) {
+	if !policy.IsID(text) {
+		return "", fmt.Errorf("%s is not a GUID. %s", prose.Quote(text), advise(text))
+	}
+	return strings.ToLower(policy.BareID(text)), nil
+}
+
+func oneID(into *string, advise adviser) keyReader {
+	return func(value attr.Value) error {
+		text, err := oneText(value)
+		if err == nil {
+			*into, err = readID(text, advise)
+		}
+		return err
+	}
+}
+
+func manyIDs(into *[]string, advise adviser) keyReader {
+	return func(value attr.Value) error {
+		values, isList, err := texts(value)
+		if err != nil || !isList {
+			return errors.New("it takes a list of strings, none of them null; put a single id in brackets")
+		}
+		for _, text := range values {
+			id, err := readID(text, advise)
+			if err != nil {
+				return err
+			}
+			*into = append(*into, id)
+		}
+		return nil
+	}
+}
+
+func (r *signInReader) readContext(value attr.Value) error {
+	text, err := oneText(value)
+	if err == nil && !authenticationContext.MatchString(text) {
+		return fmt.Errorf("%s is not an id. Write one of c1 to c99", prose.Quote(text))
+	}
+	r.AuthenticationContext = text
+	return err
+}
+
+// readTrust accepts text too, which is what a map makes of a bool.
+func (r *signInReader) readTrust(value attr.Value) error {
+	text, _ := oneText(value)
+	trusted := strings.EqualFold(text, "true")
+	if !trusted && !strings.EqualFold(text, "false") {
+		return errors.New("it takes true or false")
+	}
+	r.TrustedLocation = &trusted
+	return nil
+}
+
+func (r *signInReader) readDevice(value attr.Value) (err error) {
+	r.Device, err = readDevice(value)
+	return err
+}
