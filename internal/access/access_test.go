@@ -15,7 +15,7 @@ var (
 	ana, bo, sales, admins, office, home, partner, payroll = guid(1), guid(2), guid(3), guid(4), guid(5), guid(6), guid(7), guid(8)
 
 	names = strings.NewReplacer("ANA", ana, "SALES", sales, "ADMINS", admins, "OFFICE", office, "HOME", home, "PARTNER", partner, "PAYROLL", payroll,
-		"EXCHANGE", ExchangeOnline, "TEAMS", teams[0], "AZURE", azureManagement, "ROLE", GlobalAdministrator, "'", `\"`)
+		"EXCHANGE", ExchangeOnline, "TEAMS", teams[0], "AZURE", AzureManagement, "ROLE", GlobalAdministrator, "'", `\"`)
 )
 
 // decode reads a policy for all users and applications; a repeated key replaces those.
@@ -103,8 +103,14 @@ func TestConditions(t *testing.T) {
 		{apps(`"PAYROLL"`, `"Office365"`), SignIn{}, Unknown, "Office365"},
 		{apps(`"All"`, `"Office365"`), SignIn{ApplicationID: AzurePortal}, Yes, ""},
 		{apps(`"MicrosoftAdminPortals"`, ``), SignIn{ApplicationID: AzurePortal}, Yes, ""},
-		{apps(`"MicrosoftAdminPortals"`, ``), SignIn{ApplicationID: azureManagement}, No, ""},
+		{apps(`"MicrosoftAdminPortals"`, ``), SignIn{ApplicationID: AzureManagement}, No, ""},
 		{apps(`"AZURE"`, ``), SignIn{ApplicationID: AzurePortal}, Yes, ""},
+		{apps(`"All"`, `"AZURE"`), SignIn{ApplicationID: AzurePortal}, Unknown, "not documented"},
+		{apps(`"AZURE"`, `"MicrosoftAdminPortals"`), SignIn{ApplicationID: AzurePortal}, Unknown, "not documented"},
+		{apps(`"All"`, `"MicrosoftAdminPortals"`), SignIn{ApplicationID: AzurePortal}, No, "sign-ins of their own"},
+		{apps(`"PAYROLL"`, `"Office365"`), SignIn{ApplicationID: ExchangeOnline}, No, "does not target"},
+		{`"platforms":{"includePlatforms":["all"],"excludePlatforms":["iOS"]}`, SignIn{Platform: OtherPlatform}, Yes, ""},
+		{`"platforms":{"includePlatforms":["all"],"excludePlatforms":["new"]}`, SignIn{Platform: "iOS"}, Unknown, "excludes new"},
 		{apps(`"EXCHANGE"`, ``), SignIn{ApplicationID: teams[0]}, Unknown, "Teams"},
 		{apps(`"All"`, `"TEAMS"`), SignIn{ApplicationID: teams[0]}, Unknown, "Teams"},
 		{apps(`"All"`, `"Office365"`), SignIn{ApplicationID: teams[0]}, No, ""},
@@ -127,7 +133,7 @@ func TestConditions(t *testing.T) {
 		{`"platforms":{"includePlatforms":["unknownFutureValue"]}`, SignIn{Platform: "linux"}, Unknown, "unknownFutureValue"},
 		{`"locations":{"includeLocations":["All"]}`, SignIn{}, Yes, ""},
 		{untrusted, SignIn{LocationsKnown: true}, Unknown, "does not give trusted_location."},
-		{untrusted, SignIn{TrustedLocation: new(true)}, No, "excludes the location"},
+		{untrusted, SignIn{TrustedLocation: new(true)}, No, "excludes trusted locations"},
 		{notAtOffice, SignIn{TrustedLocation: new(false)}, Unknown, "does not give location_ids."},
 		{notAtOffice, SignIn{LocationsKnown: true, LocationIDs: []string{home}}, Yes, ""},
 		{`"signInRiskLevels":["medium"]`, SignIn{SignInRisk: "high"}, No, "sign-in risk"},
@@ -232,5 +238,13 @@ func TestUndecidedOnlyWhenItMatters(t *testing.T) {
 		if got := explain(SignIn{Device: personal}, c.policies...).Verdict; got != c.want {
 			t.Errorf("%s: got %v", name, got)
 		}
+	}
+}
+
+func TestAChallengeAlwaysSaysWhatToDo(t *testing.T) {
+	e := explain(SignIn{}, decode(t, "enabled", `"locations":{"includeLocations":["AllTrusted"]}`, grant("OR", "mfa")),
+		decode(t, "enabled", `"locations":{"includeLocations":["All"],"excludeLocations":["AllTrusted"]}`, grant("OR", "mfa")))
+	if got := fmt.Sprint(e.Outcome(), e.ToDo); got != "challenged [mfa]" {
+		t.Errorf("got %s", got)
 	}
 }

@@ -6,12 +6,13 @@ import "slices"
 const (
 	// AzurePortal is also the Entra admin center, where a policy is repaired.
 	AzurePortal = "c44b4083-3bb0-49c1-b47d-974e53cbdf3c"
+	// AzureManagement is the service behind the Azure portal.
+	AzureManagement = "797f4846-ba00-4fd7-ba43-dac1f8f63013"
 	// ExchangeOnline is the mail service.
 	ExchangeOnline = "00000002-0000-0ff1-ce00-000000000000"
 	// GlobalAdministrator is the role's template id.
 	GlobalAdministrator = "62e90394-69f5-4237-9190-012177145e10"
 
-	azureManagement  = "797f4846-ba00-4fd7-ba43-dac1f8f63013"
 	sharePointOnline = "00000003-0000-0ff1-ce00-000000000000"
 	microsoftGraph   = "00000003-0000-0000-c000-000000000000"
 	intuneEnrollment = "d4ebce55-015a-49b5-a083-c84d1797ae8c"
@@ -31,7 +32,7 @@ func inOffice365(id string) Truth {
 	switch {
 	case id == ExchangeOnline || id == sharePointOnline || slices.Contains(teams, id):
 		return Yes
-	case id == AzurePortal || id == azureManagement:
+	case id == AzurePortal || id == AzureManagement:
 		return No
 	}
 	return Unknown

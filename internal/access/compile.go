@@ -53,10 +53,11 @@ func compile(p *policy.Policy, facts *factTable) *compiled {
 
 	c.conditions = append(c.conditions, compileUsers(p, facts))
 	known := []string{usersPath}
-	for _, part := range parts(p.Conditions, facts) {
+	for _, part := range parts(p, facts) {
 		path := "conditions." + part.name
 		known = append(known, path)
-		if unread := p.UnreadAt(path); unread != nil {
+		unread := slices.DeleteFunc(p.UnreadAt(path), func(unread string) bool { return slices.Contains(readInPart, unread) })
+		if len(unread) > 0 {
 			c.conditions = append(c.conditions, cannotRead(unread))
 		} else if part.condition != nil {
 			c.conditions = append(c.conditions, part.condition)
@@ -72,6 +73,15 @@ func compile(p *policy.Policy, facts *factTable) *compiled {
 	return c
 }
 
+// readInPart are the lists whose condition can be decided although some entries are not known.
+var readInPart = []string{includedApplicationsPath, excludedApplicationsPath, excludedLocationsPath}
+
+const (
+	includedApplicationsPath = "conditions.applications.includeApplications"
+	excludedApplicationsPath = "conditions.applications.excludeApplications"
+	excludedLocationsPath    = "conditions.locations.excludeLocations"
+)
+
 // part is a condition under its name in Graph; nil if it is not configured.
 type part struct {
 	name string
@@ -79,16 +89,17 @@ type part struct {
 }
 
 // parts lists every condition but users, with the costly device filter last.
-func parts(c policy.Conditions, facts *factTable) []part {
+func parts(p *policy.Policy, facts *factTable) []part {
+	c := p.Conditions
 	var flows []string
 	if c.AuthenticationFlows != nil {
 		flows = c.AuthenticationFlows.TransferMethods
 	}
 	return []part{
-		{"applications", compileTarget(c.Applications)},
+		{"applications", compileTarget(p)},
 		{"clientAppTypes", compileClientApps(c.ClientAppTypes)},
 		{"platforms", compilePlatforms(c.Platforms)},
-		{"locations", compileLocations(c.Locations, facts)},
+		{"locations", compileLocations(p, facts)},
 		{"signInRiskLevels", compileLevels("sign-in risk", c.SignInRiskLevels, policy.RiskLevels, func(w *world) string { return w.SignInRisk })},
 		{"userRiskLevels", compileLevels("user risk", c.UserRiskLevels, policy.RiskLevels, func(w *world) string { return w.UserRisk })},
 		{"insiderRiskLevels", compileLevels("insider risk", c.InsiderRiskLevels, policy.InsiderRisks, func(w *world) string { return w.InsiderRisk })},

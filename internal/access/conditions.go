@@ -88,7 +88,7 @@ func (c *clientApps) explain(w *world, result Truth) string {
 
 type platforms struct {
 	included, excluded wordSet
-	results            []Truth // by index in allPlatforms
+	results            []Truth // by index in Platforms
 	// whichever is the result for a sign-in whose platform is not known.
 	whichever Truth
 }
@@ -98,7 +98,7 @@ func compilePlatforms(p *policy.Platforms) condition {
 		return nil
 	}
 	c := &platforms{included: newWordSet(p.Include, policy.PlatformNames), excluded: newWordSet(p.Exclude, policy.PlatformNames)}
-	for _, platform := range allPlatforms {
+	for _, platform := range Platforms {
 		c.results = append(c.results, c.covers(platform))
 	}
 	c.whichever = c.results[0]
@@ -134,6 +134,10 @@ func (p *platforms) explain(w *world, result Truth) string {
 		return "it has a platform condition, and platform is not given"
 	case p.excluded.has(w.Platform) == Yes:
 		return "it excludes the platform " + w.Platform
+	case result == Unknown && p.excluded.otherwise == Unknown:
+		return "it excludes " + listed(p.excluded.words, "and") + ", which may or may not cover " + w.Platform
+	case len(p.included.words) == 0:
+		return "it includes no platform"
 	}
 	return p.included.explain("platform", w.Platform, result)
 }
@@ -143,11 +147,12 @@ type locations struct{ included, excluded places }
 type places struct {
 	all, trusted bool
 	named        []fact
-	// unread is true if an entry is neither a keyword nor an id.
+	// unread is true if an entry is neither a keyword nor an id, or is not known yet.
 	unread bool
 }
 
-func compileLocations(l *policy.Locations, facts *factTable) condition {
+func compileLocations(p *policy.Policy, facts *factTable) condition {
+	l := p.Conditions.Locations
 	if l == nil {
 		return nil
 	}
@@ -158,7 +163,9 @@ func compileLocations(l *policy.Locations, facts *factTable) condition {
 		})
 		return p
 	}
-	return &locations{included: side(l.Include, false), excluded: side(l.Exclude, true)}
+	c := &locations{included: side(l.Include, false), excluded: side(l.Exclude, true)}
+	c.excluded.unread = c.excluded.unread || p.UnreadAt(excludedLocationsPath) != nil
+	return c
 }
 
 func (p *places) has(w *world) Truth {
@@ -169,7 +176,8 @@ func (p *places) has(w *world) Truth {
 	if p.trusted {
 		result = max(result, w.ask(factTrusted))
 	}
-	if p.unread {
+	nowhere := w.LocationsKnown && len(w.LocationIDs) == 0 && w.answers[factTrusted] == No
+	if p.unread && !nowhere {
 		result = max(result, Unknown)
 	}
 	return result
@@ -183,8 +191,12 @@ func (l *locations) explain(w *world, result Truth) string {
 		return ""
 	case l.included.has(w) == No:
 		return "it does not include the location"
+	case result == No && w.firstTrue(l.excluded.named) != "":
+		return "it excludes the location " + w.firstTrue(l.excluded.named)
+	case result == No && l.excluded.all:
+		return "it excludes every location"
 	case result == No:
-		return "it excludes the location"
+		return "it excludes trusted locations"
 	}
 
 	var missing []string

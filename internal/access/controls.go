@@ -1,6 +1,7 @@
 package access
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -17,17 +18,25 @@ type controls struct {
 	operator                 string
 	block, compliant, hybrid bool
 	prompts                  []string // what a user can do on any device, such as mfa
+	maybePrompts             bool     // it has a prompt or not, depending on a value that is not known yet
 	unread                   []string
 }
 
+var promptPaths = []string{"grantControls.authenticationStrength", "grantControls.termsOfUse", "grantControls.customAuthenticationFactors"}
+
 func compileControls(p *policy.Policy) *controls {
-	c := &controls{unread: p.UnreadAt("grantControls")}
-	g := p.GrantControls
-	if g == nil && c.unread == nil {
+	unread := p.UnreadAt("grantControls")
+	if p.GrantControls == nil && unread == nil {
 		return nil
 	}
-	if g == nil {
-		return c
+	g := cmp.Or(p.GrantControls, &policy.GrantControls{})
+	c := &controls{}
+	for _, path := range unread {
+		if slices.Contains(promptPaths, path) {
+			c.maybePrompts = true
+		} else {
+			c.unread = append(c.unread, path)
+		}
 	}
 
 	c.operator = strings.ToUpper(g.Operator)
@@ -55,6 +64,11 @@ func compileControls(p *policy.Policy) *controls {
 		c.prompts = append(c.prompts, "customAuthenticationFactors")
 	}
 	slices.Sort(c.prompts)
+
+	// Grant controls are never empty, so the only one is there.
+	if c.maybePrompts && p.GrantControls == nil && c.unread == nil {
+		c.prompts = []string{strings.TrimPrefix(unread[0], "grantControls.")}
+	}
 	return c
 }
 
@@ -85,6 +99,8 @@ func (c *controls) demand(w *world) Verdict {
 	}
 	if c.prompts != nil {
 		add(surely(Challenged))
+	} else if c.maybePrompts {
+		all, one = all.and(Verdict{Best: Granted, Worst: Challenged}), one.or(Verdict{Best: Challenged, Worst: Blocked})
 	}
 	if c.unread != nil {
 		// An unread control may also be a block, which wins under either operator.
@@ -116,6 +132,8 @@ func (c *controls) explain(w *world) string {
 		return "it blocks access"
 	case outcome == Undecided && c.unread != nil:
 		return cannotRead(c.unread).why
+	case outcome == Undecided && c.maybePrompts:
+		return "one of its controls is not known yet"
 	case outcome == Undecided:
 		return "its operator is neither AND nor OR"
 	case outcome == Challenged:

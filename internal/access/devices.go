@@ -17,8 +17,11 @@ func compileDevices(d *policy.Devices) condition {
 		return nil
 	}
 	mode, rule := devicefilter.Mode(d.Filter.Mode), devicefilter.ParseStored(d.Filter.Rule)
-	if rule == nil || mode != devicefilter.Include && mode != devicefilter.Exclude {
-		return fixed{Unknown, "its device filter is not one that this provider can read"}
+	if rule == nil {
+		return fixed{Unknown, "this provider cannot read its device filter's rule; lint_rule says why"}
+	}
+	if mode != devicefilter.Include && mode != devicefilter.Exclude {
+		return fixed{Unknown, "the mode of its device filter is neither include nor exclude"}
 	}
 	if err := rule.Evaluable(); err != nil {
 		return fixed{Unknown, "in its device filter, " + err.Error()}

@@ -32,17 +32,26 @@ type Finding struct {
 func (ps *Policies) Explain(s SignIn) Explanation {
 	e := Explanation{Verdict: ps.Evaluate(s)}
 	w := ps.world(s)
+	var possible []string
 	for _, p := range ps.all {
 		f := Finding{Policy: p.source, Applies: p.applies(w)}
 		f.Reason = p.reason(w, f.Applies)
 		if p.controls != nil {
 			demand := p.controls.demand(w)
 			f.Blocks = min(p.enforced, f.Applies, demand.Blocked())
-			if min(p.enforced, f.Applies) == Yes && demand.Outcome() == Challenged && e.Best != Blocked {
+			counts := min(p.enforced, f.Applies, TruthOf(demand.Outcome() == Challenged && e.Best != Blocked))
+			if counts == Yes {
 				e.ToDo = append(e.ToDo, p.controls.toDo()...)
+			} else if counts == Unknown {
+				possible = append(possible, p.controls.toDo()...)
 			}
 		}
 		e.Policies = append(e.Policies, f)
+	}
+	// One of several policies may surely apply, though none does by itself.
+	if e.ToDo == nil && e.Outcome() == Challenged {
+		slices.Sort(possible)
+		e.ToDo = []string{strings.Join(slices.Compact(possible), " or ")}
 	}
 	slices.Sort(e.ToDo)
 	e.ToDo = slices.Compact(e.ToDo)

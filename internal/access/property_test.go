@@ -63,7 +63,7 @@ func TestOmittedKeysGiveTheRangeOfAllFillings(t *testing.T) {
 	eachCase(t, func(_ *rand.Rand, policies []*policy.Policy, s SignIn) {
 		compiled := Compile(policies)
 		all := Verdict{Best: Blocked, Worst: Granted}
-		for _, platform := range allPlatforms {
+		for _, platform := range Platforms {
 			for _, locations := range [][]string{nil, {office}, {home}, {office, home}} {
 				for _, trusted := range []bool{false, true} {
 					filled := s

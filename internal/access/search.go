@@ -2,7 +2,6 @@ package access
 
 import (
 	"cmp"
-	"slices"
 )
 
 // Policies can settle together what none settles alone: if one blocks Windows
@@ -11,8 +10,6 @@ import (
 
 // maxSteps bounds that search. Beyond it, a verdict stays undecided.
 const maxSteps = 2000
-
-var allPlatforms = append(slices.Clone(Platforms), OtherPlatform)
 
 // survey is one pass over policies.
 type survey struct {
@@ -53,7 +50,7 @@ func (w *world) survey(policies []*compiled, sure Verdict) survey {
 // eachAnswer calls try under each answer to an unknown fact, until it returns false.
 func (w *world) eachAnswer(f fact, try func() bool) {
 	if f == factPlatform {
-		for i := range allPlatforms {
+		for i := range Platforms {
 			w.platform = i
 			if !try() {
 				break

@@ -38,7 +38,7 @@ type SignIn struct {
 // The words that a sign-in can use, where they differ from a policy's.
 var (
 	ClientApps  = []string{browser, "mobileAppsAndDesktopClients", activeSync, easSupported, "other"}
-	Platforms   = []string{"windows", "macOS", "iOS", "android", "linux", "windowsPhone"}
+	Platforms   = []string{"windows", "macOS", "iOS", "android", "linux", "windowsPhone", OtherPlatform}
 	UserActions = []string{registerSecurityInfo, "urn:user:registerdevice"}
 )
 
@@ -49,7 +49,7 @@ const (
 	registerSecurityInfo = "urn:user:registersecurityinfo"
 
 	// OtherPlatform is a user agent that Entra does not recognise.
-	OtherPlatform = "an unrecognised platform"
+	OtherPlatform = "unrecognized"
 )
 
 // IsLegacy reports whether the client uses legacy authentication.

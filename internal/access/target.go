@@ -19,14 +19,17 @@ type target struct {
 type applicationSet struct {
 	all, office365, adminPortals bool
 	ids                          []string
-	unread                       []string // keywords that are new to us
+	unread                       []string // keywords that are new to us, and lists that are not known yet
 }
 
-func compileTarget(a policy.Applications) condition {
+func compileTarget(p *policy.Policy) condition {
+	a := p.Conditions.Applications
 	t := &target{
 		included: compileApplications(a.Include), excluded: compileApplications(a.Exclude),
 		userActions: a.UserActions, contexts: a.AuthenticationContexts, filter: a.Filter,
 	}
+	t.included.unread = append(t.included.unread, p.UnreadAt(includedApplicationsPath)...)
+	t.excluded.unread = append(t.excluded.unread, p.UnreadAt(excludedApplicationsPath)...)
 	t.everything = t.included.all && t.excluded.isEmpty() && t.filter == nil
 	return t
 }
@@ -54,11 +57,7 @@ func (s *applicationSet) isEmpty() bool {
 }
 
 func (s *applicationSet) has(id string, w *world) Truth {
-	switch {
-	case s.all || slices.Contains(s.ids, id) || s.adminPortals && slices.Contains(AdminPortals, id):
-		return Yes
-	// Microsoft, "Targeting resources": Azure management is a grouping that has the portal in it.
-	case id == AzurePortal && slices.Contains(s.ids, azureManagement):
+	if s.all || slices.Contains(s.ids, id) || s.adminPortals && slices.Contains(AdminPortals, id) {
 		return Yes
 	}
 	result := No
@@ -117,10 +116,28 @@ func (t *target) test(w *world) Truth {
 	}
 
 	result := t.covers(w.ApplicationID, w)
+	if w.ApplicationID == AzurePortal {
+		return t.throughAzureManagement(result, w)
+	}
 	for _, service := range dependencies(w.ApplicationID) {
 		result = max(result, min(Unknown, t.covers(service, w)))
 	}
 	return result
+}
+
+// throughAzureManagement allows for Microsoft's word that a policy on Azure
+// management is enforced on the portal too. It says nothing of exclusions.
+func (t *target) throughAzureManagement(portal Truth, w *world) Truth {
+	included, excluded := slices.Contains(t.included.ids, AzureManagement), slices.Contains(t.excluded.ids, AzureManagement)
+	switch {
+	case excluded:
+		return min(portal, Unknown)
+	case included && t.excluded.has(AzurePortal, w) == No:
+		return t.covers(AzureManagement, w)
+	case included:
+		return Unknown
+	}
+	return portal
 }
 
 func (t *target) explain(w *world, result Truth) string {
@@ -132,16 +149,20 @@ func (t *target) explain(w *world, result Truth) string {
 		return "it does not target this user action"
 	case result == No && w.AuthenticationContext != "":
 		return "it does not target this authentication context"
-	case result == No && t.excluded.has(w.ApplicationID, w) == Yes:
-		return "it excludes the application"
-	case result == No:
+	case result == No && (t.included.has(w.ApplicationID, w) == No || t.excluded.has(w.ApplicationID, w) != Yes):
 		return "it does not target the application"
+	case result == No && t.included.all && slices.Contains(AdminPortals, w.ApplicationID):
+		return "it excludes the portal, though the services behind it, such as Azure management, are sign-ins of their own"
+	case result == No:
+		return "it excludes the application"
 	case unread != nil:
 		return cannotRead(unread).why
 	case w.ApplicationID == "":
 		return "it covers all applications but some, and the sign-in names none"
 	case w.ApplicationID == microsoftGraph:
 		return "Microsoft Graph is judged by the services behind the scopes that a client asks for"
+	case w.ApplicationID == AzurePortal && t.filter == nil:
+		return "it excludes one of the Azure portal and Azure management, and whether the other still brings the portal into scope is not documented"
 	case t.covers(w.ApplicationID, w) == No:
 		return "it targets Exchange or SharePoint, whose policies a sign-in to Teams may meet too"
 	case t.filter != nil:

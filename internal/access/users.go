@@ -10,7 +10,10 @@ import (
 const usersPath = "conditions.users"
 
 // users is the condition on who signs in. Exclusion beats inclusion.
-type users struct{ included, excluded people }
+type users struct {
+	included, excluded people
+	forOthers          bool // the policy also names identities that are not users
+}
 
 // people is one side of the condition.
 type people struct {
@@ -23,6 +26,7 @@ type people struct {
 	// unread lists the parts that may name more than they show.
 	unread                                               []string
 	unreadUsers, unreadGroups, unreadRoles, unreadGuests bool
+	unreadAnyone                                         bool
 }
 
 func compileUsers(p *policy.Policy, facts *factTable) condition {
@@ -45,8 +49,9 @@ func compileUsers(p *policy.Policy, facts *factTable) condition {
 		return side
 	}
 	return &users{
-		included: side("include", u.IncludeUsers, u.IncludeGroups, u.IncludeRoles, u.IncludeGuests),
-		excluded: side("exclude", u.ExcludeUsers, u.ExcludeGroups, u.ExcludeRoles, u.ExcludeGuests),
+		forOthers: p.Conditions.ClientApplications != nil || p.UnreadAt("conditions.clientApplications") != nil || p.UnreadAt("conditions.agents") != nil,
+		included:  side("include", u.IncludeUsers, u.IncludeGroups, u.IncludeRoles, u.IncludeGuests),
+		excluded:  side("exclude", u.ExcludeUsers, u.ExcludeGroups, u.ExcludeRoles, u.ExcludeGuests),
 	}
 }
 
@@ -59,6 +64,9 @@ func (p *people) noteUnread(verb string, paths []string) {
 		}
 		p.unread = append(p.unread, path)
 		switch list {
+		case "Users":
+			p.unreadUsers = true
+			p.unreadAnyone = p.unreadAnyone || verb == "include" // it may say All
 		case "Groups":
 			p.unreadGroups = true
 		case "Roles":
@@ -66,7 +74,7 @@ func (p *people) noteUnread(verb string, paths []string) {
 		case "GuestsOrExternalUsers":
 			p.unreadGuests = true
 		default:
-			p.unreadUsers = true
+			p.unreadAnyone = true
 		}
 	}
 }
@@ -87,7 +95,8 @@ func (p *people) has(w *world) Truth {
 
 // mayHave reports whether an unread part could name the user.
 func (p *people) mayHave(w *world) bool {
-	return p.unreadUsers ||
+	return p.unreadAnyone ||
+		p.unreadUsers && (w.UserID != "" || w.GuestType != "") ||
 		p.unreadGroups && (len(w.GroupIDs) > 0 || w.MembershipsUnknown) ||
 		p.unreadRoles && (len(w.RoleIDs) > 0 || w.MembershipsUnknown) ||
 		p.unreadGuests && w.GuestType != ""
@@ -127,6 +136,8 @@ func (u *users) test(w *world) Truth {
 
 func (u *users) explain(w *world, result Truth) string {
 	switch {
+	case u.included.has(w) == No && u.forOthers:
+		return "it is for workload identities or agents, and does not include the user"
 	case u.included.has(w) == No:
 		return "it does not include the user"
 	case result == No:

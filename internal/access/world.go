@@ -88,7 +88,7 @@ type world struct {
 	device                  *devicefilter.Folded
 	compliant, hybridJoined bool
 	legacy                  bool
-	platform                int // its index in allPlatforms, or -1
+	platform                int // its index in Platforms, or -1
 
 	open  openFacts
 	steps int
@@ -105,7 +105,7 @@ func (ps *Policies) world(s SignIn) *world {
 	}
 	w := &world{SignIn: s, table: &ps.facts, answers: make([]Truth, len(ps.facts.info)), device: s.Device.Folded()}
 	w.legacy = s.IsLegacy()
-	w.platform = slices.Index(allPlatforms, s.Platform)
+	w.platform = slices.Index(Platforms, s.Platform)
 	if d := s.Device; d != nil {
 		w.compliant = strings.EqualFold(d.Get(devicefilter.IsCompliant), "True")
 		w.hybridJoined = strings.EqualFold(d.Get(devicefilter.TrustType), "ServerAD")

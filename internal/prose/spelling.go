@@ -59,13 +59,13 @@ func Closest(text string, names []string) int {
 }
 
 // Nearest returns the name that is most like the text, however far off. One
-// that holds the text, or is held by it, comes first.
+// that the text abbreviates, or that it holds, comes first.
 func Nearest(text string, names []string) string {
 	typed := Squash(Shorten(text, 40))
 	distance := func(name string) int {
 		name = Squash(name)
 		d := EditDistance(typed, name)
-		if d > 2 && !strings.Contains(name, typed) && !strings.Contains(typed, name) {
+		if d > 2 && d != len(name)-len(typed) && !strings.Contains(typed, name) {
 			d += len(typed) + len(name)
 		}
 		return d

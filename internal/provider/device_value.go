@@ -69,6 +69,14 @@ var otherGraphProperties = strings.Fields(strings.ToLower(`id accountEnabled alt
 	onPremisesLastSyncDateTime onPremisesSecurityIdentifier onPremisesSyncEnabled registrationDateTime sourceType
 	extensions memberOf registeredOwners registeredUsers transitiveMemberOf`))
 
+func attributeNames() []string {
+	var names []string
+	for a := range devicefilter.AttributeCount {
+		names = append(names, a.String())
+	}
+	return names
+}
+
 func underlying(value attr.Value) attr.Value {
 	if dynamic, ok := value.(types.Dynamic); ok && !dynamic.IsNull() {
 		return dynamic.UnderlyingValue()
@@ -156,7 +164,7 @@ func (r *deviceReader) member(key string, value attr.Value) error {
 		r.fromGraph = true
 		return nil
 	case !isAttribute:
-		return errors.New("this is neither an attribute of rules nor a property of a Graph device; check its spelling")
+		return fmt.Errorf("this is neither an attribute of rules nor a property of a Graph device; the nearest attribute is %s", prose.Nearest(key, attributeNames()))
 	}
 	if value.IsNull() {
 		return nil
@@ -167,6 +175,8 @@ func (r *deviceReader) member(key string, value attr.Value) error {
 	r.given[name] = key
 	values, isList, err := texts(value)
 	switch spec := a.Spec(); {
+	case err != nil && spec.Kind == devicefilter.Boolean:
+		return errors.New("it takes true or false")
 	case err != nil:
 		return err
 	case isList && spec.Kind != devicefilter.Collection:

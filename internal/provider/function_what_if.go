@@ -44,7 +44,7 @@ func whatIfFunction() function.Function {
 					MarkdownDescription: "A list or map of whole `entra_conditional_access_policy` or `azuread_conditional_access_policy` resources, " +
 						"or of elements of `entra_conditional_access_policies.policies`.",
 				},
-				function.DynamicParameter{Name: "sign_in", MarkdownDescription: "An object that [describes the sign-in](../guides/what-if.md#the-sign-in)."},
+				function.DynamicParameter{Name: "sign_in", AllowUnknownValues: true, MarkdownDescription: "An object that [describes the sign-in](../guides/what-if.md#the-sign-in)."},
 			},
 			Return: function.ObjectReturn{AttributeTypes: whatIfTypes},
 		},
@@ -58,7 +58,7 @@ func runWhatIf(ctx context.Context, arguments function.ArgumentsData) (types.Obj
 	if failure := arguments.Get(ctx, &policiesArgument, &signInArgument); failure != nil {
 		return unknown, failure
 	}
-	signIn, err := readSignIn(signInArgument)
+	signIn, known, err := readSignIn(ctx, signInArgument)
 	if err != nil {
 		return unknown, argumentError(1, err)
 	}
@@ -79,6 +79,9 @@ func runWhatIf(ctx context.Context, arguments function.ArgumentsData) (types.Obj
 	policies := make([]*policy.Policy, len(values))
 	for i, value := range values {
 		policies[i] = value.Policy
+	}
+	if !known {
+		return unknown, nil
 	}
 	return whatIfResult(values, access.Compile(policies).Explain(signIn)), nil
 }
@@ -122,7 +125,7 @@ func whatIfResult(values []policyValue, e access.Explanation) types.Object {
 	for i, value := range values {
 		finding := e.Policies[i]
 		incomplete := value.unknown.touch("state", "conditions", "grant_controls", "unmanaged_settings")
-		pending = pending || incomplete && finding.Applies != access.No
+		pending = pending || incomplete && finding.Applies != access.No && value.State != policy.StateReportOnly
 
 		applies := types.BoolValue(finding.Applies == access.Yes)
 		if finding.Applies == access.Unknown && incomplete {

@@ -48,6 +48,33 @@ resource "terraform_data" "unset" { input = "" }
 	w.apply().has(`a = "blocked"`, `b = "granted"`)
 }
 
+func TestWhatIfSeesThroughIDsThatDoNotExistYet(t *testing.T) {
+	w := newWorkspace(t)
+	const unknown = "terraform_data.new.id"
+	config := `resource "terraform_data" "new" {}` + "\n"
+	var wanted []string
+	for i, c := range []struct {
+		policy             policyConfig
+		signIn, part, want string
+	}{
+		{policyConfig{users: "included_users = [\"All\"]\nexcluded_users = [" + unknown + "]"}, toPortal, "outcome", `"challenged"`},
+		{policyConfig{users: "included_users = [" + unknown + "]"}, toPortal, "outcome", "(known after apply)"},
+		{policyConfig{conditions: "locations {\nincluded_locations = [\"All\"]\nexcluded_locations = [" + unknown + "]\n}"}, toPortal + ", location_ids = [], trusted_location = false", "outcome", `"challenged"`},
+		{policyConfig{control: "grant_controls {\noperator = \"OR\"\nterms_of_use = [" + unknown + "]\n}"}, toPortal, "outcome", `"challenged"`},
+		{policyConfig{control: "grant_controls {\noperator = \"OR\"\nauthentication_strength_policy_id = " + unknown + "\n}"}, toPortal, "outcome", `"challenged"`},
+		{policyConfig{applications: "included_applications = [" + unknown + "]"}, `user_action = "urn:user:registerdevice"`, "outcome", `"granted"`},
+		{policyConfig{applications: "included_applications = [" + unknown + "]"}, toPortal, "outcome", "(known after apply)"},
+		{policyConfig{state: "enabledForReportingButNotEnforced", users: "included_users = [" + unknown + "]"}, toPortal, "remaining_controls", "[]"},
+		{policyConfig{}, toPortal + ", user_id = " + unknown, "outcome", "(known after apply)"},
+	} {
+		c.policy.label = fmt.Sprint("p", i)
+		config += c.policy.String() + ask(c.policy.label, "["+policyType+"."+c.policy.label+"]", c.signIn, c.part)
+		wanted = append(wanted, c.policy.label+" = "+c.want)
+	}
+	w.set("%s", config)
+	w.run("plan").has(wanted...)
+}
+
 func TestWhatIfNeverTakesAnUnmodelledConditionForAbsent(t *testing.T) {
 	w := newWorkspace(t)
 	id := w.plant("block", `{"displayName":"Ours","conditions":{"platforms":{"includePlatforms":["iOS"]}}}`)
@@ -71,6 +98,10 @@ func TestWhatIfErrorsGiveTheFix(t *testing.T) {
 	for _, cases := range [][][3]string{{
 		{"[]", toPortal + `, groups = []`, "The nearest is group_ids"},
 		{"[]", toPortal + `, user_action = "urn:user:registerdevice"`, "has application_id and user_action, but a sign-in has one target"},
+		{"[]", `app_id = "a"`, "The nearest is application_id"},
+		{"[]", toPortal + `, isCompliant = true`, "Put it in device"},
+		{"[]", toPortal + `, user_id = uuid(), platform = "win"`, "Write windows"},
+		{`[{ state = "enabled", conditions = [], grant_control = [] }]`, toPortal, "neither grant_controls nor"},
 		{"[]", ``, "it has no target"},
 		{"[]", `application_id = "Office365"`, access.ExchangeOnline},
 		{"[]", toPortal + `, role_ids = ["Global Admin"]`, `Write its template id, "` + access.GlobalAdministrator},

@@ -84,6 +84,11 @@ func policyAttributes(value tftypes.Value) (map[string]tftypes.Value, error) {
 	if _, ok := attributes["conditions"]; !ok {
 		return nil, errors.New("it has no conditions. Pass " + whatAPolicyIs + "; turn a resource with for_each into a list by values()")
 	}
+	_, grants := attributes["grant_controls"]
+	_, limits := attributes["session_controls"]
+	if !grants && !limits {
+		return nil, errors.New("it has neither grant_controls nor session_controls. Pass " + whatAPolicyIs)
+	}
 	return maps.Clone(attributes), nil
 }
 

@@ -1,6 +1,7 @@
 package provider
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -11,6 +12,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/attr"
 
 	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
 )
@@ -18,7 +20,8 @@ import (
 // signInReader fills in a sign-in from an object.
 type signInReader struct {
 	access.SignIn
-	given map[string]bool // the keys that are not null
+	given      map[string]bool // the keys that are not null
+	incomplete bool            // some value is not known yet
 }
 
 type keyReader func(attr.Value) error
@@ -47,19 +50,42 @@ func (r *signInReader) keys() map[string]keyReader {
 	}
 }
 
-// readSignIn reads the argument of what_if.
-func readSignIn(value attr.Value) (access.SignIn, error) {
+// readSignIn reads the argument of what_if. It checks what is known of one that is not wholly known.
+func readSignIn(ctx context.Context, value attr.Value) (s access.SignIn, known bool, err error) {
 	var r signInReader
-	if err := r.read(value, r.keys()); err != nil {
-		return access.SignIn{}, err
+	if err := r.read(ctx, value, r.keys()); err != nil {
+		return s, false, err
 	}
-	if r.ApplicationID+r.UserAction+r.AuthenticationContext == "" {
-		return access.SignIn{}, fmt.Errorf("it has no target. Give one of application_id, user_action and authentication_context; the Azure portal is %q", access.AzurePortal)
+	if !r.incomplete && !r.hasTarget() {
+		return s, false, fmt.Errorf("it has no target. Give one of application_id, user_action and authentication_context; the Azure portal is %q", access.AzurePortal)
 	}
-	return r.SignIn, nil
+	return r.SignIn, !r.incomplete, nil
 }
 
-func (r *signInReader) read(value attr.Value, keys map[string]keyReader) error {
+func (r *signInReader) hasTarget() bool {
+	return r.ApplicationID+r.UserAction+r.AuthenticationContext != ""
+}
+
+func isWhollyKnown(ctx context.Context, value attr.Value) bool {
+	raw, err := value.ToTerraformValue(ctx)
+	return err == nil && raw.IsFullyKnown()
+}
+
+func unknownKey(key string, known []string) error {
+	hint := "The nearest is " + prose.Nearest(key, known)
+	if _, ok := devicefilter.LookupAttribute(prose.Squash(key)); ok {
+		hint = "Put it in device = { ... }"
+	} else if slices.Contains([]string{"ip", "ipaddress", "country"}, prose.Squash(key)) {
+		hint = "Give the named locations that it falls in as location_ids"
+	}
+	return fmt.Errorf("%s is not a key of a sign-in. %s; the keys are %s", prose.Quote(key), hint, prose.JoinWords(known, "and"))
+}
+
+func (r *signInReader) read(ctx context.Context, value attr.Value, keys map[string]keyReader) error {
+	if value.IsUnknown() || underlying(value).IsUnknown() {
+		r.incomplete = true
+		return nil
+	}
 	members, ok := entries(value)
 	if !ok || underlying(value).IsNull() {
 		return fmt.Errorf("it must be an object such as { user_id = ..., application_id = %q }", access.AzurePortal)
@@ -69,9 +95,11 @@ func (r *signInReader) read(value attr.Value, keys map[string]keyReader) error {
 	for _, key := range slices.Sorted(maps.Keys(members)) {
 		read, ok := keys[key]
 		if !ok {
-			known := slices.Sorted(maps.Keys(keys))
-			return fmt.Errorf("%s is not a key of a sign-in. The nearest is %s; the keys are %s",
-				prose.Quote(key), prose.Nearest(key, known), prose.JoinWords(known, "and"))
+			return unknownKey(key, slices.Sorted(maps.Keys(keys)))
+		}
+		if !isWhollyKnown(ctx, members[key]) {
+			r.incomplete = true
+			continue
 		}
 		member := underlying(members[key])
 		if member.IsNull() {
@@ -88,7 +116,7 @@ func (r *signInReader) read(value attr.Value, keys map[string]keyReader) error {
 	switch {
 	case len(targets) > 1:
 		return fmt.Errorf("it has %s, but a sign-in has one target. Keep one", prose.JoinWords(targets, "and"))
-	case r.HomeTenantID != "" && r.GuestType == "":
+	case r.HomeTenantID != "" && r.GuestType == "" && !r.incomplete:
 		return errors.New(`it has home_tenant_id, which only a guest has. Add a guest_type such as "b2bCollaborationGuest"`)
 	}
 	return nil

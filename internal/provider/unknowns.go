@@ -51,12 +51,15 @@ func (u unknowns) except(parts ...string) unknowns {
 var graphPaths = map[string]string{
 	"conditions":              "conditions",
 	"conditions.applications": "conditions.applications",
+	"conditions.applications.excluded_applications":      "conditions.applications.excludeApplications",
+	"conditions.applications.included_applications":      "conditions.applications.includeApplications",
 	"conditions.authentication_flow_transfer_methods":    "conditions.authenticationFlows",
 	"conditions.client_app_types":                        "conditions.clientAppTypes",
 	"conditions.client_applications":                     "conditions.clientApplications",
 	"conditions.devices":                                 "conditions.devices",
 	"conditions.insider_risk_levels":                     "conditions.insiderRiskLevels",
 	"conditions.locations":                               "conditions.locations",
+	"conditions.locations.excluded_locations":            "conditions.locations.excludeLocations",
 	"conditions.platforms":                               "conditions.platforms",
 	"conditions.service_principal_risk_levels":           "conditions.servicePrincipalRiskLevels",
 	"conditions.sign_in_risk_levels":                     "conditions.signInRiskLevels",
@@ -71,6 +74,9 @@ var graphPaths = map[string]string{
 	"conditions.users.included_roles":                    "conditions.users.includeRoles",
 	"conditions.users.included_users":                    "conditions.users.includeUsers",
 	"grant_controls":                                     "grantControls",
+	"grant_controls.authentication_strength_policy_id":   "grantControls.authenticationStrength",
+	"grant_controls.custom_authentication_factors":       "grantControls.customAuthenticationFactors",
+	"grant_controls.terms_of_use":                        "grantControls.termsOfUse",
 }
 
 // inGraph returns the unknown conditions and grant controls, for Policy.Unread.
