@@ -9,6 +9,12 @@ import (
 func (s *Server) routeControls() {
 	s.routes.HandleFunc("PUT /_sim/behaviour", control(s.SetBehaviour))
 	s.routes.HandleFunc("POST /_sim/faults", control(func(faults []Fault) { s.Inject(faults...) }))
+	s.routes.HandleFunc("PUT /_sim/directory", control(s.SetDirectory))
+	s.routes.HandleFunc("POST /_sim/activity", control(func(byIndex map[int]Activity) {
+		for index, activity := range byIndex {
+			s.SetActivity(index, activity)
+		}
+	}))
 	s.routes.HandleFunc("GET /_sim/requests", func(w http.ResponseWriter, _ *http.Request) {
 		send(w, reply(http.StatusOK, s.Requests()), "")
 	})

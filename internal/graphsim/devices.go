@@ -15,6 +15,10 @@ import (
 
 func (s *Server) deviceAsOf(index int, t time.Time) Device {
 	d := s.Device(index)
+	if activity, ok := s.activity[index]; ok {
+		d.Activity = activity
+	}
+	d.lastSignIn = s.started.Add(-time.Duration(d.IdleDays) * 24 * time.Hour)
 	if h := s.tags[index]; h != nil {
 		for name, value := range h.asOf(t) {
 			d.Tags[tagNumber(name)-1], _ = value.(string)
@@ -45,6 +49,13 @@ func (s *Server) SetTag(index int, name, value string) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.writeTags(index, Object{name: value})
+}
+
+// SetActivity disables or enables a device, and dates its last sign-in.
+func (s *Server) SetActivity(index int, activity Activity) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.activity[index] = activity
 }
 
 func (s *Server) writeTags(index int, changes Object) {

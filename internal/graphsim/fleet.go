@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"strconv"
 	"strings"
+	"time"
 )
 
 const (
@@ -21,6 +22,15 @@ type Device struct {
 	Compliant, Managed          *bool
 	PhysicalIDs, SystemLabels   []string
 	Tags                        [15]string
+	Activity
+
+	lastSignIn time.Time
+}
+
+// Activity says whether a device is in use.
+type Activity struct {
+	Disabled bool
+	IdleDays int // from its last sign-in to the start of the simulator
 }
 
 func oneOf(r *rand.Rand, choices ...string) string { return choices[r.IntN(len(choices))] }
@@ -83,6 +93,7 @@ var kinds = []struct {
 	{"OLD", 15, func(d *Device, r *rand.Rand) { // Windows 7 and 8.1
 		d.windows(r, "ServerAd")
 		d.Version = oneOf(r, "6.1.7601.24546", "6.3.9600.20778")
+		d.IdleDays = 200 * r.IntN(2)
 	}},
 	{"BYOD", 75, func(d *Device, r *rand.Rand) { // registered only
 		d.windows(r, "Workplace")
@@ -161,6 +172,12 @@ func (d *Device) appendJSON(out []byte, selected func(string) bool) []byte {
 			}
 			out = append(out, ']')
 		}
+	}
+	if name("accountEnabled") {
+		out = strconv.AppendBool(out, !d.Disabled)
+	}
+	if name("approximateLastSignInDateTime") {
+		out = append(d.lastSignIn.AppendFormat(append(out, '"'), time.RFC3339), '"')
 	}
 	if name("extensionAttributes") {
 		for i, tag := range d.Tags {

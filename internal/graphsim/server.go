@@ -42,17 +42,23 @@ type Request struct {
 type Server struct {
 	config Config
 	routes *http.ServeMux
+	// serving keeps the next request out until afterWrite has seen this one.
+	serving sync.Mutex
 
-	mu        sync.Mutex
-	random    *rand.Rand
-	behaviour Behaviour
-	faults    []*Fault
-	log       []Request
-	policies  []*policy
-	tags      map[int]*history // by device index
-	tokens    map[string]time.Time
-	bucket    bucket
-	staleTurn bool
+	mu         sync.Mutex
+	random     *rand.Rand
+	behaviour  Behaviour
+	faults     []*Fault
+	log        []Request
+	policies   []*policy
+	tags       map[int]*history // by device index
+	activity   map[int]Activity // likewise
+	directory  Directory
+	started    time.Time
+	afterWrite func(Request)
+	tokens     map[string]time.Time
+	bucket     bucket
+	staleTurn  bool
 }
 
 // New returns a tenant with no policies.
@@ -62,7 +68,7 @@ func New(config Config) *Server {
 	}
 	s := &Server{
 		config: config, routes: http.NewServeMux(), random: rand.New(rand.NewPCG(config.Seed, 1)),
-		tags: map[int]*history{}, tokens: map[string]time.Time{},
+		tags: map[int]*history{}, tokens: map[string]time.Time{}, activity: map[int]Activity{}, started: config.Clock.Now().UTC(),
 	}
 	const policies = "/v1.0/identity/conditionalAccess/policies"
 	const readPolicies, writePolicies = "Policy.Read.All", "Policy.ReadWrite.ConditionalAccess"
@@ -76,6 +82,8 @@ func New(config Config) *Server {
 	s.route("GET /v1.0/devices/{id}", "Device.Read.All", s.getDevice)
 	s.route("GET /v1.0/{key}", "Device.Read.All", s.getDevice)
 	s.route("PATCH /v1.0/devices/{id}", "Device.ReadWrite.All", s.tagDevice)
+	s.route("POST /v1.0/users/{id}/checkMemberGroups", "GroupMember.Read.All", s.checkMemberGroups)
+	s.route("GET /v1.0/roleManagement/directory/roleAssignments", "RoleManagement.Read.Directory", s.listRoleAssignments)
 	s.route("GET /{tenant}/v2.0/.well-known/openid-configuration", "", s.describeLogin)
 	s.route("POST /{tenant}/oauth2/v2.0/token", "", s.issueToken)
 	s.routeControls()
@@ -136,11 +144,18 @@ func (s *Server) route(pattern, permission string, handle func(request) response
 		if raw.Body != nil {
 			r.body, _ = io.ReadAll(raw.Body)
 		}
+		s.serving.Lock()
 		s.mu.Lock()
 		answer := s.answer(&r, permission, handle)
-		s.log = append(s.log, Request{raw.Method, raw.Host, raw.URL.Path, string(r.body), answer.status})
-		latency := s.behaviour.PageLatency
+		entry := Request{raw.Method, raw.Host, raw.URL.Path, string(r.body), answer.status}
+		s.log = append(s.log, entry)
+		latency, observe := s.behaviour.PageLatency, s.afterWrite
 		s.mu.Unlock()
+		if observe != nil && raw.Method != http.MethodGet {
+			observe(entry)
+		}
+		s.serving.Unlock()
+
 		if raw.URL.Path == "/v1.0/devices" && s.config.Clock.Sleep(raw.Context(), latency-s.now().Sub(started)) != nil {
 			return
 		}
@@ -167,6 +182,14 @@ func (s *Server) answer(r *request, permission string, handle func(request) resp
 
 // ServeHTTP implements http.Handler.
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.routes.ServeHTTP(w, r) }
+
+// AfterWrite has observe called after each request but a GET, before it is
+// answered and before any other is served.
+func (s *Server) AfterWrite(observe func(Request)) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.afterWrite = observe
+}
 
 // Requests returns the log and clears it.
 func (s *Server) Requests() []Request {

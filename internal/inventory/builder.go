@@ -50,17 +50,19 @@ type Builder struct {
 
 // NewBuilder starts a fleet. source is a file's name, or "" for Graph.
 func NewBuilder(source string) *Builder {
-	return &Builder{
-		fleet: &Fleet{Source: source, rows: map[guid]int32{}, conflicting: map[int]bool{}},
-		limit: maxRecords,
+	fleet := &Fleet{Source: source, rows: map[guid]int32{}, conflicting: map[int]bool{}}
+	for f := range fieldCount {
+		fleet.columns[f] = &column{}
 	}
+	return &Builder{fleet: fleet, limit: maxRecords}
 }
 
 // Len returns the number of devices so far.
 func (b *Builder) Len() int { return b.fleet.size }
 
 func (b *Builder) count(t *tally) {
-	if t.count++; t.count == 1 {
+	t.count++
+	if t.count == 1 {
 		t.first = b.position()
 	}
 }
@@ -86,6 +88,8 @@ func (b *Builder) put(f field, column string, text []byte, verbatim bool) {
 	b.present |= 1 << f
 	switch kind := f.kind(); {
 	case len(text) == 0:
+	case f == lastSignIn:
+		b.record[f] = appendDay(b.record[f][:0], text)
 	case isTypeName(text):
 		b.loseValue(f, column, text, "which PowerShell writes in place of the values")
 	case kind == devicefilter.Collection:
@@ -156,7 +160,7 @@ func (b *Builder) commit() error {
 	f := b.fleet
 	if row, ok := f.rows[id]; ok {
 		b.count(&b.repeated)
-		for name, text := range b.record {
+		for name, text := range b.record[:accountEnabled] {
 			if f.columns[name].get(int(row)) != string(text) {
 				f.conflicting[int(row)] = true
 				b.count(&b.conflicting)
@@ -165,7 +169,9 @@ func (b *Builder) commit() error {
 		}
 		return nil
 	}
-	for name, text := range b.record {
+	object, _ := parseGUID(b.record[objectID])
+	f.objectIDs = append(f.objectIDs, object)
+	for name, text := range b.record[:objectID] {
 		if len(text) > 0 {
 			f.columns[name].set(f.size, text)
 		}

@@ -70,9 +70,12 @@ func parseHeader(names []string) (csvHeader, error) {
 		if a, isAlias := columnAliases[key]; isAlias {
 			f, ok = field(a), true
 		}
+		if key == "objectid" {
+			f, ok = objectID, true
+		}
 		if slices.Contains(entraIDColumns, key) {
 			f = deviceID
-		} else if !ok || f == deviceID && h.intune {
+		} else if !ok || f == deviceID && h.intune || f >= accountEnabled && slices.Contains(h.fields, f) {
 			f = fieldCount
 		}
 		if other := slices.Index(h.fields, f); other >= 0 && f != fieldCount {
@@ -145,7 +148,9 @@ func (b *Builder) readCSV(in *bufio.Reader, onRecord func()) error {
 		case err != nil:
 			return err
 		case header.fields == nil:
-			if header, err = parseHeader(cells); header.intune {
+			header, err = parseHeader(cells)
+			b.fleet.fromIntune = header.intune
+			if header.intune {
 				b.fleet.Partial = "An Intune export holds enrolled devices only, with Intune's names for operating systems; the directory has more."
 			}
 		case isBlank(cells) || slices.Equal(cells, header.names):

@@ -7,33 +7,42 @@ import (
 	"terraform-provider-entra/internal/prose"
 )
 
-// field is something read from a source: an attribute of rules, or isManaged.
+// field is something read from a source: an attribute of rules, or one of these.
 type field uint8
 
 const (
-	isManaged  = field(devicefilter.AttributeCount)
-	fieldCount = isManaged + 1
-	deviceID   = field(devicefilter.DeviceID)
+	isManaged = field(devicefilter.AttributeCount) + iota
+	// No rule needs the fields from here on, so a source may lack them.
+	accountEnabled
+	lastSignIn
+	objectID
+	fieldCount
+
+	deviceID = field(devicefilter.DeviceID)
 )
 
 // attribute returns the attribute whose kind and values the field has.
 func (f field) attribute() devicefilter.Attribute {
-	if f == isManaged {
+	switch f {
+	case isManaged, accountEnabled:
 		return devicefilter.IsCompliant
+	case lastSignIn, objectID:
+		return devicefilter.DisplayName
+	default:
+		return devicefilter.Attribute(f)
 	}
-	return devicefilter.Attribute(f)
 }
 
 func (f field) kind() devicefilter.Kind { return f.attribute().Spec().Kind }
 
 func (f field) String() string {
-	if f == isManaged {
-		return "isManaged"
+	if f >= isManaged {
+		return [...]string{"isManaged", "accountEnabled", "approximateLastSignInDateTime", "id"}[f-isManaged]
 	}
 	return f.attribute().String()
 }
 
-type fieldSet uint32
+type fieldSet uint64
 
 const (
 	allFields       = fieldSet(1)<<fieldCount - 1
@@ -53,7 +62,7 @@ var fieldsByName = func() map[string]field {
 
 // GraphProperties lists what to $select for a complete fleet.
 func GraphProperties() []string {
-	properties := []string{"id", "extensionAttributes"}
+	properties := []string{"extensionAttributes"}
 	for f := range fieldCount {
 		if !extensionFields.has(f) {
 			properties = append(properties, f.String())

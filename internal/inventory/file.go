@@ -56,13 +56,17 @@ func readFile(ctx context.Context, name string, limit limits) (*Fleet, error) {
 
 	b := NewBuilder(name)
 	b.limit = limit.records
+	if info, err := file.Stat(); err == nil {
+		b.fleet.Saved = info.ModTime()
+	}
 	head, err := text.Peek(headerSearch)
 	switch head = bytes.TrimSpace(head); {
 	case err != nil && !errors.Is(err, io.EOF):
 	case len(head) == 0:
 		err = errors.New(`it is empty. An export of no devices is {"value": []}`)
 	case head[0] == '{' || head[0] == '[':
-		if err = b.readJSON(text, metered.nextRecord); err == nil {
+		err = b.readJSON(text, metered.nextRecord)
+		if err == nil {
 			err = b.checkPages()
 		}
 	default:

@@ -7,6 +7,7 @@ import (
 	"iter"
 	"slices"
 	"strings"
+	"time"
 
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/prose"
@@ -20,10 +21,14 @@ type Fleet struct {
 	Notes []string
 	// Partial says why these may not be all of the tenant's devices, or is "".
 	Partial string
+	// Saved is when the file was last written; zero for Graph.
+	Saved time.Time
 
+	fromIntune  bool
 	size        int
-	columns     [fieldCount]column
+	columns     [fieldCount]*column
 	rows        map[guid]int32
+	objectIDs   []guid // by row; zero if the source lacks it
 	conflicting map[int]bool
 	lacking     [fieldCount]string // why a field cannot be trusted, or ""
 	all         Set
@@ -79,6 +84,22 @@ func (f *Fleet) Find(deviceID string) (row int, ok bool) {
 	return int(found), ok
 }
 
+// ObjectID returns a row's directory object id, or "" if the source lacks it.
+func (f *Fleet) ObjectID(row int) string {
+	id := f.objectIDs[row]
+	if id == (guid{}) {
+		return ""
+	}
+	return fmt.Sprintf("%x-%x-%x-%x-%x", id[:4], id[4:6], id[6:8], id[8:10], id[10:])
+}
+
+// FindObject returns the row of a directory object id.
+func (f *Fleet) FindObject(objectID string) (row int, ok bool) {
+	id, ok := parseGUID([]byte(objectID))
+	row = slices.Index(f.objectIDs, id)
+	return row, ok && row >= 0
+}
+
 // Conflicting reports whether the source also held other values for this row.
 func (f *Fleet) Conflicting(row int) bool { return f.conflicting[row] }
 
@@ -132,7 +153,8 @@ func (f *Fleet) First(rows Set, n int, key func(row int) string) []int {
 		if n == 0 || full && compare(row, least[n-1]) > 0 {
 			continue
 		}
-		if least = append(least, row); len(least)/2 > n {
+		least = append(least, row)
+		if len(least)/2 > n {
 			slices.SortFunc(least, compare)
 			least, full = least[:n], true
 		}
@@ -169,4 +191,14 @@ func (f *Fleet) Supports(rule *devicefilter.Rule) error {
 			prose.JoinWords(names, "and"), strings.Join(slices.Compact(reasons), "; "), completeExports)
 	}
 	return nil
+}
+
+// Proves is Supports for a guard, which also cannot rest on Intune's words.
+func (f *Fleet) Proves(rule *devicefilter.Rule) error {
+	for _, c := range rule.Comparisons {
+		if f.fromIntune && (c.Attribute == devicefilter.OperatingSystem || c.Attribute == devicefilter.EnrollmentProfileName) {
+			return fmt.Errorf("the rule tests %s, for which %s holds Intune's values and not the directory's. Use an export from Entra or Graph", c.Attribute, f.Origin())
+		}
+	}
+	return f.Supports(rule)
 }

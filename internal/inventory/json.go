@@ -123,7 +123,8 @@ func (r *jsonReader) eachMember(read func(member) error) error {
 		m, ok := r.json.members[string(name)]
 		if !ok {
 			key := prose.Squash(string(r.text(name)))
-			if m, ok = fieldsByName[key]; !ok {
+			m, ok = fieldsByName[key]
+			if !ok {
 				m = max(structuralMembers[key], memberOther)
 			}
 			if len(r.json.members) < maxShared {
@@ -165,6 +166,7 @@ func (r *jsonReader) object(outer *presence) error {
 	case err != nil:
 		return err
 	case isPage && r.seen == 0:
+		r.record[objectID] = r.record[objectID][:0]
 		r.json.nextLink = nextLink
 		if page.some != 0 {
 			r.json.fillsAPage |= page.all
@@ -203,7 +205,7 @@ func (b *Builder) checkPages() error {
 		switch {
 		case (b.json.fillsAPage & b.json.missesAPage).has(f):
 			b.lose(f, "only some of the export's pages have it; give every page the same $select")
-		case b.present.has(f) && b.json.absent[f] > 0 && f != deviceID && !extensionFields.has(f):
+		case b.present.has(f) && b.json.absent[f] > 0 && f != deviceID && f < accountEnabled && !extensionFields.has(f):
 			sparse = append(sparse, fmt.Sprintf("%s (%d)", f, b.json.absent[f]))
 		}
 	}

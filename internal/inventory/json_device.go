@@ -36,7 +36,10 @@ func (r *jsonReader) property(m member) error {
 }
 
 func (r *jsonReader) field(f field) error {
-	r.seen |= 1 << f
+	// These alone do not make an object a device: an envelope may have an id too.
+	if f < accountEnabled {
+		r.seen |= 1 << f
+	}
 	kind := r.decoder.PeekKind()
 	if f.kind() == devicefilter.Collection && (kind == '[' || kind == '{') {
 		return r.elements(f)

@@ -64,3 +64,33 @@ func (s Set) Rows() iter.Seq[int] {
 		}
 	}
 }
+
+// Representatives returns one row for each way in which rows of the set belong to the others.
+func (s Set) Representatives(others []Set) []int {
+	rows := slices.Collect(s.Rows())
+	classes, count := make([]int32, len(rows)), 1
+	for _, other := range others {
+		renumbered := make([]int32, 2*count) // by old class and membership; 0 is not met yet
+		count = 0
+		for i, row := range rows {
+			part := 2 * classes[i]
+			if other.Has(row) {
+				part++
+			}
+			if renumbered[part] == 0 {
+				count++
+				renumbered[part] = int32(count)
+			}
+			classes[i] = renumbered[part] - 1
+		}
+	}
+
+	// Classes are numbered in the order of their first rows.
+	var first []int
+	for i, row := range rows {
+		if int(classes[i]) == len(first) {
+			first = append(first, row)
+		}
+	}
+	return first
+}

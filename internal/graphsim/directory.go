@@ -1,0 +1,72 @@
+package graphsim
+
+import (
+	"encoding/json"
+	"net/http"
+	"regexp"
+	"slices"
+)
+
+// Directory says who is in which group and who has which role.
+type Directory struct {
+	Users []string
+	// Groups holds the users and groups that are direct members, by group id.
+	Groups map[string][]string
+	// Roles holds the users and groups that are assigned tenant-wide, by template id.
+	Roles map[string][]string
+	// UnitRoles holds those that are assigned for an administrative unit only.
+	UnitRoles map[string][]string
+}
+
+// SetDirectory replaces the users, groups and roles.
+func (s *Server) SetDirectory(d Directory) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.directory = d
+}
+
+// contains follows nested groups.
+func (d Directory) contains(group, member string) bool {
+	seen := map[string]bool{}
+	for queue := []string{group}; len(queue) > 0; queue = queue[1:] {
+		for _, id := range d.Groups[queue[0]] {
+			if id == member {
+				return true
+			}
+			if !seen[id] {
+				seen[id], queue = true, append(queue, id)
+			}
+		}
+	}
+	return false
+}
+
+func (s *Server) checkMemberGroups(r request) response {
+	var body struct{ GroupIDs []string }
+	if json.Unmarshal(r.body, &body) != nil || len(body.GroupIDs) == 0 || len(body.GroupIDs) > 20 {
+		return s.badRequest("groupIds must hold between 1 and 20 ids.")
+	}
+	user := r.PathValue("id")
+	if !slices.Contains(s.directory.Users, user) {
+		return s.failure(http.StatusNotFound, "Request_ResourceNotFound", "The user does not exist.")
+	}
+	return reply(http.StatusOK, Object{"value": slices.DeleteFunc(body.GroupIDs, func(group string) bool { return !s.directory.contains(group, user) })})
+}
+
+var byRole = regexp.MustCompile(`^roleDefinitionId eq '([^']*)'$`)
+
+func (s *Server) listRoleAssignments(r request) response {
+	role := byRole.FindStringSubmatch(r.URL.Query().Get("$filter"))
+	if role == nil {
+		return s.badRequest("Filter on roleDefinitionId.")
+	}
+	assignments := []Object{}
+	add := func(scope string, principals []string) {
+		for _, principal := range principals {
+			assignments = append(assignments, Object{"roleDefinitionId": role[1], "principalId": principal, "directoryScopeId": scope})
+		}
+	}
+	add("/", s.directory.Roles[role[1]])
+	add("/administrativeUnits/1", s.directory.UnitRoles[role[1]])
+	return reply(http.StatusOK, Object{"value": assignments})
+}

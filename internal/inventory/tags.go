@@ -1,0 +1,57 @@
+package inventory
+
+import (
+	"slices"
+
+	"terraform-provider-entra/internal/devicefilter"
+)
+
+// Tag names one extension attribute of one device.
+type Tag struct {
+	DeviceID  string // in lower case
+	Attribute devicefilter.Attribute
+}
+
+// Tags are values to lay over the directory's. "" clears one.
+type Tags map[Tag]string
+
+// Apply returns a copy of the device with the values that are meant for it.
+func (t Tags) Apply(d *devicefilter.Device) *devicefilter.Device {
+	changed, id := *d, d.Get(devicefilter.DeviceID)
+	for a := devicefilter.ExtensionAttribute1; a < devicefilter.AttributeCount; a++ {
+		if value, ok := t[Tag{DeviceID: id, Attribute: a}]; ok {
+			changed.Set(a, value)
+		}
+	}
+	return &changed
+}
+
+// With returns the fleet as it is once the tags are written. The two share all other columns.
+func (f *Fleet) With(tags Tags) *Fleet {
+	changed := *f
+	for tag, value := range tags {
+		row, ok := f.Find(tag.DeviceID)
+		if !ok || f.columns[tag.Attribute].get(row) == value {
+			continue
+		}
+		if changed.columns[tag.Attribute] == f.columns[tag.Attribute] {
+			changed.columns[tag.Attribute] = f.columns[tag.Attribute].editable(f.size)
+		}
+		c := changed.columns[tag.Attribute]
+		c.codes[row] = 0
+		if value != "" {
+			c.codes[row] = c.store([]byte(value))
+		}
+	}
+	return &changed
+}
+
+// editable returns a copy that has a code for every row.
+func (c *column) editable(size int) *column {
+	clone := &column{codes: make([]uint32, size), values: slices.Clone(c.values), shared: map[string]uint32{}}
+	copy(clone.codes, c.codes)
+	if clone.values == nil {
+		clone.values = []string{""}
+	}
+	return clone
+}
