@@ -35,7 +35,7 @@ test:
 
 race:
 	go test -race ./internal/auth ./internal/graph
-	$(WITH_TERRAFORM) go test -race -timeout 30m -run 'Concurrent|Claims|TakingOver|Scenarios' ./internal/provider
+	$(WITH_TERRAFORM) go test -race -timeout 30m -run 'Concurrent|Claims|TakingOver|Scenarios$$|LastTag|OneListing' ./internal/provider
 
 lint:
 	@unformatted=$$(gofmt -l .) && test -z "$$unformatted" || { echo "gofmt: $$unformatted"; exit 1; }

@@ -40,10 +40,12 @@ func (ps *Policies) Explain(s SignIn) Explanation {
 			demand := p.controls.demand(w)
 			f.Blocks = min(p.enforced, f.Applies, demand.Blocked())
 			counts := min(p.enforced, f.Applies, TruthOf(demand.Outcome() == Challenged && e.Best != Blocked))
-			if counts == Yes {
+			switch counts {
+			case Yes:
 				e.ToDo = append(e.ToDo, p.controls.toDo()...)
-			} else if counts == Unknown {
+			case Unknown:
 				possible = append(possible, p.controls.toDo()...)
+			case No:
 			}
 		}
 		e.Policies = append(e.Policies, f)

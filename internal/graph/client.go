@@ -12,6 +12,8 @@ import (
 	"net/http"
 	"time"
 
+	"terraform-provider-entra/internal/policy"
+
 	"terraform-provider-entra/internal/auth"
 	"terraform-provider-entra/internal/lock"
 
@@ -39,6 +41,10 @@ type Client struct {
 	pacer    pacer
 	memory   policyMemory
 
+	deviceListing deviceListing
+	deviceMemory  deviceMemory
+	memberships   membershipMemory
+
 	connecting lock.Mutex
 	adapter    *khttp.NetHttpRequestAdapter
 	session    *auth.Session
@@ -54,6 +60,7 @@ func New(settings auth.Settings, options Options) *Client {
 		},
 	}
 	c.pacer.clock = c.clock
+	c.memory.latest = map[string]*policy.Policy{}
 	c.memory.stamps, c.memory.gone, c.memory.unresolved = map[string]Stamp{}, map[string]bool{}, map[string]bool{}
 	return c
 }

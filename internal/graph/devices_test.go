@@ -139,3 +139,21 @@ func TestStaleTagsAreNotDrift(t *testing.T) {
 		t.Error("want one write")
 	}
 }
+
+func TestLookUpsInAHugeFleetPayForFewPagesAndTheListingGoesOn(t *testing.T) {
+	f := newFixture(2000)
+	f.SetBehaviour(graphsim.Behaviour{DevicePageSize: 10})
+	client := f.process()
+	for i := range 50 {
+		if d, err := client.LookUpDevice(t.Context(), DeviceKey{ObjectID: f.Device(i).ID}, TagStamp{}); err != nil || d.ObjectID != f.Device(i).ID {
+			t.Fatalf("got %v, %v", d, err)
+		}
+	}
+	const pages = firstPages + 50/lookupsAPage
+	if n := f.count(http.MethodGet); n != 50+pages {
+		t.Errorf("%d requests for the look-ups", n)
+	}
+	if fleet, err := client.ListDevices(t.Context()); err != nil || fleet.Len() != 2000 || f.count(http.MethodGet) != 200-pages {
+		t.Errorf("the listing did not go on where it had stopped: %v", err)
+	}
+}

@@ -39,6 +39,9 @@ func (e *StatusError) Error() string {
 	return text
 }
 
+// Forbidden reports whether the identity lacks a permission.
+func (e *StatusError) Forbidden() bool { return e.Status == http.StatusForbidden }
+
 // hasNumber looks for Conditional Access's own error number, as in "1040: ...".
 func (e *StatusError) hasNumber(number string) bool {
 	return e.Status == http.StatusBadRequest && (strings.HasPrefix(e.Message, number+":") || strings.Contains(e.Message, " "+number+":"))

@@ -177,7 +177,7 @@ func (attempt *Attempt) identify(l *listing) (found *policy.Policy, lookalikes [
 // exists whatever happens here, so only a wrong content is an error.
 func (c *Client) settle(ctx context.Context, attempt *Attempt, p *policy.Policy, repeated bool) (Created, error) {
 	created := Created{Policy: p, Stamp: c.StampOf(p)}
-	c.memory.wrote(p.ID, created.Stamp)
+	c.memory.wrote(p, created.Stamp)
 	var l *listing
 	visible, unreadable := c.poll(ctx, c.clock.Now().Add(lagWindow), func(tries int) (bool, error) {
 		l = c.listAnew(ctx)
@@ -197,7 +197,7 @@ func (c *Client) settle(ctx context.Context, attempt *Attempt, p *policy.Policy,
 	}
 	created.Stamp = c.StampOf(p)
 	created.Stamp.Lagging = !visible && unreadable == nil
-	c.memory.wrote(p.ID, created.Stamp)
+	c.memory.wrote(p, created.Stamp)
 	attempt.Others = append(attempt.Others, p.ID)
 	if twin, _ := attempt.identify(l); repeated && twin != nil {
 		created.Warning = "An earlier request, which seemed to have failed, took effect very late and made a second policy. Delete " + twin.ID + " in the portal."

@@ -52,9 +52,10 @@ type policyMemory struct {
 	mu         sync.Mutex
 	ticks      int
 	serverTime time.Time
-	stamps     map[string]Stamp // of the policies that this process wrote
-	gone       map[string]bool  // those that it deleted
-	unresolved map[string]bool  // names whose create may have happened
+	stamps     map[string]Stamp          // of the policies that this process wrote
+	latest     map[string]*policy.Policy // the newest state that any read or write has shown
+	gone       map[string]bool           // those that it deleted
+	unresolved map[string]bool           // names whose create may have happened
 }
 
 func (m *policyMemory) with(use func()) {
@@ -71,7 +72,9 @@ func (m *policyMemory) tick() (n int) {
 
 func (m *policyMemory) noteServerTime(t time.Time) { m.with(func() { m.serverTime = t }) }
 
-func (m *policyMemory) wrote(id string, stamp Stamp) { m.with(func() { m.stamps[id] = stamp }) }
+func (m *policyMemory) wrote(p *policy.Policy, stamp Stamp) {
+	m.with(func() { m.stamps[p.ID], m.latest[p.ID] = stamp, p })
+}
 
 func (m *policyMemory) writes() (stamps map[string]Stamp, gone map[string]bool) {
 	m.with(func() { stamps, gone = maps.Clone(m.stamps), maps.Clone(m.gone) })

@@ -54,7 +54,8 @@ func (c *Client) policyRequest(ctx context.Context, id, link string) (request *a
 
 // listing is one pass over the tenant's policies.
 type listing struct {
-	started  int // the tick at which its first request left
+	started  int       // the tick at which its first request left
+	at       time.Time // by our clock
 	policies []*policy.Policy
 	err      error
 }
@@ -77,9 +78,9 @@ func (c *Client) list(ctx context.Context, after int) *listing {
 	if m.listing != nil && m.listing.started > after {
 		return m.listing
 	}
-	l := &listing{started: m.tick()}
+	l := &listing{started: m.tick(), at: c.clock.Now()}
 	var growth progress
-	template := call{permission: readPolicies, paced: true, onSend: func() { l.started = m.tick() }}
+	template := call{permission: readPolicies, paced: true, onSend: func() { l.started, l.at = m.tick(), c.clock.Now() }}
 	request := func(link string) (*abstractions.RequestInformation, error) { return c.policyRequest(ctx, "", link) }
 	l.err = c.eachPage(ctx, template, request, func(body []byte) error {
 		var page struct{ Value []json.RawMessage }
@@ -93,10 +94,14 @@ func (c *Client) list(ctx context.Context, after int) *listing {
 			}
 			if l.find(p.ID) == nil {
 				l.policies = append(l.policies, p)
+				m.saw(p)
 			}
 		}
 		return growth.reached(len(l.policies))
 	})
+	if l.err != nil {
+		l.at = c.clock.Now() // the retries may have taken longer than a listing is kept
+	}
 	if ctx.Err() == nil { // one caller's timeout is not the others'
 		m.listing = l
 	}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"slices"
 	"sync"
 	"testing"
 	"testing/synctest"
@@ -303,5 +304,32 @@ func TestConcurrentRefreshesCostOnlyTheListPages(t *testing.T) {
 	})
 	if n := len(f.Requests()); n != 3 {
 		t.Errorf("%d requests for 3 pages", n)
+	}
+}
+
+func TestSnapshotIsRecentAndShowsOwnWrites(t *testing.T) {
+	f := newFixture(0)
+	doomed, client := f.plant("doomed"), f.process()
+	f.clock.Advance(time.Hour)
+	names := func() (names []string) {
+		policies, err := client.Snapshot(t.Context())
+		must(t, err)
+		for _, p := range policies {
+			names = append(names, p.DisplayName)
+		}
+		return names
+	}
+	names()
+	f.plant("theirs")
+	f.clock.Advance(snapshotAge + time.Second)
+	if got := fmt.Sprint(names()); got != "[doomed theirs]" {
+		t.Errorf("got %s", got)
+	}
+
+	f.SetBehaviour(graphsim.Behaviour{Lag: 20 * time.Minute})
+	_, err := client.CreatePolicy(t.Context(), samplePolicy("ours"))
+	must(t, errors.Join(err, client.DeletePolicy(t.Context(), doomed, Stamp{})))
+	if got := names(); !slices.Contains(got, "ours") || slices.Contains(got, "doomed") {
+		t.Errorf("under lag, got %s", got)
 	}
 }

@@ -36,6 +36,11 @@ func (c *Client) EditPolicy(ctx context.Context, id string, stamp Stamp, edit fu
 		}
 	}
 	changes, err := edit(live)
+	// edit may have waited for its turn, while other writes read the policies again.
+	if newer := c.memory.newerThan(live); newer != nil && err == nil {
+		live, stamp = newer, stamp.advancedTo(newer, c.clock.Now())
+		changes, err = edit(live)
+	}
 	if err != nil || len(changes) == 0 {
 		return stamp, err
 	}
@@ -47,7 +52,7 @@ func (c *Client) EditPolicy(ctx context.Context, id string, stamp Stamp, edit fu
 		return stamp, err
 	}
 	stamp = stamp.advancedTo(written, c.clock.Now())
-	c.memory.wrote(id, stamp)
+	c.memory.wrote(written, stamp)
 	return stamp, policy.CheckNeighbours(live, written, changes)
 }
 

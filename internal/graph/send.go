@@ -34,6 +34,7 @@ type call struct {
 	request    *abstractions.RequestInformation
 	permission string             // named in the error for a 403
 	paced      bool               // it counts against the Conditional Access limit
+	onlyReads  bool               // it is a POST that is safe to repeat
 	onSend     func()             // runs just before each attempt
 	check      func([]byte) error // refuses a body that was cut short
 }
@@ -109,7 +110,8 @@ func (c *Client) shouldRetry(ctx context.Context, call call, request *http.Reque
 	switch {
 	case isAmbiguous(err):
 		tries.failures++
-		return max(backoff(tries.failures-1, 8*time.Second), c.retryAfter(a)), request.Method != http.MethodPost && tries.failures < maxFailures
+		repeatable := request.Method != http.MethodPost || call.onlyReads
+		return max(backoff(tries.failures-1, 8*time.Second), c.retryAfter(a)), repeatable && tries.failures < maxFailures
 	case a.status == 0: // nothing was sent
 		tries.failures++
 		return backoff(tries.failures-1, 8*time.Second), tries.failures < maxUnreachable && !errors.As(err, new(*tls.CertificateVerificationError))

@@ -42,6 +42,16 @@ type TagStamp struct {
 	Replaced map[string][]string `json:"replaced"`
 }
 
+// outdates reports whether the device shows a value that the stamp's writes replaced.
+func (s TagStamp) outdates(d *Device) bool {
+	for name, replaced := range s.Replaced {
+		if slices.Contains(replaced, d.Tag(name)) {
+			return true
+		}
+	}
+	return false
+}
+
 func (c *Client) deviceRequest(ctx context.Context, key DeviceKey) (*abstractions.RequestInformation, error) {
 	if err := c.connect(ctx); err != nil {
 		return nil, err
@@ -84,18 +94,17 @@ func (c *Client) getDevice(ctx context.Context, key DeviceKey) (*Device, error) 
 
 // ReadDevice reads a device, again if the answer predates the stamp's write.
 func (c *Client) ReadDevice(ctx context.Context, key DeviceKey, stamp TagStamp) (d *Device, err error) {
+	stamp = c.deviceMemory.stampOf(key, stamp)
 	_, err = c.poll(ctx, stamp.At.Add(lagWindow), func(int) (bool, error) {
 		d, err = c.getDevice(ctx, key)
 		if err != nil {
 			return false, err
 		}
-		for name, replaced := range stamp.Replaced {
-			if slices.Contains(replaced, d.Tag(name)) {
-				return false, nil
-			}
-		}
-		return true, nil
+		return !stamp.outdates(d), nil
 	})
+	if err == nil {
+		c.deviceMemory.remember(d)
+	}
 	return d, err
 }
 
@@ -111,6 +120,7 @@ func (c *Client) WriteTags(ctx context.Context, d *Device, stamp TagStamp, tags 
 		return stamp, nil
 	}
 	key := DeviceKey{ObjectID: d.ObjectID}
+	stamp = c.deviceMemory.stampOf(key, stamp)
 	body := map[string]*string{}
 	for name, value := range changes {
 		body[name] = nil
@@ -124,7 +134,9 @@ func (c *Client) WriteTags(ctx context.Context, d *Device, stamp TagStamp, tags 
 	if err := c.confirmTags(ctx, key, stamp, changes); err != nil {
 		return stamp, err
 	}
-	return c.stampTags(stamp, d, changes), nil
+	stamp = c.stampTags(stamp, d, changes)
+	c.deviceMemory.wrote(d, stamp)
+	return stamp, nil
 }
 
 func (c *Client) confirmTags(ctx context.Context, key DeviceKey, stamp TagStamp, changes map[string]string) error {

@@ -21,20 +21,25 @@ type Change struct {
 
 // Measure evaluates both sides of a change. It fails if the new side cannot be.
 func Measure(fleet *inventory.Fleet, from, to *Filter) (*Change, error) {
-	evaluate := func(f *Filter) (*Scope, error) {
+	return MeasureRetagged(fleet, fleet, from, to)
+}
+
+// MeasureRetagged is Measure for a fleet whose tags change too.
+func MeasureRetagged(today, fleet *inventory.Fleet, from, to *Filter) (*Change, error) {
+	evaluate := func(fleet *inventory.Fleet, f *Filter) (*Scope, error) {
 		if f == nil {
 			return &Scope{Matched: fleet.None(), InScope: fleet.None(), Uncertain: fleet.None()}, nil
 		}
 		return Evaluate(fleet, *f)
 	}
-	after, err := evaluate(to)
+	after, err := evaluate(fleet, to)
 	if err != nil {
 		return nil, err
 	}
-	before, unknown := evaluate(from)
+	before, unknown := evaluate(today, from)
 	if unknown != nil {
 		from = nil
-		before, _ = evaluate(nil)
+		before, _ = evaluate(today, nil)
 	}
 	return &Change{
 		Fleet: fleet, Before: before, After: after, BeforeUnknown: unknown, from: from, to: to,
@@ -46,7 +51,7 @@ func Measure(fleet *inventory.Fleet, from, to *Filter) (*Change, error) {
 // meaning says what the figures cannot: that an edit is harmless on every
 // possible device, or whom it would move although it moves nobody today.
 func (c *Change) meaning() string {
-	if c.from == nil || c.to == nil || c.Entering.Count()+c.Leaving.Count() > 0 {
+	if c.from == nil || c.to == nil || c.from == c.to || c.Entering.Count()+c.Leaving.Count() > 0 {
 		return ""
 	}
 	v := devicefilter.Compare(c.from.covered(), c.to.covered())

@@ -6,7 +6,9 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+	"time"
 
+	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/inventory"
 )
@@ -97,12 +99,12 @@ func TestFleetEvaluationEqualsDeviceByDevice(t *testing.T) {
 }
 
 func TestPreview(t *testing.T) {
-	got := measure(t, StoredFilter("exclude", `device.isCompliant -eq False`), StoredFilter("include", `device.extensionAttribute1 -ne "SAW"`)).Preview()
+	got := measure(t, StoredFilter("exclude", `device.isCompliant -eq False`), StoredFilter("include", `device.extensionAttribute1 -ne "SAW"`)).Preview(time.Time{})
 	want := `  In scope: 4 of 5 devices (now 4)
   Entering: 1   SAW-2
   Leaving:  1   SAW-1
   Unregistered devices: in scope, as now
-  1 device has a matching extensionAttribute1 that Conditional Access cannot see: SAW-2
+  1 device has a matching extensionAttribute1 that Conditional Access cannot see: SAW-2 (not compliant, hybrid joined or managed by Intune)
   Uncertain: 2 devices could go either way, as Microsoft does not document their case: BYOD-1, SAW-2
 
 In scope means that the policy applies to the device. This covers the device condition only, not users or apps.`
@@ -117,7 +119,7 @@ func TestPreviewSaysWhatAnEditMeans(t *testing.T) {
 		"changes no device that could ever exist":                                         StoredFilter("include", `device.operatingSystem -notIn ["windows"]`),
 		`but the meaning changed: a device with operatingSystem "Win" would leave scope.`: StoredFilter("exclude", `device.operatingSystem -startsWith "Win"`),
 	} {
-		if got := measure(t, from, to).Preview(); !strings.Contains(got, want) {
+		if got := measure(t, from, to).Preview(time.Time{}); !strings.Contains(got, want) {
 			t.Errorf("got\n%s\nwant %s", got, want)
 		}
 	}
@@ -125,7 +127,7 @@ func TestPreviewSaysWhatAnEditMeans(t *testing.T) {
 
 func TestUnreadableCurrentFilterGivesNoFalseFigures(t *testing.T) {
 	change := measure(t, StoredFilter("exclude", `device.x ~ 1`), StoredFilter("include", `device.isCompliant -eq True`))
-	if got := change.Preview(); !strings.Contains(got, "In scope: 3 of 5 devices\n  Entering and leaving: not known") {
+	if got := change.Preview(time.Time{}); !strings.Contains(got, "In scope: 3 of 5 devices\n  Entering and leaving: not known") {
 		t.Errorf("got\n%s", got)
 	}
 	if change.CheckEntering(1000) == nil {
@@ -139,7 +141,7 @@ func TestNamesStayText(t *testing.T) {
 	if want := `| In scope | 1 of 5 devices (now 5) | &lt;b&gt;\|@&#8203;all \[x\](http:&#8203;//y) � |`; !strings.Contains(markdown, want) {
 		t.Errorf("got\n%s", markdown)
 	}
-	if strings.Contains(markdown, "\n# x") || strings.Contains(measure(t, nil, &Filter{}).Preview(), "\x1b") {
+	if strings.Contains(markdown, "\n# x") || strings.Contains(measure(t, nil, &Filter{}).Preview(time.Time{}), "\x1b") {
 		t.Errorf("text escaped its place:\n%s", markdown)
 	}
 }
@@ -156,17 +158,20 @@ func TestComparisonThatMatchesNothing(t *testing.T) {
 }
 
 func TestGuards(t *testing.T) {
-	change := measure(t, nil, StoredFilter("include", `device.isCompliant -eq False`))
-	for want, n := range map[string]int{"<nil>": 0, "would be in scope": 1, "might be in scope": 4, "is not in the fleet": 9} {
-		if got := fmt.Sprint(change.CheckProtected([]string{id(n)})); !strings.Contains(got, want) {
-			t.Errorf("got %s, want %s", got, want)
+	filter := StoredFilter("include", `device.isCompliant -eq False`)
+	change := measure(t, nil, filter)
+	for row, want := range map[int]access.Truth{0: access.No, 1: access.Yes, 4: access.Unknown} {
+		if got := filter.Covers(change.Fleet.Device(row)); got != want {
+			t.Errorf("device %d: got %d", row, got)
 		}
 	}
 	if change.CheckEntering(1) != nil || change.CheckEntering(0) == nil {
 		t.Error("the limit is not exactly 1")
 	}
-	onlyUncertainOut := measure(t, nil, StoredFilter("include", `device.isCompliant -ne null`))
-	if !change.LeavesADeviceOut() || onlyUncertainOut.LeavesADeviceOut() {
-		t.Error("an uncertain device counted as a way back in")
+	if got := fmt.Sprint(change.Uncounted()); !strings.Contains(got, "1 device might enter") || strings.Contains(got, "Unregistered") {
+		t.Errorf("got %s", got)
+	}
+	if back := measure(t, filter, StoredFilter("include", `device.model -eq "none"`)); back.CheckLeaving(1) != nil || back.CheckLeaving(0) == nil {
+		t.Error("the limit on leaving is not exactly 1")
 	}
 }

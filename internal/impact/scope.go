@@ -5,6 +5,7 @@ package impact
 import (
 	"errors"
 
+	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/inventory"
 )
@@ -44,6 +45,32 @@ func (f Filter) covered() *devicefilter.Rule {
 		return f.Rule.Negation()
 	}
 	return f.Rule
+}
+
+// Tests reports whether the rule looks at the attribute.
+func (f Filter) Tests(a devicefilter.Attribute) bool {
+	return f.Rule != nil && f.Rule.Uses(func(used devicefilter.Attribute) bool { return used == a })
+}
+
+// Within reports whether the filter is proved to cover no device that the other does not.
+func (f Filter) Within(other Filter) bool {
+	if f.Evaluable() != nil || other.Evaluable() != nil {
+		return false
+	}
+	relation := devicefilter.Compare(f.covered(), other.covered()).Relation
+	return relation == devicefilter.Narrower || relation == devicefilter.Equivalent
+}
+
+// Covers says whether one registered device is in scope of an evaluable filter.
+func (f Filter) Covers(d *devicefilter.Device) access.Truth {
+	rule, folded := f.covered(), d.Folded()
+	covered := rule.MatchesFolded(folded, devicefilter.Reading{})
+	for _, reading := range rule.OtherReadings() {
+		if rule.MatchesFolded(folded, reading) != covered {
+			return access.Unknown
+		}
+	}
+	return access.TruthOf(covered)
 }
 
 // Scope is a filter evaluated over a fleet.

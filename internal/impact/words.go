@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/inventory"
@@ -69,8 +70,8 @@ func (c *Change) remarks() []string {
 			if hidden.Count() == 1 {
 				verb = "has"
 			}
-			remarks = append(remarks, fmt.Sprintf("%s %s a matching %s that Conditional Access cannot see: %s",
-				devices(hidden.Count()), verb, a, names(c.Fleet, hidden)))
+			remarks = append(remarks, fmt.Sprintf("%s %s a matching %s that Conditional Access cannot see: %s (%s)",
+				devices(hidden.Count()), verb, a, names(c.Fleet, hidden), devicefilter.HiddenBecause))
 		}
 	}
 	if n := c.After.Uncertain.Count(); n > 0 {
@@ -91,9 +92,40 @@ func Caveats(fleet *inventory.Fleet) []string {
 	return fleet.Notes
 }
 
+// inactive says how many of the devices that move are not active, if any.
+func (c *Change) inactive(now time.Time) []string {
+	inactive := c.Fleet.Inactive(now)
+	var parts []string
+	if n := c.Entering.And(inactive).Count(); n > 0 {
+		parts = append(parts, prose.Number(n)+" of those entering")
+	}
+	if n := c.Leaving.And(inactive).Count(); n > 0 {
+		parts = append(parts, prose.Number(n)+" of those leaving")
+	}
+	if parts == nil || c.BeforeUnknown != nil {
+		return nil
+	}
+	return []string{"Not active (disabled, or no sign-in for 90 days): " + prose.JoinWords(parts, "and")}
+}
+
+// Provenance names an export and gives its age. Copying a file renews its date, but not the sign-ins in it.
+func Provenance(fleet *inventory.Fleet, now time.Time) string {
+	age := "less than a day old"
+	if days := int(now.Sub(fleet.Saved).Hours() / 24); days == 1 {
+		age = "1 day old"
+	} else if days > 1 {
+		age = prose.Number(days) + " days old"
+	}
+	text := fmt.Sprintf("%s, saved on %s (%s)", fleet.Origin(), fleet.Saved.UTC().Format(time.DateOnly), age)
+	if latest := fleet.LatestSignIn(); latest != "" {
+		text += "; the latest sign-in in it is from " + prose.Printable(latest)
+	}
+	return text
+}
+
 // Preview is the body of the plan's warning. The figures are indented so that
 // Terraform does not wrap them.
-func (c *Change) Preview() string {
+func (c *Change) Preview(now time.Time, notes ...string) string {
 	entering, leaving := prose.Number(c.Entering.Count()), prose.Number(c.Leaving.Count())
 	width := max(len(entering), len(leaving)) + 2
 	lines := []string{
@@ -105,9 +137,9 @@ func (c *Change) Preview() string {
 	if c.BeforeUnknown != nil {
 		lines = slices.Replace(lines, 1, 3, "Entering and leaving: not known. The current filter cannot be evaluated: "+c.BeforeUnknown.Error())
 	}
-	lines = append(lines, c.remarks()...)
+	lines = slices.Concat(lines, notes, c.inactive(now), c.remarks())
 	if c.Fleet.Source != "" {
-		lines = append(lines, "Devices are from "+c.Fleet.Origin())
+		lines = append(lines, "Devices are from "+Provenance(c.Fleet, now))
 	}
 	return "  " + strings.Join(lines, "\n  ") + "\n\nIn scope means that the policy applies to the device. " + disclaimer
 }

@@ -104,3 +104,20 @@ func CheckNeighbours(before, after *Policy, changes []Change) error {
 	}
 	return nil
 }
+
+// With returns a copy of the policy with the changes made.
+func (p *Policy) With(changes []Change) *Policy {
+	if len(changes) == 0 {
+		return p
+	}
+	document := encode(p)
+	for _, change := range changes {
+		document = setAt(document, change.Path, change.value)
+	}
+	changed := &Policy{ID: p.ID, Unread: p.Unread}
+	if err := json.Unmarshal(document, changed); err != nil {
+		panic(err) // every part of the document came from a Policy
+	}
+	changed.Normalize()
+	return changed
+}

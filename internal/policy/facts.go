@@ -52,16 +52,6 @@ func (c Conditions) OtherConditions() []string {
 	return names
 }
 
-// BlocksEveryone reports whether nothing but its device filter keeps the policy
-// from locking out the whole tenant. Excluding guests saves no administrator.
-func (p *Policy) BlocksEveryone() bool {
-	c, users := p.Conditions, p.Conditions.Users
-	excludesMembers := len(users.ExcludeGroups)+len(users.ExcludeRoles) > 0 ||
-		slices.ContainsFunc(users.ExcludeUsers, func(id string) bool { return id != "GuestsOrExternalUsers" })
-	return p.Enforced() && p.Blocks() && hasAll(users.IncludeUsers) && !excludesMembers &&
-		c.Applications.CoversAllApplications() && c.OtherConditions() == nil
-}
-
 // QuotedName is the policy's name, fit for a message.
 func (p *Policy) QuotedName() string { return `"` + prose.Shorten(p.DisplayName, 256) + `"` }
 

@@ -78,20 +78,30 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
-func TestBlocksEveryone(t *testing.T) {
-	for conditions, want := range map[string]bool{
-		`"users":{"excludeUsers":[]}`:                                                                    true,
-		`"users":{"excludeUsers":["GuestsOrExternalUsers"]}`:                                             true,
-		`"users":{"excludeUsers":[]},"platforms":{"includePlatforms":["all"]}`:                           true,
-		`"users":{"excludeUsers":[]},"clientAppTypes":["browser","mobileAppsAndDesktopClients"]`:         true,
-		`"users":{"excludeUsers":["break-glass"]}`:                                                       false,
-		`"users":{"excludeUsers":[],"excludeRoles":["a"]}`:                                               false,
-		`"users":{"excludeUsers":[]},"clientAppTypes":["exchangeActiveSync","other"]`:                    false,
-		`"users":{"excludeUsers":[]},"locations":{"includeLocations":["All"],"excludeLocations":["hq"]}`: false,
-		`"users":{"excludeUsers":[]},"applications":{"excludeApplications":["a"]}`:                       false,
+func TestGains(t *testing.T) {
+	grant := func(operator, controls string) string {
+		return `{"grantControls":{"operator":"` + operator + `","builtInControls":[` + controls + `]}}`
+	}
+	const pilot, mfa, both = `{"conditions":{"users":{"includeUsers":[],"includeGroups":["a"]}}}`, `"mfa"`, `"mfa","compliantDevice"`
+	const onPhones = `{"conditions":{"platforms":{"includePlatforms":["iOS"]},"userRiskLevels":["high"]}}`
+	// Each second policy asks more than the first, and so the first no more than the second.
+	for _, c := range [][3]string{
+		{pilot, `{}`, "[users]"},
+		{`{}`, `{"conditions":{"users":{"excludeUsers":["None"]}}}`, "[users]"},
+		{`{"conditions":{"applications":{"excludeApplications":["a"]}}}`, `{}`, "[applications]"},
+		{onPhones, `{}`, "[wider conditions]"},
+		{grant("OR", mfa), grant("OR", `"block"`), "[stricter controls]"},
+		{grant("OR", mfa), grant("AND", both), "[stricter controls]"},
+		{grant("OR", both), grant("AND", mfa), "[stricter controls]"},
+		{grant("OR", both), grant("AND", both), "[stricter controls]"},
+		{`{"grantControls":null}`, `{}`, "[stricter controls]"},
 	} {
-		if got := edited(t, `{"grantControls":{"builtInControls":["block"]},"conditions":{`+conditions+`}}`).BlocksEveryone(); got != want {
-			t.Errorf("%s: got %t", conditions, got)
+		first, second := edited(t, c[0]), edited(t, c[1])
+		if got, back := fmt.Sprint(Gains(first, second)), Gains(second, first); got != c[2] || back != nil {
+			t.Errorf("%s to %s: got %s, and back %s", c[0], c[1], got, back)
+		}
+		if got := first.With(Diff(first, second)); !Equivalent(got, second) {
+			t.Errorf("%s to %s: the changes give %s", c[0], c[1], got.JSON())
 		}
 	}
 }

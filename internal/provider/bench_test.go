@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -146,7 +147,7 @@ func (w *workspace) report(b *testing.B, label string, work func()) {
 }
 
 func numberedPolicies(n int) string {
-	return policyConfig{name: "p${count.index}", rule: compliantRule, extra: fmt.Sprint("count = ", n)}.String()
+	return policyConfig{name: "p${count.index}", control: grant("block"), rule: compliantRule, extra: fmt.Sprint("count = ", n)}.String()
 }
 
 func BenchmarkTwentyPoliciesUnderTheRateLimit(b *testing.B) {
@@ -180,5 +181,22 @@ func BenchmarkOneChange(b *testing.B) {
 			w.set("%s", step[1])
 			b.ReportMetric(seconds(func() { w.run("apply", "-auto-approve").lacks("No changes") }), step[0]+"-s")
 		}
+	}
+}
+
+func BenchmarkPlanOfAThousandTags(b *testing.B) {
+	w := benchWorkspace(b, 5000, graphsim.Behaviour{})
+	var ids []string
+	for i := range 1000 {
+		ids = append(ids, w.Device(i).DeviceID)
+	}
+	w.set("resource %q \"t\" {\nfor_each = toset([\"%s\"])\ndevice_id = each.value\nattributes = { extensionAttribute5 = \"ours\" }\n}", tagsType, strings.Join(ids, `","`))
+	w.plant("block", withFilter("exclude", onlyOurs))
+	b.ReportMetric(seconds(func() { w.run("apply", "-auto-approve").has("1000 added") }), "apply-s")
+	for b.Loop() {
+		w.Requests()
+		b.ReportMetric(seconds(func() { w.settled() }), "plan-s")
+		requests := slices.DeleteFunc(w.Requests(), func(r graphsim.Request) bool { return !strings.Contains(r.Path, "/devices") })
+		b.ReportMetric(float64(len(requests)), "device-requests")
 	}
 }

@@ -1,6 +1,8 @@
 package provider
 
 import (
+	"errors"
+
 	"github.com/hashicorp/terraform-plugin-framework/path"
 
 	"terraform-provider-entra/internal/devicefilter"
@@ -14,6 +16,13 @@ import (
 
 func addError(diags *diag.Diagnostics, summary string, err error) {
 	diags.AddError(summary, prose.Sentence(err))
+}
+
+// addWriteError adds nothing for nil, or for a refusal that the gate has explained.
+func addWriteError(diags *diag.Diagnostics, summary string, err error) {
+	if err != nil && !errors.Is(err, errRefused) {
+		addError(diags, summary, err)
+	}
 }
 
 func addRefusals(diags *diag.Diagnostics, refusals []policy.Refusal, keep func(policy.Refusal) bool) {
@@ -37,14 +46,11 @@ func addEditRefusal(diags *diag.Diagnostics, before, after *policy.Policy) {
 // reported turns a review into diagnostics. rulePath is where the resource holds its rule.
 func reported(report review.Report, rulePath path.Path) (diags diag.Diagnostics) {
 	for _, f := range report.Findings {
-		var d diag.Diagnostic = diag.NewWarningDiagnostic(f.Summary, f.Detail)
 		if f.Severity == devicefilter.Error {
-			d = diag.NewErrorDiagnostic(f.Summary, f.Detail)
+			diags.AddError(f.Summary, f.Detail)
+		} else {
+			diags.AddWarning(f.Summary, f.Detail)
 		}
-		if f.Attribute != "" {
-			d = diag.WithPath(path.Root(f.Attribute), d)
-		}
-		diags.Append(d)
 	}
 	return append(diags, validators.Diagnostics(rulePath, report.RuleFindings)...)
 }

@@ -108,7 +108,7 @@ func TestPreviewExposesTheInvertedTeamsRule(t *testing.T) {
 	w.scenario("teams-phones", fmt.Sprintf("phone_device_ids = [%q]\nservice_account_ids = [\"a\"]", w.Device(teamsPhone).DeviceID))
 	w.write("main.tf", strings.Replace(w.read("main.tf"), "extensionAttribute2 -eq", "extensionAttribute2 -ne", 1))
 	phones := strings.Count(w.idsWhere(func(d graphsim.Device) bool { return d.Kind == "TEAMS" }), ",") + 1
-	w.run("plan").has(fmt.Sprintf("In scope: %d of 200 devices Entering: %[1]d TEAMS-0006, TEAMS-", phones), "Unregistered devices: out of scope")
+	w.fails("plan").has(fmt.Sprintf("In scope: %d of 200 devices Entering: %[1]d TEAMS-0006, TEAMS-", phones), "Unregistered devices: out of scope")
 	w.fails("plan", "-var=state=enabled").has("TEAMS-0006 (", "would be in scope")
 }
 

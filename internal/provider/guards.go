@@ -3,6 +3,7 @@ package provider
 import (
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/hashicorp/terraform-plugin-framework-validators/int64validator"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
@@ -18,44 +19,66 @@ import (
 type guardsModel struct {
 	ProtectedDeviceIDs types.Set   `tfsdk:"protected_device_ids"`
 	MaxNewlyInScope    types.Int64 `tfsdk:"max_newly_in_scope"`
+	MaxNewlyOutOfScope types.Int64 `tfsdk:"max_newly_out_of_scope"`
 	AllowLockout       types.Bool  `tfsdk:"allow_lockout"`
 	IgnoreFindings     types.Set   `tfsdk:"ignore_findings"`
 }
 
+const allowLockoutDoc = "Unless this is `true`, a write of this resource is refused if after it no Global Administrator could reach the admin portals, " +
+	"counting every enabled policy in the tenant. Default `false`."
+
 func withGuards(attributes map[string]schema.Attribute) map[string]schema.Attribute {
+	limit := func(doc string) schema.Attribute {
+		return schema.Int64Attribute{Optional: true, Validators: []validator.Int64{int64validator.AtLeast(0)}, MarkdownDescription: doc}
+	}
 	maps.Copy(attributes, map[string]schema.Attribute{
 		"protected_device_ids": schema.SetAttribute{
 			Optional: true, ElementType: types.StringType, Validators: eachOfSet(check(validators.GUID)...),
-			MarkdownDescription: "A [guard](../guides/previews-and-guards.md): the plan fails if one of these deviceIds would be in scope, might be, or is not in the fleet.",
+			MarkdownDescription: "A [guard](../guides/previews-and-guards.md): a change is refused if it would put one of these deviceIds in scope, or might, " +
+				"whether through the filter, an enabling or a tag.",
 		},
-		"max_newly_in_scope": schema.Int64Attribute{
-			Optional: true, Validators: []validator.Int64{int64validator.AtLeast(0)},
-			MarkdownDescription: "A guard: the plan fails if more devices than this would enter scope. When a policy becomes enabled, every device in scope enters.",
-		},
-		"allow_lockout": schema.BoolAttribute{
-			Optional: true, Computed: true, Default: booldefault.StaticBool(false),
-			MarkdownDescription: "Unless this is `true`, the plan fails if an enabled policy would block all users from all apps with no excluded identity, " +
-				"no other narrowing condition and no known device out of scope. Default `false`.",
-		},
-		"ignore_findings": schema.SetAttribute{Optional: true, ElementType: types.StringType, MarkdownDescription: ignoreFindingsDoc, Validators: ignoreFindingsValidators()},
+		"max_newly_in_scope":     limit("A guard: a change is refused if more devices than this would enter scope. When a policy becomes enabled, every device in scope enters."),
+		"max_newly_out_of_scope": limit("A guard: a change is refused if more devices than this would leave the scope of a policy that stays enabled, through the filter or through tags."),
+		"allow_lockout":          schema.BoolAttribute{Optional: true, Computed: true, Default: booldefault.StaticBool(false), MarkdownDescription: allowLockoutDoc},
+		"ignore_findings":        schema.SetAttribute{Optional: true, ElementType: types.StringType, MarkdownDescription: ignoreFindingsDoc, Validators: ignoreFindingsValidators()},
 	})
 	return attributes
 }
 
-// protectsMoreThan reports whether a device is protected that was not before.
-func (g guardsModel) protectsMoreThan(prior guardsModel) bool {
-	before, _ := knownStrings(prior.ProtectedDeviceIDs)
-	after, _ := knownStrings(g.ProtectedDeviceIDs)
-	return slices.ContainsFunc(after, func(id string) bool { return !slices.Contains(before, id) })
+// protected leaves out the ids that are not known yet.
+func (g guardsModel) protected() (ids []string) {
+	texts, _ := knownStrings(g.ProtectedDeviceIDs)
+	for _, id := range texts {
+		if id != "" {
+			ids = append(ids, strings.ToLower(id))
+		}
+	}
+	slices.Sort(ids)
+	return slices.Compact(ids)
 }
 
-func (g guardsModel) guards(newlyProtected bool) review.Guards {
-	guards := review.Guards{NewlyProtected: newlyProtected, AllowLockout: g.AllowLockout.ValueBool() || g.AllowLockout.IsUnknown()}
-	if ids, known := knownStrings(g.ProtectedDeviceIDs); known {
-		guards.ProtectedDeviceIDs = ids
+// since returns the guards of a resource that had the prior ones.
+func (g guardsModel) since(prior guardsModel) review.Guards {
+	guards := review.Guards{
+		ProtectedDeviceIDs: g.protected(),
+		MaxNewlyInScope:    knownLimit(g.MaxNewlyInScope),
+		MaxNewlyOutOfScope: knownLimit(g.MaxNewlyOutOfScope),
+		AllowLockout:       mayBeTrue(g.AllowLockout),
 	}
-	if !g.MaxNewlyInScope.IsUnknown() {
-		guards.MaxNewlyInScope = g.MaxNewlyInScope.ValueInt64Pointer()
+	before := prior.protected()
+	for _, id := range guards.ProtectedDeviceIDs {
+		if _, found := slices.BinarySearch(before, id); !found {
+			guards.NewlyProtected = append(guards.NewlyProtected, id)
+		}
 	}
 	return guards
 }
+
+func knownLimit(limit types.Int64) *int64 {
+	if limit.IsUnknown() {
+		return nil
+	}
+	return limit.ValueInt64Pointer()
+}
+
+func mayBeTrue(flag types.Bool) bool { return flag.ValueBool() || flag.IsUnknown() }

@@ -89,9 +89,11 @@ const (
 	laptop, saw, teamsPhone, byod = 0, 2, 6, 8
 )
 
-func newTenantFixture(t testing.TB) *tenantFixture {
+func newTenantFixture(t testing.TB) *tenantFixture { return newTenantFixtureOf(t, fleetSize) }
+
+func newTenantFixtureOf(t testing.TB, devices int) *tenantFixture {
 	f := &tenantFixture{clock: &clock.Fake{}}
-	f.Server = graphsim.New(graphsim.Config{Seed: 1, Devices: fleetSize, Clock: f.clock})
+	f.Server = graphsim.New(graphsim.Config{Seed: 1, Devices: devices, Clock: f.clock})
 	server := httptest.NewServer(f.Server)
 	t.Cleanup(server.Close)
 	f.url = server.URL
@@ -120,7 +122,7 @@ func (f *tenantFixture) listings() (n int) {
 // plant adds an enabled policy that someone else manages, with a patch over it.
 func (f *tenantFixture) plant(control, patch string) string {
 	id := f.AddPolicy(`{"displayName":"Theirs","state":"enabled","grantControls":{"operator":"OR","builtInControls":["` + control + `"]},
-		"conditions":{"clientAppTypes":["all"],"users":{"includeUsers":["All"],"excludeUsers":["break-glass"]},"applications":{"includeApplications":["All"]}}}`)
+		"conditions":{"clientAppTypes":["all"],"users":{"includeUsers":["All"],"excludeUsers":["` + breakGlassID + `"]},"applications":{"includeApplications":["All"]}}}`)
 	f.EditPolicy(id, patch)
 	return id
 }
@@ -142,9 +144,11 @@ func (standIn) Metadata(_ context.Context, _ provider.MetadataRequest, resp *pro
 	resp.TypeName = "azuread"
 }
 
-func newWorkspace(t *testing.T) *workspace {
+func newWorkspace(t *testing.T) *workspace { return newWorkspaceOf(t, fleetSize) }
+
+func newWorkspaceOf(t *testing.T, devices int) *workspace {
 	t.Parallel()
-	w := &workspace{tenantFixture: newTenantFixture(t), t: t, dir: t.TempDir()}
+	w := &workspace{tenantFixture: newTenantFixtureOf(t, devices), t: t, dir: t.TempDir()}
 	factory := New("test", graph.Options{Clock: w.clock})
 	azuread := serve(t, standIn{factory()})
 	attached, _ := json.Marshal(map[string]any{
@@ -322,7 +326,7 @@ func (c policyConfig) String() string {
   %s
 }
 `, cmp.Or(c.label, "p"), cmp.Or(c.name, "Ours"), cmp.Or(c.state, "enabled"), cmp.Or(c.applications, `included_applications = ["All"]`),
-		cmp.Or(c.users, "included_users = [\"All\"]\nexcluded_users = [\"break-glass\"]"), c.conditions, cmp.Or(c.control, grant("mfa")), c.extra)
+		cmp.Or(c.users, "included_users = [\"All\"]\nexcluded_users = [\""+breakGlassID+"\"]"), c.conditions, cmp.Or(c.control, grant("mfa")), c.extra)
 }
 
 func grant(controls ...string) string {

@@ -136,7 +136,7 @@ func (m *model) changeConfiguration() {
 	case m.IntN(4) == 0:
 		m.rule = pick(m.Rand, modelRules...)
 	case !exists:
-		m.policies[address] = wanted{label + "1", "enabled", pick(m.Rand, "mfa", "block"), pick(m.Rand, modelRules...), []string{"break-glass"}}
+		m.policies[address] = wanted{label + "1", "enabled", pick(m.Rand, "mfa", "block"), pick(m.Rand, modelRules...), []string{breakGlassID}}
 	case m.IntN(5) == 0:
 		delete(m.policies, address)
 	default:
@@ -145,7 +145,7 @@ func (m *model) changeConfiguration() {
 			func() { w.state = pick(m.Rand, "enabled", "disabled") },
 			func() { w.control = pick(m.Rand, "mfa", "block") },
 			func() { w.rule = pick(m.Rand, modelRules...) },
-			func() { w.excluded = pick(m.Rand, []string{"break-glass"}, []string{"break-glass", "other"}) },
+			func() { w.excluded = pick(m.Rand, []string{breakGlassID}, []string{breakGlassID, "other"}) },
 		)()
 		m.policies[address] = w
 	}

@@ -9,10 +9,12 @@ import (
 
 // Keys in private state. What they hold is part of the state format.
 const (
-	stampKey    = "stamp"    // graph.Stamp or graph.TagStamp
-	attemptKey  = "attempt"  // graph.Attempt, while a create is unresolved
-	claimKey    = "claim"    // see claimFilter
-	importedKey = "imported" // extension attributes that only an import has named
+	stampKey     = "stamp"     // graph.Stamp or graph.TagStamp
+	attemptKey   = "attempt"   // graph.Attempt, while a create is unresolved
+	claimKey     = "claim"     // see tokenOf
+	ownedKey     = "owned"     // see ownedTags
+	successorKey = "successor" // filterSuccessor or tagsSuccessor, from a plan to its delete
+	importedKey  = "imported"  // extension attributes that only an import has named
 )
 
 type privateState interface {
@@ -39,4 +41,23 @@ func save[T any](ctx context.Context, private privateState, key string, value T,
 		return
 	}
 	diags.Append(private.SetKey(ctx, key, encoded)...)
+}
+
+// take is load for a value that must not stay in state.
+func take[T any](ctx context.Context, private privateState, key string, diags *diag.Diagnostics) T {
+	value := load[T](ctx, private, key, diags)
+	diags.Append(private.SetKey(ctx, key, nil)...)
+	return value
+}
+
+// scratchState is private state that is not stored.
+type scratchState map[string][]byte
+
+func (s scratchState) GetKey(_ context.Context, key string) ([]byte, diag.Diagnostics) {
+	return s[key], nil
+}
+
+func (s scratchState) SetKey(_ context.Context, key string, value []byte) diag.Diagnostics {
+	s[key] = value
+	return nil
 }

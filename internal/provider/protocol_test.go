@@ -65,7 +65,7 @@ func TestImportByIdentity(t *testing.T) {
 	policyID := f.plant("mfa", withFilter("exclude", compliantRule))
 	server := startProvider(t, f)
 	for typeName, c := range map[string]struct{ attribute, id, inState string }{
-		policyType: {"object_id", policyID, "break-glass"},
+		policyType: {"object_id", policyID, breakGlassID},
 		filterType: {"policy_id", policyID, compliantRule},
 		tagsType:   {"object_id", f.Device(saw).ID, "SAW"},
 	} {
@@ -96,7 +96,7 @@ func TestListPolicies(t *testing.T) {
 		for result := range stream.Results {
 			must(t, errorsIn(result.Diagnostics, nil))
 			got = append(got, result.DisplayName+" "+identityText(t, result.Identity, "object_id"))
-			output{t, string(result.Resource.MsgPack)}.has("break-glass")
+			output{t, string(result.Resource.MsgPack)}.has(breakGlassID)
 		}
 		if !slices.Equal(got, c.want) {
 			t.Errorf("%s: got %q", c.config, got)

@@ -19,8 +19,9 @@ type entraProvider struct {
 }
 
 var (
-	_ provider.ProviderWithFunctions     = (*entraProvider)(nil)
-	_ provider.ProviderWithListResources = (*entraProvider)(nil)
+	_ provider.ProviderWithValidateConfig = (*entraProvider)(nil)
+	_ provider.ProviderWithFunctions      = (*entraProvider)(nil)
+	_ provider.ProviderWithListResources  = (*entraProvider)(nil)
 )
 
 // New returns a factory for the provider. Tests pass a clock and a transport in options.
@@ -31,6 +32,10 @@ func New(version string, options graph.Options) func() provider.Provider {
 
 func (p *entraProvider) Metadata(_ context.Context, _ provider.MetadataRequest, resp *provider.MetadataResponse) {
 	resp.TypeName, resp.Version = "entra", p.version
+}
+
+func (*entraProvider) ValidateConfig(ctx context.Context, req provider.ValidateConfigRequest, resp *provider.ValidateConfigResponse) {
+	readProtectedSignIns(ctx, req.Config, &resp.Diagnostics)
 }
 
 func (p *entraProvider) Configure(ctx context.Context, req provider.ConfigureRequest, resp *provider.ConfigureResponse) {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"terraform-provider-entra/internal/auth"
+	"terraform-provider-entra/internal/review"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
@@ -26,6 +27,7 @@ type settings struct {
 	inventoryFile    string
 	inventoryUnknown bool
 	preview          bool
+	protectedSignIns []review.ProtectedSignIn
 }
 
 // argument is one of the provider's. It has either text or flag.
@@ -64,14 +66,14 @@ func (s *settings) arguments() []argument {
 		{name: "access_token", text: &s.AccessToken, variables: "ENTRA_ACCESS_TOKEN", secret: true, doc: "A ready bearer token for Graph. It wins over every other credential and is not renewed."},
 		{name: "graph_endpoint", text: &s.GraphEndpoint, variables: "ENTRA_GRAPH_ENDPOINT", check: auth.CheckEndpoint, doc: "The origin of Graph, without `/v1.0`. HTTPS, or HTTP on loopback."},
 		{name: "inventory_file", text: &s.inventoryFile, variables: "ENTRA_INVENTORY_FILE", doc: "An export of the devices, which previews and guards read instead of Graph."},
-		{name: "preview", flag: &s.preview, doc: "Whether plans preview a filter change. `false` skips the device listing for resources that set no guard. Default `true`."},
+		{name: "preview", flag: &s.preview, doc: "Whether plans preview a change to a filter or a tag. `false` skips the device listing unless a guard needs it. Default `true`."},
 	}
 }
 
 func (*entraProvider) Schema(_ context.Context, _ provider.SchemaRequest, resp *provider.SchemaResponse) {
 	resp.Schema = schema.Schema{
 		MarkdownDescription: "Checks Microsoft Entra Conditional Access device filters at plan, previews the devices they touch, and applies them through Microsoft Graph.",
-		Attributes:          map[string]schema.Attribute{},
+		Attributes:          map[string]schema.Attribute{protectedSignInsName: protectedSignInsAttribute},
 	}
 	for _, a := range new(settings).arguments() {
 		if a.variables != "" {
@@ -108,6 +110,12 @@ func (a argument) fromEnvironment() (variable, text string) {
 // read takes each argument from the configuration, else from the environment.
 func (s *settings) read(ctx context.Context, config tfsdk.Config) (diags diag.Diagnostics) {
 	s.UseCLI, s.preview = true, true
+	var incomplete bool
+	s.protectedSignIns, incomplete = readProtectedSignIns(ctx, config, &diags)
+	if incomplete {
+		diags.AddWarning("protected_sign_ins is not wholly known until apply", "The plan leaves out those that are not known. They are checked during apply, before each write.")
+	}
+
 	for _, a := range s.arguments() {
 		var text types.String
 		var flag types.Bool
@@ -131,7 +139,8 @@ func (s *settings) read(ctx context.Context, config tfsdk.Config) (diags diag.Di
 			*a.flag = flag.ValueBool()
 		case inherited != "":
 			var err error
-			if *a.flag, err = strconv.ParseBool(strings.TrimSpace(inherited)); err != nil {
+			*a.flag, err = strconv.ParseBool(strings.TrimSpace(inherited))
+			if err != nil {
 				diags.AddError("Invalid "+variable, fmt.Sprintf(`%s is "%s"; set it to true or false.`, variable, prose.Shorten(inherited, 10)))
 			}
 		}

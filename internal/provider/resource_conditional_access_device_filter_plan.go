@@ -3,22 +3,30 @@ package provider
 import (
 	"context"
 	"errors"
-
-	"terraform-provider-entra/internal/auth"
-	"terraform-provider-entra/internal/prose"
-	"terraform-provider-entra/internal/review"
-	"terraform-provider-entra/internal/validators"
-
-	"terraform-provider-entra/internal/policy"
+	"fmt"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
+	"github.com/hashicorp/terraform-plugin-framework/types"
 
+	"terraform-provider-entra/internal/auth"
 	"terraform-provider-entra/internal/graph"
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/prose"
+	"terraform-provider-entra/internal/review"
+	"terraform-provider-entra/internal/validators"
 )
 
-// ModifyPlan previews and guards the change. It never alters the plan.
+// filterPlanner plans one filter resource.
+type filterPlanner struct {
+	*tenant
+	token string
+	stamp graph.Stamp
+	diags *diag.Diagnostics
+}
+
+// ModifyPlan previews and guards the change, and decides whether another policy_id replaces the resource.
 func (r *filterResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
 	var plan, state *filterResourceModel
 	resp.Diagnostics.Append(req.Plan.Get(ctx, &plan)...)
@@ -26,97 +34,184 @@ func (r *filterResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 	if resp.Diagnostics.HasError() || r.tenant == nil {
 		return
 	}
-	stamp := load[graph.Stamp](ctx, resp.Private, stampKey, &resp.Diagnostics)
-	if state != nil && (plan == nil || plan.guid() != state.guid()) {
-		resp.Diagnostics.Append(r.planRelease(ctx, *state, stamp)...)
-		state = nil
+	p := filterPlanner{tenant: r.tenant, diags: &resp.Diagnostics}
+	p.token, p.stamp = tokenOf(ctx, resp.Private, p.diags), load[graph.Stamp](ctx, resp.Private, stampKey, p.diags)
+	if plan == nil {
+		p.planRelease(ctx, *state)
+		return
 	}
+	p.diags.Append(r.audit(ctx, req, mayBeTrue(plan.AllowLockout))...)
+	if state == nil {
+		save(ctx, resp.Private, successorKey, filterSuccessor{PolicyID: plan.guid()}, p.diags)
+		p.planCreate(ctx, *plan)
+		return
+	}
+
+	r.filters.firstCall.put(p.token, *state)
+	if plan.guid() == state.guid() {
+		p.planWrite(ctx, *plan, state)
+		return
+	}
+
+	// An unknown policy_id may turn out to be the same one, which a replacement
+	// would leave without its filter. So it is an update, and stays one during apply.
+	p.diags.Append(resp.Plan.SetAttribute(ctx, path.Root("id"), types.StringUnknown())...)
 	switch {
-	case plan == nil:
 	case plan.PolicyID.IsUnknown():
-		resp.Diagnostics.Append(reported(review.Later(review.Step{}, "policy_id"), path.Root("rule"))...)
+		p.report(r.gate.PlanUnknownPolicy())
+	case r.refreshed.has(filterSlot(state.guid())):
+		resp.RequiresReplace.Append(path.Root("policy_id"))
+		p.planRelease(ctx, *state)
 	default:
-		// Terraform plans a replacement a second time, as a create, with the private state of the first.
-		replanned := req.State.Raw.IsNull() && load[string](ctx, resp.Private, claimKey, &resp.Diagnostics) != ""
-		resp.Diagnostics.Append(r.claimFilter(ctx, plan.guid(), resp.Private)...)
-		if !resp.Diagnostics.HasError() {
-			resp.Diagnostics.Append(r.planWrite(ctx, *plan, state, stamp, replanned)...)
+		p.planRelease(ctx, *state)
+		p.planWrite(ctx, *plan, nil)
+	}
+}
+
+func (p filterPlanner) report(report review.Report) {
+	p.diags.Append(reported(report, path.Root("rule"))...)
+}
+
+func (p filterPlanner) planCreate(ctx context.Context, plan filterResourceModel) {
+	replaced, isReplacement := p.filters.firstCall.get(p.token)
+	switch {
+	case plan.PolicyID.IsUnknown() && isReplacement:
+		if live, err := p.read(ctx, replaced); err == nil && replaced.releaseIsHarmful(live) {
+			addError(p.diags, "Cannot replace the device filter", unknownSuccessorError(live))
+		}
+	case plan.PolicyID.IsUnknown():
+		p.report(p.gate.PlanUnknownPolicy())
+	case isReplacement && replaced.guid() == plan.guid():
+		// The first call has reviewed it as the update that it amounts to.
+	default:
+		p.planWrite(ctx, plan, nil)
+		if created, ok := p.policies.created.get(plan.guid()); ok {
+			sayFirstIfBare(created, p.diags)
 		}
 	}
 }
 
-// policyForPlan reads the policy within the read timeout.
-func (r *filterResource) policyForPlan(ctx context.Context, m filterResourceModel, stamp graph.Stamp, diags *diag.Diagnostics) (*policy.Policy, error) {
-	ctx, cancel := within(ctx, m.Timeouts.Read, defaultTimeout, diags)
+// read reads the policy within the read timeout.
+func (p filterPlanner) read(ctx context.Context, m filterResourceModel) (*policy.Policy, error) {
+	ctx, cancel := within(ctx, m.Timeouts.Read, defaultTimeout, p.diags)
 	defer cancel()
-	live, _, err := r.client.ReadPolicy(ctx, m.guid(), stamp)
+	live, _, err := p.client.ReadPolicy(ctx, m.guid(), p.stamp)
 	return live, err
 }
 
-func (r *filterResource) planRelease(ctx context.Context, state filterResourceModel, stamp graph.Stamp) (diags diag.Diagnostics) {
+func (p filterPlanner) planRelease(ctx context.Context, state filterResourceModel) {
+	leaving := release{token: p.token, value: state.filter().String()}
 	if state.OnDestroy.ValueString() == onDestroyKeep {
-		return nil
+		p.releaseFilter(state.guid(), leaving)
+		return
 	}
-	live, err := r.policyForPlan(ctx, state, stamp, &diags)
+	live, err := p.read(ctx, state)
 	if errors.Is(err, graph.ErrNotFound) {
-		return diags
+		return
 	}
 	var after *policy.Policy
 	if err == nil {
+		leaving.writes, leaving.harmful = true, state.releaseIsHarmful(live)
+		p.releaseFilter(state.guid(), leaving)
 		after, err = state.released(live)
 	}
 	if err != nil {
-		addError(&diags, "Cannot destroy the device filter", err)
-		return diags
+		addError(p.diags, "Cannot destroy the device filter", err)
+		return
 	}
+
 	if after.State != live.State {
-		diags.AddWarning("Destroying the filter disables "+live.QuotedName(), `on_destroy is "disable_policy", so the policy will apply to no device. Its filter stays.`)
+		p.diags.AddWarning("Destroying the filter disables "+live.QuotedName(), `on_destroy is "disable_policy", so the policy will apply to no device. Its filter stays.`)
 	}
-	addEditRefusal(&diags, live, after)
-	return append(diags, r.review(ctx, review.Step{Before: live, After: after, Guards: state.guards(false)}, path.Root("rule"))...)
+	addEditRefusal(p.diags, live, after)
+	p.report(p.gate.PlanPolicy(ctx, review.Step{Before: live, After: after, Destroys: true, Guards: state.since(state.guardsModel)}))
 }
 
-func (r *filterResource) planWrite(ctx context.Context, plan filterResourceModel, state *filterResourceModel, stamp graph.Stamp, replanned bool) (diags diag.Diagnostics) {
-	newlyProtected := state == nil || plan.protectsMoreThan(state.guardsModel)
-	step := review.Step{Guards: plan.guards(newlyProtected), Ignore: validators.Ignored(plan.IgnoreFindings)}
-	unknown := plan.Mode.IsUnknown() || plan.Rule.IsUnknown()
-	if !newlyProtected && !unknown && *plan.filter() == *state.filter() {
-		return nil
+func (p filterPlanner) releaseFilter(policyID string, leaving release) {
+	if heir := p.ledger.release(filterSlot(policyID), leaving); heir != nil {
+		p.diags.Append(handOverFilter(policyID, leaving, *heir))
+	}
+}
+
+func handOverFilter(policyID string, leaving release, heir claim) diag.Diagnostic {
+	what := "the device filter of policy " + policyID
+	if leaving.value != heir.value && heir.isNew {
+		return diag.NewErrorDiagnostic("One resource gives up "+what+" and another sets a different one",
+			"The second does not overwrite a filter that it does not know. If the resource only has a new address, add a moved block.")
+	}
+	return handOver(what, leaving, heir)
+}
+
+// claimFilter fails if another resource in this plan manages the policy's filter.
+func (t *tenant) claimFilter(policyID string, c claim) (diags diag.Diagnostics) {
+	rival, leaving := t.ledger.claim(filterSlot(policyID), c)
+	switch {
+	case rival != nil:
+		diags.AddError("Two resources manage one policy's device filter", fmt.Sprintf(
+			"Another resource in this configuration also sets the filter of policy %s, and each would undo the other. Keep one. "+
+				"If the other is the policy itself, leave out its devices block and give it:\n\n"+
+				"  lifecycle {\n    ignore_changes = [conditions[0].devices]\n  }", policyID))
+	case leaving != nil && c.value != "":
+		diags.Append(handOverFilter(policyID, *leaving, c))
+	}
+	return diags
+}
+
+// planWrite reviews setting the filter. state is nil if the resource does not have it yet.
+func (p filterPlanner) planWrite(ctx context.Context, plan filterResourceModel, state *filterResourceModel) {
+	p.diags.Append(p.claimFilter(plan.guid(), claim{token: p.token, isNew: state == nil, value: plan.filter().String()})...)
+	if p.diags.HasError() {
+		return
+	}
+	if holder, ok := p.filters.holders.get(plan.guid()); ok && state == nil {
+		state = &holder
 	}
 
-	live, err := r.policyForPlan(ctx, plan, stamp, &diags)
-	switch {
-	case errors.Is(err, auth.ErrSignIn) && r.mayPlanOffline():
-		// A pull request with an export has devices but no credentials. Apply has both, and plans again.
-		live = &policy.Policy{DisplayName: "policy " + plan.guid()}
-		diags.AddWarning("Policy "+plan.guid()+" was not read", prose.Sentence(err)+"\n\nThe plan takes its filter to be as in state, or absent. "+
-			"Whether the policy exists, accepts a filter and would lock everyone out is checked during apply.")
-	case errors.Is(err, graph.ErrNotFound):
-		return append(diags, r.missing(plan.guid(), "The policy does not exist",
-			"The tenant has no policy "+plan.guid()+". Check policy_id; the data source entra_conditional_access_policies lists the ids."))
-	case err != nil:
-		addError(&diags, "Cannot read the policy", err)
-		return diags
+	step := review.Step{Guards: plan.since(guardsModel{}), Ignore: validators.Ignored(plan.IgnoreFindings)}
+	if plan.Mode.IsUnknown() || plan.Rule.IsUnknown() {
+		step.Unknown = []string{"conditions.devices"}
+	}
+	// This stands in for a policy that need not or cannot be read. The gate prefers the tenant's.
+	live := &policy.Policy{ID: plan.guid(), DisplayName: "policy " + plan.guid()}
+	if state == nil || step.Unknown != nil || *plan.filter() != *state.filter() {
+		live = p.policyToWrite(ctx, plan, live)
+	}
+	if live == nil {
+		return
 	}
 
 	step.Before, step.After = live, live.WithDeviceFilter(plan.filter())
 	if state != nil {
-		step.Before = live.WithDeviceFilter(state.filter())
-	} else if !unknown && !replanned {
-		if err := checkVacant(live, plan.filter()); err != nil {
-			addError(&diags, "The policy already has a device filter", err)
-			return diags
-		}
+		step.Before, step.Guards = live.WithDeviceFilter(state.filter()), plan.since(state.guardsModel)
+	} else if err := checkVacant(live, plan.filter()); err != nil && step.Unknown == nil {
+		addError(p.diags, "The policy already has a device filter", err)
+		return
 	}
 	if step.FilterChanges() {
-		addRefusals(&diags, step.After.Refusals(), func(r policy.Refusal) bool { return r.AboutFilter })
-		addEditRefusal(&diags, step.Before, step.After)
+		addRefusals(p.diags, step.After.Refusals(), func(r policy.Refusal) bool { return r.AboutFilter })
+		addEditRefusal(p.diags, step.Before, step.After)
 	}
+	if !p.diags.HasError() {
+		p.report(p.gate.PlanPolicy(ctx, step))
+	}
+}
+
+// policyToWrite returns nil if the plan of this resource ends here.
+func (p filterPlanner) policyToWrite(ctx context.Context, plan filterResourceModel, standIn *policy.Policy) *policy.Policy {
+	live, err := p.read(ctx, plan)
 	switch {
-	case diags.HasError():
-		return diags
-	case unknown:
-		return append(diags, reported(review.Later(step, "The filter"), path.Root("rule"))...)
+	case errors.Is(err, auth.ErrSignIn) && p.mayPlanOffline():
+		// A pull request with an export has devices but no credentials. Apply has both, and plans again.
+		p.diags.AddWarning("Policy "+plan.guid()+" was not read", prose.Sentence(err)+"\n\nThe plan takes its filter to be as in state, or absent. "+
+			"Whether the policy exists, accepts a filter and would lock everyone out is checked during apply.")
+		return standIn
+	case errors.Is(err, graph.ErrNotFound):
+		p.diags.Append(p.missing(plan.guid(), "The policy does not exist",
+			"The tenant has no policy "+plan.guid()+". Check policy_id; the data source entra_conditional_access_policies lists the ids."))
+		return nil
+	case err != nil:
+		addError(p.diags, "Cannot read the policy", err)
+		return nil
 	}
-	return append(diags, r.review(ctx, step, path.Root("rule"))...)
+	return live
 }

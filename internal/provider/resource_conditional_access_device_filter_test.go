@@ -119,7 +119,7 @@ func TestBlockPolicyNeverLosesItsFilterUnasked(t *testing.T) {
 	const refusal = "is enabled and blocks access"
 	w.fails("apply", "early").has(refusal)
 	w.fails("plan", "-destroy").has(refusal, "on_destroy")
-	w.fails("apply", "-auto-approve", "-replace="+filterAddress).has(refusal)
+	w.run("apply", "-auto-approve", "-replace="+filterAddress)
 	w.set("%s", filterConfig("f", other, "exclude", sawRule, ""))
 	w.fails("plan").has(refusal)
 	equal(t, "writes", len(w.writes()), 0)

@@ -7,6 +7,7 @@ import (
 
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
+	"terraform-provider-entra/internal/review"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
@@ -53,10 +54,15 @@ func (r *policyResource) Create(ctx context.Context, req resource.CreateRequest,
 	}
 	ctx, cancel := within(ctx, plan.Timeouts.Create, defaultTimeout, &resp.Diagnostics)
 	defer cancel()
-	created, err := r.client.CreatePolicy(ctx, plan.policy())
-	if err != nil {
-		addError(&resp.Diagnostics, "Cannot create the policy", err)
+
+	var created graph.Created
+	pass := r.gate.Begin()
+	err := admit(pass.Policy(ctx, review.Step{After: plan.policy(), Guards: plan.since(guardsModel{})}), &resp.Diagnostics)
+	if err == nil {
+		created, err = r.client.CreatePolicy(ctx, plan.policy())
 	}
+	pass.End(err)
+	addWriteError(&resp.Diagnostics, "Cannot create the policy", err)
 	if created.Warning != "" {
 		resp.Diagnostics.AddWarning("About the new policy "+created.Policy.QuotedName(), created.Warning)
 	}
@@ -65,6 +71,7 @@ func (r *policyResource) Create(ctx context.Context, req resource.CreateRequest,
 	switch {
 	case created.Policy != nil:
 		guid = created.Policy.ID
+		r.policies.created.put(guid, created.Policy)
 		save(ctx, resp.Private, stampKey, created.Stamp, &resp.Diagnostics)
 	case created.Unresolved != nil:
 		save(ctx, resp.Private, attemptKey, created.Unresolved, &resp.Diagnostics)
@@ -120,6 +127,7 @@ func (r *policyResource) Read(ctx context.Context, req resource.ReadRequest, res
 	if live == nil {
 		return
 	}
+	r.policies.refreshed.put(live.DisplayName, live)
 	if policy.Equivalent(prior, live) {
 		if state.Unmanaged == nil || !slices.Equal(state.Unmanaged, live.Unread) {
 			resp.Diagnostics.Append(resp.State.SetAttribute(ctx, path.Root("unmanaged_settings"), stringList(live.Unread))...)
@@ -146,11 +154,10 @@ func (r *policyResource) Update(ctx context.Context, req resource.UpdateRequest,
 	ctx, cancel := within(ctx, plan.Timeouts.Update, defaultUpdateTimeout, &resp.Diagnostics)
 	defer cancel()
 	if prior, planned := state.policy(), plan.policy(); len(policy.Diff(prior, planned)) > 0 {
-		stamp, err := r.client.EditPolicy(ctx, state.ObjectID, load[graph.Stamp](ctx, resp.Private, stampKey, &resp.Diagnostics),
+		err := r.editPolicy(ctx, state.ObjectID, review.Step{Guards: plan.since(state.guardsModel)}, resp.Private, &resp.Diagnostics,
 			func(live *policy.Policy) ([]policy.Change, error) { return policy.Rebase(prior, planned, live) })
-		save(ctx, resp.Private, stampKey, stamp, &resp.Diagnostics)
 		if err != nil {
-			addError(&resp.Diagnostics, "Cannot update the policy", err)
+			addWriteError(&resp.Diagnostics, "Cannot update the policy", err)
 			return
 		}
 	}
@@ -171,9 +178,14 @@ func (r *policyResource) Delete(ctx context.Context, req resource.DeleteRequest,
 			return
 		}
 	}
-	if err := r.client.DeletePolicy(ctx, state.ObjectID, load[graph.Stamp](ctx, resp.Private, stampKey, &resp.Diagnostics)); err != nil {
-		addError(&resp.Diagnostics, "Cannot delete the policy", err)
+
+	pass := r.gate.Begin()
+	err := admit(pass.Policy(ctx, review.Step{Before: state.policy(), Destroys: true}), &resp.Diagnostics)
+	if err == nil {
+		err = r.client.DeletePolicy(ctx, state.ObjectID, load[graph.Stamp](ctx, resp.Private, stampKey, &resp.Diagnostics))
 	}
+	pass.End(err)
+	addWriteError(&resp.Diagnostics, "Cannot delete the policy", err)
 }
 
 func (*policyResource) ImportState(ctx context.Context, req resource.ImportStateRequest, resp *resource.ImportStateResponse) {

@@ -70,42 +70,79 @@ const noControlDetail = "Give it grant_controls with built_in_controls, authenti
 
 // ModifyPlan previews and guards the change. It never alters the plan.
 func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
-	if r.tenant == nil || req.Plan.Raw.Equal(req.State.Raw) {
+	if r.tenant == nil {
 		return
 	}
-	plan, state := readPolicyModel(ctx, req.Plan, &resp.Diagnostics), readPolicyModel(ctx, req.State, &resp.Diagnostics)
-	if resp.Diagnostics.HasError() {
+	diags := &resp.Diagnostics
+	unchanged := req.Plan.Raw.Equal(req.State.Raw)
+	state := readPolicyModel(ctx, req.State, diags)
+	plan := state
+	if !unchanged {
+		plan = readPolicyModel(ctx, req.Plan, diags)
+	}
+	if diags.HasError() {
 		return
 	}
-	step := review.Step{Before: state.policy(), After: plan.policy()}
+	step := review.Step{Before: state.policy(), After: plan.policy(), Destroys: plan == nil}
 	if plan == nil {
-		resp.Diagnostics.Append(r.review(ctx, step, policyRulePath)...)
+		diags.Append(reported(r.gate.PlanPolicy(ctx, step), policyRulePath)...)
 		return
 	}
-	unknown := unknownsIn(req.Plan.Raw)
-	filterUnknown := unknown.touch("conditions.devices")
-	step.Guards = plan.guards(state == nil || plan.protectsMoreThan(state.guardsModel))
-	step.Ignore = validators.Ignored(plan.IgnoreFindings)
-	if state != nil && state.ObjectID != "" && step.FilterChanges() && !filterUnknown {
-		resp.Diagnostics.Append(r.claimFilter(ctx, state.ObjectID, resp.Private)...)
+	diags.Append(r.audit(ctx, req, mayBeTrue(plan.AllowLockout))...)
+
+	var unknown unknowns
+	if !unchanged {
+		unknown = unknownsIn(req.Plan.Raw)
 	}
-	if unknown.certain() && (state == nil || len(policy.Diff(step.Before, step.After)) > 0) {
-		addRefusals(&resp.Diagnostics, step.After.Refusals(), func(r policy.Refusal) bool { return !r.Documented })
-		if state == nil && step.After.GrantControls == nil && step.After.SessionControls == nil {
-			resp.Diagnostics.AddError("The policy has no control", noControlDetail)
+	step.Unknown, step.Ignore = unknown.inGraph(), validators.Ignored(plan.IgnoreFindings)
+	token := tokenOf(ctx, resp.Private, diags)
+	if state == nil {
+		step.Guards = plan.since(guardsModel{})
+		r.planReplacement(token, &step, unknown, diags)
+	} else {
+		step.Guards = plan.since(state.guardsModel)
+		r.policies.firstCall.put(token, step.After)
+	}
+	if state != nil && state.ObjectID != "" && step.FilterChanges() && !unknown.touch("conditions.devices") {
+		diags.Append(r.claimFilter(state.ObjectID, claim{token: token})...)
+	}
+
+	if !unchanged {
+		checkWritable(step, unknown, diags)
+	}
+	if !diags.HasError() {
+		diags.Append(reported(r.gate.PlanPolicy(ctx, step), policyRulePath)...)
+	}
+}
+
+// checkWritable reports what Graph would refuse of a write, beyond what validation has.
+func checkWritable(step review.Step, unknown unknowns, diags *diag.Diagnostics) {
+	if unknown.certain() && (step.Before == nil || len(policy.Diff(step.Before, step.After)) > 0) {
+		addRefusals(diags, step.After.Refusals(), func(r policy.Refusal) bool { return !r.Documented })
+		if step.Before == nil && step.After.GrantControls == nil && step.After.SessionControls == nil {
+			diags.AddError("The policy has no control", noControlDetail)
 		}
 	}
 	if !unknown.touch("state") {
-		addEditRefusal(&resp.Diagnostics, step.Before, step.After)
+		addEditRefusal(diags, step.Before, step.After)
 	}
-	switch {
-	case resp.Diagnostics.HasError():
-	case filterUnknown:
-		resp.Diagnostics.Append(reported(review.Later(step, "The filter"), policyRulePath)...)
-	default:
-		if unknown.touch("conditions") {
-			step.Guards.AllowLockout = true // an unknown part may be the exclusion
-		}
-		resp.Diagnostics.Append(r.review(ctx, step, policyRulePath)...)
+}
+
+// planReplacement looks for a policy that a new one takes the place of. Only a
+// replacement says which; after a taint or a rename, the name is all there is.
+func (r *policyResource) planReplacement(token string, step *review.Step, unknown unknowns, diags *diag.Diagnostics) {
+	old, isReplacement := r.policies.firstCall.get(token)
+	if isReplacement {
+		step.Replaces = old.ID
+	} else {
+		old, _ = r.policies.refreshed.get(step.After.DisplayName)
+	}
+
+	losesFilter := old != nil && old.DeviceFilter() != nil && step.After.DeviceFilter() == nil && !unknown.touch("conditions.devices")
+	if losesFilter && step.After.Enforced() && step.After.CanBlock() {
+		diags.AddError("A new "+old.QuotedName()+" would be enabled without its device filter",
+			"The policy has a filter that this resource does not set, so the new one would apply to every device until that is written again. "+
+				"If the resource only has a new address, add a moved block; if it is tainted, run terraform untaint. "+
+				"Otherwise create the new policy in report-only mode, and enable it in a second apply.")
 	}
 }

@@ -14,7 +14,7 @@ import (
 const (
 	policyAddress = "entra_conditional_access_policy.p"
 	someGUID      = "aaaaaaaa-0000-1111-2222-bbbbbbbbbbbb"
-	allUsers      = "included_users = [\"All\"]\nexcluded_users = [\"break-glass\"]\n"
+	allUsers      = "included_users = [\"All\"]\nexcluded_users = [\"" + breakGlassID + "\"]\n"
 	allApps       = "included_applications = [\"All\"]\n"
 )
 
@@ -77,7 +77,7 @@ func TestEveryOptionalPartCanBeAddedAndRemoved(t *testing.T) {
 		"conditions.applications.includeUserActions":     {with: config{applications: `included_user_actions = ["urn:user:registerdevice"]`}, want: `["urn:user:registerdevice"]`},
 		"conditions.applications.includeAuthenticationContextClassReferences": {
 			with: config{applications: `included_authentication_context_class_references = ["c1"]`}, want: `["c1"]`},
-		"conditions.users.excludeUsers":                                          {config{users: `included_users = ["All"]`}, config{}, `["break-glass"]`},
+		"conditions.users.excludeUsers":                                          {config{users: `included_users = ["All"]`}, config{}, `["` + breakGlassID + `"]`},
 		"conditions.users.includeUsers":                                          {config{users: `included_groups = ["a"]`}, config{}, `["All"]`},
 		"conditions.users.includeGroups":                                         {with: config{users: allUsers + `included_groups = ["a"]`}, want: `["a"]`},
 		"conditions.users.excludeGroups":                                         {with: config{users: allUsers + `excluded_groups = ["a"]`}, want: `["a"]`},
@@ -250,7 +250,7 @@ func TestCreateOfUnknownOutcomeIsSettledByTheNextRun(t *testing.T) {
 		t.Run(fmt.Sprint(happened), func(t *testing.T) {
 			w := newWorkspace(t)
 			w.Inject(graphsim.Fault{Kind: graphsim.FaultReset, Method: "POST", AfterEffect: happened},
-				graphsim.Fault{Kind: graphsim.FaultStatus, Status: 503, Method: "GET", Skip: 1, Times: 1000})
+				graphsim.Fault{Kind: graphsim.FaultStatus, Status: 503, Method: "GET", Skip: 2, Times: 1000})
 			w.set("%s", policyConfig{})
 			w.fails("apply", "-auto-approve").has("Whether the policy was created is not known")
 			w.Inject()

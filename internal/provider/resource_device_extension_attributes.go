@@ -3,8 +3,6 @@ package provider
 import (
 	"context"
 	"errors"
-	"maps"
-	"slices"
 	"strings"
 
 	"github.com/hashicorp/terraform-plugin-framework-timeouts/resource/timeouts"
@@ -22,6 +20,7 @@ import (
 
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/graph"
+	"terraform-provider-entra/internal/review"
 	"terraform-provider-entra/internal/validators"
 )
 
@@ -34,15 +33,39 @@ var (
 )
 
 type tagsModel struct {
-	ID         types.String   `tfsdk:"id"`
-	DeviceID   types.String   `tfsdk:"device_id"`
-	ObjectID   types.String   `tfsdk:"object_id"`
-	Attributes types.Map      `tfsdk:"attributes"`
-	Timeouts   timeouts.Value `tfsdk:"timeouts"`
+	ID           types.String   `tfsdk:"id"`
+	DeviceID     types.String   `tfsdk:"device_id"`
+	ObjectID     types.String   `tfsdk:"object_id"`
+	Attributes   types.Map      `tfsdk:"attributes"`
+	AllowLockout types.Bool     `tfsdk:"allow_lockout"`
+	Timeouts     timeouts.Value `tfsdk:"timeouts"`
 }
 
 func (m tagsModel) key() graph.DeviceKey {
 	return graph.DeviceKey{ObjectID: m.ObjectID.ValueString(), DeviceID: m.DeviceID.ValueString()}
+}
+
+// deviceID is "" if only the object id is known.
+func (m tagsModel) deviceID() string { return strings.ToLower(m.DeviceID.ValueString()) }
+
+func (m tagsModel) slot(name string) slot { return slot{id: m.deviceID(), name: name} }
+
+// isDevice reports whether the key names the device of this state.
+func (m tagsModel) isDevice(key graph.DeviceKey) bool {
+	if key.ObjectID != "" {
+		return strings.EqualFold(key.ObjectID, m.ObjectID.ValueString())
+	}
+	return key.DeviceID != "" && strings.EqualFold(key.DeviceID, m.DeviceID.ValueString())
+}
+
+func byAttribute(tags map[string]string) map[devicefilter.Attribute]string {
+	values := map[devicefilter.Attribute]string{}
+	for name, value := range tags {
+		if a, ok := devicefilter.LookupAttribute(name); ok {
+			values[a] = value
+		}
+	}
+	return values
 }
 
 // tags returns the named attributes; null, like "", means unset.
@@ -51,6 +74,9 @@ func (m tagsModel) tags() map[string]string {
 	for name, value := range m.Attributes.Elements() {
 		text, _ := value.(types.String)
 		tags[name] = text.ValueString()
+		if value.IsUnknown() {
+			tags[name] = review.UnknownTag
+		}
 	}
 	return tags
 }
@@ -69,6 +95,7 @@ func (m tagsModel) store(ctx context.Context, d *graph.Device, state *tfsdk.Stat
 
 func (*tagsResource) Metadata(_ context.Context, req resource.MetadataRequest, resp *resource.MetadataResponse) {
 	resp.TypeName = req.ProviderTypeName + "_device_extension_attributes"
+	resp.ResourceBehavior.MutableIdentity = true // see ModifyPlan
 }
 
 func (*tagsResource) Schema(ctx context.Context, _ resource.SchemaRequest, resp *resource.SchemaResponse) {
@@ -76,20 +103,21 @@ func (*tagsResource) Schema(ctx context.Context, _ resource.SchemaRequest, resp 
 		return schema.StringAttribute{
 			Optional: true, Computed: true, MarkdownDescription: doc + " Set exactly one of `device_id` and `object_id`.",
 			Validators:    append(check(validators.GUID), checks...),
-			PlanModifiers: []planmodifier.String{stringplanmodifier.UseStateForUnknown(), keepIfSame(strings.EqualFold), stringplanmodifier.RequiresReplace()},
+			PlanModifiers: []planmodifier.String{stringplanmodifier.UseStateForUnknown(), keepIfSame(strings.EqualFold)},
 		}
 	}
 	resp.Schema = schema.Schema{
 		MarkdownDescription: "Extension attributes of a device, the tags that filters test. It owns only the keys that it names, reads each write back, " +
-			"and warns when Conditional Access would not see the values on that device.",
+			"previews each change against the enabled policies that test the tag, and warns when Conditional Access would not see the values on that device.",
 		Attributes: attributes{
-			"id":        stableID("The device's object id."),
-			"device_id": id("The deviceId, as in rules.", stringvalidator.ExactlyOneOf(path.MatchRoot("object_id"))),
-			"object_id": id("The directory object id."),
+			"id":            stableID("The device's object id."),
+			"device_id":     id("The deviceId, as in rules.", stringvalidator.ExactlyOneOf(path.MatchRoot("object_id"))),
+			"object_id":     id("The directory object id."),
+			"allow_lockout": schema.BoolAttribute{Optional: true, MarkdownDescription: allowLockoutDoc},
 			"attributes": schema.MapAttribute{
 				Required: true, ElementType: types.StringType,
 				MarkdownDescription: "Values by name, `extensionAttribute1` to `extensionAttribute15`, of up to 1,024 characters. " +
-					"`\"\"` or `null` keeps an attribute clear. Dropping a key, or destroying the resource, clears it.",
+					"`\"\"` or `null` keeps an attribute clear. Dropping a key, or destroying the resource, clears it unless someone else has changed it.",
 				Validators: []validator.Map{
 					mapvalidator.KeysAre(check(validators.ExtensionAttributeName)...),
 					mapvalidator.ValueStringsAre(check(validators.ExtensionAttributeValue)...),
@@ -113,38 +141,8 @@ func addDeviceError(diags *diag.Diagnostics, summary string, err error) {
 	if errors.Is(err, graph.ErrNotFound) {
 		diags.AddError(noDevice, noDeviceDetail)
 	} else {
-		addError(diags, summary, err)
+		addWriteError(diags, summary, err)
 	}
-}
-
-// write sets the plan's attributes and clears the given ones.
-func (r *tagsResource) write(ctx context.Context, key graph.DeviceKey, tags map[string]string, toClear []string, private privateState, diags *diag.Diagnostics) (*graph.Device, error) {
-	for _, name := range toClear {
-		tags[name] = ""
-	}
-	stamp := load[graph.TagStamp](ctx, private, stampKey, diags)
-	d, err := r.client.ReadDevice(ctx, key, stamp)
-	if err == nil {
-		stamp, err = r.client.WriteTags(ctx, d, stamp, tags)
-		save(ctx, private, stampKey, stamp, diags)
-	}
-	return d, err
-}
-
-func (r *tagsResource) Create(ctx context.Context, req resource.CreateRequest, resp *resource.CreateResponse) {
-	var plan tagsModel
-	resp.Diagnostics.Append(req.Plan.Get(ctx, &plan)...)
-	if resp.Diagnostics.HasError() {
-		return
-	}
-	ctx, cancel := within(ctx, plan.Timeouts.Create, defaultTimeout, &resp.Diagnostics)
-	defer cancel()
-	d, err := r.write(ctx, plan.key(), plan.tags(), nil, resp.Private, &resp.Diagnostics)
-	if err != nil {
-		addDeviceError(&resp.Diagnostics, "Cannot set the extension attributes", err)
-		return
-	}
-	resp.Diagnostics.Append(plan.store(ctx, d, &resp.State, resp.Identity)...)
 }
 
 func (r *tagsResource) Read(ctx context.Context, req resource.ReadRequest, resp *resource.ReadResponse) {
@@ -156,16 +154,25 @@ func (r *tagsResource) Read(ctx context.Context, req resource.ReadRequest, resp 
 	resp.Diagnostics.Append(resp.Identity.SetAttribute(ctx, path.Root("object_id"), state.ID)...)
 	ctx, cancel := within(ctx, state.Timeouts.Read, defaultTimeout, &resp.Diagnostics)
 	defer cancel()
-	d, err := r.client.ReadDevice(ctx, state.key(), load[graph.TagStamp](ctx, resp.Private, stampKey, &resp.Diagnostics))
+	r.hasRefreshed.Store(true)
+	r.refreshed.put(state.slot(""), true)
+	d, err := r.client.LookUpDevice(ctx, state.key(), load[graph.TagStamp](ctx, resp.Private, stampKey, &resp.Diagnostics))
 	if errors.Is(err, graph.ErrNotFound) {
-		r.vanished.Store(strings.ToLower(state.ObjectID.ValueString()), true)
-		r.vanished.Store(strings.ToLower(state.DeviceID.ValueString()), true)
+		r.vanished.put(strings.ToLower(state.ObjectID.ValueString()), true)
+		r.vanished.put(strings.ToLower(state.DeviceID.ValueString()), true)
 		resp.State.RemoveResource(ctx)
 		return
-	} else if err != nil {
+	}
+	if err != nil {
 		addError(&resp.Diagnostics, "Cannot read the device", err)
 		return
 	}
+
+	// State that does not record what is owned does so from here on, before it takes in any drift.
+	owned := ownedTags(ctx, state, resp.Private, &resp.Diagnostics)
+	save(ctx, resp.Private, ownedKey, owned, &resp.Diagnostics)
+	r.noteOwned(state, owned)
+
 	values := state.Attributes.Elements()
 	for name, prior := range state.tags() {
 		if d.Tag(name) != prior {
@@ -174,37 +181,4 @@ func (r *tagsResource) Read(ctx context.Context, req resource.ReadRequest, resp 
 	}
 	state.Attributes = types.MapValueMust(types.StringType, values)
 	resp.Diagnostics.Append(state.store(ctx, d, &resp.State, resp.Identity)...)
-}
-
-func (r *tagsResource) Update(ctx context.Context, req resource.UpdateRequest, resp *resource.UpdateResponse) {
-	var plan, state tagsModel
-	resp.Diagnostics.Append(req.Plan.Get(ctx, &plan)...)
-	resp.Diagnostics.Append(req.State.Get(ctx, &state)...)
-	if resp.Diagnostics.HasError() {
-		return
-	}
-	ctx, cancel := within(ctx, plan.Timeouts.Update, defaultUpdateTimeout, &resp.Diagnostics)
-	defer cancel()
-	owned, _ := dropped(ctx, plan, state, resp.Private, &resp.Diagnostics)
-	d, err := r.write(ctx, state.key(), plan.tags(), owned, resp.Private, &resp.Diagnostics)
-	if err != nil {
-		addDeviceError(&resp.Diagnostics, "Cannot change the extension attributes", err)
-		return
-	}
-	resp.Diagnostics.Append(resp.Private.SetKey(ctx, importedKey, nil)...)
-	resp.Diagnostics.Append(plan.store(ctx, d, &resp.State, resp.Identity)...)
-}
-
-func (r *tagsResource) Delete(ctx context.Context, req resource.DeleteRequest, resp *resource.DeleteResponse) {
-	var state tagsModel
-	resp.Diagnostics.Append(req.State.Get(ctx, &state)...)
-	if resp.Diagnostics.HasError() {
-		return
-	}
-	ctx, cancel := within(ctx, state.Timeouts.Delete, defaultTimeout, &resp.Diagnostics)
-	defer cancel()
-	_, err := r.write(ctx, state.key(), map[string]string{}, slices.Collect(maps.Keys(state.tags())), resp.Private, &resp.Diagnostics)
-	if err != nil && !errors.Is(err, graph.ErrNotFound) {
-		addError(&resp.Diagnostics, "Cannot clear the extension attributes", err)
-	}
 }

@@ -1,70 +1,257 @@
 package provider
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
 
-	"terraform-provider-entra/internal/auth"
-
 	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
+	"github.com/hashicorp/terraform-plugin-framework/types"
 
+	"terraform-provider-entra/internal/auth"
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/graph"
 	"terraform-provider-entra/internal/prose"
+	"terraform-provider-entra/internal/review"
 )
 
-// dropped splits the keys that the plan no longer names into those to clear and
-// those that only an import had named, which were never the resource's own.
-func dropped(ctx context.Context, plan, state tagsModel, private privateState, diags *diag.Diagnostics) (owned, foreign []string) {
-	imported, planned := load[[]string](ctx, private, importedKey, diags), plan.tags()
-	for _, name := range slices.Sorted(maps.Keys(state.tags())) {
-		switch _, kept := planned[name]; {
-		case kept:
-		case slices.Contains(imported, name):
-			foreign = append(foreign, name)
-		default:
-			owned = append(owned, name)
-		}
-	}
-	return owned, foreign
+// tagsPlanner plans one extension attributes resource.
+type tagsPlanner struct {
+	*tenant
+	token string
+	owned map[string]string
+	stamp graph.TagStamp
+	diags *diag.Diagnostics
 }
 
+// ModifyPlan previews and guards the change, and decides whether another device replaces the resource.
 func (r *tagsResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
-	var plan, state *tagsModel
+	var config, plan, state *tagsModel
 	resp.Diagnostics.Append(req.Plan.Get(ctx, &plan)...)
 	resp.Diagnostics.Append(req.State.Get(ctx, &state)...)
-	if resp.Diagnostics.HasError() || r.tenant == nil || plan == nil || req.Plan.Raw.Equal(req.State.Raw) {
+	if plan != nil {
+		resp.Diagnostics.Append(req.Config.Get(ctx, &config)...)
+	}
+	if resp.Diagnostics.HasError() || r.tenant == nil {
 		return
 	}
-	if state != nil && !plan.Attributes.IsUnknown() {
-		if _, foreign := dropped(ctx, *plan, *state, resp.Private, &resp.Diagnostics); foreign != nil {
-			resp.Diagnostics.AddWarning("Imported extension attributes stay on the device", strings.Join(foreign, ", ")+
-				` came with the import and will be left as found. To clear one, set it to "".`)
+	p := tagsPlanner{tenant: r.tenant, diags: &resp.Diagnostics}
+	p.token = tokenOf(ctx, resp.Private, p.diags)
+	if state != nil {
+		p.owned, p.stamp = ownedTags(ctx, *state, resp.Private, p.diags), load[graph.TagStamp](ctx, resp.Private, stampKey, p.diags)
+	}
+	if plan == nil {
+		p.planRelease(ctx, *state)
+		return
+	}
+	p.diags.Append(r.audit(ctx, req, mayBeTrue(plan.AllowLockout))...)
+	if state == nil {
+		save(ctx, resp.Private, successorKey, successorOf(*config), p.diags)
+		p.planCreate(ctx, *config)
+		return
+	}
+
+	r.tags.firstCall.put(p.token, *state)
+	if state.isDevice(config.key()) {
+		p.planWrite(ctx, *plan, state)
+		return
+	}
+
+	// An unknown id may turn out to be the same device, which a replacement would
+	// leave without its tags. So it is an update, and stays one during apply.
+	for name, configured := range map[string]types.String{"id": types.StringNull(), "device_id": config.DeviceID, "object_id": config.ObjectID} {
+		if configured.IsNull() {
+			p.diags.Append(resp.Plan.SetAttribute(ctx, path.Root(name), types.StringUnknown())...)
 		}
 	}
-	// The configured id, since the other may still be that of a device being replaced.
-	var config tagsModel
-	resp.Diagnostics.Append(req.Config.Get(ctx, &config)...)
-	if config.key() == (graph.DeviceKey{}) {
+	switch {
+	case config.key() == graph.DeviceKey{}:
+		p.planUnknownDevice(ctx, *config, state)
+	case r.refreshed.has(state.slot("")):
+		resp.RequiresReplace.Append(path.Root("device_id"), path.Root("object_id"))
+		p.planRelease(ctx, *state)
+	default:
+		p.planWrite(ctx, *config, nil)
+		p.planRelease(ctx, *state)
+	}
+}
+
+func (p tagsPlanner) report(report review.Report) { p.diags.Append(reported(report, path.Empty())...) }
+
+func (p tagsPlanner) planCreate(ctx context.Context, config tagsModel) {
+	replaced, isReplacement := p.tags.firstCall.get(p.token)
+	switch unknown := config.key() == (graph.DeviceKey{}); {
+	case unknown && isReplacement:
+		if p.isTested(ctx, replaced.tags()) {
+			addError(p.diags, "Cannot replace the extension attributes", errUnknownSuccessor)
+		}
+	case unknown:
+		p.planUnknownDevice(ctx, config, nil)
+	case isReplacement && replaced.isDevice(config.key()):
+		// The first call has reviewed it as the update that it amounts to.
+	default:
+		p.planWrite(ctx, config, nil)
+	}
+}
+
+// planUnknownDevice allows for the tags staying where they are, and for their going to any other device.
+func (p tagsPlanner) planUnknownDevice(ctx context.Context, config tagsModel, state *tagsModel) {
+	p.report(p.gate.PlanUnknownTags(ctx, slices.Collect(maps.Keys(byAttribute(config.tags())))))
+	if state == nil {
 		return
 	}
-	ctx, cancel := within(ctx, plan.Timeouts.Read, defaultTimeout, &resp.Diagnostics)
+	step := review.TagStep{DeviceID: state.deviceID(), Before: byAttribute(state.tags()), After: byAttribute(state.tags()), AllowLockout: mayBeTrue(config.AllowLockout)}
+	for a := range step.After {
+		step.After[a] = review.UnknownTag
+	}
+	p.report(p.gate.PlanTags(ctx, step))
+}
+
+// clearing returns the keys that giving them up would clear, each with "".
+func (p tagsPlanner) clearing(ctx context.Context, state tagsModel, names []string) map[string]string {
+	cleared, current := map[string]string{}, state.tags()
+	var foreign []string
+	for _, name := range names {
+		owned, isOwned := p.owned[name]
+		switch {
+		case current[name] == "":
+		case isOwned && owned == current[name]:
+			cleared[name] = ""
+		case isOwned:
+			p.diags.AddWarning(name+" of device "+state.deviceID()+" stays", fmt.Sprintf("Someone else has set it to %s, so it is not this resource's to clear.", prose.Quote(current[name])))
+		default:
+			foreign = append(foreign, name)
+		}
+	}
+	if foreign != nil {
+		p.diags.AddWarning("Imported extension attributes stay on the device", strings.Join(foreign, ", ")+
+			` came with the import and will be left as found. To clear one, set it to "".`)
+	}
+
+	for name := range cleared {
+		leaving := release{token: p.token, writes: true, harmful: p.isTested(ctx, map[string]string{name: current[name]})}
+		if heir := p.ledger.release(state.slot(name), leaving); heir != nil {
+			p.diags.Append(handOver(state.slot(name).String(), leaving, *heir))
+		}
+	}
+	return cleared
+}
+
+func (p tagsPlanner) planRelease(ctx context.Context, state tagsModel) {
+	cleared := p.clearing(ctx, state, slices.Sorted(maps.Keys(state.tags())))
+	if len(cleared) == 0 || p.diags.HasError() {
+		return
+	}
+	step := review.TagStep{DeviceID: state.deviceID(), Before: byAttribute(state.tags()), After: byAttribute(cleared), Destroys: true, AllowLockout: state.AllowLockout.ValueBool()}
+	if d, err := p.lookUp(ctx, state); err == nil { // only for its name and the preview
+		step.Device = d.Device
+	}
+	p.report(p.gate.PlanTags(ctx, step))
+}
+
+func (p tagsPlanner) lookUp(ctx context.Context, m tagsModel) (*graph.Device, error) {
+	ctx, cancel := within(ctx, m.Timeouts.Read, defaultTimeout, p.diags)
 	defer cancel()
-	d, err := r.client.ReadDevice(ctx, config.key(), graph.TagStamp{})
+	return p.client.LookUpDevice(ctx, m.key(), p.stamp)
+}
+
+// planWrite reviews setting the tags. state is nil if the resource does not have them yet.
+func (p tagsPlanner) planWrite(ctx context.Context, plan tagsModel, state *tagsModel) {
+	step := review.TagStep{DeviceID: plan.deviceID(), AllowLockout: mayBeTrue(plan.AllowLockout)}
+	wanted, held := plan.tags(), map[string]string{}
+	if state != nil {
+		held = state.tags()
+	}
+	if plan.Attributes.IsUnknown() {
+		for name := range held {
+			wanted[name] = review.UnknownTag
+		}
+	}
+
+	current := maps.Clone(held)
+	if state == nil || !maps.Equal(wanted, held) {
+		d, ok := p.deviceToWrite(ctx, plan)
+		if !ok {
+			return
+		}
+		if d != nil {
+			step.DeviceID, step.Device = d.Get(devicefilter.DeviceID), d.Device
+			for name := range wanted {
+				current[name] = d.Tag(name)
+			}
+		}
+	}
+	if step.DeviceID == "" {
+		return // offline, with only an object id that the export lacks
+	}
+
+	for _, name := range slices.Sorted(maps.Keys(wanted)) {
+		_, had := held[name]
+		s := slot{id: step.DeviceID, name: name}
+		p.claimTag(s, claim{token: p.token, isNew: !had, writes: !had || current[name] != wanted[name]})
+		p.warnOfOverwriting(s, current[name], wanted[name])
+	}
+	if state != nil {
+		dropped := slices.DeleteFunc(slices.Sorted(maps.Keys(held)), func(name string) bool { _, kept := wanted[name]; return kept })
+		maps.Copy(wanted, p.clearing(ctx, *state, dropped))
+	}
+	if !p.diags.HasError() {
+		step.Before, step.After = byAttribute(current), byAttribute(wanted)
+		p.report(p.gate.PlanTags(ctx, step))
+	}
+}
+
+// deviceToWrite returns no device if the plan may go on without one, and false if it ends here.
+func (p tagsPlanner) deviceToWrite(ctx context.Context, plan tagsModel) (*graph.Device, bool) {
+	d, err := p.lookUp(ctx, plan)
 	switch {
-	case errors.Is(err, auth.ErrSignIn) && r.mayPlanOffline():
-		resp.Diagnostics.AddWarning("The devices to tag were not read", prose.Sentence(err))
+	case errors.Is(err, auth.ErrSignIn) && p.mayPlanOffline():
+		p.diags.AddWarning("The devices to tag were not read", prose.Sentence(err))
+		export, _ := p.source.Export(ctx) // a preview or guard that needs it says what is wrong
+		if export == nil || plan.deviceID() != "" {
+			return nil, true
+		}
+		return graph.FindDevice(export, plan.key()), true
 	case errors.Is(err, graph.ErrNotFound):
-		resp.Diagnostics.Append(r.missing(config.ObjectID.ValueString()+config.DeviceID.ValueString(), noDevice, noDeviceDetail))
+		p.diags.Append(p.missing(cmp.Or(plan.ObjectID.ValueString(), plan.DeviceID.ValueString()), noDevice, noDeviceDetail))
+		return nil, false
 	case err != nil:
-		addError(&resp.Diagnostics, "Cannot read the device", err)
+		addError(p.diags, "Cannot read the device", err)
+		return nil, false
 	case !d.ExtensionsVisible():
-		resp.Diagnostics.AddWarning("Conditional Access cannot see the extension attributes of "+prose.Shorten(d.Get(devicefilter.DisplayName), 60),
+		p.diags.AddWarning("Conditional Access cannot see the extension attributes of "+prose.Shorten(d.Get(devicefilter.DisplayName), 60),
 			"It sees them only on a device that is Intune-managed, compliant or hybrid joined, and this one is none of those. "+
 				"The values will be stored, but filters will treat them as null.")
+	}
+	return d, true
+}
+
+func (s slot) String() string { return s.name + " of device " + s.id }
+
+func (p tagsPlanner) claimTag(s slot, c claim) {
+	rival, leaving := p.ledger.claim(s, c)
+	summary, detail := "Two resources manage "+s.String(), "Each would undo the other, and destroying one would clear what the other keeps. "+
+		"Keep the key in one resource; let go of the other with a removed block whose lifecycle has destroy = false."
+	switch {
+	case rival != nil && (rival.writes || c.writes):
+		p.diags.AddError(summary, detail)
+	case rival != nil:
+		p.diags.AddWarning(summary, detail)
+	case leaving != nil:
+		p.diags.Append(handOver(s.String(), *leaving, c))
+	}
+}
+
+func (p tagsPlanner) warnOfOverwriting(s slot, current, wanted string) {
+	ours, _ := p.tags.owned.get(s)
+	if current != "" && current != wanted && current != ours && current != p.owned[s.name] && wanted != review.UnknownTag {
+		p.diags.AddWarning("Overwriting "+s.String(), fmt.Sprintf("It is %s, which this resource did not set, and becomes %s. Destroying the resource does not bring the old value back.",
+			prose.Quote(current), prose.Quote(wanted)))
 	}
 }

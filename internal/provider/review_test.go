@@ -96,8 +96,13 @@ func TestLockout(t *testing.T) {
 	const everyone, matchesNothing, locksOut = `included_users = ["All"]`, `device.extensionAttribute9 -eq "typo"`, "would lock everyone out"
 	w.set("%s", policyConfig{control: grant("block"), users: everyone})
 	w.fails("plan").has(locksOut)
-	w.set("%s", filterConfig("f", w.plant("block", `{"conditions":{"users":{"excludeUsers":[]}}}`), "exclude", matchesNothing, ""))
+	theirs := w.plant("block", `{"conditions":{"users":{"excludeUsers":[]}}}`)
+	w.set("%s", filterConfig("f", theirs, "exclude", sawRule, `on_destroy = "disable_policy"`))
+	w.apply().has("locked out already")
+	w.set("%s", filterConfig("f", theirs, "exclude", matchesNothing, `on_destroy = "disable_policy"`))
 	w.fails("plan").has(locksOut)
+	w.set("")
+	w.apply()
 
 	w.set("%s", policyConfig{control: grant("block"), users: everyone, rule: sawRule})
 	w.run("plan")

@@ -1,68 +1,70 @@
 package provider
 
 import (
+	"cmp"
 	"context"
-	"crypto/rand"
 	"errors"
-	"fmt"
-	"os"
-	"path/filepath"
-	"runtime/debug"
 	"strings"
-	"sync"
-
-	"github.com/hashicorp/terraform-plugin-framework/path"
+	"sync/atomic"
 
 	"github.com/hashicorp/terraform-plugin-framework/datasource"
 	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 
+	"terraform-provider-entra/internal/clock"
 	"terraform-provider-entra/internal/graph"
-	"terraform-provider-entra/internal/inventory"
+	"terraform-provider-entra/internal/lock"
+	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/review"
 )
 
-// tenant is what all resources and data sources of a provider process share.
+// tenant is what all resources and data sources share during one plan or one apply.
 type tenant struct {
 	settings settings
 	client   *graph.Client
+	source   *source
+	gate     *review.Gate
+	ledger   *ledger
 
-	fleets   sync.Map // by file, "" for Graph: func() (*inventory.Fleet, error)
-	claims   sync.Map // by policy id: the token of the resource that plans its filter
-	adopted  sync.Map // the policies whose filter a resource created in this run
-	vanished sync.Map // the ids of objects that a refresh in this run found deleted
+	// Terraform refreshes in a plan and never in an apply, which is all that tells the two apart.
+	hasRefreshed atomic.Bool
+	refreshed    notes[slot, bool]
+	vanished     notes[string, bool] // the ids of objects that the refresh found deleted
+
+	policies policyNotes
+	filters  filterNotes
+	tags     tagNotes
+}
+
+type policyNotes struct {
+	refreshed notes[string, *policy.Policy] // by name
+	firstCall notes[string, *policy.Policy] // by token: what the first planning call of a replacement planned
+	created   notes[string, *policy.Policy] // by id
+}
+
+type filterNotes struct {
+	firstCall notes[string, filterResourceModel] // by token: the state that it saw
+	// holders are the resources, by policy id, that a new one may be standing in for.
+	holders notes[string, filterResourceModel]
+}
+
+type tagNotes struct {
+	firstCall notes[string, tagsModel]
+	owned     notes[slot, string] // the values that some resource has written
+	// handed holds what a replaced resource owned, for its successor.
+	handed  notes[handoverKey, map[string]string]
+	writing lock.Keyed // by object id
 }
 
 func newTenant(s settings, options graph.Options) *tenant {
-	return &tenant{settings: s, client: graph.New(s.Settings, options)}
+	t := &tenant{settings: s, client: graph.New(s.Settings, options), ledger: newLedger()}
+	t.source = &source{client: t.client, file: s.inventoryFile, fileUnknown: s.inventoryUnknown}
+	t.gate = review.NewGate(t.source, review.Options{
+		Preview: s.preview, ProtectedSignIns: s.protectedSignIns, Clock: cmp.Or[clock.Clock](options.Clock, clock.System{}),
+	})
+	return t
 }
-
-// fleet reads each source once, however many blocks ask. file "" is the provider's source.
-func (t *tenant) fleet(ctx context.Context, file string) (*inventory.Fleet, error) {
-	if file == "" {
-		if file = t.settings.inventoryFile; t.settings.inventoryUnknown {
-			return nil, errors.New("the provider's inventory_file is not known until apply")
-		}
-	}
-	key, read := "", func() (*inventory.Fleet, error) { return t.client.ListDevices(ctx) }
-	if file != "" {
-		key, read = filepath.Clean(file), func() (*inventory.Fleet, error) { return inventory.ReadFile(ctx, file) }
-	}
-	once, _ := t.fleets.LoadOrStore(key, sync.OnceValues(read))
-	fleet, err := once.(func() (*inventory.Fleet, error))()
-	if err == nil && fleet.Len() >= largeFleet && os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(largeFleetGCPercent)
-	}
-	return fleet, err
-}
-
-// The framework copies each list of ids several times, and by default the heap
-// doubles before that garbage is collected. With a large fleet, memory matters
-// more than the time that collecting sooner takes.
-const (
-	largeFleet          = 50_000
-	largeFleetGCPercent = 25
-)
 
 // mayPlanOffline reports whether a plan is expected to go on without signing in.
 func (t *tenant) mayPlanOffline() bool {
@@ -72,28 +74,32 @@ func (t *tenant) mayPlanOffline() bool {
 // missing reports that a resource's target does not exist. If the refresh has just
 // found it deleted, that is a warning: an error would block terraform destroy too.
 func (t *tenant) missing(id, summary, detail string) diag.Diagnostic {
-	if _, ok := t.vanished.Load(strings.ToLower(id)); ok {
+	if t.vanished.has(strings.ToLower(id)) {
 		return diag.NewWarningDiagnostic(summary, detail+" It has been deleted; remove this resource from the configuration, or apply will fail.")
 	}
 	return diag.NewErrorDiagnostic(summary, detail)
 }
 
-// claimFilter fails if another resource in this plan manages the policy's
-// filter. A provider never learns resource addresses, so each resource carries
-// a token, which also shows the two planning calls of a replacement to be one.
-func (t *tenant) claimFilter(ctx context.Context, policyID string, private privateState) (diags diag.Diagnostics) {
-	token := load[string](ctx, private, claimKey, &diags)
-	if token == "" {
-		token = rand.Text()
-		save(ctx, private, claimKey, token, &diags)
+// audit warns of guards that are broken already. An update that is planned
+// again just before its write skips that, to read nothing extra.
+func (t *tenant) audit(ctx context.Context, req resource.ModifyPlanRequest, allowLockout bool) diag.Diagnostics {
+	isUpdate := !req.State.Raw.IsNull() && !req.Plan.Raw.Equal(req.State.Raw)
+	if isUpdate && !t.hasRefreshed.Load() {
+		return nil
 	}
-	if holder, _ := t.claims.LoadOrStore(policyID, token); holder != token {
-		diags.AddError("Two resources manage one policy's device filter", fmt.Sprintf(
-			"Another resource in this configuration also sets the filter of policy %s, and each would undo the other. Keep one. "+
-				"If the other is the policy itself, leave out its devices block and give it:\n\n"+
-				"  lifecycle {\n    ignore_changes = [conditions[0].devices]\n  }", policyID))
+	return reported(t.gate.Audit(ctx, allowLockout), path.Empty())
+}
+
+// errRefused means that the gate has stopped a write, and has said why.
+var errRefused = errors.New("a guard stops the write")
+
+// admit turns the gate's report on a write into diagnostics.
+func admit(report review.Report, diags *diag.Diagnostics) error {
+	diags.Append(reported(report, path.Empty())...)
+	if report.Refused() {
+		return errRefused
 	}
-	return diags
+	return nil
 }
 
 // tenantResource and tenantDataSource receive the tenant. It is nil during validation.
@@ -108,11 +114,4 @@ func (r *tenantResource) Configure(_ context.Context, req resource.ConfigureRequ
 
 func (d *tenantDataSource) Configure(_ context.Context, req datasource.ConfigureRequest, _ *datasource.ConfigureResponse) {
 	d.tenant, _ = req.ProviderData.(*tenant)
-}
-
-// Fleet implements review.Tenant.
-func (t *tenant) Fleet(ctx context.Context) (*inventory.Fleet, error) { return t.fleet(ctx, "") }
-
-func (t *tenant) review(ctx context.Context, step review.Step, rulePath path.Path) diag.Diagnostics {
-	return reported(review.Review(ctx, t, step, t.settings.preview), rulePath)
 }

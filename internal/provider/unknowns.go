@@ -73,13 +73,14 @@ var graphPaths = map[string]string{
 	"conditions.users.included_guests_or_external_users": "conditions.users.includeGuestsOrExternalUsers",
 	"conditions.users.included_roles":                    "conditions.users.includeRoles",
 	"conditions.users.included_users":                    "conditions.users.includeUsers",
+	"state":                                              "state",
 	"grant_controls":                                     "grantControls",
 	"grant_controls.authentication_strength_policy_id":   "grantControls.authenticationStrength",
 	"grant_controls.custom_authentication_factors":       "grantControls.customAuthenticationFactors",
 	"grant_controls.terms_of_use":                        "grantControls.termsOfUse",
 }
 
-// inGraph returns the unknown conditions and grant controls, for Policy.Unread.
+// inGraph returns what is unknown of the state, conditions and grant controls, for Policy.Unread.
 func (u unknowns) inGraph() []string {
 	var paths []string
 	for _, name := range u {

@@ -1,13 +1,16 @@
-// Package review previews proposed writes to a tenant and holds them against the guards.
 package review
 
-import "terraform-provider-entra/internal/devicefilter"
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"terraform-provider-entra/internal/devicefilter"
+)
 
 // Finding is something that a reviewer must know of a change.
 type Finding struct {
-	Severity devicefilter.Severity
-	// Attribute is the resource's setting that the finding is about, or "".
-	Attribute       string
+	Severity        devicefilter.Severity
 	Summary, Detail string
 }
 
@@ -18,10 +21,52 @@ type Report struct {
 	RuleFindings []devicefilter.Finding
 }
 
-func (r *Report) warn(summary, detail string) {
-	r.Findings = append(r.Findings, Finding{Severity: devicefilter.Warning, Summary: summary, Detail: detail})
+// Refused reports whether the change must not be made.
+func (r Report) Refused() bool {
+	return slices.ContainsFunc(r.Findings, func(f Finding) bool { return f.Severity == devicefilter.Error })
 }
 
-func (r *Report) refuse(attribute, summary, detail string) {
-	r.Findings = append(r.Findings, Finding{Severity: devicefilter.Error, Attribute: attribute, Summary: summary, Detail: detail})
+// judgement is one review of one change.
+type judgement struct {
+	*Gate
+	Report
+	ctx context.Context
+
+	// writing is true just before a write, and false in a plan.
+	writing bool
+	// subject names the change, as in "the change to X".
+	subject string
+	devices map[string]deviceRead
+}
+
+func (g *Gate) judge(ctx context.Context, subject string) *judgement {
+	return &judgement{Gate: g, ctx: ctx, subject: subject, devices: map[string]deviceRead{}}
+}
+
+func (j *judgement) add(f Finding) {
+	if !slices.Contains(j.Findings, f) {
+		j.Findings = append(j.Findings, f)
+	}
+}
+
+// warn numbers a summary that has been given before, since Terraform shows only the first of its kind.
+func (j *judgement) warn(summary, detail string) {
+	if n := j.count(summary); n > 1 {
+		summary += fmt.Sprintf(" [%d]", n)
+	}
+	j.add(Finding{Severity: devicefilter.Warning, Summary: summary, Detail: detail})
+}
+
+// warnOnce is for what holds of the whole tenant, whichever resource notices.
+func (j *judgement) warnOnce(summary, detail string) {
+	if j.count(summary+detail) == 1 {
+		j.warn(summary, detail)
+	}
+}
+
+func (j *judgement) refuse(summary, detail string) {
+	if j.writing {
+		detail += "\n\nNothing was written."
+	}
+	j.add(Finding{Severity: devicefilter.Error, Summary: summary, Detail: detail})
 }

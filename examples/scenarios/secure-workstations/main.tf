@@ -71,8 +71,7 @@ resource "entra_conditional_access_policy" "block" {
     built_in_controls = ["block"]
   }
 
-  # The guard sees the tags as they are at plan, so it starts once they are applied.
-  protected_device_ids = var.state == "enabled" ? var.workstation_device_ids : null
+  protected_device_ids = var.workstation_device_ids
 
   depends_on = [entra_device_extension_attributes.workstation]
 }

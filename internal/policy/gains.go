@@ -1,0 +1,126 @@
+package policy
+
+import (
+	"slices"
+	"strings"
+)
+
+// Gains names the ways in which after may ask more of some sign-in than before
+// does, leaving aside the state and the device filter. None means that it surely does not.
+func Gains(before, after *Policy) []string {
+	var gains []string
+	if gainsUsers(before.Conditions.Users, after.Conditions.Users) {
+		gains = append(gains, "users")
+	}
+	if gainsApplications(before.Conditions.Applications, after.Conditions.Applications) {
+		gains = append(gains, "applications")
+	}
+	if widensOtherConditions(before.Conditions, after.Conditions) {
+		gains = append(gains, "wider conditions")
+	}
+	if isStricter(before, after) {
+		gains = append(gains, "stricter controls")
+	}
+	return gains
+}
+
+// adds reports whether after has an entry that before lacks. "None" is no entry.
+func adds(before, after []string) bool {
+	return slices.ContainsFunc(after, func(entry string) bool {
+		same := func(other string) bool { return strings.EqualFold(BareID(entry), BareID(other)) }
+		return !same("None") && !slices.ContainsFunc(before, same)
+	})
+}
+
+func differ[T any](a, b T) bool { return !alike("", encode(a), encode(b), false) }
+
+func gainsUsers(before, after Users) bool {
+	includesMore := adds(before.IncludeUsers, after.IncludeUsers) || adds(before.IncludeGroups, after.IncludeGroups) ||
+		adds(before.IncludeRoles, after.IncludeRoles) || after.IncludeGuests != nil && differ(before.IncludeGuests, after.IncludeGuests)
+	excludesFewer := adds(after.ExcludeUsers, before.ExcludeUsers) || adds(after.ExcludeGroups, before.ExcludeGroups) ||
+		adds(after.ExcludeRoles, before.ExcludeRoles) || before.ExcludeGuests != nil && differ(before.ExcludeGuests, after.ExcludeGuests)
+	return includesMore && !hasAll(before.IncludeUsers) || excludesFewer
+}
+
+func gainsApplications(before, after Applications) bool {
+	return widensLists(before.Include, before.Exclude, after.Include, after.Exclude) || differ(before.Filter, after.Filter) ||
+		adds(before.UserActions, after.UserActions) || adds(before.AuthenticationContexts, after.AuthenticationContexts)
+}
+
+func widensLists(included, excluded, nowIncluded, nowExcluded []string) bool {
+	return !hasAll(included) && adds(included, nowIncluded) || adds(nowExcluded, excluded)
+}
+
+// widensLevels is for a list that, when empty, is no condition.
+func widensLevels(before, after []string) bool {
+	return len(before) > 0 && (len(after) == 0 || adds(before, after))
+}
+
+func widensOtherConditions(before, after Conditions) bool {
+	platforms := func(c Conditions) Platforms {
+		if c.Platforms == nil {
+			return Platforms{Include: []string{"all"}}
+		}
+		return *c.Platforms
+	}
+	locations := func(c Conditions) Locations {
+		if c.Locations == nil {
+			return Locations{Include: []string{"All"}}
+		}
+		return *c.Locations
+	}
+	flows := func(c Conditions) []string {
+		if c.AuthenticationFlows == nil {
+			return nil
+		}
+		return c.AuthenticationFlows.TransferMethods
+	}
+	return widensLists(before.ClientAppTypes, nil, after.ClientAppTypes, nil) ||
+		widensLists(platforms(before).Include, platforms(before).Exclude, platforms(after).Include, platforms(after).Exclude) ||
+		widensLists(locations(before).Include, locations(before).Exclude, locations(after).Include, locations(after).Exclude) ||
+		widensLevels(before.SignInRiskLevels, after.SignInRiskLevels) ||
+		widensLevels(before.UserRiskLevels, after.UserRiskLevels) ||
+		widensLevels(before.ServicePrincipalRiskLevels, after.ServicePrincipalRiskLevels) ||
+		widensLevels(before.InsiderRiskLevels, after.InsiderRiskLevels) ||
+		widensLevels(flows(before), flows(after)) ||
+		differ(before.ClientApplications, after.ClientApplications)
+}
+
+// isStricter is false if meeting the old grant controls always meets the new ones.
+func isStricter(before, after *Policy) bool {
+	was, now := before.GrantControls, after.GrantControls
+	switch {
+	case now == nil || before.Blocks():
+		return false
+	case was == nil || after.Blocks():
+		return true
+	}
+
+	old, fresh := was.each(), now.each()
+	metAll, needsAll := was.Operator == "AND" || len(old) == 1, now.Operator == "AND" || len(fresh) == 1
+	switch {
+	case metAll && needsAll:
+		return adds(old, fresh)
+	case metAll:
+		return !slices.ContainsFunc(fresh, func(control string) bool { return slices.Contains(old, control) })
+	case needsAll:
+		return true
+	}
+	return adds(fresh, old)
+}
+
+func (g *GrantControls) each() []string {
+	controls := slices.Concat(g.BuiltIn, g.CustomFactors, g.TermsOfUse)
+	if g.AuthenticationStrength != nil {
+		controls = append(controls, g.AuthenticationStrength.ID)
+	}
+	return controls
+}
+
+// CanBlock reports whether the controls can turn away a modern client, and not only prompt it.
+func (p *Policy) CanBlock() bool {
+	if p.Blocks() || p.Grants("compliantDevice") || p.Grants("domainJoinedDevice") || p.UnreadAt("grantControls") != nil {
+		return true
+	}
+	return p.GrantControls != nil && adds(BuiltInControls, p.GrantControls.BuiltIn)
+}

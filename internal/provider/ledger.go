@@ -1,0 +1,142 @@
+package provider
+
+import (
+	"context"
+	"crypto/rand"
+	"sync"
+
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+)
+
+// A provider never learns a resource's address, and sees the two halves of a
+// rename or a replacement as strangers. The ledger is how they find each other
+// within one plan or one apply.
+
+// slot is something that only one resource may own: a policy's filter, or one tag of a device.
+type slot struct{ id, name string }
+
+func filterSlot(policyID string) slot { return slot{id: policyID, name: "filter"} }
+
+// claim is a resource's hold on a slot.
+type claim struct {
+	token string
+	// isNew is true if the resource has not held the slot before, and writes if it will write to it.
+	isNew, writes bool
+	value         string
+}
+
+// release is a resource's giving up a slot.
+type release struct {
+	token string
+	// writes is true if it clears the slot, and harmful if that matters even for a moment.
+	writes, harmful bool
+	value           string
+}
+
+type ledger struct {
+	mu       sync.Mutex
+	claims   map[slot]claim
+	releases map[slot]release
+	// adopted holds the slots that a resource has taken in this apply, which no other may clear.
+	adopted map[slot]bool
+}
+
+func newLedger() *ledger {
+	return &ledger{claims: map[slot]claim{}, releases: map[slot]release{}, adopted: map[slot]bool{}}
+}
+
+// claim returns another resource that holds the slot, and one that gives it up.
+func (l *ledger) claim(s slot, c claim) (rival *claim, leaving *release) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if other, ok := l.claims[s]; ok && other.token != c.token {
+		rival = &other
+	} else {
+		l.claims[s] = c
+	}
+	if other, ok := l.releases[s]; ok && other.token != c.token {
+		leaving = &other
+	}
+	return rival, leaving
+}
+
+// release returns another resource that holds the slot, and has yet to take it.
+func (l *ledger) release(s slot, r release) (heir *claim) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.releases[s] = r
+	if other, ok := l.claims[s]; ok && other.token != r.token && !l.adopted[s] {
+		return &other
+	}
+	return nil
+}
+
+func (l *ledger) adopt(s slot) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.adopted[s] = true
+}
+
+// mayClear ends a release, and reports whether the slot is still the releasing resource's.
+func (l *ledger) mayClear(s slot) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	delete(l.releases, s)
+	return !l.adopted[s]
+}
+
+// handOver judges a slot that one resource gives up and another holds. The two
+// run in no order, so the slot may be empty in between.
+func handOver(what string, leaving release, heir claim) diag.Diagnostic {
+	const remedy = "If a resource has a new address, as after a rename or a change from count to for_each, add a moved block. " +
+		"Otherwise let go of the old one with a removed block whose lifecycle has destroy = false. " +
+		"For a deposed object, run terraform state rm on its address and apply again."
+	summary := "One resource gives up " + what + " and another has it"
+	switch {
+	case !leaving.writes:
+		return nil
+	case !heir.isNew:
+		return diag.NewErrorDiagnostic(summary, "Destroying the first would clear what the second keeps. "+remedy)
+	case leaving.harmful:
+		return diag.NewErrorDiagnostic(summary, "Terraform may destroy the first before it creates the second, and an enabled policy would be wrong in between. "+remedy)
+	}
+	return diag.NewWarningDiagnostic(summary, "It may be missing for a moment during apply, which locks nobody out. "+remedy)
+}
+
+// tokenOf names a resource for the length of a plan. It reaches the second
+// planning call of a replacement too, which shows the two to be one.
+func tokenOf(ctx context.Context, private privateState, diags *diag.Diagnostics) string {
+	token := load[string](ctx, private, claimKey, diags)
+	if token == "" {
+		token = rand.Text()
+		save(ctx, private, claimKey, token, diags)
+	}
+	return token
+}
+
+// notes is a map that is safe for concurrent use.
+type notes[K comparable, V any] struct {
+	mu     sync.Mutex
+	values map[K]V
+}
+
+func (n *notes[K, V]) put(key K, value V) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if n.values == nil {
+		n.values = map[K]V{}
+	}
+	n.values[key] = value
+}
+
+func (n *notes[K, V]) get(key K) (V, bool) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	value, ok := n.values[key]
+	return value, ok
+}
+
+func (n *notes[K, V]) has(key K) bool {
+	_, ok := n.get(key)
+	return ok
+}

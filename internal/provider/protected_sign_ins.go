@@ -1,0 +1,65 @@
+package provider
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/path"
+	"github.com/hashicorp/terraform-plugin-framework/provider/schema"
+	"github.com/hashicorp/terraform-plugin-framework/tfsdk"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"terraform-provider-entra/internal/prose"
+	"terraform-provider-entra/internal/review"
+)
+
+const protectedSignInsName = "protected_sign_ins"
+
+// The attribute is dynamic because a sign-in's device has no fixed type.
+var protectedSignInsAttribute = schema.DynamicAttribute{
+	Optional: true,
+	MarkdownDescription: "A tenant-wide [guard](guides/previews-and-guards.md): a map from a name to [a sign-in](guides/what-if.md#the-sign-in) that no write may make worse off. " +
+		"`device_id` may stand for `device`, and the application defaults to the admin portals. " +
+		"If `group_ids` and `role_ids` are both omitted, they are read from Graph when they matter.",
+}
+
+// readProtectedSignIns leaves out those that are not known until apply, and says whether there are any.
+func readProtectedSignIns(ctx context.Context, config tfsdk.Config, diags *diag.Diagnostics) (signIns []review.ProtectedSignIn, incomplete bool) {
+	at := path.Root(protectedSignInsName)
+	var value types.Dynamic
+	diags.Append(config.GetAttribute(ctx, at, &value)...)
+	if value.IsUnknown() || value.IsUnderlyingValueUnknown() {
+		return nil, true
+	}
+	byName, ok := entries(value)
+	if !ok {
+		diags.AddAttributeError(at, "Invalid "+protectedSignInsName, `It must be a map from a name to a sign-in, such as { break_glass = { user_id = "..." } }.`)
+	}
+
+	for _, name := range slices.Sorted(maps.Keys(byName)) {
+		s := review.ProtectedSignIn{Name: name}
+		var r signInReader
+		keys := r.keys()
+		keys["device_id"] = oneID(&s.DeviceID, advice("Give the device's deviceId"))
+		err := r.read(ctx, byName[name], keys)
+		if err == nil && r.given["device"] && r.given["device_id"] {
+			err = errors.New("it has device and device_id. Keep one")
+		}
+
+		switch {
+		case err != nil:
+			diags.AddAttributeError(at, "Invalid "+protectedSignInsName, fmt.Sprintf("In the sign-in %s, %v.", prose.Quote(name), err))
+		case r.incomplete:
+			incomplete = true
+		default:
+			s.SignIn = r.SignIn
+			s.MembershipsUnknown = s.UserID != "" && !r.given["group_ids"] && !r.given["role_ids"]
+			signIns = append(signIns, s)
+		}
+	}
+	return signIns, incomplete
+}

@@ -1,0 +1,206 @@
+package provider
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/path"
+	"github.com/hashicorp/terraform-plugin-framework/resource"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"terraform-provider-entra/internal/graph"
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/prose"
+	"terraform-provider-entra/internal/review"
+)
+
+// filterSuccessor tells the delete of a replacement where the create will go.
+// Terraform gives it the private state that the create was planned with.
+type filterSuccessor struct {
+	PolicyID string `json:"policy_id"` // "" if it was not known at plan
+}
+
+// checkVacant fails if the policy has a filter other than the wanted one.
+func checkVacant(live *policy.Policy, wanted *policy.Filter) error {
+	existing := live.DeviceFilter()
+	if existing == nil || policy.SameFilter(existing, wanted) {
+		return nil
+	}
+	return fmt.Errorf("%s already has another device filter, which is not overwritten:\n\n  %s\n\nTo take it over, import it:\n\n"+
+		"  import {\n    to = entra_conditional_access_device_filter.<name>\n    id = %q\n  }\n\nIf another resource manages it, keep only one of the two. "+
+		"If this one is being replaced under create_before_destroy, change the filter in an apply that does not replace it",
+		live.QuotedName(), existing, live.ID)
+}
+
+// released returns the policy as destroying the resource leaves it.
+func (m filterResourceModel) released(live *policy.Policy) (*policy.Policy, error) {
+	switch choice := m.OnDestroy.ValueString(); {
+	case choice == onDestroyDisable:
+		disabled := *live
+		disabled.State = policy.StateDisabled
+		return &disabled, nil
+	case choice == "" && live.Enforced() && live.Blocks() && live.DeviceFilter() != nil:
+		return nil, fmt.Errorf("%s is enabled and blocks access, and without its filter it would block every device. "+
+			`Set on_destroy to "remove", "keep" or "disable_policy", apply that, and then destroy the filter or point it elsewhere. `+
+			"If the resource only has a new address, add a moved block", live.QuotedName())
+	}
+	return live.WithDeviceFilter(nil), nil
+}
+
+// releaseIsHarmful reports whether setting the filter again would not make up for destroying it.
+func (m filterResourceModel) releaseIsHarmful(live *policy.Policy) bool {
+	switch m.OnDestroy.ValueString() {
+	case onDestroyKeep:
+		return false
+	case onDestroyDisable:
+		return live.State != policy.StateDisabled
+	}
+	return live.Enforced() && live.CanBlock()
+}
+
+func unknownSuccessorError(live *policy.Policy) error {
+	return fmt.Errorf("the resource is being replaced while its policy_id is not known. If that turns out to be %s again, on_destroy would have been run on it for nothing. "+
+		`Apply what policy_id depends on first, with -target; or leave out the replacement; or apply on_destroy = "keep" beforehand`, live.QuotedName())
+}
+
+// sayFirstIfBare puts the worst news before each error.
+func sayFirstIfBare(live *policy.Policy, diags *diag.Diagnostics) {
+	if live == nil || !live.Enforced() || !live.Blocks() || live.DeviceFilter() != nil {
+		return
+	}
+	for i, d := range *diags {
+		if d.Severity() == diag.SeverityError {
+			(*diags)[i] = diag.NewErrorDiagnostic(live.QuotedName()+" is enabled without its device filter, and blocks every device",
+				"Disable the policy now, unless you can mend this at once.\n\n"+d.Summary()+". "+d.Detail())
+		}
+	}
+}
+
+// edit writes the difference between the live policy and what derive makes of it, if the gate lets it.
+func (r *filterResource) edit(ctx context.Context, policyID string, step review.Step, private privateState, diags *diag.Diagnostics, derive func(*policy.Policy) (*policy.Policy, error)) error {
+	return r.editPolicy(ctx, policyID, step, private, diags, func(live *policy.Policy) ([]policy.Change, error) {
+		wanted, err := derive(live)
+		if err != nil {
+			return nil, err
+		}
+		return policy.Diff(live, wanted), nil
+	})
+}
+
+// acquire sets the filter of a policy that the resource did not have. It reports whether that worked.
+func (r *filterResource) acquire(ctx context.Context, plan filterResourceModel, private privateState, diags *diag.Diagnostics) bool {
+	replaced, isReplacement := r.filters.holders.get(plan.guid())
+	seen, _ := r.policies.created.get(plan.guid())
+	err := r.edit(ctx, plan.guid(), review.Step{Guards: plan.since(replaced.guardsModel)}, private, diags, func(live *policy.Policy) (*policy.Policy, error) {
+		seen = live
+		err := checkVacant(live, plan.filter())
+		if err != nil && isReplacement {
+			err = policy.CheckFilterUnchanged(live, replaced.filter(), plan.filter())
+		}
+		if err != nil {
+			return nil, err
+		}
+		r.ledger.adopt(filterSlot(live.ID))
+		if policy.SameFilter(live.DeviceFilter(), plan.filter()) {
+			return live, nil
+		}
+		return live.WithDeviceFilter(plan.filter()), nil
+	})
+	if err != nil && !errors.Is(err, errRefused) {
+		diags.AddError("Cannot set the device filter", prose.Sentence(err)+"\n\nIt is not in state. If this filter is on the policy after all, the next apply adopts it.")
+	}
+	sayFirstIfBare(seen, diags)
+	return err == nil
+}
+
+// giveUp does what on_destroy says.
+func (r *filterResource) giveUp(ctx context.Context, state filterResourceModel, successorUnknown bool, private privateState, diags *diag.Diagnostics) {
+	if state.OnDestroy.ValueString() == onDestroyKeep {
+		return
+	}
+	step := review.Step{Destroys: true, Guards: state.since(state.guardsModel)}
+	err := r.edit(ctx, state.guid(), step, private, diags, func(live *policy.Policy) (*policy.Policy, error) {
+		// A renamed resource, or create_before_destroy, may have taken the filter over.
+		if !r.ledger.mayClear(filterSlot(live.ID)) {
+			return live, nil
+		}
+		if successorUnknown && state.releaseIsHarmful(live) {
+			return nil, unknownSuccessorError(live)
+		}
+		if err := policy.CheckFilterUnchanged(live, state.filter(), nil); err != nil {
+			return nil, err
+		}
+		return state.released(live)
+	})
+	if !errors.Is(err, graph.ErrNotFound) {
+		addWriteError(diags, "Cannot destroy the device filter", err)
+	}
+}
+
+func (r *filterResource) Create(ctx context.Context, req resource.CreateRequest, resp *resource.CreateResponse) {
+	var plan filterResourceModel
+	resp.Diagnostics.Append(req.Plan.Get(ctx, &plan)...)
+	if resp.Diagnostics.HasError() {
+		return
+	}
+	ctx, cancel := within(ctx, plan.Timeouts.Create, defaultTimeout, &resp.Diagnostics)
+	defer cancel()
+
+	// A failed create stores nothing, so that the next one adopts the filter.
+	if !r.acquire(ctx, plan, resp.Private, &resp.Diagnostics) {
+		return
+	}
+	plan.ID = types.StringValue(plan.guid())
+	resp.Diagnostics.Append(resp.State.Set(ctx, &plan)...)
+	resp.Diagnostics.Append(resp.Identity.SetAttribute(ctx, path.Root("policy_id"), plan.guid())...)
+}
+
+func (r *filterResource) Update(ctx context.Context, req resource.UpdateRequest, resp *resource.UpdateResponse) {
+	var plan, state filterResourceModel
+	resp.Diagnostics.Append(req.Plan.Get(ctx, &plan)...)
+	resp.Diagnostics.Append(req.State.Get(ctx, &state)...)
+	if resp.Diagnostics.HasError() {
+		return
+	}
+	ctx, cancel := within(ctx, plan.Timeouts.Update, defaultUpdateTimeout, &resp.Diagnostics)
+	defer cancel()
+
+	switch {
+	case plan.guid() != state.guid():
+		// The state keeps the old policy until both halves are done. A second try adopts the new filter.
+		if r.acquire(ctx, plan, resp.Private, &resp.Diagnostics) {
+			acquired := load[graph.Stamp](ctx, resp.Private, stampKey, &resp.Diagnostics)
+			r.giveUp(ctx, state, false, resp.Private, &resp.Diagnostics)
+			save(ctx, resp.Private, stampKey, acquired, &resp.Diagnostics)
+		}
+	case *plan.filter() != *state.filter():
+		err := r.edit(ctx, plan.guid(), review.Step{Guards: plan.since(state.guardsModel)}, resp.Private, &resp.Diagnostics, func(live *policy.Policy) (*policy.Policy, error) {
+			return live.WithDeviceFilter(plan.filter()), policy.CheckFilterUnchanged(live, state.filter(), plan.filter())
+		})
+		addWriteError(&resp.Diagnostics, "Cannot change the device filter", err)
+	}
+	if resp.Diagnostics.HasError() {
+		return
+	}
+	plan.ID = types.StringValue(plan.guid())
+	resp.Diagnostics.Append(resp.State.Set(ctx, &plan)...)
+	resp.Diagnostics.Append(resp.Identity.SetAttribute(ctx, path.Root("policy_id"), plan.guid())...)
+}
+
+func (r *filterResource) Delete(ctx context.Context, req resource.DeleteRequest, resp *resource.DeleteResponse) {
+	var state filterResourceModel
+	resp.Diagnostics.Append(req.State.Get(ctx, &state)...)
+	successor := take[*filterSuccessor](ctx, resp.Private, successorKey, &resp.Diagnostics)
+	if resp.Diagnostics.HasError() {
+		return
+	}
+	if successor != nil && successor.PolicyID == state.guid() {
+		r.filters.holders.put(state.guid(), state)
+		return
+	}
+	ctx, cancel := within(ctx, state.Timeouts.Delete, defaultTimeout, &resp.Diagnostics)
+	defer cancel()
+	r.giveUp(ctx, state, successor != nil && successor.PolicyID == "", resp.Private, &resp.Diagnostics)
+}
