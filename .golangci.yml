@@ -70,6 +70,7 @@ linters:
             - pkg: terraform-provider-entra/
               desc: imports point down the table in CONTRIBUTING.md
           allow:
+            - terraform-provider-entra/internal/access$
             - terraform-provider-entra/internal/devicefilter$
             - terraform-provider-entra/internal/policy$
             - terraform-provider-entra/internal/prose$
@@ -121,6 +122,7 @@ linters:
           files: ["**/internal/auth/**", "!$test"]
           deny: *upward
           allow:
+            - terraform-provider-entra/internal/devicefilter$
             - terraform-provider-entra/internal/prose$
             - terraform-provider-entra/internal/lock$
         inventory:

@@ -43,7 +43,7 @@ func (s signIn) credential() (credential azcore.TokenCredential, method string, 
 	case s.ClientSecret != "" || s.ClientSecretFile != "":
 		method = "a client secret"
 		credential, err = s.asApplication(s.withSecret)
-	case s.UseOIDC && (s.hasAssertion() || !s.UseMSI):
+	case s.UseOIDC && (s.hasAssertion() || !s.UseMSI && !s.UseCLI):
 		method = "OIDC"
 		credential, err = s.asApplication(s.withAssertion)
 	case s.UseMSI:
@@ -51,7 +51,7 @@ func (s signIn) credential() (credential azcore.TokenCredential, method string, 
 		credential, err = s.withManagedIdentity()
 	case s.UseCLI:
 		method = methodCLI
-		credential, err = azidentity.NewAzureCLICredential(&azidentity.AzureCLICredentialOptions{TenantID: s.TenantID})
+		credential = newAzureCLI(s.TenantID)
 	default:
 		method, err = "the given settings", errors.New("there are no credentials, and use_cli is false. "+s.advice())
 	}
@@ -61,6 +61,9 @@ func (s signIn) credential() (credential azcore.TokenCredential, method string, 
 const methodCLI = "the Azure CLI, which is used when no other credentials are set"
 
 func (s signIn) advice() string {
+	if s.UseOIDC {
+		return noAssertion
+	}
 	if s.hasAssertion() {
 		return "An OIDC token is available, but is used only with use_oidc = true (ARM_USE_OIDC). " + waysToSignIn
 	}

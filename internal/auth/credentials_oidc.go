@@ -11,14 +11,16 @@ import (
 	"github.com/Azure/azure-sdk-for-go/sdk/azidentity"
 )
 
+const noAssertion = "use_oidc is true, but there is no token. Set oidc_token, oidc_token_file_path, or oidc_request_url with oidc_request_token. " +
+	"In GitHub Actions, give the job the permission id-token: write; in Azure DevOps, pass SYSTEM_ACCESSTOKEN to the step"
+
 func (s signIn) hasAssertion() bool {
 	return s.OIDCToken != "" || s.OIDCTokenFile != "" || s.OIDCRequestURL != "" && s.OIDCRequestToken != ""
 }
 
 func (s signIn) withAssertion() (azcore.TokenCredential, error) {
 	if !s.hasAssertion() {
-		return nil, errors.New("use_oidc is true, but there is no token. Set oidc_token, oidc_token_file_path, or oidc_request_url with oidc_request_token. " +
-			"In GitHub Actions, give the job the permission id-token: write; in Azure DevOps, pass SYSTEM_ACCESSTOKEN to the step")
+		return nil, errors.New(noAssertion)
 	}
 	return azidentity.NewClientAssertionCredential(s.TenantID, s.ClientID, s.assertion,
 		&azidentity.ClientAssertionCredentialOptions{ClientOptions: s.clientOptions(), DisableInstanceDiscovery: true})

@@ -1,6 +1,7 @@
 package auth
 
 import (
+	"context"
 	"crypto/rand"
 	"crypto/rsa"
 	"crypto/x509"
@@ -16,6 +17,10 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/Azure/azure-sdk-for-go/sdk/azcore"
+	"github.com/Azure/azure-sdk-for-go/sdk/azcore/policy"
+	"github.com/Azure/azure-sdk-for-go/sdk/azidentity"
 
 	"github.com/golang-jwt/jwt/v5"
 	"software.sslmate.com/src/go-pkcs12"
@@ -234,5 +239,65 @@ func TestBadSettingsSayWhatToSet(t *testing.T) {
 		if wantError(t, err, want); strings.Contains(fmt.Sprint(err), "s3cret") {
 			t.Errorf("the secret is in: %v", err)
 		}
+	}
+}
+
+const ownTenant, otherTenant = "aaaaaaaa-0000-4000-8000-000000000001", "aaaaaaaa-0000-4000-8000-000000000002"
+
+func tokenFor(tenant string) string {
+	token, _ := jwt.NewWithClaims(jwt.SigningMethodHS256, jwt.MapClaims{"tid": tenant}).SignedString([]byte("key"))
+	return token
+}
+
+// firstToken asks for a token and sends nothing.
+func firstToken(t *testing.T, settings Settings) (string, error) {
+	settings.GraphEndpoint = "http://127.0.0.1"
+	session, err := Open(t.Context(), settings, &http.Client{Transport: graphsim.New(graphsim.Config{})}, &Secrets{})
+	if err != nil {
+		return "", err
+	}
+	return session.TokenFor(t.Context(), session.origin)
+}
+
+func TestATokenOfAnotherTenantIsRefused(t *testing.T) {
+	for tenant, refused := range map[string]bool{otherTenant: true, strings.ToUpper(ownTenant): false, "example.com": false, "": false} {
+		_, err := firstToken(t, Settings{AccessToken: "Bearer " + tokenFor(ownTenant), TenantID: tenant})
+		if (err != nil) != refused || strings.Contains(fmt.Sprint(err), "eyJ") {
+			t.Errorf("%q: %v", tenant, err)
+		}
+	}
+}
+
+func TestAzureCLIUnderAManagedIdentity(t *testing.T) {
+	fakeAzureCLI(t, fmt.Sprintf(`case "$*" in *--tenant*) echo "ERROR: Tenant shouldn't be specified for Cloud Shell account" >&2; exit 1;; esac
+echo '{"accessToken":%q,"expires_on":%d}'`, tokenFor(ownTenant), time.Now().Add(time.Hour).Unix()))
+	if token, err := firstToken(t, Settings{UseCLI: true, TenantID: ownTenant}); err != nil || token != tokenFor(ownTenant) {
+		t.Errorf("got %v", err)
+	}
+	_, err := firstToken(t, Settings{UseCLI: true, TenantID: otherTenant})
+	wantError(t, err, "the token is for tenant "+ownTenant)
+	if _, err := firstToken(t, Settings{UseCLI: true, UseOIDC: true}); err != nil {
+		t.Errorf("use_oidc without a token did not fall through: %v", err)
+	}
+}
+
+type credentialFunc func(context.Context) (azcore.AccessToken, error)
+
+func (f credentialFunc) GetToken(ctx context.Context, _ policy.TokenRequestOptions) (azcore.AccessToken, error) {
+	return f(ctx)
+}
+
+// azidentity ends az after ten seconds unless the context has a deadline.
+func TestASlowAzureCLIGetsItsTime(t *testing.T) {
+	var deadline time.Time
+	cli := azureCLI{open: func(*azidentity.AzureCLICredentialOptions) (azcore.TokenCredential, error) {
+		return credentialFunc(func(ctx context.Context) (azcore.AccessToken, error) {
+			deadline, _ = ctx.Deadline()
+			return azcore.AccessToken{}, nil
+		}), nil
+	}}
+	started := time.Now()
+	if _, err := cli.GetToken(t.Context(), policy.TokenRequestOptions{}); err != nil || deadline.Before(started.Add(time.Minute)) {
+		t.Errorf("got %v and the deadline %s", err, deadline)
 	}
 }

@@ -39,7 +39,12 @@ func Open(ctx context.Context, settings Settings, client *http.Client, secrets *
 	settings.AccessToken = strings.TrimPrefix(strings.TrimSpace(settings.AccessToken), "Bearer ")
 	secrets.add(settings.AccessToken, settings.ClientSecret, settings.Certificate, settings.CertificatePassword, settings.OIDCToken, settings.OIDCRequestToken)
 	if settings.Unknown != "" {
-		return nil, fmt.Errorf("%w yet: the provider's %s is not known until apply", ErrSignIn, settings.Unknown)
+		return nil, fmt.Errorf("%w yet: the provider's %s is not known until apply. Apply what it depends on first, with -target, or set it through a variable or the environment",
+			ErrSignIn, settings.Unknown)
+	}
+	if err := checkTenant(settings.AccessToken, settings.TenantID); err != nil {
+		return nil, fmt.Errorf("access_token (ENTRA_ACCESS_TOKEN) is not used, because %w. "+
+			"It wins over every other credential, so unset the variable and give each provider configuration its own", err)
 	}
 
 	cloud, err := settings.cloud(ctx, client)

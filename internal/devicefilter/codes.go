@@ -44,6 +44,7 @@ const (
 	CodeSpoofableExclusion     Code = "spoofable-exclusion"
 	CodeUnregisteredNotBlocked Code = "unregistered-not-blocked"
 	CodeNoDeviceMatches        Code = "no-device-matches"
+	CodeObjectID               Code = "object-id-as-device-id"
 )
 
 // CodeInfo documents a code.
@@ -83,6 +84,7 @@ var Catalog = []CodeInfo{
 	{CodeSpoofableExclusion, Warning, "In `exclude` mode, a device can earn the exclusion through attributes that its user sets.", `device.displayName -startsWith "SAW-"`},
 	{CodeUnregisteredNotBlocked, Warning, "In `include` mode on a block policy, unregistered devices do not match and so are let through.", `device.isCompliant -eq False`},
 	{CodeNoDeviceMatches, Warning, "No device in the fleet has the value. The message lists the nearest values that occur.", ""},
+	{CodeObjectID, Warning, "A value for `deviceId` is a device's object id. The message gives its deviceId.", ""},
 }
 
 // Severity returns the code's severity, or "" for a code that does not exist.

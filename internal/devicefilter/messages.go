@@ -239,3 +239,8 @@ func msgNoDeviceMatches(c *Comparison, nearest []string) Finding {
 	}
 	return finding(CodeNoDeviceMatches, summary, detail)
 }
+
+func msgObjectID(objectID, name, deviceID string) Finding {
+	return finding(CodeObjectID, prose.Shorten(objectID, 40)+" is an object id, not a deviceId",
+		fmt.Sprintf(`It matches no device. For %s, write "%s".`, prose.Shorten(name, 60), deviceID))
+}

@@ -62,3 +62,8 @@ func (r *Rule) Evaluable() error {
 func (r *Rule) NoDeviceMatches(c *Comparison, nearest []string) Finding {
 	return msgNoDeviceMatches(c, nearest).at(r.source, c.span)
 }
+
+// NamesObjectID is the finding for a comparison on deviceId that holds the object id of a device.
+func (r *Rule) NamesObjectID(c *Comparison, objectID, name, deviceID string) Finding {
+	return msgObjectID(objectID, name, deviceID).at(r.source, c.span)
+}

@@ -27,7 +27,7 @@ type Attempt struct {
 // Created is how far a create got. With an error, Policy or Unresolved may
 // still be set, and must then be kept in state.
 type Created struct {
-	Policy     *policy.Policy
+	Policy     *policy.Policy // as Graph stored it
 	Stamp      Stamp
 	Unresolved *Attempt
 	Warning    string
@@ -53,7 +53,7 @@ func (c *Client) CreatePolicy(ctx context.Context, wanted *policy.Policy) (Creat
 	for tries := 1; ; tries++ {
 		p, err := c.post(ctx, attempt)
 		if err == nil {
-			return c.settle(ctx, attempt, p, tries > 1)
+			return c.settle(ctx, attempt, p, tries > 1), nil
 		}
 		if tries == 1 && !isAmbiguous(err) {
 			return Created{}, err
@@ -61,7 +61,7 @@ func (c *Client) CreatePolicy(ctx context.Context, wanted *policy.Policy) (Creat
 		p, searchErr := c.searchDespiteInterrupt(ctx, attempt)
 		switch {
 		case searchErr == nil:
-			return c.settle(ctx, attempt, p, tries > 1)
+			return c.settle(ctx, attempt, p, tries > 1), nil
 		case !errors.Is(searchErr, ErrNotFound):
 			m.with(func() { m.unresolved[wanted.DisplayName] = true })
 			return Created{Unresolved: attempt}, fmt.Errorf("%w. Whether the policy was created is not known: %w. "+
@@ -173,9 +173,9 @@ func (attempt *Attempt) identify(l *listing) (found *policy.Policy, lookalikes [
 	return found, nil
 }
 
-// settle checks what Graph stored and waits until it can be read. The policy
-// exists whatever happens here, so only a wrong content is an error.
-func (c *Client) settle(ctx context.Context, attempt *Attempt, p *policy.Policy, repeated bool) (Created, error) {
+// settle waits until the policy can be read. It exists whatever happens here,
+// and an error would have Terraform replace it, so there is none.
+func (c *Client) settle(ctx context.Context, attempt *Attempt, p *policy.Policy, repeated bool) Created {
 	created := Created{Policy: p, Stamp: c.StampOf(p)}
 	c.memory.wrote(p, created.Stamp)
 	var l *listing
@@ -191,10 +191,6 @@ func (c *Client) settle(ctx context.Context, attempt *Attempt, p *policy.Policy,
 		return read != nil, l.err
 	})
 	p = created.Policy
-	if !policy.Equivalent(p, attempt.Wanted) {
-		return created, fmt.Errorf("the policy was created, but Graph stored something else at %s; check it in the portal",
-			strings.Join(policy.Unmet(p, policy.Diff(p, attempt.Wanted)), ", "))
-	}
 	created.Stamp = c.StampOf(p)
 	created.Stamp.Lagging = !visible && unreadable == nil
 	c.memory.wrote(p, created.Stamp)
@@ -204,5 +200,5 @@ func (c *Client) settle(ctx context.Context, attempt *Attempt, p *policy.Policy,
 	} else if !visible {
 		created.Warning = "Graph created the policy, but it could not be read back yet. It is in state."
 	}
-	return created, nil
+	return created
 }

@@ -134,8 +134,9 @@ func TestNewProcessIsNotFooledByLag(t *testing.T) {
 		}
 		expect("first")
 		f.clock.Advance(time.Minute)
-		stamp, err = f.process().EditPolicy(t.Context(), id, stamp, rename("second"))
+		edited, err := f.process().EditPolicy(t.Context(), id, stamp, rename("second"))
 		must(t, err)
+		stamp = edited.Stamp
 		expect("second")
 		f.EditPolicy(id, `{"displayName":"portal"}`)
 		expect("portal")
@@ -212,8 +213,8 @@ func TestRebase(t *testing.T) {
 			`{"conditions":{"devices":{"deviceFilter":{"mode":"include","rule":"device.isCompliant -eq True"}}}}`},
 		"a filter is removed with null": {`{}`, `{}`, `{"conditions":{"devices":null}}`, `{"conditions":{"devices":null}}`},
 		"an unknown value stays": {`{}`, `{"grantControls":{"builtInControls":["mfa","brandNew"]}}`, `{"grantControls":{"builtInControls":["compliantDevice"]}}`,
-			`{"grantControls":{"builtInControls":["compliantDevice","brandNew"]}}`},
-		"an unknown session control stays": {hourly, `{"sessionControls":{"secureSignInSession":{"isEnabled":true}}}`, `{}`, `{"sessionControls":{"signInFrequency":null}}`},
+			`{"grantControls":{"builtInControls":["compliantDevice","brandNew"],"operator":"OR"}}`},
+		"an unknown session control stays": {hourly, `{"sessionControls":{"brandNew":{"isEnabled":true}}}`, `{}`, `{"sessionControls":{"signInFrequency":null}}`},
 		"the last session control":         {hourly, `{}`, `{}`, `{"sessionControls":null}`},
 		"a masked value": {`{}`, `{"grantControls":{"builtInControls":["mfa","unknownFutureValue"]}}`, `{"grantControls":{"builtInControls":["block"]}}`,
 			"grantControls.builtInControls holds a value that Graph hides"},

@@ -16,13 +16,20 @@ import (
 // ErrNoEffect means that Graph accepted a write which reading back does not show.
 var ErrNoEffect = errors.New("the write was accepted, but does not show")
 
+// Edited is how far an edit got, with an error too.
+type Edited struct {
+	Stamp Stamp
+	// Stored is nil unless Graph has shown the policy since the write. It may differ from Wanted.
+	Wanted, Stored *policy.Policy
+}
+
 // EditPolicy writes the changes that edit derives from the live policy, and
 // waits until Graph shows them. Graph has no If-Match, so checking just before
 // the write is the most that can be done against a concurrent edit.
-func (c *Client) EditPolicy(ctx context.Context, id string, stamp Stamp, edit func(live *policy.Policy) ([]policy.Change, error)) (Stamp, error) {
+func (c *Client) EditPolicy(ctx context.Context, id string, stamp Stamp, edit func(live *policy.Policy) ([]policy.Change, error)) (Edited, error) {
 	writing := c.memory.writing.Of(id)
 	if err := writing.Acquire(ctx); err != nil {
-		return stamp, err
+		return Edited{Stamp: stamp}, err
 	}
 	defer writing.Release()
 
@@ -32,7 +39,7 @@ func (c *Client) EditPolicy(ctx context.Context, id string, stamp Stamp, edit fu
 		var err error
 		live, stamp, err = c.read(ctx, id, stamp, c.memory.tick())
 		if err != nil {
-			return stamp, err
+			return Edited{Stamp: stamp}, err
 		}
 	}
 	changes, err := edit(live)
@@ -42,18 +49,19 @@ func (c *Client) EditPolicy(ctx context.Context, id string, stamp Stamp, edit fu
 		changes, err = edit(live)
 	}
 	if err != nil || len(changes) == 0 {
-		return stamp, err
+		return Edited{Stamp: stamp}, err
 	}
 	if err := c.write(ctx, id, stamp, abstractions.PATCH, policy.PatchBody(changes)); err != nil {
-		return stamp, err
+		return Edited{Stamp: stamp}, err
 	}
 	written, err := c.confirm(ctx, live, changes)
+	edited := Edited{Stamp: stamp, Wanted: live.With(changes), Stored: written}
 	if err != nil {
-		return stamp, err
+		return edited, err
 	}
-	stamp = stamp.advancedTo(written, c.clock.Now())
-	c.memory.wrote(written, stamp)
-	return stamp, policy.CheckNeighbours(live, written, changes)
+	edited.Stamp = stamp.advancedTo(written, c.clock.Now())
+	c.memory.wrote(written, edited.Stamp)
+	return edited, policy.CheckNeighbours(live, written, changes)
 }
 
 // write sends a PATCH or DELETE, again if a replica does not know the policy yet.
@@ -76,12 +84,12 @@ func (c *Client) write(ctx context.Context, id string, stamp Stamp, method abstr
 // newerMisses is how many reads from after the write may lack it before it counts as lost.
 const newerMisses = 5
 
+// confirm returns the policy after the write. It fails if a change has had no effect, but not if Graph stored another value.
 func (c *Client) confirm(ctx context.Context, before *policy.Policy, changes []policy.Change) (*policy.Policy, error) {
-	var p *policy.Policy
-	missing, misses := policy.Unmet(before, changes), 0
-	done, err := c.poll(ctx, c.clock.Now().Add(lagWindow), func(int) (done bool, err error) {
-		p, err = c.look(ctx, before.ID, c.memory.tick())
-		lagging := errors.Is(err, ErrNotFound) || err == nil && p.Version.Before(before.Version)
+	latest, misses := before, 0
+	_, err := c.poll(ctx, c.clock.Now().Add(lagWindow), func(int) (bool, error) {
+		p, err := c.look(ctx, before.ID, c.memory.tick())
+		lagging := errors.Is(err, ErrNotFound) || err == nil && p.Version.Before(latest.Version)
 		if lagging {
 			return false, nil
 		}
@@ -91,17 +99,22 @@ func (c *Client) confirm(ctx context.Context, before *policy.Policy, changes []p
 		if p.Version.After(before.Version) {
 			misses++
 		}
-		missing = policy.Unmet(p, changes)
-		return missing == nil || misses == newerMisses, nil
+		latest = p
+		return policy.Unmet(p, changes) == nil || misses == newerMisses, nil
 	})
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, fmt.Errorf("the write was accepted, but could not be read back; the next plan shows whether it holds: %w", err)
-	case !done || missing != nil:
-		return nil, fmt.Errorf("%w at %s. Graph may be lagging, or may have ignored it; the next plan shows which. If it persists, make this change in the portal",
-			ErrNoEffect, strings.Join(missing, ", "))
 	}
-	return p, nil
+
+	untouched := policy.Untouched(before, latest, changes)
+	if len(untouched) == 0 {
+		return latest, nil
+	}
+	if policy.Equivalent(before, latest) {
+		latest = nil
+	}
+	return latest, fmt.Errorf("%w at %s. Graph may be lagging, or may have ignored it; the next plan shows which. If it persists, make this change in the portal",
+		ErrNoEffect, strings.Join(untouched, ", "))
 }
 
 // deletePatience bounds the wait for a deleted policy to leave the list. The

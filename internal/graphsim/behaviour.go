@@ -29,6 +29,7 @@ type Behaviour struct {
 	DropDescription     bool     // description is not stored
 	IgnorePartialFilter bool     // half a filter has no effect, instead of being refused
 	IgnoreNull          []string // properties on which null has no effect
+	Rewrite             string   // a JSON patch that is merged into every policy that is written
 	RefuseWorkloadRules bool     // a workload-identity policy cannot have a device filter
 
 	NullKeepsTag    bool // null does not clear an extension attribute

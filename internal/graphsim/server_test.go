@@ -35,7 +35,7 @@ func TestPatch(t *testing.T) {
 		return `{"conditions":{"devices":{"deviceFilter":{"mode":"include","rule":"` + rule + `"}}}}`
 	}
 	s := New(Config{})
-	id := s.AddPolicy(somePolicy)
+	id := s.AddPolicy(strings.Replace(somePolicy, "riskRemediation", "mfa", 1))
 	for patch, want := range map[string]int{
 		`{"conditions":{"users":{"includeUsers":["None"]}}}`:                       http.StatusNoContent,
 		filter(`(device.model eq 'a') -and -not (device.deviceId -in ['b', 'c'])`): http.StatusNoContent,

@@ -151,13 +151,17 @@ func fill(sh shape, object Object) Object {
 func (s *Server) present(r request, stored Object) Object {
 	var masked []string
 	if r.Header.Get("Prefer") != "include-unknown-enum-members" {
-		if masked = []string{"riskRemediation"}; s.behaviour.MaskLinux {
+		masked = []string{"riskRemediation"}
+		if s.behaviour.MaskLinux {
 			masked = append(masked, "linux")
 		}
 	}
 	shown := s.show(policyShape, stored, masked)
 	if grants, ok := shown["grantControls"].(Object); ok {
 		grants["authenticationStrength@odata.context"] = r.origin() + "/v1.0/$metadata#authenticationStrength/$entity"
+		if strength, ok := grants["authenticationStrength"].(Object); ok {
+			strength["policyType"], strength["allowedCombinations"] = "builtIn", []string{"fido2"}
+		}
 	}
 	return shown
 }
@@ -180,7 +184,8 @@ func (s *Server) show(sh shape, stored Object, masked []string) Object {
 		if s.behaviour.ReverseLists {
 			slices.Reverse(texts)
 		}
-		if shown[name] = texts; property.isFlags {
+		shown[name] = texts
+		if property.isFlags {
 			shown[name] = strings.Join(texts, ",")
 		}
 	}

@@ -26,12 +26,37 @@ var otherNames = map[string][]string{
 	"android": {"androidforwork", "androidenterprise"},
 }
 
-// Findings reports each comparison of the new rule whose value no device has.
+// Findings reports what only the fleet shows to be wrong with the new rule.
 func (c *Change) Findings(ignore []devicefilter.Code) []devicefilter.Finding {
-	if c.Fleet.Len() == 0 || slices.Contains(ignore, devicefilter.CodeNoDeviceMatches) {
-		return nil
-	}
 	var findings []devicefilter.Finding
+	if !slices.Contains(ignore, devicefilter.CodeObjectID) {
+		findings = c.objectIDs()
+	}
+	if c.Fleet.Len() > 0 && !slices.Contains(ignore, devicefilter.CodeNoDeviceMatches) {
+		findings = append(findings, c.unmatched()...)
+	}
+	return findings
+}
+
+func (c *Change) objectIDs() (findings []devicefilter.Finding) {
+	for _, result := range c.After.Comparisons {
+		if result.Attribute != devicefilter.DeviceID {
+			continue
+		}
+		for _, id := range result.Values() {
+			if _, isDeviceID := c.Fleet.Find(id); isDeviceID {
+				continue
+			}
+			if row, ok := c.Fleet.FindObject(id); ok {
+				findings = append(findings, c.to.Rule.NamesObjectID(result.Comparison, id, c.Fleet.Name(row), c.Fleet.ID(row)))
+			}
+		}
+	}
+	return findings
+}
+
+// unmatched reports each comparison whose value no device has.
+func (c *Change) unmatched() (findings []devicefilter.Finding) {
 	budget := nearestBudget
 	for _, result := range c.After.Comparisons {
 		// Ruling out a checked value of a closed set is no slip, even if nobody has it.

@@ -193,6 +193,9 @@ func (b *Builder) Finish() (*Fleet, error) {
 			b.lose(name, f.Origin()+" does not have it")
 		}
 	}
+	if f.fromIntune {
+		b.discountIntune()
+	}
 	b.noteSkipped()
 	f.all = newSet(f.size)
 	for row := range f.size {
@@ -206,6 +209,18 @@ func (b *Builder) Finish() (*Fleet, error) {
 	intune := grants(devicefilter.MDMAppID).Without(unmanaged)
 	f.visible, f.onlyIntune = otherwise.Or(intune), intune.Without(otherwise).Count()
 	return f, nil
+}
+
+// discountIntune takes back what an Intune export only seems to say.
+func (b *Builder) discountIntune() {
+	f := b.fleet
+	f.Partial = "An Intune export holds enrolled devices only, with Intune's names for operating systems; the directory has more."
+	clear(f.objectIDs) // they are Intune's own
+	for name := range isManaged {
+		if len(f.columns[name].codes) == 0 && f.size > 0 {
+			b.lose(name, "Intune has left it blank throughout "+f.Origin())
+		}
+	}
 }
 
 func (b *Builder) note(format string, t tally) {

@@ -14,23 +14,11 @@ import (
 	"golang.org/x/text/runes"
 	"golang.org/x/text/transform"
 
-	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/prose"
 )
 
 // headerSearch is how far into a file the header may start.
 const headerSearch = 64 << 10
-
-// columnAliases are the portals' names, squashed.
-var columnAliases = map[string]devicefilter.Attribute{
-	"jointypetrusttype": devicefilter.TrustType,
-	"jointype":          devicefilter.TrustType,
-	"devicename":        devicefilter.DisplayName,
-	"os":                devicefilter.OperatingSystem,
-	"osversion":         devicefilter.OperatingSystemVersion,
-	"compliance":        devicefilter.IsCompliant,
-	"ownership":         devicefilter.DeviceOwnership,
-}
 
 // Intune's own "Device ID" is another number than the one that rules test.
 var (
@@ -67,11 +55,9 @@ func parseHeader(names []string) (csvHeader, error) {
 	}
 	for column, key := range keys {
 		f, ok := fieldsByName[strings.TrimPrefix(key, "extensionattributes")]
-		if a, isAlias := columnAliases[key]; isAlias {
-			f, ok = field(a), true
-		}
-		if key == "objectid" {
-			f, ok = objectID, true
+		// Get-EntraDevice gives some properties under both names.
+		if alias, isAlias := fieldAliases[key]; isAlias {
+			f, ok = alias, !strings.HasPrefix(key, "device") || !slices.Contains(keys, prose.Squash(alias.String()))
 		}
 		if slices.Contains(entraIDColumns, key) {
 			f = deviceID
@@ -150,9 +136,6 @@ func (b *Builder) readCSV(in *bufio.Reader, onRecord func()) error {
 		case header.fields == nil:
 			header, err = parseHeader(cells)
 			b.fleet.fromIntune = header.intune
-			if header.intune {
-				b.fleet.Partial = "An Intune export holds enrolled devices only, with Intune's names for operating systems; the directory has more."
-			}
 		case isBlank(cells) || slices.Equal(cells, header.names):
 		default:
 			onRecord()

@@ -60,6 +60,26 @@ var fieldsByName = func() map[string]field {
 	return names
 }()
 
+// fieldAliases are the names, squashed, that the portals, Intune's API and the AzureAD module give.
+var fieldAliases = map[string]field{
+	"jointypetrusttype":             field(devicefilter.TrustType),
+	"trusttypejointype":             field(devicefilter.TrustType),
+	"jointype":                      field(devicefilter.TrustType),
+	"devicetrusttype":               field(devicefilter.TrustType),
+	"devicename":                    field(devicefilter.DisplayName),
+	"os":                            field(devicefilter.OperatingSystem),
+	"deviceostype":                  field(devicefilter.OperatingSystem),
+	"osversion":                     field(devicefilter.OperatingSystemVersion),
+	"deviceosversion":               field(devicefilter.OperatingSystemVersion),
+	"devicephysicalids":             field(devicefilter.PhysicalIDs),
+	"compliance":                    field(devicefilter.IsCompliant),
+	"compliancestate":               field(devicefilter.IsCompliant),
+	"ownership":                     field(devicefilter.DeviceOwnership),
+	"manageddeviceownertype":        field(devicefilter.DeviceOwnership),
+	"objectid":                      objectID,
+	"approximatelastlogontimestamp": lastSignIn,
+}
+
 // GraphProperties lists what to $select for a complete fleet.
 func GraphProperties() []string {
 	properties := []string{"extensionAttributes"}

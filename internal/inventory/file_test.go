@@ -230,3 +230,27 @@ func TestFlattenedPhysicalIDsKeepTheirSpaces(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestEveryToolsNames(t *testing.T) {
+	const want = `a device with deviceId "` + id1 + `", displayName "PC", isCompliant "True", operatingSystem "Windows", operatingSystemVersion "10.0" and trustType "ServerAD"` + "\n"
+	row := "\n" + id2 + "," + id1 + ",PC,True,Windows,10.0,ServerAd"
+	for name, c := range map[string]struct {
+		content string
+		intune  bool
+	}{
+		"the portal":               {content: "id,deviceId,displayName,isCompliant,operatingSystem,operatingSystemVersion,trustType(joinType)" + row},
+		"Get-AzureADDevice as CSV": {content: "ObjectId,DeviceId,DisplayName,IsCompliant,DeviceOSType,DeviceOSVersion,DeviceTrustType" + row},
+		"Get-EntraDevice as CSV":   {content: "ObjectId,DeviceId,DisplayName,IsCompliant,DeviceOSType,DeviceOSVersion,DeviceTrustType,OperatingSystem,Id" + row + ",Windows," + id2},
+		"Get-AzureADDevice as JSON": {content: `{"ObjectId":"` + id2 + `","DeviceId":"` + id1 + `","DisplayName":"PC","IsCompliant":true,"DeviceOSType":"Windows",
+"DeviceOSVersion":"10.0","DeviceTrustType":"ServerAd","DevicePhysicalIds":[]}`},
+		"managedDevices as CSV": {"Id,AzureADDeviceId,DeviceName,ComplianceState,OperatingSystem,OSVersion,JoinType" + row, true},
+		"managedDevices": {`{"value":[{"id":"` + id2 + `","azureADDeviceId":"` + id1 + `","deviceId":"` + id2 + `","deviceName":"PC","complianceState":"compliant",
+"operatingSystem":"Windows","osVersion":"10.0","joinType":"hybridAzureADJoined","managedDeviceOwnerType":"unknown"}]}`, true},
+	} {
+		fleet := mustRead(t, c.content)
+		_, knowsObject := fleet.FindObject(id2)
+		if got := describe(fleet); got != want || (fleet.Partial != "") != c.intune || knowsObject == c.intune {
+			t.Errorf("%s: got %s, partial %q, object id %t", name, got, fleet.Partial, knowsObject)
+		}
+	}
+}

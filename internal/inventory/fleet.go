@@ -202,3 +202,16 @@ func (f *Fleet) Proves(rule *devicefilter.Rule) error {
 	}
 	return f.Supports(rule)
 }
+
+// ProvesOf is Proves for one of the fleet's devices. Intune leaves blank much that the directory has.
+func (f *Fleet) ProvesOf(rule *devicefilter.Rule, d *devicefilter.Device) error {
+	if err := f.Proves(rule); err != nil || d == nil || !f.fromIntune {
+		return err
+	}
+	for _, c := range rule.Comparisons {
+		if d.Get(c.Attribute) == "" {
+			return fmt.Errorf("the rule tests %s, which Intune has left blank for device %s in %s. Use an export from Entra or Graph", c.Attribute, d.Get(devicefilter.DeviceID), f.Origin())
+		}
+	}
+	return nil
+}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -24,6 +25,7 @@ const (
 	memberNextLink
 	memberCount
 	memberError
+	memberEntraID
 )
 
 var structuralMembers = map[string]member{
@@ -33,6 +35,16 @@ var structuralMembers = map[string]member{
 	"odatanextlink":        memberNextLink,
 	"odatacount":           memberCount,
 	"error":                memberError,
+}
+
+func otherMember(key string) member {
+	if alias, ok := fieldAliases[key]; ok {
+		return alias
+	}
+	if slices.Contains(entraIDColumns, key) {
+		return memberEntraID
+	}
+	return max(structuralMembers[key], memberOther)
 }
 
 // jsonState is what the JSON reader carries from page to page.
@@ -53,6 +65,7 @@ type jsonReader struct {
 	decoder          *jsontext.Decoder
 	scratch, earlier []byte
 	seen             fieldSet // in the current record
+	hasEntraID       bool     // likewise
 	onRecord         func()
 }
 
@@ -125,7 +138,7 @@ func (r *jsonReader) eachMember(read func(member) error) error {
 			key := prose.Squash(string(r.text(name)))
 			m, ok = fieldsByName[key]
 			if !ok {
-				m = max(structuralMembers[key], memberOther)
+				m = otherMember(key)
 			}
 			if len(r.json.members) < maxShared {
 				r.json.members[string(name)] = m
@@ -187,6 +200,7 @@ func (r *jsonReader) object(outer *presence) error {
 		}
 	}
 	r.present, r.seen = r.present|r.seen, 0
+	r.hasEntraID = false
 	r.onRecord()
 	return r.commit()
 }

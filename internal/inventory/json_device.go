@@ -11,6 +11,14 @@ import (
 
 // property reads a member of a device.
 func (r *jsonReader) property(m member) error {
+	// Where Intune gives the Entra id, any other device id is its own.
+	if m == memberEntraID {
+		r.fleet.fromIntune, r.hasEntraID, r.record[deviceID] = true, true, r.record[deviceID][:0]
+		return r.field(deviceID)
+	}
+	if m == deviceID && r.hasEntraID {
+		return r.decoder.SkipValue()
+	}
 	if m < fieldCount {
 		return r.field(m)
 	}

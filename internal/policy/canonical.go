@@ -65,7 +65,9 @@ func alike(path string, a, b json.RawMessage, respelt bool) bool {
 }
 
 // Equivalent reports whether two normalized policies say the same.
-func Equivalent(a, b *Policy) bool { return alike("", encode(a), encode(b), true) }
+func Equivalent(a, b *Policy) bool {
+	return alike("", encode(a.withStoredOperator()), encode(b.withStoredOperator()), true)
+}
 
 // Digest is a short hash of the content. Private state holds it, so it must not change.
 func (p *Policy) Digest() string {

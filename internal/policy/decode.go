@@ -44,5 +44,19 @@ func Decode(raw json.RawMessage) (*Policy, error) {
 		p.Version = p.Created
 	}
 	p.Normalize()
+	if p.Unread != nil {
+		p.sayNone()
+	}
 	return p, nil
+}
+
+// sayNone spells out an empty list of users or of targets, which a configuration
+// may not leave empty. A policy has one when it uses unread settings instead.
+func (p *Policy) sayNone() {
+	if p.Conditions.IncludesNobody() {
+		p.Conditions.Users.IncludeUsers = []string{"None"}
+	}
+	if p.Conditions.Applications.IsEmpty() {
+		p.Conditions.Applications.Include = []string{"None"}
+	}
 }

@@ -28,7 +28,9 @@ var sentWhole = []string{
 }
 
 // Diff lists what must be written to turn one normalized policy into another.
-func Diff(from, to *Policy) []Change { return diff("", encode(from), encode(to)) }
+func Diff(from, to *Policy) []Change {
+	return withOperator(diff("", encode(from), encode(to)), from, to)
+}
 
 func diff(path string, before, after json.RawMessage) []Change {
 	if alike(path, before, after, false) {
@@ -84,7 +86,8 @@ func Unmet(p *Policy, changes []Change) []string {
 	var paths []string
 	document := encode(p)
 	for _, change := range changes {
-		if !alike(change.Path, at(document, change.Path), change.value, true) {
+		isMoot := isAboutOperator(change) && !p.OperatorMatters()
+		if !isMoot && !alike(change.Path, at(document, change.Path), change.value, true) {
 			paths = append(paths, change.Path)
 		}
 	}
@@ -114,10 +117,25 @@ func (p *Policy) With(changes []Change) *Policy {
 	for _, change := range changes {
 		document = setAt(document, change.Path, change.value)
 	}
+	return p.reread(document)
+}
+
+func (p *Policy) clone() *Policy { return p.reread(encode(p)) }
+
+func (p *Policy) reread(document json.RawMessage) *Policy {
 	changed := &Policy{ID: p.ID, Unread: p.Unread}
 	if err := json.Unmarshal(document, changed); err != nil {
 		panic(err) // every part of the document came from a Policy
 	}
 	changed.Normalize()
 	return changed
+}
+
+// Differences returns the paths at which stored says something else than wanted.
+func Differences(wanted, stored *Policy) []string { return Unmet(stored, Diff(stored, wanted)) }
+
+// Untouched returns the paths of the changes at which after is still as before was, and not as wanted.
+func Untouched(before, after *Policy, changes []Change) []string {
+	was, now := encode(before), encode(after)
+	return slices.DeleteFunc(Unmet(after, changes), func(path string) bool { return !alike(path, at(was, path), at(now, path), true) })
 }

@@ -60,3 +60,19 @@ func (p *Policy) FilterFindings(ignore []devicefilter.Code) []devicefilter.Findi
 	f := p.DeviceFilter()
 	return devicefilter.Analyze(f.Rule, devicefilter.Options{Ignore: ignore, Mode: devicefilter.Mode(f.Mode), Blocks: p.Blocks()}).Findings
 }
+
+// IncludesNobody reports whether no list names a user or a workload identity.
+func (c Conditions) IncludesNobody() bool {
+	u := c.Users
+	return len(u.IncludeUsers)+len(u.IncludeGroups)+len(u.IncludeRoles) == 0 && u.IncludeGuests == nil && c.ClientApplications == nil
+}
+
+// IsEmpty reports whether nothing is targeted.
+func (a Applications) IsEmpty() bool {
+	return len(a.Include)+len(a.UserActions)+len(a.AuthenticationContexts) == 0 && a.Filter == nil
+}
+
+// HasControl reports whether the policy has a grant or session control, modelled or not.
+func (p *Policy) HasControl() bool {
+	return p.GrantControls != nil || p.SessionControls != nil || p.UnreadAt("grantControls") != nil || p.UnreadAt("sessionControls") != nil
+}

@@ -58,7 +58,7 @@ func (s *SessionControls) normal() *SessionControls {
 	if s == nil {
 		return nil
 	}
-	for _, control := range []**SessionControl{&s.ApplicationEnforced, &s.CloudAppSecurity, &s.PersistentBrowser, &s.SignInFrequency} {
+	for _, control := range []**SessionControl{&s.ApplicationEnforced, &s.CloudAppSecurity, &s.PersistentBrowser, &s.SignInFrequency, &s.TokenProtection} {
 		if *control != nil && !(*control).IsEnabled {
 			*control = nil
 		}

@@ -3,6 +3,7 @@
 package policy
 
 import (
+	"cmp"
 	"encoding/json"
 	"slices"
 	"strings"
@@ -139,6 +140,7 @@ type SessionControls struct {
 	CloudAppSecurity          *SessionControl `json:"cloudAppSecurity,omitempty"`
 	PersistentBrowser         *SessionControl `json:"persistentBrowser,omitempty"`
 	SignInFrequency           *SessionControl `json:"signInFrequency,omitempty"`
+	TokenProtection           *SessionControl `json:"secureSignInSession,omitempty"`
 }
 
 // SessionControl is any one of them; each uses its own few fields.
@@ -186,6 +188,19 @@ func (p *Policy) WithDeviceFilter(filter *Filter) *Policy {
 	if filter != nil {
 		changed.Conditions.Devices = &Devices{filter}
 	}
+	return &changed
+}
+
+// HasTokenProtection reports whether that session control is on.
+func (p *Policy) HasTokenProtection() bool {
+	return p.SessionControls != nil && p.SessionControls.TokenProtection != nil
+}
+
+// WithTokenProtection returns a shallow copy with that session control on or off.
+func (p *Policy) WithTokenProtection(on bool) *Policy {
+	changed, controls := *p, *cmp.Or(p.SessionControls, &SessionControls{})
+	controls.TokenProtection = &SessionControl{IsEnabled: on}
+	changed.SessionControls = controls.normal()
 	return &changed
 }
 

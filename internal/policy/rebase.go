@@ -34,6 +34,8 @@ func Rebase(prior, planned, live *Policy) ([]Change, error) {
 	var changes []Change
 	for _, change := range Diff(prior, planned) {
 		switch now := at(document, change.Path); {
+		case isAboutOperator(change): // it comes last
+			return rebaseOperator(changes, change, live)
 		case alike(change.Path, now, change.value, false):
 		case !alike(change.Path, now, change.before, true) && !alike(change.Path, now, change.value, true):
 			return nil, fmt.Errorf("%w, at %s, so nothing was written. Run terraform plan again to review that change", ErrConflict, change.Path)

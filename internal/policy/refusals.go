@@ -28,8 +28,9 @@ func (p *Policy) Refusals() []Refusal {
 	}
 	hasFilter := p.DeviceFilter() != nil
 	registers := slices.Contains(apps.UserActions, "urn:user:registerdevice")
-	changesPassword := p.Grants("passwordChange")
+	changesPassword, remediates := p.Grants("passwordChange"), p.Grants("riskRemediation")
 	further := slices.DeleteFunc(c.OtherConditions(), func(name string) bool { return name == "user_risk_levels" })
+	workloadExtras := slices.DeleteFunc(c.OtherConditions(), func(name string) bool { return name == "locations" || name == "service_principal_risk_levels" })
 	controls := len(grant.BuiltIn) + len(grant.CustomFactors) + len(grant.TermsOfUse)
 	everyTime := session.SignInFrequency != nil && session.SignInFrequency.FrequencyInterval == EveryTime
 
@@ -66,7 +67,7 @@ func (p *Policy) Refusals() []Refusal {
 		}},
 		{changesPassword && (grant.Operator != "AND" || !p.Grants("mfa") && grant.AuthenticationStrength == nil), Refusal{
 			Summary:    "passwordChange needs mfa with AND",
-			Detail:     `Set operator = "AND" and built_in_controls = ["mfa", "passwordChange"].`,
+			Detail:     `Set operator = "AND" and built_in_controls = ["mfa", "passwordChange"]. An authentication strength may stand for mfa.`,
 			Documented: true,
 		}},
 		{changesPassword && (len(c.UserRiskLevels) == 0 || !apps.CoversAllApplications()), Refusal{
@@ -78,6 +79,48 @@ func (p *Policy) Refusals() []Refusal {
 			Summary:    "passwordChange allows no further condition",
 			Detail:     "Remove " + strings.Join(further, ", ") + ".",
 			Documented: true,
+		}},
+		{changesPassword && len(further) == 0 && !hasAll(c.ClientAppTypes), Refusal{
+			Summary: "passwordChange is reported to need all client apps",
+			Detail:  `Set client_app_types = ["all"].`,
+		}},
+		{remediates && hasFilter, Refusal{
+			Summary:     "A device filter cannot be used with riskRemediation",
+			Detail:      "A risk remediation policy takes no condition but users, all applications and user risk. Put the filter in a policy of its own.",
+			Documented:  true,
+			AboutFilter: true,
+		}},
+		{remediates && changesPassword, Refusal{
+			Summary:    "passwordChange and riskRemediation cannot be combined",
+			Detail:     "Keep one of the two.",
+			Documented: true,
+		}},
+		{remediates && (grant.Operator != "AND" || grant.AuthenticationStrength == nil), Refusal{
+			Summary:    "riskRemediation needs an authentication strength with AND",
+			Detail:     `Set operator = "AND" and authentication_strength_policy_id.`,
+			Documented: true,
+		}},
+		{remediates && (len(c.UserRiskLevels) == 0 || !apps.CoversAllApplications()), Refusal{
+			Summary:    "riskRemediation needs user risk and all applications",
+			Detail:     `Set user_risk_levels, and included_applications = ["All"] with no exclusion.`,
+			Documented: true,
+		}},
+		{remediates && len(further) > 0, Refusal{
+			Summary:    "riskRemediation allows no further condition",
+			Detail:     "Remove " + strings.Join(further, ", ") + ".",
+			Documented: true,
+		}},
+		{namesGuestsTwice(c.Users.IncludeUsers, c.Users.IncludeGuests) || namesGuestsTwice(c.Users.ExcludeUsers, c.Users.ExcludeGuests), Refusal{
+			Summary: "GuestsOrExternalUsers is reported not to go with a guest block",
+			Detail:  "Keep the block, and take the keyword out of the list of users.",
+		}},
+		{c.ClientApplications != nil && len(workloadExtras) > 0, Refusal{
+			Summary: "A workload identity policy may not accept " + strings.Join(workloadExtras, " or "),
+			Detail:  "Microsoft documents only location and risk as its conditions.",
+		}},
+		{p.Enforced() && p.Blocks() && !hasFilter && c.coverEveryone(), Refusal{
+			Summary: "A policy that blocks everyone is reported to be refused",
+			Detail:  "Exclude your break-glass accounts.",
 		}},
 		{c.ClientApplications != nil && controls > 0 && !p.Blocks(), Refusal{
 			Summary:    "A workload identity policy can only block",
@@ -113,6 +156,16 @@ func (p *Policy) Refusals() []Refusal {
 		}
 	}
 	return found
+}
+
+func namesGuestsTwice(users []string, guests *Guests) bool {
+	return guests != nil && slices.Contains(users, "GuestsOrExternalUsers")
+}
+
+func (c Conditions) coverEveryone() bool {
+	u := c.Users
+	excludesNobody := len(u.ExcludeUsers)+len(u.ExcludeGroups)+len(u.ExcludeRoles) == 0 && u.ExcludeGuests == nil
+	return hasAll(u.IncludeUsers) && excludesNobody && c.Applications.CoversAllApplications() && c.OtherConditions() == nil
 }
 
 // RefusesEdit returns why Graph would not let before (nil for a create) become

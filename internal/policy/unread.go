@@ -25,7 +25,7 @@ func (p *Policy) UnreadAt(path string) []string {
 }
 
 // bookkeeping are the properties that say nothing of what a policy does.
-var bookkeeping = []string{"id", "createdDateTime", "modifiedDateTime", "deletedDateTime", "templateId", "description"}
+var bookkeeping = []string{"id", "createdDateTime", "modifiedDateTime", "deletedDateTime", "templateId"}
 
 // unmodelled returns the paths at which raw holds something that the model has no field for.
 func unmodelled(path string, raw json.RawMessage, model reflect.Type) []string {

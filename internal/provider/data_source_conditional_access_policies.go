@@ -119,7 +119,7 @@ func (d *policiesDataSource) Read(ctx context.Context, req datasource.ReadReques
 	resp.Diagnostics.Append(resp.State.Set(ctx, &m)...)
 }
 
-// listPolicy gives a policy the values that importing it would.
+// listPolicy gives a policy the resource's blocks.
 func listPolicy(ctx context.Context, p *policy.Policy, diags *diag.Diagnostics) listedPolicyModel {
 	imported := tfsdk.Resource{Schema: policySchema(), Raw: tftypes.NewValue(policySchema().Type().TerraformType(ctx), nil)}
 	diags.Append(describe(ctx, p, &imported)...)

@@ -44,7 +44,7 @@ func (r *policyResource) List(ctx context.Context, req list.ListRequest, stream 
 			result.DisplayName = prose.Printable(p.DisplayName)
 			result.Diagnostics.Append(result.Identity.SetAttribute(ctx, path.Root("object_id"), p.ID)...)
 			if req.IncludeResource {
-				result.Diagnostics.Append(describe(ctx, p, result.Resource)...)
+				result.Diagnostics.Append(describe(ctx, p.WithoutUnknownValues(), result.Resource)...)
 			}
 			if !yield(result) {
 				return
@@ -53,7 +53,7 @@ func (r *policyResource) List(ctx context.Context, req list.ListRequest, stream 
 	}
 }
 
-// describe gives a listed policy the state that importing it would.
+// describe gives a listed policy the shape of the resource.
 func describe(ctx context.Context, p *policy.Policy, into *tfsdk.Resource) diag.Diagnostics {
 	state := tfsdk.State{Schema: into.Schema, Raw: into.Raw}
 	diags := state.SetAttribute(ctx, path.Root("object_id"), p.ID)

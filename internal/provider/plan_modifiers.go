@@ -45,7 +45,7 @@ func (m sameString) PlanModifyString(_ context.Context, req planmodifier.StringR
 	}
 }
 
-// sameMembers ignores order, repeats and letter case. For an enum it also
+// sameMembers ignores order, repeats, letter case and the path before an id. For an enum it also
 // ignores prior values outside enum, which an update leaves in place.
 type sameMembers struct {
 	keepsPrior
@@ -57,7 +57,7 @@ func (m sameMembers) same(prior, planned []string) bool {
 		var kept []string
 		for _, text := range texts {
 			if m.enum == nil || slices.Contains(m.enum, text) {
-				kept = append(kept, strings.ToLower(text))
+				kept = append(kept, strings.ToLower(policy.BareID(text)))
 			}
 		}
 		slices.Sort(kept)
@@ -123,5 +123,14 @@ func (asRefreshed) PlanModifyList(_ context.Context, req planmodifier.ListReques
 	resp.PlanValue = req.StateValue
 	if req.State.Raw.IsNull() {
 		resp.PlanValue = stringList(nil)
+	}
+}
+
+// leftAlone gives a flag that is left out its prior value, even if that is null.
+type leftAlone struct{ keepsPrior }
+
+func (leftAlone) PlanModifyBool(_ context.Context, req planmodifier.BoolRequest, resp *planmodifier.BoolResponse) {
+	if req.ConfigValue.IsNull() {
+		resp.PlanValue = req.StateValue
 	}
 }

@@ -3,9 +3,11 @@ package provider
 import (
 	"context"
 	"errors"
+	"strings"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
+	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/review"
@@ -40,7 +42,7 @@ func (t *tenant) refreshPolicy(ctx context.Context, id string, resp *resource.Re
 // makes of the live policy, if the gate lets it. step brings the guards.
 func (t *tenant) editPolicy(ctx context.Context, id string, step review.Step, private privateState, diags *diag.Diagnostics, derive func(live *policy.Policy) ([]policy.Change, error)) error {
 	pass := t.gate.Begin()
-	stamp, err := t.client.EditPolicy(ctx, id, load[graph.Stamp](ctx, private, stampKey, diags), func(live *policy.Policy) ([]policy.Change, error) {
+	edited, err := t.client.EditPolicy(ctx, id, load[graph.Stamp](ctx, private, stampKey, diags), func(live *policy.Policy) ([]policy.Change, error) {
 		changes, err := derive(live)
 		if err != nil || len(changes) == 0 {
 			return nil, err
@@ -48,9 +50,55 @@ func (t *tenant) editPolicy(ctx context.Context, id string, step review.Step, pr
 		step.Before, step.After = live, live.With(changes)
 		return changes, admit(pass.Policy(ctx, step), diags)
 	})
+	if edited.Stored != nil {
+		step.Before, step.After = edited.Wanted, edited.Stored
+		reportRewrite(ctx, pass, step, err, diags)
+	}
 	pass.End(err)
-	save(ctx, private, stampKey, stamp, diags)
+	save(ctx, private, stampKey, edited.Stamp, diags)
 	return err
+}
+
+// reportRewrite says where Graph stored something else than was sent: the step
+// leads from the one to the other. Unless the write has failed anyway, that is a
+// warning, because an error would have Terraform replace a new policy.
+func reportRewrite(ctx context.Context, pass *review.Pass, step review.Step, failure error, diags *diag.Diagnostics) {
+	paths := policy.Differences(step.Before, step.After)
+	if paths == nil {
+		return
+	}
+	name := step.Before.QuotedName()
+	summary := "Graph stored something else for " + name
+	detail := "The policy differs from what was sent at " + strings.Join(paths, ", ") + ". The next plan shows the difference; if it stays, write what Graph stores."
+
+	var broken []string
+	for _, f := range pass.Stored(ctx, step).Findings {
+		if f.Severity == devicefilter.Error {
+			broken = append(broken, f.Summary+". "+f.Detail)
+		}
+	}
+	lostFilter := step.Before.DeviceFilter() != nil && isBareBlock(step.After)
+	switch {
+	case broken != nil:
+		summary, detail = name+", as Graph stored it, breaks a guard", "Check the policy in the portal now.\n\n"+strings.Join(broken, "\n\n")+"\n\n"+detail
+	case lostFilter:
+		summary, detail = bareSummary(step.After), "Check the policy in the portal now. "+detail
+	case failure != nil:
+		return
+	}
+	if failure != nil {
+		diags.AddError(summary, detail)
+	} else {
+		diags.AddWarning(summary, detail)
+	}
+}
+
+func isBareBlock(p *policy.Policy) bool {
+	return p != nil && p.Enforced() && p.Blocks() && p.DeviceFilter() == nil
+}
+
+func bareSummary(p *policy.Policy) string {
+	return p.QuotedName() + " is enabled without its device filter, and blocks every device"
 }
 
 // importID returns the import's id, whether given as text or as an identity.

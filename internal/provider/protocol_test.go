@@ -109,3 +109,35 @@ func TestListPolicies(t *testing.T) {
 		t.Errorf("a refused listing gave %+v", results)
 	}
 }
+
+func TestAnUnknownProviderArgumentDefersWhereTerraformAllows(t *testing.T) {
+	server := providerserver.NewProtocol6(New("test", graph.Options{})())()
+	schemas, err := server.GetProviderSchema(t.Context(), &tfprotov6.GetProviderSchemaRequest{})
+	must(t, err)
+	kind, values := schemas.Provider.ValueType().(tftypes.Object), map[string]tftypes.Value{}
+	for name, attribute := range kind.AttributeTypes {
+		values[name] = tftypes.NewValue(attribute, nil)
+	}
+	values["client_secret"] = tftypes.NewValue(tftypes.String, tftypes.UnknownValue)
+	config, err := tfprotov6.NewDynamicValue(kind, tftypes.NewValue(kind, values))
+	must(t, err)
+
+	for _, allowed := range []bool{false, true} {
+		_, err := server.ConfigureProvider(t.Context(), &tfprotov6.ConfigureProviderRequest{Config: &config, ClientCapabilities: &tfprotov6.ConfigureProviderClientCapabilities{DeferralAllowed: allowed}})
+		must(t, err)
+		read, err := server.ReadDataSource(t.Context(), &tfprotov6.ReadDataSourceRequest{
+			TypeName: "entra_conditional_access_policies", Config: asJSON(`{}`), ClientCapabilities: &tfprotov6.ReadDataSourceClientCapabilities{DeferralAllowed: allowed},
+		})
+		equal(t, "deferred", read.Deferred != nil, allowed)
+		equal(t, "the error names -target", strings.Contains(fmt.Sprint(errorsIn(read.Diagnostics, err)), "-target"), !allowed)
+	}
+}
+
+func TestMoveFromOpenTofusBareAzureAD(t *testing.T) {
+	moved, err := startProvider(t, newTenantFixture(t)).MoveResourceState(t.Context(), &tfprotov6.MoveResourceStateRequest{
+		SourceProviderAddress: "azuread", SourceTypeName: "azuread_conditional_access_policy", SourceSchemaVersion: 1, TargetTypeName: policyType,
+		SourceState: &tfprotov6.RawState{JSON: []byte(strings.ReplaceAll(azureadState, "GUID", someGUID))},
+	})
+	must(t, errorsIn(moved.Diagnostics, err))
+	equal(t, "identity", identityText(t, moved.TargetIdentity, "object_id"), someGUID)
+}

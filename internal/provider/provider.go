@@ -39,6 +39,11 @@ func (*entraProvider) ValidateConfig(ctx context.Context, req provider.ValidateC
 }
 
 func (p *entraProvider) Configure(ctx context.Context, req provider.ConfigureRequest, resp *provider.ConfigureResponse) {
+	if req.ClientCapabilities.DeferralAllowed && !req.Config.Raw.IsFullyKnown() {
+		resp.Deferred = &provider.Deferred{Reason: provider.DeferredReasonProviderConfigUnknown}
+		return
+	}
+
 	var s settings
 	resp.Diagnostics.Append(s.read(ctx, req.Config)...)
 	if resp.Diagnostics.HasError() {

@@ -67,12 +67,12 @@ func unknownSuccessorError(live *policy.Policy) error {
 
 // sayFirstIfBare puts the worst news before each error.
 func sayFirstIfBare(live *policy.Policy, diags *diag.Diagnostics) {
-	if live == nil || !live.Enforced() || !live.Blocks() || live.DeviceFilter() != nil {
+	if !isBareBlock(live) {
 		return
 	}
 	for i, d := range *diags {
 		if d.Severity() == diag.SeverityError {
-			(*diags)[i] = diag.NewErrorDiagnostic(live.QuotedName()+" is enabled without its device filter, and blocks every device",
+			(*diags)[i] = diag.NewErrorDiagnostic(bareSummary(live),
 				"Disable the policy now, unless you can mend this at once.\n\n"+d.Summary()+". "+d.Detail())
 		}
 	}

@@ -61,6 +61,11 @@ func (r *policyResource) Create(ctx context.Context, req resource.CreateRequest,
 	if err == nil {
 		created, err = r.client.CreatePolicy(ctx, plan.policy())
 	}
+	if created.Policy != nil {
+		wanted := plan.policy()
+		wanted.ID = created.Policy.ID
+		reportRewrite(ctx, pass, review.Step{Before: wanted, After: created.Policy, Guards: plan.since(plan.guardsModel)}, err, &resp.Diagnostics)
+	}
 	pass.End(err)
 	addWriteError(&resp.Diagnostics, "Cannot create the policy", err)
 	if created.Warning != "" {
@@ -123,21 +128,28 @@ func (r *policyResource) Read(ctx context.Context, req resource.ReadRequest, res
 		resp.State.RemoveResource(ctx)
 		return
 	}
-	live, prior := r.refreshPolicy(ctx, guid, resp), state.policy()
+	live := r.refreshPolicy(ctx, guid, resp)
 	if live == nil {
 		return
 	}
 	r.policies.refreshed.put(live.DisplayName, live)
-	if policy.Equivalent(prior, live) {
+	warnOfUnmanaged(live, &resp.Diagnostics)
+
+	isImport := len(state.Conditions) == 0
+	if !isImport && state.tokenProtection() == nil {
+		live = live.WithTokenProtection(false)
+	}
+	switch {
+	case isImport:
+		state.imported(live)
+	case !policy.Equivalent(state.policy(), live):
+		state.refreshed(live)
+	default:
+		// The state keeps the configuration's order, spelling and empty blocks.
 		if state.Unmanaged == nil || !slices.Equal(state.Unmanaged, live.Unread) {
 			resp.Diagnostics.Append(resp.State.SetAttribute(ctx, path.Root("unmanaged_settings"), stringList(live.Unread))...)
 		}
-		return // the state keeps the configuration's order, spelling and empty blocks
-	}
-	filter := only(state.Conditions).Devices
-	state.adopt(live)
-	if policy.SameFilter(prior.DeviceFilter(), live.DeviceFilter()) {
-		state.Conditions[0].Devices = filter
+		return
 	}
 	resp.Diagnostics.Append(state.store(ctx, &resp.State)...)
 }
@@ -153,9 +165,13 @@ func (r *policyResource) Update(ctx context.Context, req resource.UpdateRequest,
 	}
 	ctx, cancel := within(ctx, plan.Timeouts.Update, defaultUpdateTimeout, &resp.Diagnostics)
 	defer cancel()
-	if prior, planned := state.policy(), plan.policy(); len(policy.Diff(prior, planned)) > 0 {
+	takesOverTokenProtection := state.tokenProtection() == nil && plan.tokenProtection() != nil
+	if policy.Diff(state.policy(), plan.policy()) != nil || takesOverTokenProtection {
 		err := r.editPolicy(ctx, state.ObjectID, review.Step{Guards: plan.since(state.guardsModel)}, resp.Private, &resp.Diagnostics,
-			func(live *policy.Policy) ([]policy.Change, error) { return policy.Rebase(prior, planned, live) })
+			func(live *policy.Policy) ([]policy.Change, error) {
+				prior, planned := leaveTokenProtection(state, plan, live)
+				return policy.Rebase(prior, planned, live)
+			})
 		if err != nil {
 			addWriteError(&resp.Diagnostics, "Cannot update the policy", err)
 			return

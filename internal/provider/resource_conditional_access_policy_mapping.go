@@ -60,6 +60,19 @@ func (m *policyModel) adopt(p *policy.Policy) {
 	m.Conditions = []conditionsModel{flattenConditions(p.Conditions)}
 	m.GrantControls = toBlock(p.GrantControls, flattenGrantControls)
 	m.SessionControls = toBlock(p.SessionControls, flattenSessionControls)
+	// A configuration needs one of the two blocks, also if the policy's only control is one that it cannot name.
+	if m.GrantControls == nil && m.SessionControls == nil {
+		m.SessionControls = []sessionControlsModel{{}}
+	}
+}
+
+// bare turns azuread's paths into GUIDs.
+func bare(ids []string) []string {
+	guids := slices.Clone(ids)
+	for i, id := range guids {
+		guids[i] = policy.BareID(id)
+	}
+	return guids
 }
 
 func (m *policyModel) setID(guid string) { m.ID, m.ObjectID = string(validators.Policies)+guid, guid }
@@ -74,19 +87,19 @@ func expandConditions(c conditionsModel) policy.Conditions {
 		InsiderRiskLevels:          policy.ParseFlags(c.InsiderRiskLevels),
 		AuthenticationFlows:        &policy.AuthenticationFlows{TransferMethods: slices.Clone(c.TransferMethods)},
 		Devices:                    &policy.Devices{Filter: fromBlock(only(c.Devices).Filter, expandFilter)},
-		Locations:                  new(policy.Locations(only(c.Locations))),
+		Locations:                  &policy.Locations{Include: bare(only(c.Locations).Include), Exclude: bare(only(c.Locations).Exclude)},
 		Platforms:                  new(policy.Platforms(only(c.Platforms))),
 		Applications: policy.Applications{
 			Include: apps.Include, Exclude: apps.Exclude, UserActions: apps.UserActions,
 			AuthenticationContexts: apps.AuthenticationContexts, Filter: fromBlock(apps.Filter, expandFilter),
 		},
 		ClientApplications: fromBlock(c.ClientApplications, func(a clientApplicationsModel) policy.ClientApplications {
-			return policy.ClientApplications{Include: a.Include, Exclude: a.Exclude, Filter: fromBlock(a.Filter, expandFilter)}
+			return policy.ClientApplications{Include: bare(a.Include), Exclude: bare(a.Exclude), Filter: fromBlock(a.Filter, expandFilter)}
 		}),
 		Users: policy.Users{
-			IncludeUsers: users.IncludeUsers, ExcludeUsers: users.ExcludeUsers,
-			IncludeGroups: users.IncludeGroups, ExcludeGroups: users.ExcludeGroups,
-			IncludeRoles: users.IncludeRoles, ExcludeRoles: users.ExcludeRoles,
+			IncludeUsers: bare(users.IncludeUsers), ExcludeUsers: bare(users.ExcludeUsers),
+			IncludeGroups: bare(users.IncludeGroups), ExcludeGroups: bare(users.ExcludeGroups),
+			IncludeRoles: bare(users.IncludeRoles), ExcludeRoles: bare(users.ExcludeRoles),
 			IncludeGuests: fromBlock(users.IncludeGuests, expandGuests), ExcludeGuests: fromBlock(users.ExcludeGuests, expandGuests),
 		},
 	}
@@ -154,6 +167,7 @@ func expandSessionControls(s sessionControlsModel) policy.SessionControls {
 		ApplicationEnforced:       &policy.SessionControl{IsEnabled: s.ApplicationEnforced},
 		CloudAppSecurity:          &policy.SessionControl{IsEnabled: s.CloudAppSecurity != "", CloudAppSecurityType: s.CloudAppSecurity},
 		PersistentBrowser:         &policy.SessionControl{IsEnabled: s.PersistentBrowser != "", Mode: s.PersistentBrowser},
+		TokenProtection:           &policy.SessionControl{IsEnabled: s.TokenProtection != nil && *s.TokenProtection},
 		SignInFrequency: &policy.SessionControl{
 			IsEnabled: s.Frequency > 0 || s.Interval != "" && s.Interval != policy.TimeBased,
 			Value:     s.Frequency, Type: s.Period, FrequencyInterval: s.Interval, AuthenticationType: s.AuthenticationType,
@@ -163,6 +177,9 @@ func expandSessionControls(s sessionControlsModel) policy.SessionControls {
 
 func flattenSessionControls(s policy.SessionControls) sessionControlsModel {
 	controls := sessionControlsModel{DisableResilienceDefaults: s.DisableResilienceDefaults, ApplicationEnforced: s.ApplicationEnforced != nil}
+	if s.TokenProtection != nil {
+		controls.TokenProtection = new(true)
+	}
 	if s.CloudAppSecurity != nil {
 		controls.CloudAppSecurity = s.CloudAppSecurity.CloudAppSecurityType
 	}

@@ -110,6 +110,7 @@ type sessionControlsModel struct {
 	DisableResilienceDefaults bool   `tfsdk:"disable_resilience_defaults"`
 	CloudAppSecurity          string `tfsdk:"cloud_app_security_policy"`
 	PersistentBrowser         string `tfsdk:"persistent_browser_mode"`
+	TokenProtection           *bool  `tfsdk:"token_protection_enabled"`
 	Frequency                 int64  `tfsdk:"sign_in_frequency"`
 	Period                    string `tfsdk:"sign_in_frequency_period"`
 	AuthenticationType        string `tfsdk:"sign_in_frequency_authentication_type"`

@@ -23,7 +23,9 @@ func (*policyResource) MoveState(context.Context) []resource.StateMover {
 // moveFromAzureAD reads azuread's state as if it were ours: the names are the
 // same, and attributes that arrived without a version bump are simply absent.
 func moveFromAzureAD(ctx context.Context, req resource.MoveStateRequest, resp *resource.MoveStateResponse) {
-	if req.SourceTypeName != "azuread_conditional_access_policy" || !strings.HasSuffix(req.SourceProviderAddress, "/hashicorp/azuread") {
+	// Some versions of OpenTofu give only the provider's type.
+	fromAzureAD := strings.HasSuffix(req.SourceProviderAddress, "/hashicorp/azuread") || req.SourceProviderAddress == "azuread"
+	if req.SourceTypeName != "azuread_conditional_access_policy" || !fromAzureAD {
 		return
 	}
 	const summary = "Cannot move the azuread policy"

@@ -3,6 +3,8 @@ package provider
 import (
 	"context"
 
+	"github.com/hashicorp/terraform-plugin-framework/types"
+
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/review"
 	"terraform-provider-entra/internal/validators"
@@ -42,18 +44,16 @@ func (*policyResource) ValidateConfig(ctx context.Context, req resource.Validate
 }
 
 func checkCompleteness(m *policyModel, p *policy.Policy, unknown unknowns, diags *diag.Diagnostics) {
-	conditions, apps, users := only(m.Conditions), p.Conditions.Applications, p.Conditions.Users
+	conditions, apps := only(m.Conditions), p.Conditions.Applications
 	if len(apps.Include) > 0 && len(apps.UserActions) > 0 {
 		diags.AddAttributeError(conditionsPath.AtName("applications"), "Conflicting applications settings",
 			"included_applications and included_user_actions are alternatives. Keep one.")
 	}
-	noTarget := len(apps.Include)+len(apps.UserActions)+len(apps.AuthenticationContexts) == 0 && apps.Filter == nil
-	if noTarget && len(conditions.Applications) > 0 && !unknown.touch("conditions.applications") {
+	if apps.IsEmpty() && len(conditions.Applications) > 0 && !unknown.touch("conditions.applications") {
 		diags.AddAttributeError(conditionsPath.AtName("applications"), "The policy has no target",
 			"Set included_applications, included_user_actions or included_authentication_context_class_references.")
 	}
-	nobody := len(users.IncludeUsers)+len(users.IncludeGroups)+len(users.IncludeRoles) == 0 && users.IncludeGuests == nil && p.Conditions.ClientApplications == nil
-	if nobody && len(conditions.Users) > 0 && !unknown.touch("conditions.users", "conditions.client_applications") {
+	if p.Conditions.IncludesNobody() && len(conditions.Users) > 0 && !unknown.touch("conditions.users", "conditions.client_applications") {
 		diags.AddAttributeError(conditionsPath.AtName("users"), "The policy includes nobody",
 			`Set included_users, included_groups, included_roles or included_guests_or_external_users. For nobody, write included_users = ["None"].`)
 	}
@@ -68,14 +68,16 @@ func checkCompleteness(m *policyModel, p *policy.Policy, unknown unknowns, diags
 
 const noControlDetail = "Give it grant_controls with built_in_controls, authentication_strength_policy_id or terms_of_use, or session_controls that enable something."
 
-// ModifyPlan previews and guards the change. It never alters the plan.
+// ModifyPlan previews and guards the change.
 func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
 	if r.tenant == nil {
 		return
 	}
 	diags := &resp.Diagnostics
-	unchanged := req.Plan.Raw.Equal(req.State.Raw)
 	state := readPolicyModel(ctx, req.State, diags)
+	r.keepSingleOperator(ctx, state, req, resp)
+	req.Plan = resp.Plan
+	unchanged := req.Plan.Raw.Equal(req.State.Raw)
 	plan := state
 	if !unchanged {
 		plan = readPolicyModel(ctx, req.Plan, diags)
@@ -98,7 +100,7 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 	token := tokenOf(ctx, resp.Private, diags)
 	if state == nil {
 		step.Guards = plan.since(guardsModel{})
-		r.planReplacement(token, &step, unknown, diags)
+		r.planReplacement(ctx, token, plan, &step, unknown, diags)
 	} else {
 		step.Guards = plan.since(state.guardsModel)
 		r.policies.firstCall.put(token, step.After)
@@ -109,19 +111,47 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 
 	if !unchanged {
 		checkWritable(step, unknown, diags)
+		if unknown.certain() && r.leavesNoControl(ctx, state, plan) {
+			diags.AddError("The policy has no control", noControlDetail)
+		}
 	}
 	if !diags.HasError() {
 		diags.Append(reported(r.gate.PlanPolicy(ctx, step), policyRulePath)...)
 	}
 }
 
+// keepSingleOperator drops a change of nothing but the operator of a single
+// control, as after an import. During apply the plan must stay what it was.
+func (r *policyResource) keepSingleOperator(ctx context.Context, state *policyModel, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
+	if state == nil || len(state.GrantControls) == 0 || req.Plan.Raw.IsNull() || !r.hasRefreshed.Load() || state.policy().OperatorMatters() || req.Plan.Raw.Equal(req.State.Raw) {
+		return
+	}
+	at := path.Root("grant_controls").AtListIndex(0).AtName("operator")
+	var planned types.String
+	if req.Plan.GetAttribute(ctx, at, &planned).HasError() || planned.IsNull() || planned.IsUnknown() {
+		return
+	}
+	kept := req.Plan
+	if !kept.SetAttribute(ctx, at, state.GrantControls[0].Operator).HasError() && kept.Raw.Equal(req.State.Raw) {
+		resp.Plan = kept
+	}
+}
+
+// leavesNoControl allows for the controls that an update leaves alone.
+func (r *policyResource) leavesNoControl(ctx context.Context, state, plan *policyModel) bool {
+	planned := plan.policy()
+	if planned.HasControl() || state == nil {
+		return !planned.HasControl()
+	}
+	live := r.asInTenant(ctx, state.policy())
+	_, planned = leaveTokenProtection(state, plan, live)
+	return !planned.HasControl() && state.policy().HasControl()
+}
+
 // checkWritable reports what Graph would refuse of a write, beyond what validation has.
 func checkWritable(step review.Step, unknown unknowns, diags *diag.Diagnostics) {
 	if unknown.certain() && (step.Before == nil || len(policy.Diff(step.Before, step.After)) > 0) {
 		addRefusals(diags, step.After.Refusals(), func(r policy.Refusal) bool { return !r.Documented })
-		if step.Before == nil && step.After.GrantControls == nil && step.After.SessionControls == nil {
-			diags.AddError("The policy has no control", noControlDetail)
-		}
 	}
 	if !unknown.touch("state") {
 		addEditRefusal(diags, step.Before, step.After)
@@ -130,12 +160,16 @@ func checkWritable(step review.Step, unknown unknowns, diags *diag.Diagnostics) 
 
 // planReplacement looks for a policy that a new one takes the place of. Only a
 // replacement says which; after a taint or a rename, the name is all there is.
-func (r *policyResource) planReplacement(token string, step *review.Step, unknown unknowns, diags *diag.Diagnostics) {
+func (r *policyResource) planReplacement(ctx context.Context, token string, plan *policyModel, step *review.Step, unknown unknowns, diags *diag.Diagnostics) {
 	old, isReplacement := r.policies.firstCall.get(token)
 	if isReplacement {
 		step.Replaces = old.ID
+		checkNothingIsLost(r.asInTenant(ctx, old), plan, diags)
 	} else {
 		old, _ = r.policies.refreshed.get(step.After.DisplayName)
+		if old != nil && policy.Equivalent(asConfigured(old), step.After.WithTokenProtection(false)) {
+			checkNothingIsLost(old, plan, diags)
+		}
 	}
 
 	losesFilter := old != nil && old.DeviceFilter() != nil && step.After.DeviceFilter() == nil && !unknown.touch("conditions.devices")

@@ -33,7 +33,7 @@ func (*policyResource) Schema(ctx context.Context, _ resource.SchemaRequest, res
 	resp.Schema = schema.Schema{
 		MarkdownDescription: "A whole Conditional Access policy, created in one request so that it never exists without its device filter. " +
 			"It takes the blocks and attributes of `azuread_conditional_access_policy`. An update sends only what changed, " +
-			"order within a list is no change, and fields and enum values that the provider does not know are left in place.",
+			"order within a list is no change, an id may be one of azuread's paths such as `/groups/<GUID>`, and fields and enum values that the provider does not know are left in place.",
 		Attributes: withGuards(attributes{
 			"id":           stableID("`" + string(validators.Policies) + "<GUID>`."),
 			"object_id":    stableID("The policy's GUID."),
@@ -74,12 +74,12 @@ func conditionsBlock() schema.Block {
 		"users":        usersBlock(),
 		"devices":      optionalBlock("The device condition.", nil, blocks{"filter": optionalBlock("The device filter.", deviceFilterAttributes(), nil)}),
 		"client_applications": optionalBlock("Workload identities.", attributes{
-			"included_service_principals": idList("Service principals to include, or `ServicePrincipalsInMyTenant`."),
-			"excluded_service_principals": idList("Service principals to exclude."),
+			"included_service_principals": idList("Service principals to include, or `ServicePrincipalsInMyTenant`.", validators.ServicePrincipal),
+			"excluded_service_principals": idList("Service principals to exclude.", validators.ServicePrincipal),
 		}, blocks{"filter": securityAttributeFilter("service principals")}),
 		"locations": optionalBlock("Network locations.", attributes{
-			"included_locations": required(idList("Named locations to include, `All` or `AllTrusted`.")),
-			"excluded_locations": idList("Named locations to exclude, or `AllTrusted`."),
+			"included_locations": required(idList("Named locations to include, `All` or `AllTrusted`.", validators.Location)),
+			"excluded_locations": idList("Named locations to exclude, or `AllTrusted`.", validators.Location),
 		}, nil),
 		"platforms": optionalBlock("Platforms, as the client reports them.", attributes{
 			"included_platforms": required(enumList("Platforms to include.", policy.PlatformNames)),
@@ -90,8 +90,8 @@ func conditionsBlock() schema.Block {
 
 func applicationsBlock() schema.Block {
 	return requiredBlock("What is accessed: applications, user actions or authentication contexts.", attributes{
-		"included_applications": idList("Application ids to include, `All`, `None`, `Office365` or `MicrosoftAdminPortals`."),
-		"excluded_applications": idList("Application ids to exclude."),
+		"included_applications": idList("Application ids to include, `All`, `None`, `Office365` or `MicrosoftAdminPortals`.", validators.Application),
+		"excluded_applications": idList("Application ids to exclude.", validators.Application),
 		"included_user_actions": idList("`urn:user:registerdevice` or `urn:user:registersecurityinfo`."),
 		"included_authentication_context_class_references": stringListAttribute("Authentication contexts, `c1` to `c99`.", nil,
 			stringvalidator.RegexMatches(authenticationContext, "must be one of c1 to c99")),
@@ -100,12 +100,12 @@ func applicationsBlock() schema.Block {
 
 func usersBlock() schema.Block {
 	return requiredBlock("Who signs in. At least one of the `included_` settings is needed.", attributes{
-		"included_users":  idList("User ids to include, `All`, `None` or `GuestsOrExternalUsers`."),
-		"excluded_users":  idList("User ids to exclude, such as break-glass accounts, or `GuestsOrExternalUsers`."),
-		"included_groups": idList("Group ids to include."),
-		"excluded_groups": idList("Group ids to exclude."),
-		"included_roles":  idList("Template ids of built-in roles to include. Custom and unit-scoped roles are not enforced."),
-		"excluded_roles":  idList("Template ids of built-in roles to exclude."),
+		"included_users":  idList("User ids to include, `All`, `None` or `GuestsOrExternalUsers`.", validators.IncludedUser),
+		"excluded_users":  idList("User ids to exclude, such as break-glass accounts, or `GuestsOrExternalUsers`.", validators.ExcludedUser),
+		"included_groups": idList("Group ids to include.", validators.Group),
+		"excluded_groups": idList("Group ids to exclude.", validators.Group),
+		"included_roles":  idList("Template ids of built-in roles to include. Custom and unit-scoped roles are not enforced.", validators.Role),
+		"excluded_roles":  idList("Template ids of built-in roles to exclude.", validators.Role),
 	}, blocks{
 		"included_guests_or_external_users": guestsBlock("include"),
 		"excluded_guests_or_external_users": guestsBlock("exclude"),
@@ -131,7 +131,7 @@ func securityAttributeFilter(subjects string) schema.Block {
 
 func grantControlsBlock() schema.Block {
 	return optionalBlock("What a sign-in must satisfy. A policy needs this, `session_controls`, or both.", attributes{
-		"operator":                      requiredEnum("Whether all controls are needed, or one.", policy.GrantOperators),
+		"operator":                      requiredEnum("Whether all controls are needed, or one. With a single control the two are the same.", policy.GrantOperators),
 		"built_in_controls":             enumList("Built-in controls.", policy.BuiltInControls),
 		"custom_authentication_factors": idList("Ids of custom controls."),
 		"terms_of_use":                  idList("Ids of terms of use."),
@@ -160,6 +160,10 @@ func sessionControlsBlock() schema.Block {
 		"disable_resilience_defaults":               flag("Deny access during an Entra outage, instead of extending sessions."),
 		"cloud_app_security_policy":                 optionalEnum("The Defender for Cloud Apps control.", policy.CloudAppSecurityTypes),
 		"persistent_browser_mode":                   optionalEnum("Whether a browser session outlives the browser.", policy.BrowserModes),
+		"token_protection_enabled": schema.BoolAttribute{
+			Optional: true, Computed: true, PlanModifiers: []planmodifier.Bool{leftAlone{}},
+			MarkdownDescription: "Bind sign-in sessions to the device (`secureSignInSession`). If it is left out, the policy keeps what it has: write `false` to switch it off.",
+		},
 		"sign_in_frequency": schema.Int64Attribute{
 			Optional: true, MarkdownDescription: "How many hours or days a sign-in lasts.",
 			Validators: []validator.Int64{int64validator.AtLeast(0), int64validator.AlsoRequires(path.MatchRelative().AtParent().AtName("sign_in_frequency_period"))},
@@ -206,8 +210,8 @@ func stringListAttribute(doc string, enum []string, each ...validator.String) sc
 	}
 }
 
-func idList(doc string) schema.ListAttribute {
-	return stringListAttribute(doc, nil, check(validators.NotBlank)...)
+func idList(doc string, kind ...validator.String) schema.ListAttribute {
+	return stringListAttribute(doc, nil, append(check(validators.NotBlank), kind...)...)
 }
 
 func enumList(doc string, values []string) schema.ListAttribute {

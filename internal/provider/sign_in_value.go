@@ -15,6 +15,7 @@ import (
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
+	"terraform-provider-entra/internal/validators"
 )
 
 // signInReader fills in a sign-in from an object.
@@ -32,7 +33,7 @@ func (r *signInReader) keys() map[string]keyReader {
 	return map[string]keyReader{
 		"user_id":                oneID(&r.UserID, advice("Give the user's object id")),
 		"group_ids":              manyIDs(&r.GroupIDs, advice("Give each group's object id")),
-		"role_ids":               manyIDs(&r.RoleIDs, adviseOnRole),
+		"role_ids":               manyIDs(&r.RoleIDs, validators.Role.Fix),
 		"guest_type":             oneWord(&r.GuestType, policy.GuestTypes),
 		"home_tenant_id":         oneID(&r.HomeTenantID, advice("Give the tenant id, not a domain")),
 		"application_id":         oneID(&r.ApplicationID, adviseOnApplication),
@@ -152,13 +153,6 @@ func oneWord(into *string, words []string) keyReader {
 type adviser func(name string) string
 
 func advice(text string) adviser { return func(string) string { return text } }
-
-func adviseOnRole(name string) string {
-	if id, ok := policy.RoleTemplateID(name); ok {
-		return fmt.Sprintf("Write its template id, %q", id)
-	}
-	return fmt.Sprintf("Give each role's template id; Global Administrator is %q", access.GlobalAdministrator)
-}
 
 func adviseOnApplication(string) string {
 	return fmt.Sprintf("A sign-in goes to one application, not to a bundle or a name. Give its application id, such as %q for the Azure portal "+

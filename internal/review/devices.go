@@ -143,13 +143,19 @@ func nameOf(d *devicefilter.Device) string {
 
 // proves returns an error unless the source can say who is in the scope. A nil source is Graph.
 func proves(source *inventory.Fleet, scope *impact.Filter) error {
+	return deviceRead{export: source}.proves(scope)
+}
+
+// proves returns an error unless the read can say whether its device, or any if it has none, is in the scope.
+func (r deviceRead) proves(scope *impact.Filter) error {
+	source := r.export
 	if scope == nil || scope.Evaluable() == nil && (source == nil || scope.Rule == nil) {
 		return nil
 	}
 	if err := scope.Evaluable(); err != nil {
 		return fmt.Errorf("the rule cannot be evaluated: %w", err)
 	}
-	return source.Proves(scope.Rule)
+	return source.ProvesOf(scope.Rule, r.Device)
 }
 
 // controlRules say what the two device controls ask for.
@@ -160,11 +166,11 @@ var controlRules = map[string]*impact.Filter{
 
 // asFarAsProved marks as unread whatever the source cannot judge, so that a
 // missing column is never taken for null. blind says why, if it marked anything.
-func asFarAsProved(policies []*policy.Policy, source *inventory.Fleet) (marked []*policy.Policy, blind error) {
+func asFarAsProved(policies []*policy.Policy, source deviceRead) (marked []*policy.Policy, blind error) {
 	marked = slices.Clone(policies)
 	for i, p := range policies {
 		mark := func(path string, scope *impact.Filter) {
-			if err := proves(source, scope); err != nil && mayBeEnforced(p) {
+			if err := source.proves(scope); err != nil && mayBeEnforced(p) {
 				changed := *marked[i]
 				changed.Unread = append(slices.Clip(changed.Unread), path)
 				if path == "grantControls" {

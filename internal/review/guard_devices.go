@@ -74,7 +74,7 @@ func (j *judgement) guardProtected(c scopeChange) {
 
 		read, err := j.readDevice(id, len(c.guards.ProtectedDeviceIDs))
 		if err == nil {
-			err = proves(read.export, to)
+			err = read.proves(to)
 		}
 		if err != nil && atStake {
 			j.cannotCheckScope(c, "protected_device_ids", err)
@@ -138,7 +138,7 @@ func (c scopeChange) judgeProtected(id string, read deviceRead, cleanSlate bool,
 		return "", false
 	}
 
-	if cleanSlate || read.conflicting || proves(read.export, from) != nil {
+	if cleanSlate || read.conflicting || read.proves(from) != nil {
 		return label(d) + problem, true
 	}
 	return label(d) + problem, now > from.Covers(c.was.device(read.Device))

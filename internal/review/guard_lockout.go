@@ -65,7 +65,7 @@ func (j *judgement) findWayIn(v view) wayIn {
 	fleet, blind := j.guardFleet()
 	if blind == nil {
 		fleet = v.retagged(fleet)
-		policies, blind = asFarAsProved(policies, fleet)
+		policies, blind = asFarAsProved(policies, deviceRead{export: fleet})
 		level = max(level, j.levelOfFleet(policies, fleet))
 	}
 	if blind == nil && fleet.Partial != "" && level == lockedOut {

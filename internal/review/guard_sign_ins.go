@@ -53,7 +53,7 @@ func (j *judgement) fates(s ProtectedSignIn, v view) ([]fate, error) {
 			return nil, fmt.Errorf("its device %s is not in the fleet; device_id takes the deviceId, not the object id", s.DeviceID)
 		}
 		s.Device = v.device(read.Device)
-		policies, blind = asFarAsProved(policies, read.export)
+		policies, blind = asFarAsProved(policies, read)
 	}
 
 	compiled := access.Compile(policies)

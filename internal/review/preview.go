@@ -113,7 +113,7 @@ func (j *judgement) previewTags(s TagStep, testing []*policy.Policy, o outlook) 
 }
 
 func moveOf(scope *impact.Filter, read deviceRead, was, now *devicefilter.Device) string {
-	if err := proves(read.export, scope); err != nil {
+	if err := read.proves(scope); err != nil {
 		return "not known, as " + err.Error()
 	}
 	if hasUnknownTag(scope, now) {

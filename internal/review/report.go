@@ -34,6 +34,8 @@ type judgement struct {
 
 	// writing is true just before a write, and false in a plan.
 	writing bool
+	// tooLate is true if the write has happened, and the judgement can only tell.
+	tooLate bool
 	// subject names the change, as in "the change to X".
 	subject string
 	devices map[string]deviceRead
@@ -65,7 +67,7 @@ func (j *judgement) warnOnce(summary, detail string) {
 }
 
 func (j *judgement) refuse(summary, detail string) {
-	if j.writing {
+	if j.writing && !j.tooLate {
 		detail += "\n\nNothing was written."
 	}
 	j.add(Finding{Severity: devicefilter.Error, Summary: summary, Detail: detail})

@@ -88,7 +88,17 @@ func (p *Pass) possibilities(live view) []view {
 
 // Policy judges a write. The step's Before is the policy as it has just been read.
 func (p *Pass) Policy(ctx context.Context, s Step) Report {
+	return p.policy(p.judge(ctx, s.subject()), s)
+}
+
+// Stored judges the step from what a write was to store to what Graph did store.
+func (p *Pass) Stored(ctx context.Context, s Step) Report {
 	j := p.judge(ctx, s.subject())
+	j.tooLate = true
+	return p.policy(j, s)
+}
+
+func (p *Pass) policy(j *judgement, s Step) Report {
 	id, writes := p.gate.layer(s)
 	p.gate.unplanPolicy(id, s)
 	t := transition{s.Before, s.After}

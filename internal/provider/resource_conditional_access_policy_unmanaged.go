@@ -1,0 +1,95 @@
+package provider
+
+import (
+	"context"
+	"slices"
+
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/prose"
+)
+
+// What a policy holds beyond its configuration: settings that the provider does
+// not model, and token protection where the configuration does not mention it.
+
+func (m *policyModel) tokenProtection() *bool { return only(m.SessionControls).TokenProtection }
+
+func warnOfUnmanaged(live *policy.Policy, diags *diag.Diagnostics) {
+	if held := live.Unsupported(); held != nil {
+		diags.AddWarning(live.QuotedName()+" holds settings that this provider does not manage",
+			"The configuration cannot show "+listSettings(held)+". Updates leave that in place, and replacing the policy is refused. Change it in the portal.")
+	}
+}
+
+func listSettings(settings []string) string {
+	shown := make([]string, len(settings))
+	for i, setting := range settings {
+		shown[i] = prose.Shorten(setting, 100)
+	}
+	return prose.JoinWords(prose.AtMost(shown, 10), "and")
+}
+
+// imported fills the model from a policy so that the configuration which Terraform
+// generates from it is valid. The next refresh shows the values that are left out.
+func (m *policyModel) imported(live *policy.Policy) {
+	m.adopt(live.WithoutUnknownValues())
+}
+
+// refreshed takes in a policy that differs from the model's, and keeps the
+// model's own way of writing whatever has not changed its meaning.
+func (m *policyModel) refreshed(live *policy.Policy) {
+	prior, filter, tokenProtection := m.policy(), only(m.Conditions).Devices, m.tokenProtection()
+	operator := only(m.GrantControls).Operator
+	m.adopt(live)
+	if policy.SameFilter(prior.DeviceFilter(), live.DeviceFilter()) {
+		m.Conditions[0].Devices = filter
+	}
+	if operator != "" && live.GrantControls != nil && !live.OperatorMatters() {
+		m.GrantControls[0].Operator = operator
+	}
+	if tokenProtection != nil && len(m.SessionControls) > 0 {
+		m.SessionControls[0].TokenProtection = new(live.HasTokenProtection())
+	}
+}
+
+// leaveTokenProtection gives each side that does not mention token protection the live policy's.
+func leaveTokenProtection(state, plan *policyModel, live *policy.Policy) (prior, planned *policy.Policy) {
+	prior, planned = state.policy(), plan.policy()
+	if plan.tokenProtection() == nil {
+		planned = planned.WithTokenProtection(live.HasTokenProtection())
+	}
+	if plan.tokenProtection() == nil || state.tokenProtection() == nil {
+		prior = prior.WithTokenProtection(live.HasTokenProtection())
+	}
+	return prior, planned
+}
+
+// asInTenant returns the tenant's policy with the known one's id, or else the known one.
+func (t *tenant) asInTenant(ctx context.Context, known *policy.Policy) *policy.Policy {
+	policies, _ := t.client.Snapshot(ctx) // the gate says so if they cannot be read
+	if i := slices.IndexFunc(policies, func(p *policy.Policy) bool { return p.ID == known.ID }); i >= 0 {
+		return policies[i]
+	}
+	return known
+}
+
+// checkNothingIsLost fails if the old policy holds something that the new one's configuration does not.
+func checkNothingIsLost(old *policy.Policy, plan *policyModel, diags *diag.Diagnostics) {
+	summary := "Replacing " + old.QuotedName() + " would lose some of it"
+	const otherwise = "Update the policy in place, which keeps it: if the resource only has a new address, add a moved block, and if it is tainted, run terraform untaint."
+	if held := old.Unsupported(); held != nil {
+		diags.AddError(summary, "It holds "+listSettings(held)+", which this provider cannot write to a new policy. "+otherwise+" To drop it, remove it in the portal first.")
+	}
+	if old.HasTokenProtection() && plan.tokenProtection() == nil {
+		diags.AddError(summary, "It has token protection (secureSignInSession), which the configuration does not mention. "+
+			"Add token_protection_enabled = true to session_controls, or false to drop it. Or else: "+otherwise)
+	}
+}
+
+// asConfigured returns the policy as a configuration that does not mention token protection has it.
+func asConfigured(live *policy.Policy) *policy.Policy {
+	var m policyModel
+	m.imported(live)
+	return m.policy().WithTokenProtection(false)
+}
