@@ -64,6 +64,8 @@ func (s *SignIn) hidesDevice() string {
 		return "a legacy client"
 	case s.AuthenticationFlow == "deviceCodeFlow":
 		return "the device code flow"
+	case s.Device != nil && s.Device.Disabled:
+		return "a disabled device"
 	}
 	return ""
 }

@@ -2,8 +2,11 @@ package auth
 
 import (
 	"context"
+	"fmt"
 	"regexp"
 	"time"
+
+	"terraform-provider-entra/internal/devicefilter"
 
 	"github.com/Azure/azure-sdk-for-go/sdk/azcore"
 	"github.com/Azure/azure-sdk-for-go/sdk/azcore/policy"
@@ -35,6 +38,9 @@ func (c azureCLI) GetToken(ctx context.Context, options policy.TokenRequestOptio
 	}
 
 	// Such an identity has one tenant, which must be the one that was asked for.
+	if !devicefilter.IsGUID(bareTenant(c.tenantID)) {
+		return token, fmt.Errorf("%w. Give tenant_id as a GUID, so that it can be compared with this identity's own tenant", err)
+	}
 	token, err = c.ask(ctx, "", options)
 	if err == nil {
 		err = checkTenant(token.Token, c.tenantID)

@@ -260,7 +260,7 @@ func firstToken(t *testing.T, settings Settings) (string, error) {
 }
 
 func TestATokenOfAnotherTenantIsRefused(t *testing.T) {
-	for tenant, refused := range map[string]bool{otherTenant: true, strings.ToUpper(ownTenant): false, "example.com": false, "": false} {
+	for tenant, refused := range map[string]bool{otherTenant: true, "{" + otherTenant + "}": true, strings.ToUpper(ownTenant): false, "example.com": false, "": false} {
 		_, err := firstToken(t, Settings{AccessToken: "Bearer " + tokenFor(ownTenant), TenantID: tenant})
 		if (err != nil) != refused || strings.Contains(fmt.Sprint(err), "eyJ") {
 			t.Errorf("%q: %v", tenant, err)

@@ -12,6 +12,8 @@ import (
 type Device struct {
 	// IsManaged is no attribute of rules, but bears on ExtensionsVisible.
 	IsManaged *bool
+	// Disabled is none either. Such a device cannot show its identity in a sign-in.
+	Disabled bool
 
 	values [AttributeCount][]string
 }

@@ -107,7 +107,7 @@ func (c *Client) confirm(ctx context.Context, before *policy.Policy, changes []p
 	}
 
 	untouched := policy.Untouched(before, latest, changes)
-	if len(untouched) == 0 {
+	if len(untouched) == 0 || latest.Version.After(before.Version) && policy.MayBeRespelt(changes, untouched) {
 		return latest, nil
 	}
 	if policy.Equivalent(before, latest) {

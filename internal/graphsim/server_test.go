@@ -54,7 +54,7 @@ func TestPatch(t *testing.T) {
 	if got := JSON(s.Policy(id), "conditions.users.excludeUsers"); got != `["x"]` {
 		t.Errorf("a property that was left out became %s", got)
 	}
-	if _, body := do(t, s, http.MethodGet, policiesPath+"/"+id, ""); !strings.Contains(body, `["unknownFutureValue"]`) {
+	if _, body := do(t, s, http.MethodGet, policiesPath+"/"+s.AddPolicy(somePolicy), ""); !strings.Contains(body, `["unknownFutureValue"]`) {
 		t.Errorf("without Prefer, a new enum member was not masked: %s", body)
 	}
 }

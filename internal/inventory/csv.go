@@ -23,7 +23,7 @@ const headerSearch = 64 << 10
 // Intune's own "Device ID" is another number than the one that rules test.
 var (
 	entraIDColumns = []string{"azureaddeviceid", "microsoftentradeviceid", "entradeviceid", "entraiddeviceid", "aaddeviceid"}
-	intuneColumns  = []string{"managedby", "compliance", "lastcheckin", "enrollmentdate"}
+	intuneColumns  = []string{"managedby", "compliance", "lastcheckin", "enrollmentdate", "compliantstate", "compliancestate", "managementagent", "referenceid", "lastcontact"}
 )
 
 type csvHeader struct {

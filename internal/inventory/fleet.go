@@ -105,7 +105,7 @@ func (f *Fleet) Conflicting(row int) bool { return f.conflicting[row] }
 
 // Device returns everything known of a row.
 func (f *Fleet) Device(row int) *devicefilter.Device {
-	d := &devicefilter.Device{}
+	d := &devicefilter.Device{Disabled: f.columns[accountEnabled].get(row) == "False"}
 	if text := f.columns[isManaged].get(row); text != "" {
 		d.IsManaged = new(text == "True")
 	}

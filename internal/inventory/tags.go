@@ -43,7 +43,21 @@ func (f *Fleet) With(tags Tags) *Fleet {
 			c.codes[row] = c.store([]byte(value))
 		}
 	}
+	for a, c := range changed.columns {
+		if c != f.columns[a] {
+			c.forgetUnused()
+		}
+	}
 	return &changed
+}
+
+// forgetUnused keeps a value that no device has any more out of Fleet.Values.
+func (c *column) forgetUnused() {
+	used := make([]string, len(c.values))
+	for _, code := range c.codes {
+		used[code] = c.values[code]
+	}
+	c.values = used
 }
 
 // editable returns a copy that has a code for every row.

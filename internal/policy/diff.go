@@ -139,3 +139,11 @@ func Untouched(before, after *Policy, changes []Change) []string {
 	was, now := encode(before), encode(after)
 	return slices.DeleteFunc(Unmet(after, changes), func(path string) bool { return !alike(path, at(was, path), at(now, path), true) })
 }
+
+// MayBeRespelt reports whether Graph could have taken the changes at the paths, and
+// stored them in the words that it had. A removal, a state or a filter has no other words.
+func MayBeRespelt(changes []Change, paths []string) bool {
+	return !slices.ContainsFunc(changes, func(c Change) bool {
+		return slices.Contains(paths, c.Path) && (c.Path == "state" || Overlaps(c.Path, devicesPath) || isEmpty(c.value) && !Overlaps(c.Path, "conditions.users"))
+	})
+}

@@ -13,7 +13,7 @@ const operatorPath = "grantControls.operator"
 
 // OperatorMatters reports whether the policy has more than one grant control.
 func (p *Policy) OperatorMatters() bool {
-	return p.GrantControls != nil && len(p.GrantControls.each()) > 1
+	return p.GrantControls != nil && len(p.GrantControls.each())+len(p.UnreadAt("grantControls.builtInControls")) > 1
 }
 
 func (p *Policy) withStoredOperator() *Policy {

@@ -13,7 +13,12 @@ type Refusal struct {
 	Documented bool
 	// AboutFilter is true if the refusal rests on the device filter.
 	AboutFilter bool
+	// OnlyOfWrites is true if a tenant might hold such a policy all the same.
+	OnlyOfWrites bool
 }
+
+// IsInvalid reports whether a configuration is wrong even if nothing is to be written.
+func (r Refusal) IsInvalid() bool { return r.Documented && !r.OnlyOfWrites }
 
 // Refusals lists what Graph would hold against writing the policy.
 func (p *Policy) Refusals() []Refusal {
@@ -76,9 +81,10 @@ func (p *Policy) Refusals() []Refusal {
 			Documented: true,
 		}},
 		{changesPassword && len(further) > 0, Refusal{
-			Summary:    "passwordChange allows no further condition",
-			Detail:     "Remove " + strings.Join(further, ", ") + ".",
-			Documented: true,
+			Summary:      "passwordChange allows no further condition",
+			Detail:       "Remove " + strings.Join(further, ", ") + ".",
+			Documented:   true,
+			OnlyOfWrites: true,
 		}},
 		{changesPassword && len(further) == 0 && !hasAll(c.ClientAppTypes), Refusal{
 			Summary: "passwordChange is reported to need all client apps",
@@ -91,24 +97,28 @@ func (p *Policy) Refusals() []Refusal {
 			AboutFilter: true,
 		}},
 		{remediates && changesPassword, Refusal{
-			Summary:    "passwordChange and riskRemediation cannot be combined",
-			Detail:     "Keep one of the two.",
-			Documented: true,
+			Summary:      "passwordChange and riskRemediation cannot be combined",
+			Detail:       "Keep one of the two.",
+			Documented:   true,
+			OnlyOfWrites: true,
 		}},
 		{remediates && (grant.Operator != "AND" || grant.AuthenticationStrength == nil), Refusal{
-			Summary:    "riskRemediation needs an authentication strength with AND",
-			Detail:     `Set operator = "AND" and authentication_strength_policy_id.`,
-			Documented: true,
+			Summary:      "riskRemediation needs an authentication strength with AND",
+			Detail:       `Set operator = "AND" and authentication_strength_policy_id.`,
+			Documented:   true,
+			OnlyOfWrites: true,
 		}},
 		{remediates && (len(c.UserRiskLevels) == 0 || !apps.CoversAllApplications()), Refusal{
-			Summary:    "riskRemediation needs user risk and all applications",
-			Detail:     `Set user_risk_levels, and included_applications = ["All"] with no exclusion.`,
-			Documented: true,
+			Summary:      "riskRemediation needs user risk and all applications",
+			Detail:       `Set user_risk_levels, and included_applications = ["All"] with no exclusion.`,
+			Documented:   true,
+			OnlyOfWrites: true,
 		}},
 		{remediates && len(further) > 0, Refusal{
-			Summary:    "riskRemediation allows no further condition",
-			Detail:     "Remove " + strings.Join(further, ", ") + ".",
-			Documented: true,
+			Summary:      "riskRemediation allows no further condition",
+			Detail:       "Remove " + strings.Join(further, ", ") + ".",
+			Documented:   true,
+			OnlyOfWrites: true,
 		}},
 		{namesGuestsTwice(c.Users.IncludeUsers, c.Users.IncludeGuests) || namesGuestsTwice(c.Users.ExcludeUsers, c.Users.ExcludeGuests), Refusal{
 			Summary: "GuestsOrExternalUsers is reported not to go with a guest block",

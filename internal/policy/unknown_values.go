@@ -3,6 +3,7 @@ package policy
 import (
 	"maps"
 	"slices"
+	"strings"
 )
 
 type enumList struct {
@@ -75,6 +76,21 @@ func (p *Policy) Unsupported() []string {
 	return held
 }
 
+// UnsupportedDroppedBy names those of Unsupported that go with an object which the changes remove.
+func (p *Policy) UnsupportedDroppedBy(changes []Change) (dropped []string) {
+	for _, held := range p.Unsupported() {
+		path := held[strings.LastIndexByte(held, ' ')+1:]
+		// Rebase removes session controls one by one.
+		drops := func(c Change) bool {
+			return string(c.value) == "null" && c.Path != "sessionControls" && Overlaps(c.Path, path)
+		}
+		if slices.ContainsFunc(changes, drops) {
+			dropped = append(dropped, held)
+		}
+	}
+	return dropped
+}
+
 type unknownValue struct{ path, value string }
 
 func (p *Policy) removeUnknownValues() (removed []unknownValue) {
@@ -94,6 +110,12 @@ func (p *Policy) removeUnknownValues() (removed []unknownValue) {
 		if *value != "" && !slices.Contains(known, *value) {
 			removed = append(removed, unknownValue{path: path, value: *value})
 			*value = ""
+		}
+	}
+	for _, guests := range []*Guests{p.Conditions.Users.IncludeGuests, p.Conditions.Users.ExcludeGuests} {
+		if guests != nil && guests.Tenants != nil && !slices.Contains(MembershipKinds, guests.Tenants.MembershipKind) {
+			removed = append(removed, unknownValue{path: "conditions.users.externalTenants", value: guests.Tenants.MembershipKind})
+			guests.Tenants = nil
 		}
 	}
 	if s := p.SessionControls; s != nil && s.CloudAppSecurity != nil {

@@ -305,7 +305,7 @@ func TestProtectedDevicesAndTheirTags(t *testing.T) {
 	w.Requests()
 	for config, want := range map[string]string{
 		policy(onlyOurs, ""):      "removed block",
-		policy(compliantRule, ""): "change or disable the policy first",
+		policy(compliantRule, ""): "change or disable the policy in an earlier apply",
 		w.tagging("t", laptop, "new", "") + policy(renamed, afterTags):                           "accept both values",
 		w.tagging("t", laptop, "new", "depends_on = ["+policyAddress+"]") + policy(onlyOurs, ""): "accept both values",
 	} {

@@ -17,6 +17,9 @@ type slot struct{ id, name string }
 
 func filterSlot(policyID string) slot { return slot{id: policyID, name: "filter"} }
 
+// lookalike pairs a release with a create whose target is not known, by what the two set.
+func lookalike(content string) slot { return slot{name: content} }
+
 // claim is a resource's hold on a slot.
 type claim struct {
 	token string
@@ -77,6 +80,12 @@ func (l *ledger) adopt(s slot) {
 	l.adopted[s] = true
 }
 
+func (l *ledger) isAdopted(s slot) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.adopted[s]
+}
+
 // mayClear ends a release, and reports whether the slot is still the releasing resource's.
 func (l *ledger) mayClear(s slot) bool {
 	l.mu.Lock()
@@ -89,18 +98,40 @@ func (l *ledger) mayClear(s slot) bool {
 // run in no order, so the slot may be empty in between.
 func handOver(what string, leaving release, heir claim) diag.Diagnostic {
 	const remedy = "If a resource has a new address, as after a rename or a change from count to for_each, add a moved block. " +
-		"Otherwise let go of the old one with a removed block whose lifecycle has destroy = false. " +
-		"For a deposed object, run terraform state rm on its address and apply again."
+		"Otherwise let go of the old one with a removed block whose lifecycle has destroy = false."
 	summary := "One resource gives up " + what + " and another has it"
 	switch {
 	case !leaving.writes:
 		return nil
 	case !heir.isNew:
-		return diag.NewErrorDiagnostic(summary, "Destroying the first would clear what the second keeps. "+remedy)
+		return diag.NewErrorDiagnostic(summary, "Destroying the first would clear what the second keeps. "+
+			"Let go of the first with a removed block whose lifecycle has destroy = false. For a deposed object, run terraform state rm on its address and apply again.")
 	case leaving.harmful:
 		return diag.NewErrorDiagnostic(summary, "Terraform may destroy the first before it creates the second, and an enabled policy would be wrong in between. "+remedy)
 	}
 	return diag.NewWarningDiagnostic(summary, "It may be missing for a moment during apply, which locks nobody out. "+remedy)
+}
+
+// mayHandOver is handOver for a harmful release, and a create that sets the same on a target that is not known.
+func mayHandOver(what string) diag.Diagnostic {
+	return diag.NewErrorDiagnostic("One resource gives up "+what+" and another may have it",
+		"The target of the second is not known until apply. If it is the same, Terraform may destroy the first before it creates the second, and an enabled policy "+
+			"would be wrong. If a resource has a new address, add a moved block. Otherwise apply what the id depends on first, with -target.")
+}
+
+// releaseLookalike and claimLookalike find a rename whose target is not known, whichever half is planned first.
+func (l *ledger) releaseLookalike(content string, r release) diag.Diagnostic {
+	if r.harmful && l.release(lookalike(content), r) != nil {
+		return mayHandOver(content)
+	}
+	return nil
+}
+
+func (l *ledger) claimLookalike(content, token string) diag.Diagnostic {
+	if _, leaving := l.claim(lookalike(content), claim{token: token}); leaving != nil {
+		return mayHandOver(content)
+	}
+	return nil
 }
 
 // tokenOf names a resource for the length of a plan. It reaches the second

@@ -71,7 +71,11 @@ func (e estate) render(w *workspace, hostID string) string {
 	text += fmt.Sprintf("resource %q %q {\n%s\nattributes = { extensionAttribute1 = %q }\n%s}\n", tagsType, e.tagLabel, each, e.tag, lifecycle)
 
 	if e.filter != "" {
-		resource := filterConfig(e.filterLabel, "HOST", "exclude", e.filter, fmt.Sprintf("on_destroy = %q\n%s%s", e.onDestroy, guards("host"), lifecycle))
+		onDestroy := ""
+		if e.onDestroy != "" {
+			onDestroy = fmt.Sprintf("on_destroy = %q\n", e.onDestroy)
+		}
+		resource := filterConfig(e.filterLabel, "HOST", "exclude", e.filter, onDestroy+guards("host")+lifecycle)
 		text += strings.Replace(resource, `"HOST"`, "terraform_data.host.output.id", 1)
 	}
 	for _, name := range slices.Sorted(maps.Keys(e.policies)) {
@@ -104,7 +108,7 @@ func (e estate) goal(now picture, applied estate) picture {
 
 	host := goal.policies["host"]
 	switch {
-	case e.filter != "" || applied.filter != "" && applied.onDestroy == "remove":
+	case e.filter != "" || applied.filter != "" && (applied.onDestroy == "remove" || applied.onDestroy == ""):
 		host.mode, host.rule = map[bool]string{true: "exclude"}[e.filter != ""], e.filter
 	case applied.filter != "" && applied.onDestroy == "disable_policy":
 		host.state = "disabled"

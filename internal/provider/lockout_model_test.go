@@ -99,7 +99,7 @@ func newLockoutModel(t *testing.T, seed uint64, tally *lockoutTally) *lockoutMod
 
 	m.config = estate{
 		policies: map[string]plainPolicy{"a": {state: pick(m.Rand, "enabled", "disabled"), control: "block", mode: "exclude", rule: sawRule, apps: "all", spares: pick(m.Rand, "", breakGlassID)}},
-		filter:   pick(m.Rand, "", sawRule, sawRule), onDestroy: pick(m.Rand, "remove", "keep", "disable_policy"),
+		filter:   pick(m.Rand, "", sawRule, sawRule), onDestroy: pick(m.Rand, "", "remove", "keep", "disable_policy"),
 		tagged: slices.Clone(taggable[:1+m.IntN(3)]), tag: "SAW", guarded: pick(m.Rand, "", "", "a", "host"), limit: pick(m.Rand, -1, -1, 1, modelDevices),
 		filterLabel: "f", tagLabel: "t", counted: m.IntN(2) == 0, early: m.IntN(4) == 0,
 	}

@@ -13,7 +13,7 @@ const (
 	attemptKey   = "attempt"   // graph.Attempt, while a create is unresolved
 	claimKey     = "claim"     // see tokenOf
 	ownedKey     = "owned"     // see ownedTags
-	successorKey = "successor" // filterSuccessor or tagsSuccessor, from a plan to its delete
+	successorKey = "successor" // policySuccessor, filterSuccessor or tagsSuccessor, from a plan to its delete
 	importedKey  = "imported"  // extension attributes that only an import has named
 )
 

@@ -49,6 +49,10 @@ func (p *entraProvider) Configure(ctx context.Context, req provider.ConfigureReq
 	if resp.Diagnostics.HasError() {
 		return
 	}
+	if own := s.UncheckedTenant(); own != "" {
+		resp.Diagnostics.AddWarning("access_token may be for another tenant", "Everything goes to the token's tenant, "+own+
+			". tenant_id is a domain, which cannot be compared with that; give it as a GUID.")
+	}
 	t := newTenant(s, p.options)
 	resp.ResourceData, resp.DataSourceData, resp.ListResourceData = t, t, t
 }

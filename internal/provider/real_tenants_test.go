@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"time"
 
 	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/graphsim"
@@ -222,4 +223,58 @@ func TestAnIntuneExportPassesNoGuardThatItCannotProve(t *testing.T) {
 	}
 	w.set("%s", policyConfig{rule: compliantRule, extra: w.protecting(teamsPhone)})
 	w.run("plan").has("enrolled devices only")
+}
+
+const withTokenProtection = `{"sessionControls":{"secureSignInSession":{"isEnabled":true}}}`
+
+func TestAReplacementIsCheckedAgainBeforeItsDelete(t *testing.T) {
+	w := newWorkspace(t)
+	w.set("%s", policyConfig{})
+	w.apply()
+	w.run("plan", "-replace="+policyAddress, "-out=replace")
+	id, _ := w.onlyPolicy(t)
+	w.EditPolicy(id, withTokenProtection)
+	w.clock.Advance(time.Hour)
+	w.Requests()
+	w.fails("apply", "replace").has("would lose some of it", "token protection")
+
+	w.run("taint", policyAddress)
+	w.set("%s", policyConfig{name: "Renamed"})
+	w.fails("apply", "-auto-approve").has("would lose some of it")
+	w.wantNoWrites()
+	w.run("destroy", "-auto-approve")
+}
+
+func TestARewriteThatRecursStaysAWarning(t *testing.T) {
+	w := newWorkspace(t)
+	w.SetBehaviour(graphsim.Behaviour{Rewrite: `{"displayName":"Ours"}`})
+	w.set("%s", policyConfig{name: "Ours "})
+	for range 2 {
+		w.run("apply", "-auto-approve").has("Warning: Graph stored something else", "displayName")
+	}
+}
+
+func TestRemovingABlockNamesWhatGoesWithIt(t *testing.T) {
+	w := newWorkspace(t)
+	w.set("%s", policyConfig{conditions: `platforms { included_platforms = ["iOS"] }`})
+	w.apply()
+	id, _ := w.onlyPolicy(t)
+	w.EditPolicy(id, `{"conditions":{"platforms":{"includePlatforms":["iOS","visionOS"]}}}`)
+	w.clock.Advance(time.Hour)
+	w.set("%s", policyConfig{})
+	w.run("plan").has("This update removes settings", "also removes")
+}
+
+func TestSlipsThatGraphWouldTakeDrawAWarning(t *testing.T) {
+	w := newWorkspace(t)
+	w.set("%s", policyConfig{conditions: `platforms { included_platforms = [] }`, applications: `included_applications = ["Office 365"]`})
+	w.run("validate").has("included_platforms is empty", `"Office 365" is neither an id nor a keyword`)
+}
+
+func TestAnIntuneReportIsNoDirectoryExport(t *testing.T) {
+	w := newWorkspace(t)
+	w.write("report.csv", "DeviceId,DeviceName,ReferenceId,OS,CompliantState\n"+someGUID+",Panel,"+adminID+",Android,Compliant\n")
+	w.configure(fmt.Sprintf("inventory_file = %q", w.dir+"/report.csv"))
+	w.set("%s", policyConfig{rule: `device.operatingSystem -eq "AndroidAOSP"`, mode: "include", extra: "max_newly_in_scope = 0"})
+	w.fails("plan").has("it is an Intune export")
 }

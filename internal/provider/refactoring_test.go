@@ -148,3 +148,59 @@ func TestForeignValuesAreNamedAndKept(t *testing.T) {
 	w.run("destroy", "-auto-approve").has("came with the import")
 	equal(t, "tag", w.Tags(laptop)[4], "theirs again")
 }
+
+func TestCreateBeforeDestroyNeedsNoOnDestroy(t *testing.T) {
+	w := newWorkspace(t)
+	w.set("%s", w.tagging("t", laptop, "ours", createFirst)+filterConfig("f", w.plant("block", `{}`), "exclude", onlyOurs, afterTags+createFirst))
+	w.apply()
+	w.Requests()
+	w.run("apply", "-auto-approve", "-replace="+filterAddress, "-replace="+tagsAddress).has("2 added, 0 changed, 2 destroyed").lacks("enters scope")
+	w.wantNoWrites()
+}
+
+func TestAFailedReplacementCanBeTriedAgain(t *testing.T) {
+	w := newWorkspace(t)
+	id := w.plant("block", `{}`)
+	w.set("%s", filterConfig("f", id, "exclude", sawRule, ""))
+	w.apply()
+	w.set("%s", filterConfig("f", id, "exclude", onlyOurs, ""))
+	w.run("plan", "-out=replace", "-replace="+filterAddress)
+	w.EditPolicy(id, noExclusions)
+	w.clock.Advance(time.Hour)
+	w.fails("apply", "replace").has(locksOut)
+
+	w.EditPolicy(id, `{"conditions":{"users":{"excludeUsers":["`+adminID+`"]}}}`)
+	w.clock.Advance(time.Hour)
+	w.apply()
+	w.settled()
+}
+
+func TestANewAddressWithAnUnknownTargetIsRefused(t *testing.T) {
+	w := newWorkspace(t)
+	id := w.plant("block", `{}`)
+	w.set("%s", w.tagging("t", laptop, "ours", "")+filterConfig("f", id, "exclude", onlyOurs, `on_destroy = "disable_policy"`))
+	w.apply()
+	w.set("%s", unknownIn(w.tagging("u", laptop, "ours", ""), w.Device(laptop).DeviceID)+filterConfig("f", id, "exclude", onlyOurs, `on_destroy = "disable_policy"`))
+	w.fails("plan").has(`gives up extensionAttribute5 = "ours" and another may have it`, "moved block")
+	w.set("%s", w.tagging("t", laptop, "ours", "")+unknownIn(filterConfig("g", id, "exclude", onlyOurs, `on_destroy = "disable_policy"`), id))
+	w.fails("plan").has("gives up the device filter", "another may have it")
+}
+
+func TestRenamingAPolicyDoesNotDropItsFilter(t *testing.T) {
+	w := newWorkspace(t)
+	config := policyConfig{control: grant("block"), extra: ignoreDevices}.String() + filterOnOurPolicy("exclude", sawRule)
+	w.set("%s", config)
+	w.apply().has("applies to every device from its creation until the filter is written")
+	w.set("%s", strings.NewReplacer(`"p"`, `"a"`, ".p.", ".a.").Replace(config))
+	w.fails("plan", "-refresh=false").has("would be enabled without its device filter", "moved block")
+}
+
+func TestAnotherTargetIsPreviewed(t *testing.T) {
+	w := newWorkspace(t)
+	first, second := w.plant("mfa", `{}`), w.plant("mfa", `{"displayName":"Second"}`)
+	w.plant("block", withFilter("exclude", onlyOurs))
+	w.set("%s", w.tagging("t", laptop, "ours", "")+filterConfig("f", first, "exclude", sawRule, ""))
+	w.apply()
+	w.set("%s", w.tagging("t", saw, "ours", "")+filterConfig("f", second, "exclude", sawRule, ""))
+	w.run("plan").has("must be replaced", `preview: "Second"`, "the device enters scope", "the device leaves scope")
+}

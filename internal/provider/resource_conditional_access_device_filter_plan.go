@@ -56,17 +56,30 @@ func (r *filterResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 	// An unknown policy_id may turn out to be the same one, which a replacement
 	// would leave without its filter. So it is an update, and stays one during apply.
 	p.diags.Append(resp.Plan.SetAttribute(ctx, path.Root("id"), types.StringUnknown())...)
-	switch {
-	case plan.PolicyID.IsUnknown():
-		p.report(r.gate.PlanUnknownPolicy())
-	case r.refreshed.has(filterSlot(state.guid())):
-		resp.RequiresReplace.Append(path.Root("policy_id"))
-		p.planRelease(ctx, *state)
-	default:
-		p.planRelease(ctx, *state)
-		p.planWrite(ctx, *plan, nil)
+	if plan.PolicyID.IsUnknown() {
+		p.planUnknownPolicy(ctx, *plan, *state)
+		return
 	}
+	if r.refreshed.has(filterSlot(state.guid())) {
+		resp.RequiresReplace.Append(path.Root("policy_id"))
+	}
+	p.planRelease(ctx, *state)
+	p.planWrite(ctx, *plan, nil)
 }
+
+// planUnknownPolicy keeps the guards on the policy that the resource has, which it may well keep.
+func (p filterPlanner) planUnknownPolicy(ctx context.Context, plan, state filterResourceModel) {
+	p.report(p.gate.PlanUnknownPolicy())
+	held := state.standIn().WithDeviceFilter(state.filter())
+	p.report(p.gate.PlanPolicy(ctx, review.Step{Before: held, After: held, Guards: plan.since(plan.guardsModel)}))
+}
+
+// standIn is for a policy that need not or cannot be read. The gate prefers the tenant's.
+func (m filterResourceModel) standIn() *policy.Policy {
+	return &policy.Policy{ID: m.guid(), DisplayName: "policy " + m.guid()}
+}
+
+func (m filterResourceModel) content() string { return "the device filter " + m.filter().String() }
 
 func (p filterPlanner) report(report review.Report) {
 	p.diags.Append(reported(report, path.Root("rule"))...)
@@ -80,9 +93,10 @@ func (p filterPlanner) planCreate(ctx context.Context, plan filterResourceModel)
 			addError(p.diags, "Cannot replace the device filter", unknownSuccessorError(live))
 		}
 	case plan.PolicyID.IsUnknown():
+		p.diags.Append(p.ledger.claimLookalike(plan.content(), p.token))
 		p.report(p.gate.PlanUnknownPolicy())
-	case isReplacement && replaced.guid() == plan.guid():
-		// The first call has reviewed it as the update that it amounts to.
+	case isReplacement:
+		// The first call has reviewed it. Terraform drops the warnings of this one.
 	default:
 		p.planWrite(ctx, plan, nil)
 		if created, ok := p.policies.created.get(plan.guid()); ok {
@@ -100,6 +114,9 @@ func (p filterPlanner) read(ctx context.Context, m filterResourceModel) (*policy
 }
 
 func (p filterPlanner) planRelease(ctx context.Context, state filterResourceModel) {
+	if p.ledger.isAdopted(filterSlot(state.guid())) {
+		return // create_before_destroy plans the destroy again, after its successor is made
+	}
 	leaving := release{token: p.token, value: state.filter().String()}
 	if state.OnDestroy.ValueString() == onDestroyKeep {
 		p.releaseFilter(state.guid(), leaving)
@@ -113,6 +130,7 @@ func (p filterPlanner) planRelease(ctx context.Context, state filterResourceMode
 	if err == nil {
 		leaving.writes, leaving.harmful = true, state.releaseIsHarmful(live)
 		p.releaseFilter(state.guid(), leaving)
+		p.diags.Append(p.ledger.releaseLookalike(state.content(), leaving))
 		after, err = state.released(live)
 	}
 	if err != nil {
@@ -164,6 +182,9 @@ func (p filterPlanner) planWrite(ctx context.Context, plan filterResourceModel, 
 		return
 	}
 	if holder, ok := p.filters.holders.get(plan.guid()); ok && state == nil {
+		if !p.refreshed.has(filterSlot(plan.guid())) {
+			return // its predecessor has just left the state; the write is judged, and puts it back if refused
+		}
 		state = &holder
 	}
 
@@ -171,8 +192,7 @@ func (p filterPlanner) planWrite(ctx context.Context, plan filterResourceModel, 
 	if plan.Mode.IsUnknown() || plan.Rule.IsUnknown() {
 		step.Unknown = []string{"conditions.devices"}
 	}
-	// This stands in for a policy that need not or cannot be read. The gate prefers the tenant's.
-	live := &policy.Policy{ID: plan.guid(), DisplayName: "policy " + plan.guid()}
+	live := plan.standIn()
 	if state == nil || step.Unknown != nil || *plan.filter() != *state.filter() {
 		live = p.policyToWrite(ctx, plan, live)
 	}

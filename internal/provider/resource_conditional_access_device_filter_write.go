@@ -109,7 +109,7 @@ func (r *filterResource) acquire(ctx context.Context, plan filterResourceModel, 
 		return live.WithDeviceFilter(plan.filter()), nil
 	})
 	if err != nil && !errors.Is(err, errRefused) {
-		diags.AddError("Cannot set the device filter", prose.Sentence(err)+"\n\nIt is not in state. If this filter is on the policy after all, the next apply adopts it.")
+		diags.AddError("Cannot set the device filter", prose.Sentence(err)+"\n\nIf this filter is on the policy after all, the next apply adopts it.")
 	}
 	sayFirstIfBare(seen, diags)
 	return err == nil
@@ -148,9 +148,14 @@ func (r *filterResource) Create(ctx context.Context, req resource.CreateRequest,
 	ctx, cancel := within(ctx, plan.Timeouts.Create, defaultTimeout, &resp.Diagnostics)
 	defer cancel()
 
-	// A failed create stores nothing, so that the next one adopts the filter.
+	// A failed create stores nothing, so that the next one adopts the filter. A
+	// failed replacement keeps what it replaces, as that filter is still there.
 	if !r.acquire(ctx, plan, resp.Private, &resp.Diagnostics) {
-		return
+		replaced, isReplacement := r.filters.holders.get(plan.guid())
+		if !isReplacement {
+			return
+		}
+		plan = replaced
 	}
 	plan.ID = types.StringValue(plan.guid())
 	resp.Diagnostics.Append(resp.State.Set(ctx, &plan)...)

@@ -183,6 +183,7 @@ func (r *policyResource) Update(ctx context.Context, req resource.UpdateRequest,
 
 func (r *policyResource) Delete(ctx context.Context, req resource.DeleteRequest, resp *resource.DeleteResponse) {
 	state := readPolicyModel(ctx, req.State, &resp.Diagnostics)
+	successor := take[*policySuccessor](ctx, resp.Private, successorKey, &resp.Diagnostics)
 	if resp.Diagnostics.HasError() {
 		return
 	}
@@ -195,10 +196,18 @@ func (r *policyResource) Delete(ctx context.Context, req resource.DeleteRequest,
 		}
 	}
 
+	stamp := load[graph.Stamp](ctx, resp.Private, stampKey, &resp.Diagnostics)
+	if successor != nil {
+		r.checkBeforeDelete(ctx, state.ObjectID, *successor, stamp, &resp.Diagnostics)
+	}
+	if resp.Diagnostics.HasError() {
+		return
+	}
+
 	pass := r.gate.Begin()
 	err := admit(pass.Policy(ctx, review.Step{Before: state.policy(), Destroys: true}), &resp.Diagnostics)
 	if err == nil {
-		err = r.client.DeletePolicy(ctx, state.ObjectID, load[graph.Stamp](ctx, resp.Private, stampKey, &resp.Diagnostics))
+		err = r.client.DeletePolicy(ctx, state.ObjectID, stamp)
 	}
 	pass.End(err)
 	addWriteError(&resp.Diagnostics, "Cannot delete the policy", err)

@@ -68,9 +68,11 @@ func (m *policyModel) adopt(p *policy.Policy) {
 
 // bare turns azuread's paths into GUIDs.
 func bare(ids []string) []string {
-	guids := slices.Clone(ids)
-	for i, id := range guids {
-		guids[i] = policy.BareID(id)
+	guids := ids[:0:0]
+	for _, id := range ids {
+		if guid := policy.BareID(id); !slices.Contains(guids, guid) {
+			guids = append(guids, guid)
+		}
 	}
 	return guids
 }

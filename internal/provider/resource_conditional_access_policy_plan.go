@@ -32,7 +32,7 @@ func (*policyResource) ValidateConfig(ctx context.Context, req resource.Validate
 	}
 	p := m.policy()
 	checkCompleteness(m, p, unknown, &resp.Diagnostics)
-	addRefusals(&resp.Diagnostics, p.Refusals(), func(r policy.Refusal) bool { return r.Documented && (r.AboutFilter || unknown.certain()) })
+	addRefusals(&resp.Diagnostics, p.Refusals(), func(r policy.Refusal) bool { return r.IsInvalid() && (r.AboutFilter || unknown.certain()) })
 
 	users := only(only(m.Conditions).Users)
 	for _, guests := range [][]guestsModel{users.IncludeGuests, users.ExcludeGuests} {
@@ -57,6 +57,15 @@ func checkCompleteness(m *policyModel, p *policy.Policy, unknown unknowns, diags
 		diags.AddAttributeError(conditionsPath.AtName("users"), "The policy includes nobody",
 			`Set included_users, included_groups, included_roles or included_guests_or_external_users. For nobody, write included_users = ["None"].`)
 	}
+	for name, isEmpty := range map[string]bool{
+		"platforms": len(conditions.Platforms) > 0 && len(conditions.Platforms[0].Include) == 0,
+		"locations": len(conditions.Locations) > 0 && len(conditions.Locations[0].Include) == 0,
+	} {
+		if isEmpty && !unknown.touch("conditions."+name) {
+			diags.AddAttributeWarning(conditionsPath.AtName(name), "included_"+name+" is empty",
+				"An empty list does not mean none: the policy may apply on all "+name+". Give the list an entry, or leave out the block.")
+		}
+	}
 	if len(m.GrantControls)+len(m.SessionControls) == 0 && !unknown.touch("grant_controls", "session_controls") {
 		diags.AddError("The policy has no control", noControlDetail)
 	}
@@ -66,7 +75,8 @@ func checkCompleteness(m *policyModel, p *policy.Policy, unknown unknowns, diags
 	}
 }
 
-const noControlDetail = "Give it grant_controls with built_in_controls, authentication_strength_policy_id or terms_of_use, or session_controls that enable something."
+const noControlDetail = "Give it grant_controls with built_in_controls, authentication_strength_policy_id or terms_of_use, or session_controls that enable something. " +
+	"To keep only the token protection that a policy has, set token_protection_enabled = true."
 
 // ModifyPlan previews and guards the change.
 func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
@@ -100,7 +110,9 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 	token := tokenOf(ctx, resp.Private, diags)
 	if state == nil {
 		step.Guards = plan.since(guardsModel{})
-		r.planReplacement(ctx, token, plan, &step, unknown, diags)
+		successor := policySuccessor{NamesTokenProtection: plan.tokenProtection() != nil || unknown.touch("session_controls.token_protection_enabled")}
+		save(ctx, resp.Private, successorKey, successor, diags)
+		r.planReplacement(ctx, token, successor, &step, unknown, diags)
 	} else {
 		step.Guards = plan.since(state.guardsModel)
 		r.policies.firstCall.put(token, step.After)
@@ -151,24 +163,42 @@ func (r *policyResource) leavesNoControl(ctx context.Context, state, plan *polic
 // checkWritable reports what Graph would refuse of a write, beyond what validation has.
 func checkWritable(step review.Step, unknown unknowns, diags *diag.Diagnostics) {
 	if unknown.certain() && (step.Before == nil || len(policy.Diff(step.Before, step.After)) > 0) {
-		addRefusals(diags, step.After.Refusals(), func(r policy.Refusal) bool { return !r.Documented })
+		addRefusals(diags, step.After.Refusals(), func(r policy.Refusal) bool { return !r.IsInvalid() })
+	}
+	if step.Before != nil && unknown.certain() {
+		warnOfDropped(step.Before, step.After, diags)
 	}
 	if !unknown.touch("state") {
 		addEditRefusal(diags, step.Before, step.After)
 	}
 }
 
+// twinInTenant finds a policy that is the planned one, name included, but for its filter. It does
+// not wait for a refresh, as Terraform may plan a new address before it reads the old one.
+func (r *policyResource) twinInTenant(ctx context.Context, planned *policy.Policy) *policy.Policy {
+	policies, _ := r.client.Snapshot(ctx) // the gate says so if they cannot be read
+	bare := planned.WithTokenProtection(false).WithDeviceFilter(nil)
+	for _, p := range policies {
+		if p.DisplayName == planned.DisplayName && policy.Equivalent(asConfigured(p).WithDeviceFilter(nil), bare) {
+			return p
+		}
+	}
+	return nil
+}
+
 // planReplacement looks for a policy that a new one takes the place of. Only a
 // replacement says which; after a taint or a rename, the name is all there is.
-func (r *policyResource) planReplacement(ctx context.Context, token string, plan *policyModel, step *review.Step, unknown unknowns, diags *diag.Diagnostics) {
+func (r *policyResource) planReplacement(ctx context.Context, token string, successor policySuccessor, step *review.Step, unknown unknowns, diags *diag.Diagnostics) {
 	old, isReplacement := r.policies.firstCall.get(token)
 	if isReplacement {
 		step.Replaces = old.ID
-		checkNothingIsLost(r.asInTenant(ctx, old), plan, diags)
+		checkNothingIsLost(r.asInTenant(ctx, old), successor, diags)
 	} else {
-		old, _ = r.policies.refreshed.get(step.After.DisplayName)
-		if old != nil && policy.Equivalent(asConfigured(old), step.After.WithTokenProtection(false)) {
-			checkNothingIsLost(old, plan, diags)
+		old = r.twinInTenant(ctx, step.After)
+		if old != nil {
+			checkNothingIsLost(old, successor, diags)
+		} else {
+			old, _ = r.policies.refreshed.get(step.After.DisplayName)
 		}
 	}
 

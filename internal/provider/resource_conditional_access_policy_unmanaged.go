@@ -2,10 +2,12 @@ package provider
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
+	"terraform-provider-entra/internal/graph"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
 )
@@ -18,7 +20,7 @@ func (m *policyModel) tokenProtection() *bool { return only(m.SessionControls).T
 func warnOfUnmanaged(live *policy.Policy, diags *diag.Diagnostics) {
 	if held := live.Unsupported(); held != nil {
 		diags.AddWarning(live.QuotedName()+" holds settings that this provider does not manage",
-			"The configuration cannot show "+listSettings(held)+". Updates leave that in place, and replacing the policy is refused. Change it in the portal.")
+			"The configuration cannot show "+listSettings(held)+". Updates leave that in place unless they remove its block, and replacing the policy is refused. Change it in the portal.")
 	}
 }
 
@@ -74,14 +76,37 @@ func (t *tenant) asInTenant(ctx context.Context, known *policy.Policy) *policy.P
 	return known
 }
 
+// policySuccessor tells the delete of a replacement what the create will write.
+// Terraform gives it the private state that the create was planned with.
+type policySuccessor struct {
+	NamesTokenProtection bool `json:"names_token_protection"`
+}
+
+// checkBeforeDelete catches what the plan could not: a tainted policy under a new name, or a setting added since.
+func (r *policyResource) checkBeforeDelete(ctx context.Context, id string, successor policySuccessor, stamp graph.Stamp, diags *diag.Diagnostics) {
+	live, _, err := r.client.ReadPolicy(ctx, id, stamp)
+	if err == nil {
+		checkNothingIsLost(live, successor, diags)
+	} else if !errors.Is(err, graph.ErrNotFound) {
+		addError(diags, "Cannot read the policy that is to be replaced", err)
+	}
+}
+
+func warnOfDropped(before, after *policy.Policy, diags *diag.Diagnostics) {
+	if dropped := before.UnsupportedDroppedBy(policy.Diff(before, after)); dropped != nil {
+		diags.AddWarning("This update removes settings of "+before.QuotedName()+" that the configuration cannot show",
+			"Removing the block also removes "+listSettings(dropped)+". To keep that, keep the block.")
+	}
+}
+
 // checkNothingIsLost fails if the old policy holds something that the new one's configuration does not.
-func checkNothingIsLost(old *policy.Policy, plan *policyModel, diags *diag.Diagnostics) {
+func checkNothingIsLost(old *policy.Policy, successor policySuccessor, diags *diag.Diagnostics) {
 	summary := "Replacing " + old.QuotedName() + " would lose some of it"
 	const otherwise = "Update the policy in place, which keeps it: if the resource only has a new address, add a moved block, and if it is tainted, run terraform untaint."
 	if held := old.Unsupported(); held != nil {
 		diags.AddError(summary, "It holds "+listSettings(held)+", which this provider cannot write to a new policy. "+otherwise+" To drop it, remove it in the portal first.")
 	}
-	if old.HasTokenProtection() && plan.tokenProtection() == nil {
+	if old.HasTokenProtection() && !successor.NamesTokenProtection {
 		diags.AddError(summary, "It has token protection (secureSignInSession), which the configuration does not mention. "+
 			"Add token_protection_enabled = true to session_controls, or false to drop it. Or else: "+otherwise)
 	}

@@ -70,16 +70,15 @@ func (r *tagsResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRe
 			p.diags.Append(resp.Plan.SetAttribute(ctx, path.Root(name), types.StringUnknown())...)
 		}
 	}
-	switch {
-	case config.key() == graph.DeviceKey{}:
+	if config.key() == (graph.DeviceKey{}) {
 		p.planUnknownDevice(ctx, *config, state)
-	case r.refreshed.has(state.slot("")):
-		resp.RequiresReplace.Append(path.Root("device_id"), path.Root("object_id"))
-		p.planRelease(ctx, *state)
-	default:
-		p.planWrite(ctx, *config, nil)
-		p.planRelease(ctx, *state)
+		return
 	}
+	if r.refreshed.has(state.slot("")) {
+		resp.RequiresReplace.Append(path.Root("device_id"), path.Root("object_id"))
+	}
+	p.planWrite(ctx, *config, nil)
+	p.planRelease(ctx, *state)
 }
 
 func (p tagsPlanner) report(report review.Report) { p.diags.Append(reported(report, path.Empty())...) }
@@ -92,17 +91,31 @@ func (p tagsPlanner) planCreate(ctx context.Context, config tagsModel) {
 			addError(p.diags, "Cannot replace the extension attributes", errUnknownSuccessor)
 		}
 	case unknown:
+		for name, value := range config.tags() {
+			p.diags.Append(p.ledger.claimLookalike(tagContent(name, value), p.token))
+		}
 		p.planUnknownDevice(ctx, config, nil)
-	case isReplacement && replaced.isDevice(config.key()):
-		// The first call has reviewed it as the update that it amounts to.
+	case isReplacement:
+		// The first call has reviewed it. Terraform drops the warnings of this one.
 	default:
 		p.planWrite(ctx, config, nil)
 	}
 }
 
+func tagContent(name, value string) string { return name + " = " + prose.Quote(value) }
+
+// plannedValues allows for a map that is not known, which could set any attribute.
+func (m tagsModel) plannedValues(wanted map[string]string) map[devicefilter.Attribute]string {
+	values := byAttribute(wanted)
+	for a := devicefilter.ExtensionAttribute1; a < devicefilter.AttributeCount && m.Attributes.IsUnknown(); a++ {
+		values[a] = review.UnknownTag
+	}
+	return values
+}
+
 // planUnknownDevice allows for the tags staying where they are, and for their going to any other device.
 func (p tagsPlanner) planUnknownDevice(ctx context.Context, config tagsModel, state *tagsModel) {
-	p.report(p.gate.PlanUnknownTags(ctx, slices.Collect(maps.Keys(byAttribute(config.tags())))))
+	p.report(p.gate.PlanTags(ctx, review.TagStep{After: config.plannedValues(config.tags())}))
 	if state == nil {
 		return
 	}
@@ -121,6 +134,7 @@ func (p tagsPlanner) clearing(ctx context.Context, state tagsModel, names []stri
 		owned, isOwned := p.owned[name]
 		switch {
 		case current[name] == "":
+		case p.ledger.isAdopted(state.slot(name)): // create_before_destroy plans the destroy again, after its successor is made
 		case isOwned && owned == current[name]:
 			cleared[name] = ""
 		case isOwned:
@@ -139,6 +153,7 @@ func (p tagsPlanner) clearing(ctx context.Context, state tagsModel, names []stri
 		if heir := p.ledger.release(state.slot(name), leaving); heir != nil {
 			p.diags.Append(handOver(state.slot(name).String(), leaving, *heir))
 		}
+		p.diags.Append(p.ledger.releaseLookalike(tagContent(name, current[name]), leaving))
 	}
 	return cleared
 }
@@ -202,7 +217,7 @@ func (p tagsPlanner) planWrite(ctx context.Context, plan tagsModel, state *tagsM
 		maps.Copy(wanted, p.clearing(ctx, *state, dropped))
 	}
 	if !p.diags.HasError() {
-		step.Before, step.After = byAttribute(current), byAttribute(wanted)
+		step.Before, step.After = byAttribute(current), plan.plannedValues(wanted)
 		p.report(p.gate.PlanTags(ctx, step))
 	}
 }

@@ -130,6 +130,18 @@ func (j *judgement) readDevice(id string, number int) (deviceRead, error) {
 	return read, nil
 }
 
+// preferGraph replaces what an export says of a device, if Graph can be asked.
+func (j *judgement) preferGraph(id string, read deviceRead) deviceRead {
+	if read.export == nil {
+		return read
+	}
+	d, err := j.tenant.Device(j.ctx, id, false)
+	if err != nil {
+		return read
+	}
+	return deviceRead{Device: d}
+}
+
 func label(d *devicefilter.Device) string {
 	return fmt.Sprintf("%s (%s)", nameOf(d), d.Get(devicefilter.DeviceID))
 }
@@ -187,14 +199,4 @@ func asFarAsProved(policies []*policy.Policy, source deviceRead) (marked []*poli
 		}
 	}
 	return marked, blind
-}
-
-// hasUnknownTag reports whether the scope tests a tag of the device whose value is not known yet.
-func hasUnknownTag(scope *impact.Filter, d *devicefilter.Device) bool {
-	for a := devicefilter.ExtensionAttribute1; a < devicefilter.AttributeCount; a++ {
-		if d.Get(a) == UnknownTag && scope.Tests(a) {
-			return true
-		}
-	}
-	return false
 }

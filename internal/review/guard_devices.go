@@ -1,6 +1,7 @@
 package review
 
 import (
+	"errors"
 	"slices"
 	"strings"
 
@@ -47,7 +48,7 @@ func (c scopeChange) isAtStake(id string, policyMoves bool) bool {
 	if policyMoves || slices.Contains(c.guards.NewlyProtected, id) {
 		return true
 	}
-	own := inventory.Tags{}
+	own := unplaced(c.retagged)
 	for a := devicefilter.ExtensionAttribute1; a < devicefilter.AttributeCount; a++ {
 		tag := inventory.Tag{DeviceID: id, Attribute: a}
 		if value, ok := c.retagged[tag]; ok {
@@ -64,7 +65,7 @@ func (j *judgement) guardProtected(c scopeChange) {
 
 	var worse, broken []string
 	for _, id := range c.guards.ProtectedDeviceIDs {
-		if c.onlyDevice != "" && id != c.onlyDevice {
+		if c.onlyDevice != "" && id != c.onlyDevice && !isSomeDevice(c.onlyDevice) {
 			continue
 		}
 		atStake := c.isAtStake(id, policyMoves)
@@ -73,6 +74,11 @@ func (j *judgement) guardProtected(c scopeChange) {
 		}
 
 		read, err := j.readDevice(id, len(c.guards.ProtectedDeviceIDs))
+		// No write checks what only tags do to the device, so that must not rest on an old export.
+		onlyTags := !policyMoves && !slices.Contains(c.guards.NewlyProtected, id)
+		if err == nil && onlyTags && (atStake || read.Device == nil || to.Covers(c.now.device(read.Device)) != access.No) {
+			read = j.preferGraph(id, read)
+		}
 		if err == nil {
 			err = read.proves(to)
 		}
@@ -125,7 +131,9 @@ func (c scopeChange) judgeProtected(id string, read deviceRead, cleanSlate bool,
 	case hasUnknownTag(to, d) && c.judgedAgain:
 		return "", false
 	case hasUnknownTag(to, d):
-		now, problem = access.Unknown, " might be in scope: a tag of it, or the device that the tag is for, is not known until apply. Apply that value first, with -target"
+		now, problem = access.Unknown, " might be in scope: a tag of it, or the device that the tag is for, is not known until apply. "+applyItFirst
+	case now == access.No && mightEnter(to, d, unplaced(c.retagged)):
+		now, problem = access.Unknown, " might be in scope: the plan tags a device that is not known until apply, which could be this one. "+applyItFirst
 	case now == access.Unknown:
 		problem = " might be in scope: Microsoft does not document its case"
 	case now == access.Yes && to.Rule != nil:
@@ -176,6 +184,8 @@ func (j *judgement) guardLimits(c scopeChange) {
 	if checksOut {
 		if err := moves.CheckLeaving(*c.guards.MaxNewlyOutOfScope); err != nil {
 			j.refuse("max_newly_out_of_scope stops "+j.subject, of+err.Error()+".")
+		} else if unknown := unknownMoves(c.after, c.retagged); unknown > 0 && moves.CheckLeaving(*c.guards.MaxNewlyOutOfScope-unknown) != nil {
+			j.cannotCheckScope(c, "max_newly_out_of_scope", errors.New("too many devices might leave scope, as a tag or its device is not known until apply. "+applyItFirst))
 		}
 	}
 }

@@ -124,6 +124,7 @@ func (j *judgement) auditSignIns(now view) {
 const (
 	adviceOnPolicy = "If a tag in this configuration is meant to spare the device, give this resource depends_on on it, so that the tag is planned and written first. "
 	adviceOnTags   = "To rename a tag, use three applies: accept both values in the rule, retag, then drop the old value. " +
-		"To drop tags, use two: change or disable the policy first. "
+		"To move a tag, tag the new device first. To drop tags, change or disable the policy in an earlier apply. "
 	adviceOnDestroy = "If the resource only has a new address, add a moved block; to stop managing it, a removed block with destroy = false. "
+	adviceOnFilter  = `To destroy a filter resource and leave the policy as it is, first apply on_destroy = "keep". `
 )

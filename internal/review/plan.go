@@ -83,16 +83,6 @@ func (j *judgement) planTenant(o outlook, c change) {
 	}
 }
 
-func unknownAmong(tags inventory.Tags) inventory.Tags {
-	unknown := inventory.Tags{}
-	for tag, value := range tags {
-		if value == UnknownTag {
-			unknown[tag] = value
-		}
-	}
-	return unknown
-}
-
 // standingGuards are those of a resource in this plan. They also judge what other resources do to its policy.
 type standingGuards struct {
 	policyID string
@@ -113,7 +103,7 @@ func (j *judgement) judgeStanding(s standingGuards, o outlook, c scopeChange) {
 	c.after = c.now.find(s.policyID)
 	// A tag that is planned after the resource is also written after it.
 	c.judgedAgain = s.isWritten && c.onlyDevice == ""
-	awaited := c.judgedAgain && awaitsTags(c.after, c.retagged)
+	awaited := c.judgedAgain && tests(c.after, unplaced(c.retagged))
 	if c.after != nil && !slices.Contains(c.after.Unread, statePath) && !awaited {
 		j.guardDevices(c)
 	}

@@ -110,7 +110,7 @@ const adviceOnPassage = "That is so after the other changes in this plan, and be
 
 func adviceFor(t transition, destroys bool) string {
 	if destroys {
-		return adviceOnDestroy
+		return adviceOnDestroy + adviceOnFilter
 	}
 	if scope := scopeOf(t.after); scope != nil && scope.Rule != nil && scope.Rule.Uses(devicefilter.Attribute.IsExtension) {
 		return adviceOnPolicy

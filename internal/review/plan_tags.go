@@ -2,16 +2,16 @@ package review
 
 import (
 	"context"
+	"fmt"
 	"maps"
 
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/inventory"
-	"terraform-provider-entra/internal/policy"
 )
 
 // TagStep is a change to the extension attributes of one device.
 type TagStep struct {
-	DeviceID string // in lower case
+	DeviceID string // in lower case; in a plan, "" if it is not known until apply
 	// Device is as the directory has it, or nil if it was not read.
 	Device *devicefilter.Device
 	// Before holds what is known of the values that the resource names. After holds
@@ -23,6 +23,9 @@ type TagStep struct {
 }
 
 func (s TagStep) name() string {
+	if isSomeDevice(s.DeviceID) {
+		return "a device that is not known yet"
+	}
 	if s.Device == nil {
 		return "device " + s.DeviceID
 	}
@@ -60,6 +63,9 @@ func (s TagStep) change() change {
 // PlanTags reviews a step against the tenant and the rest of the plan so far.
 // Call it for a resource that does not change too: its values are newer than an export's.
 func (g *Gate) PlanTags(ctx context.Context, s TagStep) Report {
+	if s.DeviceID == "" {
+		s.DeviceID = fmt.Sprint(someDevice, g.count(someDevice))
+	}
 	return g.plan(ctx, s.subject(), func(j *judgement) { j.planTags(s) })
 }
 
@@ -100,33 +106,4 @@ func (g *Gate) TestsTag(ctx context.Context, a devicefilter.Attribute) bool {
 	g.locked(func() { planned = g.planned })
 	live, tag := view{policies: policies}, inventory.Tags{{Attribute: a}: ""}
 	return len(live.testing(tag))+len(live.with(planned).testing(tag)) > 0
-}
-
-// PlanUnknownTags notes that tags will be written to a device that is not known until apply.
-func (g *Gate) PlanUnknownTags(ctx context.Context, attributes []devicefilter.Attribute) Report {
-	return g.plan(ctx, "a change to tags", func(j *judgement) {
-		tags := inventory.Tags{}
-		for _, a := range attributes {
-			tags[inventory.Tag{DeviceID: someDevice, Attribute: a}] = UnknownTag
-		}
-		j.locked(func() { j.planned = j.planned.plus(layer{tags: tags}) })
-		if live, _ := j.live(); j.options.Preview && len(live.testing(tags)) > 0 {
-			j.warnOnce(previewSummary("the tags of a device that is not known yet"), notKnownYet("The device"))
-		}
-	})
-}
-
-// someDevice stands for a deviceId that is not known until apply.
-const someDevice = "some device"
-
-// awaitsTags reports whether the policy tests a tag that some device has yet to be chosen for.
-func awaitsTags(p *policy.Policy, planned inventory.Tags) bool {
-	awaited := inventory.Tags{}
-	for a := devicefilter.ExtensionAttribute1; a < devicefilter.AttributeCount; a++ {
-		tag := inventory.Tag{DeviceID: someDevice, Attribute: a}
-		if value, ok := planned[tag]; ok {
-			awaited[tag] = value
-		}
-	}
-	return tests(p, awaited)
 }

@@ -15,13 +15,22 @@ import (
 func previewSummary(title string) string { return "Device filter preview: " + title }
 
 func notKnownYet(what string) string {
-	return what + " is not known until apply, so there is no preview yet. The guards are checked during apply, before anything is written."
+	return what + " is not known until apply, so there is no preview yet. The write is judged during apply, before it is made."
 }
 
 // PlanUnknownPolicy stands in for PlanPolicy while a filter's policy is not known.
 func (g *Gate) PlanUnknownPolicy() Report {
 	j := &judgement{Gate: g}
-	j.warn(previewSummary("a policy that is not known yet"), notKnownYet("policy_id"))
+	detail := notKnownYet("policy_id")
+	g.locked(func() {
+		for _, e := range g.planned.edits {
+			if p := e.created; enforced(p) && p.CanBlock() && p.DeviceFilter() == nil && e.unknown == nil {
+				detail += "\n\nIf it is " + p.QuotedName() + ", that policy applies to every device from its creation until the filter is written. " +
+					"Create it in report-only mode, and enable it in a second apply."
+			}
+		}
+	})
+	j.warn(previewSummary("a policy that is not known yet"), detail)
 	return j.Report
 }
 
@@ -90,6 +99,10 @@ func (j *judgement) previewTags(s TagStep, testing []*policy.Policy, o outlook) 
 		return
 	}
 	summary := previewSummary("the tags of " + s.name())
+	if isSomeDevice(s.DeviceID) {
+		j.warnOnce(summary, notKnownYet("The device"))
+		return
+	}
 	read := deviceRead{Device: s.Device}
 	if read.Device == nil {
 		var err error

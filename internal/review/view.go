@@ -9,9 +9,6 @@ import (
 	"terraform-provider-entra/internal/policy"
 )
 
-// UnknownTag stands for a tag's value that is not known until apply.
-const UnknownTag = "\x00not known until apply"
-
 // edit creates, changes or deletes the policy with one id.
 type edit struct {
 	id      string
@@ -48,7 +45,7 @@ func (l layer) isEmpty() bool { return len(l.edits)+len(l.tags) == 0 }
 // isIncomplete reports whether some value in the layer is not known until apply.
 func (l layer) isIncomplete() bool {
 	return slices.ContainsFunc(l.edits, func(e edit) bool { return e.unknown != nil }) ||
-		slices.Contains(slices.Collect(maps.Values(l.tags)), UnknownTag)
+		len(unknownAmong(l.tags)) > 0
 }
 
 // view is a state of the tenant: its policies, and tags to lay over its devices.

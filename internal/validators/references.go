@@ -28,7 +28,7 @@ type nameVerdict uint8
 const (
 	namesFail nameVerdict = iota
 	namesWarn             // Graph is not known to refuse them
-	namesPass             // Microsoft keeps adding keywords
+	namesPass             // if they could be keywords, which Microsoft keeps adding
 )
 
 const activatedRolePath = "/directoryRoles/"
@@ -83,7 +83,9 @@ func (r Reference) ValidateString(_ context.Context, req validator.StringRequest
 	case strings.EqualFold(prefix, activatedRolePath):
 		resp.Diagnostics.AddAttributeWarning(req.Path, "A role's object id may not be its template id",
 			quoted+" ends in the id of the role's object in this tenant, but a policy names a role by its template id. Pass the role's template_id.")
-	case policy.IsID(text) || among(r.keywords, text) || r.names == namesPass:
+	case policy.IsID(text) || among(r.keywords, text) || r.names == namesPass && !strings.Contains(text, " "):
+	case r.names == namesPass:
+		resp.Diagnostics.AddAttributeWarning(req.Path, quoted+" is neither an id nor a keyword", r.fix+".")
 	case r.names == namesWarn:
 		resp.Diagnostics.AddAttributeWarning(req.Path, quoted+" names no user", fmt.Sprintf("It is not a GUID, and the guards do not count on it. %s.", r.Fix(text)))
 	default:
