@@ -74,11 +74,23 @@ linters:
             - terraform-provider-entra/internal/devicefilter$
             - terraform-provider-entra/internal/policy$
             - terraform-provider-entra/internal/prose$
+        source:
+          list-mode: lax
+          files: ["**/internal/source/**", "!$test"]
+          deny: *upward
+          allow:
+            - terraform-provider-entra/internal/review$
+            - terraform-provider-entra/internal/graph$
+            - terraform-provider-entra/internal/signinlog$
+            - terraform-provider-entra/internal/inventory$
+            - terraform-provider-entra/internal/policy$
+            - terraform-provider-entra/internal/devicefilter$
         review:
           list-mode: lax
           files: ["**/internal/review/**", "!$test"]
           deny: *upward
           allow:
+            - terraform-provider-entra/internal/signinlog$
             - terraform-provider-entra/internal/impact$
             - terraform-provider-entra/internal/access$
             - terraform-provider-entra/internal/inventory$
@@ -92,6 +104,7 @@ linters:
           files: ["**/internal/impact/**", "!$test"]
           deny: *upward
           allow:
+            - terraform-provider-entra/internal/signinlog$
             - terraform-provider-entra/internal/access$
             - terraform-provider-entra/internal/inventory$
             - terraform-provider-entra/internal/policy$
@@ -110,6 +123,7 @@ linters:
           files: ["**/internal/graph/**", "!$test"]
           deny: *upward
           allow:
+            - terraform-provider-entra/internal/signinlog$
             - terraform-provider-entra/internal/auth$
             - terraform-provider-entra/internal/inventory$
             - terraform-provider-entra/internal/policy$
@@ -125,11 +139,20 @@ linters:
             - terraform-provider-entra/internal/devicefilter$
             - terraform-provider-entra/internal/prose$
             - terraform-provider-entra/internal/lock$
+        signinlog:
+          list-mode: lax
+          files: ["**/internal/signinlog/**", "!$test"]
+          deny: *upward
+          allow:
+            - terraform-provider-entra/internal/exportfile$
+            - terraform-provider-entra/internal/devicefilter$
+            - terraform-provider-entra/internal/prose$
         inventory:
           list-mode: lax
           files: ["**/internal/inventory/**", "!$test"]
           deny: *upward
           allow:
+            - terraform-provider-entra/internal/exportfile$
             - terraform-provider-entra/internal/devicefilter$
             - terraform-provider-entra/internal/prose$
         policy:
@@ -138,6 +161,12 @@ linters:
           deny: *upward
           allow:
             - terraform-provider-entra/internal/devicefilter$
+            - terraform-provider-entra/internal/prose$
+        exportfile:
+          list-mode: lax
+          files: ["**/internal/exportfile/**", "!$test"]
+          deny: *upward
+          allow:
             - terraform-provider-entra/internal/prose$
         helpers:
           files: ["**/internal/prose/**", "**/internal/lock/**", "**/internal/clock/**"]

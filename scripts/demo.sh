@@ -9,7 +9,8 @@ step() { printf '\n==> %s\n\n' "$1"; }
 step "Starting a simulated tenant on loopback"
 go -C "$root" build -o "$work/graphsim" ./cmd/graphsim
 mkfifo "$work/settings"
-"$work/graphsim" >"$work/settings" &
+export ENTRA_SIGN_IN_LOG_FILE="$work/sign-ins.jsonl"
+"$work/graphsim" -sign-in-file "$ENTRA_SIGN_IN_LOG_FILE" >"$work/settings" &
 background=$!
 eval "$(sed '/^#/q' "$work/settings")"
 echo "Graph is at $ENTRA_GRAPH_ENDPOINT"
@@ -34,5 +35,21 @@ step "... and applied"
 
 step "A second plan is empty"
 "$terraform" plan -detailed-exitcode
+
+step "Replaying last week's sign-ins stops a rule that is valid, but blocks far more than old Windows"
+cp "$root/examples/replay/main.tf" old-windows.tf
+if "$terraform" plan >replay.log 2>&1; then
+  echo "The rule was accepted." >&2
+  exit 1
+fi
+sed -n '/^Error/,$p' replay.log
+grep -q 'max_newly_blocked_users stops' replay.log
+
+step "The rule that was meant passes"
+"$terraform" plan -out=demo.tfplan -compact-warnings -var 'filter={
+  mode = "include"
+  rule = "device.operatingSystem -eq \"Windows\" -and device.operatingSystemVersion -startsWith \"6.\""
+}' >meant.log
+grep '^Plan:' meant.log
 
 step "Done. The simulator stops now, and nothing is left behind."

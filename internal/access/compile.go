@@ -19,7 +19,8 @@ type compiled struct {
 	source     *policy.Policy
 	enforced   Truth
 	conditions []condition
-	controls   *controls // nil if it has no grant control
+	byAspect   [AspectCount][]condition // the same, but for those on its state
+	controls   *controls                // nil if it has no grant control
 }
 
 func (p *compiled) applies(w *world) Truth {
@@ -37,6 +38,10 @@ func (p *compiled) applies(w *world) Truth {
 	return result
 }
 
+func (p *compiled) add(a Aspect, c condition) {
+	p.conditions, p.byAspect[a] = append(p.conditions, c), append(p.byAspect[a], c)
+}
+
 func compile(p *policy.Policy, facts *factTable) *compiled {
 	c := &compiled{source: p, enforced: TruthOf(p.Enforced()), controls: compileControls(p)}
 	switch {
@@ -51,16 +56,16 @@ func compile(p *policy.Policy, facts *factTable) *compiled {
 		c.conditions = []condition{fixed{Unknown, "its state is not known"}}
 	}
 
-	c.conditions = append(c.conditions, compileUsers(p, facts))
+	c.add(Users, compileUsers(p, facts))
 	known := []string{usersPath}
 	for _, part := range parts(p, facts) {
 		path := "conditions." + part.name
 		known = append(known, path)
 		unread := slices.DeleteFunc(p.UnreadAt(path), func(unread string) bool { return slices.Contains(readInPart, unread) })
 		if len(unread) > 0 {
-			c.conditions = append(c.conditions, cannotRead(unread))
+			c.add(part.aspect, cannotRead(unread))
 		} else if part.condition != nil {
-			c.conditions = append(c.conditions, part.condition)
+			c.add(part.aspect, part.condition)
 		}
 	}
 
@@ -68,7 +73,7 @@ func compile(p *policy.Policy, facts *factTable) *compiled {
 		return slices.ContainsFunc(known, func(path string) bool { return policy.Overlaps(unread, path) })
 	})
 	if len(others) > 0 {
-		c.conditions = append(c.conditions, cannotRead(others))
+		c.add(Unreadable, cannotRead(others))
 	}
 	return c
 }
@@ -84,7 +89,8 @@ const (
 
 // part is a condition under its name in Graph; nil if it is not configured.
 type part struct {
-	name string
+	name   string
+	aspect Aspect
 	condition
 }
 
@@ -96,17 +102,17 @@ func parts(p *policy.Policy, facts *factTable) []part {
 		flows = c.AuthenticationFlows.TransferMethods
 	}
 	return []part{
-		{"applications", compileTarget(p)},
-		{"clientAppTypes", compileClientApps(c.ClientAppTypes)},
-		{"platforms", compilePlatforms(c.Platforms)},
-		{"locations", compileLocations(p, facts)},
-		{"signInRiskLevels", compileLevels("sign-in risk", c.SignInRiskLevels, policy.RiskLevels, func(w *world) string { return w.SignInRisk })},
-		{"userRiskLevels", compileLevels("user risk", c.UserRiskLevels, policy.RiskLevels, func(w *world) string { return w.UserRisk })},
-		{"insiderRiskLevels", compileLevels("insider risk", c.InsiderRiskLevels, policy.InsiderRisks, func(w *world) string { return w.InsiderRisk })},
-		{"authenticationFlows", compileLevels("authentication flow", flows, policy.TransferMethods, func(w *world) string { return w.AuthenticationFlow })},
-		{"clientApplications", forWorkloads(c.ClientApplications != nil)},
-		{"servicePrincipalRiskLevels", forWorkloads(len(c.ServicePrincipalRiskLevels) > 0)},
-		{"devices", compileDevices(c.Devices)},
+		{"applications", Applications, compileTarget(p)},
+		{"clientAppTypes", ClientApp, compileClientApps(c.ClientAppTypes)},
+		{"platforms", Platform, compilePlatforms(c.Platforms)},
+		{"locations", Location, compileLocations(p, facts)},
+		{"signInRiskLevels", SignInRisk, compileLevels("sign-in risk", c.SignInRiskLevels, policy.RiskLevels, func(w *world) string { return w.SignInRisk })},
+		{"userRiskLevels", UserRisk, compileLevels("user risk", c.UserRiskLevels, policy.RiskLevels, func(w *world) string { return w.UserRisk })},
+		{"insiderRiskLevels", InsiderRisk, compileLevels("insider risk", c.InsiderRiskLevels, policy.InsiderRisks, func(w *world) string { return w.InsiderRisk })},
+		{"authenticationFlows", Flow, compileLevels("authentication flow", flows, policy.TransferMethods, func(w *world) string { return w.AuthenticationFlow })},
+		{"clientApplications", Unreadable, forWorkloads(c.ClientApplications != nil)},
+		{"servicePrincipalRiskLevels", Unreadable, forWorkloads(len(c.ServicePrincipalRiskLevels) > 0)},
+		{"devices", Device, compileDevices(c.Devices)},
 	}
 }
 

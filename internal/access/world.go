@@ -90,6 +90,8 @@ type world struct {
 	legacy                  bool
 	platform                int // its index in Platforms, or -1
 
+	logged *Logged // only in a Comparison
+
 	open  openFacts
 	steps int
 }

@@ -44,6 +44,8 @@ type Client struct {
 	deviceListing deviceListing
 	deviceMemory  deviceMemory
 	memberships   membershipMemory
+	directory     directoryMemory
+	signInPace    slidingLimit
 
 	connecting lock.Mutex
 	adapter    *khttp.NetHttpRequestAdapter

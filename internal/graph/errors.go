@@ -2,6 +2,7 @@ package graph
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -29,6 +30,8 @@ func (e *StatusError) Error() string {
 		text += " (request id " + e.RequestID + ")"
 	}
 	switch {
+	case strings.Contains(e.Code, "NonPremiumTenant"):
+		text += ". Graph gives sign-ins only to a tenant with an Entra ID P1 or P2 licence; download them in the portal instead"
 	case e.Status == http.StatusForbidden:
 		text += ". This call needs the permission " + e.permission + "; grant it, with admin consent, to the identity that Terraform signs in as"
 	case e.Status == http.StatusUnauthorized:
@@ -79,3 +82,7 @@ type ambiguousError struct{ error }
 func (e ambiguousError) Unwrap() error { return e.error }
 
 func isAmbiguous(err error) bool { return errors.As(err, new(ambiguousError)) }
+
+func isTimeout(err error) bool {
+	return hasStatus(err, http.StatusGatewayTimeout) || errors.Is(err, context.DeadlineExceeded)
+}

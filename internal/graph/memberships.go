@@ -23,9 +23,8 @@ const (
 
 // membershipMemory holds each answer for the life of the process.
 type membershipMemory struct {
-	lock       lock.Mutex
-	inGroup    map[[2]string]bool  // by user and group
-	principals map[string][]string // by role
+	lock    lock.Mutex
+	inGroup map[[2]string]bool // by user and group
 }
 
 // directoryRequest builds a GET by hand: the SDK's builders for users, groups
@@ -56,16 +55,18 @@ func (c *Client) Memberships(ctx context.Context, userID string, groupIDs, roleI
 	}
 	defer m.lock.Release()
 	if m.inGroup == nil {
-		m.inGroup, m.principals = map[[2]string]bool{}, map[string][]string{}
+		m.inGroup = map[[2]string]bool{}
 	}
 
 	// A role may be assigned to a group, and nothing says which principals are groups.
 	candidates := slices.Clone(groupIDs)
+	holders := map[string][]string{}
 	for _, role := range roleIDs {
-		principals, err := c.rolePrincipals(ctx, role)
+		principals, err := c.RoleHolders(ctx, role)
 		if err != nil {
-			return nil, nil, fmt.Errorf("cannot read who has role %s: %w", role, err)
+			return nil, nil, err
 		}
+		holders[role] = principals
 		if !slices.Contains(principals, userID) {
 			candidates = append(candidates, principals...)
 		}
@@ -76,7 +77,7 @@ func (c *Client) Memberships(ctx context.Context, userID string, groupIDs, roleI
 
 	isOrHas := func(id string) bool { return id == userID || m.inGroup[[2]string{userID, id}] }
 	groups = slices.DeleteFunc(slices.Clone(groupIDs), func(id string) bool { return !isOrHas(id) })
-	roles = slices.DeleteFunc(slices.Clone(roleIDs), func(id string) bool { return !slices.ContainsFunc(m.principals[id], isOrHas) })
+	roles = slices.DeleteFunc(slices.Clone(roleIDs), func(id string) bool { return !slices.ContainsFunc(holders[id], isOrHas) })
 	return groups, roles, nil
 }
 
@@ -111,35 +112,4 @@ func (c *Client) checkMemberGroups(ctx context.Context, userID string, groupIDs 
 		}
 	}
 	return nil
-}
-
-// rolePrincipals returns the users and groups that have a role now, and for the whole tenant.
-func (c *Client) rolePrincipals(ctx context.Context, roleID string) ([]string, error) {
-	if principals, ok := c.memberships.principals[roleID]; ok {
-		return principals, nil
-	}
-	request := func(link string) (*abstractions.RequestInformation, error) {
-		return c.directoryRequest(ctx, "/roleManagement/directory/roleAssignments", url.Values{"$filter": {"roleDefinitionId eq '" + roleID + "'"}}, link)
-	}
-	var principals []string
-	var growth progress
-	err := c.eachPage(ctx, call{permission: readRoles}, request, func(body []byte) error {
-		var page struct {
-			Value []struct{ PrincipalID, DirectoryScopeID string }
-		}
-		if err := json.Unmarshal(body, &page); err != nil {
-			return err
-		}
-		for _, assignment := range page.Value {
-			id := strings.ToLower(assignment.PrincipalID)
-			if assignment.DirectoryScopeID == "/" && !slices.Contains(principals, id) {
-				principals = append(principals, id)
-			}
-		}
-		return growth.reached(len(principals))
-	})
-	if err == nil {
-		c.memberships.principals[roleID] = principals
-	}
-	return principals, err
 }

@@ -35,6 +35,8 @@ type call struct {
 	permission string             // named in the error for a 403
 	paced      bool               // it counts against the Conditional Access limit
 	onlyReads  bool               // it is a POST that is safe to repeat
+	limit      *slidingLimit      // another limit that it counts against, or nil
+	impatient  bool               // it is not sent again after a time-out
 	onSend     func()             // runs just before each attempt
 	check      func([]byte) error // refuses a body that was cut short
 }
@@ -108,6 +110,8 @@ func (c *Client) shouldRetry(ctx context.Context, call call, request *http.Reque
 	elapsed := c.clock.Now().Sub(tries.started)
 	status, _ := errors.AsType[*StatusError](err)
 	switch {
+	case call.impatient && isTimeout(err):
+		return 0, false
 	case isAmbiguous(err):
 		tries.failures++
 		repeatable := request.Method != http.MethodPost || call.onlyReads
@@ -145,6 +149,11 @@ func (c *Client) attempt(ctx context.Context, call call) (request *http.Request,
 			return nil, a, err
 		}
 		defer func() { c.pacer.done(a.status == http.StatusTooManyRequests, c.retryAfter(a)) }()
+	}
+	if call.limit != nil {
+		if err := call.limit.wait(ctx, c.clock); err != nil {
+			return nil, a, err
+		}
 	}
 	native, err := c.adapter.ConvertToNativeRequest(ctx, call.request)
 	request, ok := native.(*http.Request)

@@ -42,6 +42,12 @@ type Behaviour struct {
 	EmptyPages     bool // an empty page comes before each later page
 	NextLinkLast   bool // @odata.nextLink follows the devices
 
+	NoLicence          bool          // sign-ins cannot be read
+	LimitSignIns       bool          // to five requests in ten seconds
+	WidestSignInQuery  time.Duration // a wider one gets a 504; 0 is no limit
+	HiddenNeverMatches bool          // a negative operator on a tag that Conditional Access cannot see is false
+	NullIsNoncompliant bool          // a null isCompliant counts as False
+
 	TokenLifetime time.Duration // 0 is an hour
 }
 

@@ -2,6 +2,7 @@ package graphsim
 
 import (
 	"encoding/json"
+	"maps"
 	"net/http"
 	"regexp"
 	"slices"
@@ -16,6 +17,8 @@ type Directory struct {
 	Roles map[string][]string
 	// UnitRoles holds those that are assigned for an administrative unit only.
 	UnitRoles map[string][]string
+
+	transitive map[string]map[string]bool
 }
 
 // SetDirectory replaces the users, groups and roles.
@@ -25,20 +28,41 @@ func (s *Server) SetDirectory(d Directory) {
 	s.directory = d
 }
 
-// contains follows nested groups.
-func (d Directory) contains(group, member string) bool {
-	seen := map[string]bool{}
+// members follows nested groups.
+func (d *Directory) members(group string) map[string]bool {
+	if found, ok := d.transitive[group]; ok {
+		return found
+	}
+	found := map[string]bool{}
 	for queue := []string{group}; len(queue) > 0; queue = queue[1:] {
 		for _, id := range d.Groups[queue[0]] {
-			if id == member {
-				return true
-			}
-			if !seen[id] {
-				seen[id], queue = true, append(queue, id)
+			if !found[id] {
+				found[id], queue = true, append(queue, id)
 			}
 		}
 	}
-	return false
+	if d.transitive == nil {
+		d.transitive = map[string]map[string]bool{}
+	}
+	d.transitive[group] = found
+	return found
+}
+
+func (d *Directory) contains(group, member string) bool { return d.members(group)[member] }
+
+func (s *Server) listMembers(r request) response {
+	if _, ok := s.directory.Groups[r.PathValue("id")]; !ok {
+		return s.failure(http.StatusNotFound, "Request_ResourceNotFound", "The group does not exist.")
+	}
+	members := slices.Sorted(maps.Keys(s.directory.members(r.PathValue("id"))))
+	return page(r, len(members), 999, func(i int) Object { return Object{"id": members[i]} })
+}
+
+func (*Server) listNamedLocations(request) response {
+	return reply(http.StatusOK, Object{"value": []Object{
+		{"@odata.type": "#microsoft.graph.ipNamedLocation", "id": OfficeLocation, "displayName": "Office", "isTrusted": true, "ipRanges": []Object{{"cidrAddress": officeRange}}},
+		{"@odata.type": "#microsoft.graph.countryNamedLocation", "id": HomeCountry, "displayName": "Home", "countriesAndRegions": []string{homeCountry}, "countryLookupMethod": "clientIpAddress"},
+	}})
 }
 
 func (s *Server) checkMemberGroups(r request) response {

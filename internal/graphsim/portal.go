@@ -18,6 +18,17 @@ func (s *Server) AddPolicy(text string) string {
 	return s.store(fill(policyShape, mustDecode(text))).id
 }
 
+// AddOldPolicy adds one that has been as it is for a month, and so has judged the week's sign-ins.
+func (s *Server) AddOldPolicy(text string) string {
+	id := s.AddPolicy(text)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	first := &s.findPolicy(id).history[0]
+	first.at = s.started.AddDate(0, -1, 0)
+	first.object["createdDateTime"] = first.at.Format(timestamp)
+	return id
+}
+
 // EditPolicy merges a patch into a policy.
 func (s *Server) EditPolicy(id, patch string) {
 	s.mu.Lock()

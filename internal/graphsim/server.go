@@ -28,7 +28,9 @@ type Object = map[string]any
 type Config struct {
 	Seed    uint64
 	Devices int
-	Clock   clock.Clock // the system's if nil
+	// SignIns are spread over the week before the simulator starts, and need Users.
+	Users, SignIns int
+	Clock          clock.Clock // the system's if nil
 }
 
 // Request is one entry of the log.
@@ -45,20 +47,21 @@ type Server struct {
 	// serving keeps the next request out until afterWrite has seen this one.
 	serving sync.Mutex
 
-	mu         sync.Mutex
-	random     *rand.Rand
-	behaviour  Behaviour
-	faults     []*Fault
-	log        []Request
-	policies   []*policy
-	tags       map[int]*history // by device index
-	activity   map[int]Activity // likewise
-	directory  Directory
-	started    time.Time
-	afterWrite func(Request)
-	tokens     map[string]time.Time
-	bucket     bucket
-	staleTurn  bool
+	mu             sync.Mutex
+	random         *rand.Rand
+	behaviour      Behaviour
+	faults         []*Fault
+	log            []Request
+	policies       []*policy
+	tags           map[int]*history // by device index
+	activity       map[int]Activity // likewise
+	directory      Directory
+	started        time.Time
+	afterWrite     func(Request)
+	tokens         map[string]time.Time
+	bucket         bucket
+	staleTurn      bool
+	signInRequests []time.Time
 }
 
 // New returns a tenant with no policies.
@@ -69,6 +72,9 @@ func New(config Config) *Server {
 	s := &Server{
 		config: config, routes: http.NewServeMux(), random: rand.New(rand.NewPCG(config.Seed, 1)),
 		tags: map[int]*history{}, tokens: map[string]time.Time{}, activity: map[int]Activity{}, started: config.Clock.Now().UTC(),
+	}
+	if config.Users > 0 {
+		s.directory = s.seededDirectory()
 	}
 	const policies = "/v1.0/identity/conditionalAccess/policies"
 	const readPolicies, writePolicies = "Policy.Read.All", "Policy.ReadWrite.ConditionalAccess"
@@ -83,6 +89,9 @@ func New(config Config) *Server {
 	s.route("GET /v1.0/{key}", "Device.Read.All", s.getDevice)
 	s.route("PATCH /v1.0/devices/{id}", "Device.ReadWrite.All", s.tagDevice)
 	s.route("POST /v1.0/users/{id}/checkMemberGroups", "GroupMember.Read.All", s.checkMemberGroups)
+	s.route("GET /v1.0/groups/{id}/transitiveMembers", "GroupMember.Read.All", s.listMembers)
+	s.route("GET /v1.0/identity/conditionalAccess/namedLocations", readPolicies, s.listNamedLocations)
+	s.route("GET /v1.0/auditLogs/signIns", "AuditLog.Read.All", s.listSignIns)
 	s.route("GET /v1.0/roleManagement/directory/roleAssignments", "RoleManagement.Read.Directory", s.listRoleAssignments)
 	s.route("GET /{tenant}/v2.0/.well-known/openid-configuration", "", s.describeLogin)
 	s.route("POST /{tenant}/oauth2/v2.0/token", "", s.issueToken)

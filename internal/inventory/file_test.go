@@ -12,6 +12,8 @@ import (
 	"strings"
 	"testing"
 
+	"terraform-provider-entra/internal/exportfile"
+
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
@@ -157,16 +159,17 @@ func TestRefusedFiles(t *testing.T) {
 func TestLimits(t *testing.T) {
 	many := strings.Repeat(device1, 5000)
 	for _, c := range []struct {
-		limit         limits
+		fileBytes     int64
+		records       int
 		content, want string
 	}{
-		{limits{1000, 1 << 20, 9999}, many, "larger than"},
-		{limits{100_000, 1 << 20, 9999}, gzipped(many), "larger than"},
-		{limits{100_000, 1 << 20, 9999}, zipped("a", many), "larger than"},
-		{limits{1 << 30, 1 << 20, 4999}, many, "more than 4999 records"},
+		{1000, 9999, many, "larger than"},
+		{100_000, 9999, gzipped(many), "larger than"},
+		{100_000, 9999, zipped("a", many), "larger than"},
+		{1 << 30, 4999, many, "more than 4999 records"},
 	} {
-		if _, err := readFile(t.Context(), write(t, c.content), c.limit); err == nil || !strings.Contains(err.Error(), c.want) {
-			t.Errorf("%+v: got %v, want %q", c.limit, err, c.want)
+		if _, err := readFile(t.Context(), write(t, c.content), exportfile.Limits{FileBytes: c.fileBytes, RecordBytes: 1 << 20}, c.records); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("got %v, want %q", err, c.want)
 		}
 	}
 	ctx, cancel := context.WithCancel(t.Context())

@@ -3,6 +3,7 @@ package provider
 import (
 	"bufio"
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -24,7 +25,7 @@ import (
 // These run real Terraform and the installed binary on the system's clock.
 
 func benchWorkspace(b *testing.B, devices int, behaviour graphsim.Behaviour) *workspace {
-	f := &tenantFixture{Server: graphsim.New(graphsim.Config{Seed: 1, Devices: devices})}
+	f := &tenantFixture{Server: graphsim.New(graphsim.Config{Seed: 1, Devices: devices, Users: 2000, SignIns: 100_000})}
 	f.SetBehaviour(behaviour)
 	server := httptest.NewServer(f.Server)
 	b.Cleanup(server.Close)
@@ -198,5 +199,66 @@ func BenchmarkPlanOfAThousandTags(b *testing.B) {
 		b.ReportMetric(seconds(func() { w.settled() }), "plan-s")
 		requests := slices.DeleteFunc(w.Requests(), func(r graphsim.Request) bool { return !strings.Contains(r.Path, "/devices") })
 		b.ReportMetric(float64(len(requests)), "device-requests")
+	}
+}
+
+// writeLog writes 100,000 sign-ins with 30 policy results each. Each further copy has other ids and addresses.
+func (w *workspace) writeLog(copies int) string {
+	for i := range 30 {
+		w.AddOldPolicy(fmt.Sprintf(`{"displayName":"CA%03d: require MFA on some devices","state":"enabled","grantControls":{"operator":"OR","builtInControls":["mfa"]},
+			"conditions":{"users":{"includeGroups":[%q]},"applications":{"includeApplications":[%q]},"devices":{"deviceFilter":{"mode":"exclude","rule":"device.displayName -contains \"%d\""}}}}`,
+			i, []string{graphsim.StaffGroup, graphsim.FinanceGroup}[i%2], []string{"All", graphsim.Exchange, graphsim.Payroll}[i%3], i))
+	}
+	var log bytes.Buffer
+	must(w.t, w.WriteSignIns(&log))
+	name := filepath.Join(w.dir, "log.jsonl")
+	file, err := os.Create(name)
+	must(w.t, err)
+	for i := range copies {
+		text := bytes.ReplaceAll(log.Bytes(), []byte(`},"id":"`), fmt.Appendf(nil, `},"id":"%d`, i))
+		_, err := file.Write(bytes.ReplaceAll(text, []byte("198.51.100."), fmt.Appendf(nil, "10.0.%d.", i)))
+		must(w.t, err)
+	}
+	must(w.t, errors.Join(file.Sync(), file.Close()))
+	return name
+}
+
+// decodeLog is the least that a reader built on encoding/json would do.
+func decodeLog(b *testing.B, name string) {
+	file, err := os.Open(name)
+	must(b, err)
+	defer file.Close()
+	for decoder := json.NewDecoder(file); decoder.More(); {
+		var line struct {
+			Properties struct {
+				ID, CreatedDateTime, UserID, UserPrincipalName, AppID, ResourceID, IPAddress, ClientAppUsed string
+				Status                                                                                      struct{ ErrorCode int }
+				DeviceDetail                                                                                struct{ DeviceID, OperatingSystem string }
+				AppliedConditionalAccessPolicies                                                            []struct{ ID, Result string }
+			}
+		}
+		must(b, decoder.Decode(&line))
+	}
+}
+
+func BenchmarkReplay(b *testing.B) {
+	for _, c := range []struct{ copies, policies int }{{1, 1}, {1, 20}, {10, 1}} {
+		b.Run(fmt.Sprintf("%d00000 sign-ins, %d policies", c.copies, c.policies), func(b *testing.B) {
+			w := benchWorkspace(b, 5000, graphsim.Behaviour{})
+			name := w.writeLog(c.copies)
+			w.configure(fmt.Sprintf("sign_in_log_file = %q", name))
+			w.set("%s", policyConfig{users: `included_groups = ["` + graphsim.StaffGroup + `"]`, control: grant("block"), rule: compliantRule, extra: fmt.Sprint("count = ", c.policies)})
+			plan := func() { w.run("plan").has("by 2,000 users", "Newly blocked") }
+			for b.Loop() {
+				planning := seconds(plan)
+				b.ReportMetric(planning, "plan-s")
+				if c.copies*c.policies == 1 {
+					decoding := seconds(func() { decodeLog(b, name) })
+					b.ReportMetric(decoding, "decode-s")
+					b.ReportMetric(planning/decoding, "ratio")
+				}
+				b.ReportMetric(w.peakMegabytes(plan), "peak-MB")
+			}
+		})
 	}
 }

@@ -147,7 +147,7 @@ func (d *matchesDataSource) evaluate(ctx context.Context, m *matchesModel, filte
 			baseline = nil
 		}
 	}
-	fleet, err := d.source.fleet(ctx, m.InventoryFile.ValueString())
+	fleet, err := d.source.Fleet(ctx, m.InventoryFile.ValueString())
 	if err != nil {
 		addError(&diags, "Cannot read the devices", err)
 		return diags

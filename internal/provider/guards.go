@@ -17,11 +17,12 @@ import (
 
 // guardsModel is part of both resources that carry a filter.
 type guardsModel struct {
-	ProtectedDeviceIDs types.Set   `tfsdk:"protected_device_ids"`
-	MaxNewlyInScope    types.Int64 `tfsdk:"max_newly_in_scope"`
-	MaxNewlyOutOfScope types.Int64 `tfsdk:"max_newly_out_of_scope"`
-	AllowLockout       types.Bool  `tfsdk:"allow_lockout"`
-	IgnoreFindings     types.Set   `tfsdk:"ignore_findings"`
+	ProtectedDeviceIDs   types.Set   `tfsdk:"protected_device_ids"`
+	MaxNewlyInScope      types.Int64 `tfsdk:"max_newly_in_scope"`
+	MaxNewlyOutOfScope   types.Int64 `tfsdk:"max_newly_out_of_scope"`
+	MaxNewlyBlockedUsers types.Int64 `tfsdk:"max_newly_blocked_users"`
+	AllowLockout         types.Bool  `tfsdk:"allow_lockout"`
+	IgnoreFindings       types.Set   `tfsdk:"ignore_findings"`
 }
 
 const allowLockoutDoc = "Unless this is `true`, a write of this resource is refused if after it no Global Administrator could reach the admin portals, " +
@@ -37,10 +38,11 @@ func withGuards(attributes map[string]schema.Attribute) map[string]schema.Attrib
 			MarkdownDescription: "A [guard](../guides/previews-and-guards.md): a change is refused if it would put one of these deviceIds in scope, or might, " +
 				"whether through the filter, an enabling or a tag.",
 		},
-		"max_newly_in_scope":     limit("A guard: a change is refused if more devices than this would enter scope. When a policy becomes enabled, every device in scope enters."),
-		"max_newly_out_of_scope": limit("A guard: a change is refused if more devices than this would leave the scope of a policy that stays enabled, through the filter or through tags."),
-		"allow_lockout":          schema.BoolAttribute{Optional: true, Computed: true, Default: booldefault.StaticBool(false), MarkdownDescription: allowLockoutDoc},
-		"ignore_findings":        schema.SetAttribute{Optional: true, ElementType: types.StringType, MarkdownDescription: ignoreFindingsDoc, Validators: ignoreFindingsValidators()},
+		"max_newly_in_scope":      limit("A guard: a change is refused if more devices than this would enter scope. When a policy becomes enabled, every device in scope enters."),
+		"max_newly_out_of_scope":  limit("A guard: a change is refused if more devices than this would leave the scope of a policy that stays enabled, through the filter or through tags."),
+		"max_newly_blocked_users": limit("A guard: a change is refused if [replaying sign-ins](../guides/replay.md) finds more users than this who would, or might, be blocked by it while the policy is enabled."),
+		"allow_lockout":           schema.BoolAttribute{Optional: true, Computed: true, Default: booldefault.StaticBool(false), MarkdownDescription: allowLockoutDoc},
+		"ignore_findings":         schema.SetAttribute{Optional: true, ElementType: types.StringType, MarkdownDescription: ignoreFindingsDoc, Validators: ignoreFindingsValidators()},
 	})
 	return attributes
 }
@@ -60,10 +62,11 @@ func (g guardsModel) protected() (ids []string) {
 // since returns the guards of a resource that had the prior ones.
 func (g guardsModel) since(prior guardsModel) review.Guards {
 	guards := review.Guards{
-		ProtectedDeviceIDs: g.protected(),
-		MaxNewlyInScope:    knownLimit(g.MaxNewlyInScope),
-		MaxNewlyOutOfScope: knownLimit(g.MaxNewlyOutOfScope),
-		AllowLockout:       mayBeTrue(g.AllowLockout),
+		ProtectedDeviceIDs:   g.protected(),
+		MaxNewlyInScope:      knownLimit(g.MaxNewlyInScope),
+		MaxNewlyOutOfScope:   knownLimit(g.MaxNewlyOutOfScope),
+		MaxNewlyBlockedUsers: knownLimit(g.MaxNewlyBlockedUsers),
+		AllowLockout:         mayBeTrue(g.AllowLockout),
 	}
 	before := prior.protected()
 	for _, id := range guards.ProtectedDeviceIDs {

@@ -48,7 +48,7 @@ func TestMain(m *testing.M) {
 	address = regexp.MustCompile(`const address = "(.*)"`).FindStringSubmatch(string(source))[1]
 
 	// No test may pick up the developer's own tenant.
-	inherited := regexp.MustCompile(`^(TF_|ENTRA_INVENTORY)`)
+	inherited := regexp.MustCompile(`^(TF_|ENTRA_INVENTORY|ENTRA_SIGN_IN)`)
 	if !*live {
 		inherited = regexp.MustCompile(`^(TF|ARM|ENTRA|AZURE|ACTIONS_ID|SYSTEM|IDENTITY|MSI)_`)
 	}
@@ -93,7 +93,7 @@ func newTenantFixture(t testing.TB) *tenantFixture { return newTenantFixtureOf(t
 
 func newTenantFixtureOf(t testing.TB, devices int) *tenantFixture {
 	f := &tenantFixture{clock: &clock.Fake{}}
-	f.Server = graphsim.New(graphsim.Config{Seed: 1, Devices: devices, Clock: f.clock})
+	f.Server = graphsim.New(graphsim.Config{Seed: 1, Devices: devices, Users: 100, SignIns: 2000, Clock: f.clock})
 	server := httptest.NewServer(f.Server)
 	t.Cleanup(server.Close)
 	f.url = server.URL

@@ -7,6 +7,11 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/hashicorp/terraform-plugin-framework-validators/int64validator"
+
+	"terraform-provider-entra/internal/graph"
+	"terraform-provider-entra/internal/source"
+
 	"terraform-provider-entra/internal/auth"
 	"terraform-provider-entra/internal/review"
 
@@ -24,8 +29,7 @@ import (
 
 type settings struct {
 	auth.Settings
-	inventoryFile    string
-	inventoryUnknown bool
+	source.Options
 	preview          bool
 	protectedSignIns []review.ProtectedSignIn
 }
@@ -65,15 +69,26 @@ func (s *settings) arguments() []argument {
 		{name: "metadata_host", text: &s.MetadataHost, variables: "ARM_METADATA_HOSTNAME", doc: "A host that lists a cloud's endpoints, in place of `environment`."},
 		{name: "access_token", text: &s.AccessToken, variables: "ENTRA_ACCESS_TOKEN", secret: true, doc: "A ready bearer token for Graph. It wins over every other credential and is not renewed."},
 		{name: "graph_endpoint", text: &s.GraphEndpoint, variables: "ENTRA_GRAPH_ENDPOINT", check: auth.CheckEndpoint, doc: "The origin of Graph, without `/v1.0`. HTTPS, or HTTP on loopback."},
-		{name: "inventory_file", text: &s.inventoryFile, variables: "ENTRA_INVENTORY_FILE", doc: "An export of the devices, which previews and guards read instead of Graph."},
+		{name: "inventory_file", text: &s.InventoryFile, variables: "ENTRA_INVENTORY_FILE", doc: "An export of the devices, which previews and guards read instead of Graph."},
+		{name: "sign_in_log_file", text: &s.SignInLogFile, variables: "ENTRA_SIGN_IN_LOG_FILE", doc: "An export of the sign-in log, or a folder of them, which plans [replay](guides/replay.md) to say who a change would block."},
 		{name: "preview", flag: &s.preview, doc: "Whether plans preview a change to a filter or a tag. `false` skips the device listing unless a guard needs it. Default `true`."},
 	}
+}
+
+const signInLogDaysName = "sign_in_log_days"
+
+var signInLogDaysAttribute = schema.Int64Attribute{
+	Optional: true,
+	Validators: []validator.Int64{
+		int64validator.Between(1, graph.MostSignInDays), int64validator.ConflictsWith(path.MatchRoot("sign_in_log_file")),
+	},
+	MarkdownDescription: "Replay this many days of sign-ins from Graph, in place of `sign_in_log_file`. That is slow, and needs `AuditLog.Read.All`.",
 }
 
 func (*entraProvider) Schema(_ context.Context, _ provider.SchemaRequest, resp *provider.SchemaResponse) {
 	resp.Schema = schema.Schema{
 		MarkdownDescription: "Checks Microsoft Entra Conditional Access device filters at plan, previews the devices they touch, and applies them through Microsoft Graph.",
-		Attributes:          map[string]schema.Attribute{protectedSignInsName: protectedSignInsAttribute},
+		Attributes:          map[string]schema.Attribute{protectedSignInsName: protectedSignInsAttribute, signInLogDaysName: signInLogDaysAttribute},
 	}
 	for _, a := range new(settings).arguments() {
 		if a.variables != "" {
@@ -126,8 +141,10 @@ func (s *settings) read(ctx context.Context, config tfsdk.Config) (diags diag.Di
 		}
 		variable, inherited := a.fromEnvironment()
 		switch {
-		case text.IsUnknown() && a.text == &s.inventoryFile:
-			s.inventoryUnknown = true
+		case text.IsUnknown() && a.text == &s.InventoryFile:
+			s.InventoryUnknown = true
+		case text.IsUnknown() && a.text == &s.SignInLogFile:
+			s.SignInLogUnknown = true
 		case flag.IsUnknown() && a.flag == &s.preview:
 		case text.IsUnknown() || flag.IsUnknown():
 			s.Unknown = a.name
@@ -144,6 +161,12 @@ func (s *settings) read(ctx context.Context, config tfsdk.Config) (diags diag.Di
 				diags.AddError("Invalid "+variable, fmt.Sprintf(`%s is "%s"; set it to true or false.`, variable, prose.Shorten(inherited, 10)))
 			}
 		}
+	}
+
+	var days types.Int64
+	diags.Append(config.GetAttribute(ctx, path.Root(signInLogDaysName), &days)...)
+	if !days.IsNull() { // it wins over a file that only the environment names
+		s.SignInLogFile, s.SignInLogDays, s.SignInLogUnknown = "", int(days.ValueInt64()), days.IsUnknown()
 	}
 	return diags
 }

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"terraform-provider-entra/internal/source"
+
 	"github.com/hashicorp/terraform-plugin-framework/datasource"
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
@@ -23,7 +25,7 @@ import (
 type tenant struct {
 	settings settings
 	client   *graph.Client
-	source   *source
+	source   *source.Tenant
 	gate     *review.Gate
 	ledger   *ledger
 
@@ -59,16 +61,16 @@ type tagNotes struct {
 
 func newTenant(s settings, options graph.Options) *tenant {
 	t := &tenant{settings: s, client: graph.New(s.Settings, options), ledger: newLedger()}
-	t.source = &source{client: t.client, file: s.inventoryFile, fileUnknown: s.inventoryUnknown}
+	t.source = source.New(t.client, s.Options)
 	t.gate = review.NewGate(t.source, review.Options{
-		Preview: s.preview, ProtectedSignIns: s.protectedSignIns, Clock: cmp.Or[clock.Clock](options.Clock, clock.System{}),
+		Preview: s.preview, Replay: s.HasSignInLog(), ProtectedSignIns: s.protectedSignIns, Clock: cmp.Or[clock.Clock](options.Clock, clock.System{}),
 	})
 	return t
 }
 
 // mayPlanOffline reports whether a plan is expected to go on without signing in.
 func (t *tenant) mayPlanOffline() bool {
-	return t.settings.inventoryFile != "" || t.settings.Unknown != ""
+	return t.settings.InventoryFile != "" || t.settings.Unknown != ""
 }
 
 // missing reports that a resource's target does not exist. If the refresh has just

@@ -172,8 +172,8 @@ func (r deviceRead) proves(scope *impact.Filter) error {
 
 // controlRules say what the two device controls ask for.
 var controlRules = map[string]*impact.Filter{
-	"compliantDevice":    impact.StoredFilter("include", "device.isCompliant -eq True"),
-	"domainJoinedDevice": impact.StoredFilter("include", `device.trustType -eq "ServerAD"`),
+	"compliantDevice":    impact.Compliant,
+	"domainJoinedDevice": impact.HybridJoined,
 }
 
 // asFarAsProved marks as unread whatever the source cannot judge, so that a

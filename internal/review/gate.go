@@ -6,6 +6,9 @@ import (
 	"context"
 	"sync"
 
+	"terraform-provider-entra/internal/impact"
+	"terraform-provider-entra/internal/signinlog"
+
 	"golang.org/x/sync/semaphore"
 
 	"terraform-provider-entra/internal/clock"
@@ -28,11 +31,17 @@ type Tenant interface {
 	Device(ctx context.Context, deviceID string, fresh bool) (*devicefilter.Device, error)
 	// Memberships returns those of the groups and roles that the user has.
 	Memberships(ctx context.Context, userID string, groupIDs, roleIDs []string) (groups, roles []string, err error)
+
+	// SignIns is called only with Options.Replay, and gives the same log every time.
+	SignIns(ctx context.Context) (*signinlog.Log, error)
+	impact.Directory
 }
 
 // Options are the settings that hold for the whole tenant.
 type Options struct {
-	Preview          bool
+	Preview bool
+	// Replay is true if there is a sign-in log.
+	Replay           bool
 	ProtectedSignIns []ProtectedSignIn
 	Clock            clock.Clock
 }

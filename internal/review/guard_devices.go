@@ -36,6 +36,7 @@ func (j *judgement) guardDevices(c scopeChange) {
 	}
 	j.guardProtected(c)
 	j.guardLimits(c)
+	j.guardBlockedUsers(c)
 }
 
 func (j *judgement) cannotCheckScope(c scopeChange, guard string, why error) {
@@ -128,9 +129,9 @@ func (c scopeChange) judgeProtected(id string, read deviceRead, cleanSlate bool,
 	d := c.now.device(read.Device)
 	now := to.Covers(d)
 	switch {
-	case hasUnknownTag(to, d) && c.judgedAgain:
+	case to.HasUnknownTag(d) && c.judgedAgain:
 		return "", false
-	case hasUnknownTag(to, d):
+	case to.HasUnknownTag(d):
 		now, problem = access.Unknown, " might be in scope: a tag of it, or the device that the tag is for, is not known until apply. "+applyItFirst
 	case now == access.No && mightEnter(to, d, unplaced(c.retagged)):
 		now, problem = access.Unknown, " might be in scope: the plan tags a device that is not known until apply, which could be this one. "+applyItFirst

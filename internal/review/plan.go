@@ -122,7 +122,7 @@ func (j *judgement) judgePassage(s standingGuards, live, passage view, retagged 
 	}
 	guards := Guards{ProtectedDeviceIDs: s.guards.ProtectedDeviceIDs}
 	if t.enables() {
-		guards.MaxNewlyInScope = s.guards.MaxNewlyInScope
+		guards.MaxNewlyInScope, guards.MaxNewlyBlockedUsers = s.guards.MaxNewlyInScope, s.guards.MaxNewlyBlockedUsers
 	}
 	j.guardDevices(scopeChange{transition: t, was: live, now: passage, retagged: retagged, guards: guards, advice: advice, quiet: true})
 }

@@ -36,7 +36,7 @@ func (s Step) needsTheTenant() bool {
 	if s.After == nil || t.disables() {
 		return false
 	}
-	return s.Before == nil || s.Unknown != nil || t.filterChanges() || t.enables() || t.gains() != nil || s.Guards.watchDevices()
+	return s.Before == nil || s.Unknown != nil || t.filterChanges() || t.enables() || t.gains() != nil || s.Guards.areSet()
 }
 
 // PlanPolicy reviews a step against the tenant and the rest of the plan so far.
@@ -50,7 +50,7 @@ func (j *judgement) planPolicy(s Step) {
 		j.locked(func() { j.planned = j.planned.plus(layer{edits: []edit{{id: s.Replaces, deletes: true}}}) })
 	}
 	live, unread := view{tags: j.knownTags()}, error(nil)
-	if s.needsTheTenant() {
+	if s.needsTheTenant() || j.options.Replay && (transition{s.Before, s.After}).movesSignIns() {
 		live, unread = j.live()
 	}
 	if s.Before != nil && live.find(s.Before.ID) == nil {
@@ -82,13 +82,13 @@ func (j *judgement) planPolicy(s Step) {
 	if j.mayTakeAccess(t) && (unread == nil || j.withoutOtherPolicies(unread)) {
 		j.planTenant(o, policyChange(s, t))
 	}
-	if s.Guards.watchDevices() && !s.Destroys && !j.Refused() {
+	if s.Guards.areSet() && !s.Destroys && !j.Refused() {
 		j.locked(func() { j.standing = append(j.standing, own) })
 	}
 }
 
 func (j *judgement) planOwnGuards(own standingGuards, o outlook, t transition) {
-	if !own.guards.watchDevices() {
+	if !own.guards.areSet() {
 		return
 	}
 	// What this resource depends on is written before it is.

@@ -35,9 +35,19 @@ func (g *Gate) PlanUnknownPolicy() Report {
 }
 
 func (j *judgement) previewPolicy(s Step, t transition, o outlook) {
+	j.preview(t.title(), j.previewDevices(s, t, o), j.replayPolicy(s, t, o))
+}
+
+// preview leaves out the paragraphs that are "", and says nothing if all are.
+func (j *judgement) preview(title string, paragraphs ...string) {
+	if paragraphs = slices.DeleteFunc(paragraphs, func(p string) bool { return p == "" }); len(paragraphs) > 0 {
+		j.warn(previewSummary(title), strings.Join(paragraphs, "\n\n"))
+	}
+}
+
+func (j *judgement) previewDevices(s Step, t transition, o outlook) string {
 	if slices.ContainsFunc(s.Unknown, func(path string) bool { return policy.Overlaps(path, "conditions.devices") }) {
-		j.warn(previewSummary(t.title()), notKnownYet("The filter"))
-		return
+		return notKnownYet("The filter")
 	}
 
 	var notes []string
@@ -53,18 +63,17 @@ func (j *judgement) previewPolicy(s Step, t transition, o outlook) {
 	switch {
 	case t.filterChanges() || hasFilter && (t.enables() || mayEnable || gains != nil):
 	case gains != nil && t.after.CanBlock() && j.options.Preview:
-		j.warn(previewSummary(t.title()), indented(append([]string{"In scope: every device, registered or not, as the policy has no device filter"}, notes...)))
-		return
+		return indented(append([]string{"In scope: every device, registered or not, as the policy has no device filter"}, notes...))
 	default:
-		return
+		return ""
 	}
 
 	if hasFilter {
 		// The other findings have come from validation, which does not see the policy.
 		j.RuleFindings = slices.DeleteFunc(t.after.FilterFindings(s.Ignore), func(f devicefilter.Finding) bool { return f.Code != devicefilter.CodeUnregisteredNotBlocked })
 	}
-	if !j.options.Preview && !s.Guards.watchDevices() {
-		return
+	if !j.options.Preview && !s.Guards.areSet() {
+		return ""
 	}
 
 	from, to := t.sides()
@@ -76,11 +85,10 @@ func (j *judgement) previewPolicy(s Step, t transition, o outlook) {
 	}
 	moves, err := j.measureForPreview(o, from, to)
 	if err != nil {
-		j.warn(previewSummary(t.title()), "There is no preview. "+prose.Sentence(err))
-		return
+		return "There is no preview. " + prose.Sentence(err)
 	}
-	j.warn(previewSummary(t.title()), moves.Preview(j.options.Clock.Now(), notes...))
 	j.RuleFindings = append(j.RuleFindings, moves.Findings(s.Ignore)...)
+	return moves.Preview(j.options.Clock.Now(), notes...)
 }
 
 func (j *judgement) measureForPreview(o outlook, from, to *impact.Filter) (*impact.Change, error) {
@@ -122,14 +130,14 @@ func (j *judgement) previewTags(s TagStep, testing []*policy.Policy, o outlook) 
 		lines = append(lines, fmt.Sprintf("%s: %s", transition{after: p}.title(), moveOf(scopeOf(p), read, was, now)))
 	}
 	slices.Sort(lines)
-	j.warn(summary, "  "+strings.Join(lines, "\n  ")+"\n\nIn scope means that the policy applies to the device.")
+	j.preview("the tags of "+s.name(), block(lines), "In scope means that the policy applies to the device.", j.replayTags(testing, o))
 }
 
 func moveOf(scope *impact.Filter, read deviceRead, was, now *devicefilter.Device) string {
 	if err := read.proves(scope); err != nil {
 		return "not known, as " + err.Error()
 	}
-	if hasUnknownTag(scope, now) {
+	if scope.HasUnknownTag(now) {
 		return "not known until apply"
 	}
 	before, after := scope.Covers(was), scope.Covers(now)

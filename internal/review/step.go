@@ -32,11 +32,12 @@ type Guards struct {
 	// NewlyProtected are those among them that were not protected before.
 	NewlyProtected                      []string
 	MaxNewlyInScope, MaxNewlyOutOfScope *int64
+	MaxNewlyBlockedUsers                *int64
 	AllowLockout                        bool
 }
 
-func (g Guards) watchDevices() bool {
-	return g.ProtectedDeviceIDs != nil || g.MaxNewlyInScope != nil || g.MaxNewlyOutOfScope != nil
+func (g Guards) areSet() bool {
+	return g.ProtectedDeviceIDs != nil || g.MaxNewlyInScope != nil || g.MaxNewlyOutOfScope != nil || g.MaxNewlyBlockedUsers != nil
 }
 
 // FilterChanges reports whether the device filter is written.
@@ -57,10 +58,7 @@ func scopeOf(p *policy.Policy) *impact.Filter {
 	if p == nil {
 		return nil
 	}
-	if f := p.DeviceFilter(); f != nil {
-		return impact.StoredFilter(f.Mode, f.Rule)
-	}
-	return &impact.Filter{}
+	return impact.FilterOf(p)
 }
 
 func enforced(p *policy.Policy) bool { return p != nil && p.Enforced() }

@@ -15,7 +15,7 @@ import (
 // its guards must allow, in the plan, for whatever an unknown tag may turn out to be.
 
 // UnknownTag stands for a tag's value that is not known until apply.
-const UnknownTag = "\x00not known until apply"
+const UnknownTag = impact.UnknownTag
 
 // someDevice starts the stand-in for a deviceId that is not known until apply.
 const someDevice = "some device "
@@ -40,16 +40,6 @@ func unplaced(tags inventory.Tags) inventory.Tags {
 	return found
 }
 
-// hasUnknownTag reports whether the scope tests a tag of the device whose value is not known yet.
-func hasUnknownTag(scope *impact.Filter, d *devicefilter.Device) bool {
-	for a := devicefilter.ExtensionAttribute1; a < devicefilter.AttributeCount; a++ {
-		if d.Get(a) == UnknownTag && scope.Tests(a) {
-			return true
-		}
-	}
-	return false
-}
-
 // mightEnter reports whether the tags of one unknown device could bring this one nearer to the scope.
 func mightEnter(scope *impact.Filter, d *devicefilter.Device, unplaced inventory.Tags) bool {
 	asEach := map[string]*devicefilter.Device{}
@@ -60,7 +50,7 @@ func mightEnter(scope *impact.Filter, d *devicefilter.Device, unplaced inventory
 		asEach[tag.DeviceID].Set(tag.Attribute, value)
 	}
 	return slices.ContainsFunc(slices.Collect(maps.Values(asEach)), func(retagged *devicefilter.Device) bool {
-		return hasUnknownTag(scope, retagged) || scope.Covers(retagged) > scope.Covers(d)
+		return scope.HasUnknownTag(retagged) || scope.Covers(retagged) > scope.Covers(d)
 	})
 }
 

@@ -103,7 +103,7 @@ func (p *Pass) policy(j *judgement, s Step) Report {
 	p.gate.unplanPolicy(id, s)
 	t := transition{s.Before, s.After}
 	risky := p.gate.mayTakeAccess(t)
-	guarded := s.After != nil && s.Guards.watchDevices() && (t.filterChanges() || t.enables() || t.gains() != nil)
+	guarded := s.After != nil && s.Guards.areSet() && (t.filterChanges() || t.enables() || t.gains() != nil)
 	if !risky && !guarded {
 		// Until it is confirmed, the others take it not to have happened, which is the safe side.
 		return j.Report

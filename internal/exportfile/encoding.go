@@ -1,8 +1,9 @@
-package inventory
+package exportfile
 
 import (
 	"bufio"
 	"bytes"
+	"encoding/binary"
 	"fmt"
 	"io"
 	"unicode/utf8"
@@ -49,11 +50,8 @@ type utf8OrWindows struct {
 func (t *utf8OrWindows) Transform(dst, src []byte, atEOF bool) (nDst, nSrc int, err error) {
 	defer func() { t.newlines += bytes.Count(src[:nSrc], []byte("\n")) }()
 	for nSrc < len(src) {
-		ascii := nSrc
-		for ascii < len(src) && src[ascii] < utf8.RuneSelf {
-			ascii++
-		}
-		n := copy(dst[nDst:], src[nSrc:ascii])
+		fitting := src[nSrc:min(len(src), nSrc+len(dst)-nDst)]
+		n := copy(dst[nDst:], fitting[:asciiPrefix(fitting)])
 		if n > 0 {
 			t.run = 0
 		}
@@ -81,4 +79,16 @@ func (t *utf8OrWindows) Transform(dst, src []byte, atEOF bool) (nDst, nSrc int, 
 		}
 	}
 	return nDst, nSrc, nil
+}
+
+// asciiPrefix returns how many bytes at the start are ASCII, looking at eight at a time.
+func asciiPrefix(text []byte) (n int) {
+	const highBits = 0x8080808080808080
+	for n+8 <= len(text) && binary.LittleEndian.Uint64(text[n:])&highBits == 0 {
+		n += 8
+	}
+	for n < len(text) && text[n] < utf8.RuneSelf {
+		n++
+	}
+	return n
 }

@@ -1,0 +1,116 @@
+package graph
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+
+	abstractions "github.com/microsoft/kiota-abstractions-go"
+
+	"terraform-provider-entra/internal/lock"
+	"terraform-provider-entra/internal/policy"
+)
+
+const readMembers = "GroupMember.Read.All"
+
+// directoryMemory holds what replays read, failures included, for the life of the process.
+type directoryMemory struct {
+	members   readOnce[map[string]bool]
+	holders   readOnce[[]string]
+	locations readOnce[[]policy.NamedLocation]
+}
+
+type readOnce[T any] struct {
+	turn     lock.Mutex
+	values   map[string]T
+	failures map[string]error
+}
+
+func (r *readOnce[T]) of(ctx context.Context, key string, read func() (T, error)) (value T, err error) {
+	if err := r.turn.Acquire(ctx); err != nil {
+		return value, err
+	}
+	defer r.turn.Release()
+	if value, ok := r.values[key]; ok {
+		return value, r.failures[key]
+	}
+	if r.values == nil {
+		r.values, r.failures = map[string]T{}, map[string]error{}
+	}
+	value, err = read()
+	if ctx.Err() == nil { // one caller's timeout is not the others'
+		r.values[key], r.failures[key] = value, err
+	}
+	return value, err
+}
+
+// listAll returns every element of a listing, or an error.
+func listAll[T any](ctx context.Context, c *Client, template call, path string, query url.Values, idOf func(T) string) (map[string]T, error) {
+	all := map[string]T{}
+	var growth progress
+	request := func(link string) (*abstractions.RequestInformation, error) {
+		return c.directoryRequest(ctx, path, query, link)
+	}
+	return all, c.eachPage(ctx, template, request, func(body []byte) error {
+		var page struct{ Value []T }
+		if err := json.Unmarshal(body, &page); err != nil {
+			return err
+		}
+		for _, element := range page.Value {
+			all[strings.ToLower(idOf(element))] = element
+		}
+		return growth.reached(len(all))
+	})
+}
+
+// GroupMembers follows nested groups. What is no group has no members.
+func (c *Client) GroupMembers(ctx context.Context, groupID string) (map[string]bool, error) {
+	return c.directory.members.of(ctx, groupID, func() (map[string]bool, error) {
+		type member struct{ ID string }
+		found, err := listAll(ctx, c, call{permission: readMembers}, "/groups/"+url.PathEscape(groupID)+"/transitiveMembers",
+			url.Values{"$select": {"id"}, "$top": {"999"}}, func(m member) string { return m.ID })
+		if err != nil && (!hasStatus(err, http.StatusNotFound) || len(found) > 0) {
+			return nil, fmt.Errorf("cannot read the members of group %s: %w", groupID, err)
+		}
+		members := make(map[string]bool, len(found))
+		for id := range found {
+			members[id] = true
+		}
+		return members, nil
+	})
+}
+
+// RoleHolders returns the users and groups that have a role now, and for the whole tenant.
+func (c *Client) RoleHolders(ctx context.Context, roleID string) ([]string, error) {
+	return c.directory.holders.of(ctx, roleID, func() (holders []string, err error) {
+		type assignment struct{ PrincipalID, DirectoryScopeID string }
+		found, err := listAll(ctx, c, call{permission: readRoles}, "/roleManagement/directory/roleAssignments",
+			url.Values{"$filter": {"roleDefinitionId eq '" + roleID + "'"}}, func(a assignment) string { return a.PrincipalID + a.DirectoryScopeID })
+		if err != nil {
+			return nil, fmt.Errorf("cannot read who has role %s: %w", roleID, err)
+		}
+		for _, a := range found {
+			if a.DirectoryScopeID == "/" {
+				holders = append(holders, strings.ToLower(a.PrincipalID))
+			}
+		}
+		return holders, nil
+	})
+}
+
+// NamedLocations returns them in no order.
+func (c *Client) NamedLocations(ctx context.Context) ([]policy.NamedLocation, error) {
+	return c.directory.locations.of(ctx, "", func() ([]policy.NamedLocation, error) {
+		found, err := listAll(ctx, c, call{permission: readPolicies, paced: true}, "/identity/conditionalAccess/namedLocations", nil,
+			func(l policy.NamedLocation) string { return l.ID })
+		if err != nil {
+			return nil, fmt.Errorf("cannot read the named locations: %w", err)
+		}
+		return slices.Collect(maps.Values(found)), nil
+	})
+}

@@ -1,0 +1,106 @@
+package graph
+
+import (
+	"context"
+	"fmt"
+	"net/url"
+	"time"
+
+	"github.com/hashicorp/terraform-plugin-log/tflog"
+	abstractions "github.com/microsoft/kiota-abstractions-go"
+
+	"terraform-provider-entra/internal/clock"
+	"terraform-provider-entra/internal/lock"
+	"terraform-provider-entra/internal/signinlog"
+)
+
+const (
+	readSignIns = "AuditLog.Read.All"
+	// MostSignInDays is how long Entra keeps sign-ins.
+	MostSignInDays = 30
+
+	// A wide range of time is what makes Graph time out, so one that does is halved.
+	widestWindow    = 24 * time.Hour
+	narrowestWindow = 20 * time.Minute
+
+	// Graph's limit for sign-ins, with room for jitter.
+	signInRequests = 5
+	signInPeriod   = 10200 * time.Millisecond
+)
+
+// slidingLimit keeps to the limit for sign-ins.
+type slidingLimit struct {
+	turn lock.Mutex
+	sent []time.Time // the latest requests
+}
+
+func (l *slidingLimit) wait(ctx context.Context, c clock.Clock) error {
+	if err := l.turn.Acquire(ctx); err != nil {
+		return err
+	}
+	defer l.turn.Release()
+	if len(l.sent) == signInRequests {
+		if err := c.Sleep(ctx, l.sent[0].Add(signInPeriod).Sub(c.Now())); err != nil {
+			return err
+		}
+		l.sent = l.sent[1:]
+	}
+	l.sent = append(l.sent, c.Now())
+	return nil
+}
+
+// ListSignIns returns the interactive sign-ins of the last days, or an error, never a part.
+func (c *Client) ListSignIns(ctx context.Context, days int) (*signinlog.Log, error) {
+	b, now := signinlog.NewBuilder(""), c.clock.Now()
+	err := c.EachSignInPage(ctx, now.AddDate(0, 0, -days), now, b.AddPage, func(reached time.Time) error {
+		tflog.Info(ctx, fmt.Sprintf("Reading sign-ins: %d so far, back to %s", b.Len(), reached.Format(time.RFC3339)))
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	log := b.Finish()
+	log.Notes = append(log.Notes, "Graph gives interactive sign-ins only, so an app that renews its token unseen is not counted")
+	return log, nil
+}
+
+// EachSignInPage goes back in time, a window at a time, and calls reached once a window is whole. Sign-ins may come twice.
+func (c *Client) EachSignInPage(ctx context.Context, from, to time.Time, visit func(page []byte) error, reached func(time.Time) error) error {
+	from, to = from.UTC().Truncate(time.Second), to.UTC().Truncate(time.Second)
+	for width := widestWindow; to.After(from); {
+		start := to.Add(-min(width, to.Sub(from))).Truncate(time.Second)
+		canNarrow := width/2 >= narrowestWindow
+		err := c.readSignInWindow(ctx, start, to, canNarrow, visit)
+		if isTimeout(err) && canNarrow && ctx.Err() == nil {
+			width /= 2
+			continue
+		}
+		if err != nil {
+			return fmt.Errorf("cannot read the sign-ins from Graph: %w", err)
+		}
+		if err := reached(start); err != nil {
+			return err
+		}
+		to = start
+	}
+	return nil
+}
+
+// maxWindowPages ends a loop whose links all differ. It allows for ten million sign-ins in a day.
+const maxWindowPages = 10_000
+
+func (c *Client) readSignInWindow(ctx context.Context, from, to time.Time, impatient bool, visit func([]byte) error) error {
+	query := url.Values{"$top": {"1000"}, "$filter": {"createdDateTime ge " + from.Format(time.RFC3339) + " and createdDateTime le " + to.Format(time.RFC3339)}}
+	pages := 0
+	request := func(link string) (*abstractions.RequestInformation, error) {
+		if pages++; pages > maxWindowPages {
+			return nil, errLoop
+		}
+		request, err := c.directoryRequest(ctx, "/auditLogs/signIns", query, link)
+		if err == nil {
+			request.Headers.Add("Prefer", "include-unknown-enum-members") // or report-only results are hidden
+		}
+		return request, err
+	}
+	return c.eachPage(ctx, call{permission: readSignIns, limit: &c.signInPace, impatient: impatient}, request, visit)
+}

@@ -1,0 +1,135 @@
+package impact
+
+import (
+	"fmt"
+
+	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/prose"
+	"terraform-provider-entra/internal/signinlog"
+)
+
+// selfCheck holds our verdicts on today's policy against those that Entra logged.
+type selfCheck struct {
+	policy                      *policy.Policy // nil for a new one
+	sawResult                   bool
+	agreed, compared, undecided int
+	causes                      map[string]int // of the disagreements
+	// votes counts, for each open question, the sign-ins that show the usual reading and the other.
+	votes [len(openQuestions)][2]int
+}
+
+// openQuestions are in the order of readings, after the usual one.
+var openQuestions = [...][2]string{
+	{"a negative operator on an extension attribute that Conditional Access cannot see is true", "a negative operator on an extension attribute that Conditional Access cannot see is false"},
+	{"a null isCompliant does not count as False", "a null isCompliant counts as False"},
+}
+
+func (s *selfCheck) add(j *judge, c signinlog.Case, ours results, logged signinlog.Verdict, n int) {
+	if n == 0 || logged.Result == signinlog.NoResult {
+		return
+	}
+	s.vote(j.device(c.Device), ours, logged, n)
+
+	applies, applied := ours.applies(access.AspectCount).Before(), logged.Result != signinlog.NotApplied
+	if applies == access.Unknown {
+		s.undecided += n
+		return
+	}
+	s.compared += n
+	// A failure says little: the user may have given up on a prompt.
+	blocks, mayBlock := j.demand(c)&^blockedBefore == 0, j.demand(c)&blockedBefore != 0
+	switch {
+	case applied != (applies == access.Yes):
+		s.causes[j.likelyCause(c, ours, logged)] += n
+	case applied && blocks && logged.Result != signinlog.Failed, applied && !mayBlock && !j.mayPrompt(c) && logged.Result == signinlog.Failed:
+		s.causes["the device's compliance or join type may have changed since"] += n
+	default:
+		s.agreed += n
+	}
+}
+
+func (j *judge) mayPrompt(c signinlog.Case) bool {
+	const grantedBefore = 1<<outcomes - 1
+	return j.demand(c)&^grantedBefore != 0
+}
+
+// vote counts a sign-in whose logged result only one reading explains.
+func (s *selfCheck) vote(d *judgedDevice, ours results, logged signinlog.Verdict, n int) {
+	shown := evidence(logged, access.Device)
+	if shown == 0 && ours.applies(access.Device).Before() == access.Yes {
+		shown = access.FailedBefore
+	}
+	if shown == 0 {
+		return
+	}
+	usual, hidden, null, both := d.byReading[0], d.byReading[1], d.byReading[2], d.byReading[3]
+	for question, turnsOnIt := range [...]bool{usual != hidden && usual == null && hidden == both, usual != null && usual == hidden && null == both} {
+		if turnsOnIt && shown.Before() == usual {
+			s.votes[question][0] += n
+		} else if turnsOnIt {
+			s.votes[question][1] += n
+		}
+	}
+}
+
+func (j *judge) likelyCause(c signinlog.Case, ours results, logged signinlog.Verdict) string {
+	if j.log.Clients[c.Client].App == "exchangeActiveSync" {
+		return "Entra's log can be wrong for Exchange ActiveSync"
+	}
+	groups, roles := j.comparison.Memberships()
+	suspects := []struct {
+		aspect    access.Aspect
+		couldMove bool
+		cause     string
+	}{
+		{access.Device, !j.device(c.Device).isConstant, "the device may have changed since"},
+		{access.Users, groups != nil || roles != nil, "the user's groups or roles may have changed since"},
+		{access.Location, j.comparison.Has(access.Location), "a named location may have changed since, or the address is an MFA trusted IP"},
+		{access.Applications, !j.before.Conditions.Applications.CoversAllApplications(), "the sign-in reached other applications than the one that is logged"},
+	}
+	isNamed := false // the log says which condition it was
+	for a := range access.AspectCount {
+		isNamed = isNamed || evidence(logged, a) != 0 && evidence(logged, a)&ours[a] == 0
+	}
+	for _, s := range suspects {
+		shown := evidence(logged, s.aspect)
+		if s.couldMove && (shown != 0 && shown&ours[s.aspect] == 0 || !isNamed) {
+			return s.cause
+		}
+	}
+	return "nothing that is known explains it; please report this"
+}
+
+func (s *selfCheck) lines() (lines []string) {
+	const start = "For today's policy, "
+	switch {
+	case s.policy == nil:
+		return nil
+	case !s.sawResult:
+		return []string{start + "the log has no result of Entra's own to compare with"}
+	case s.policy.Version.IsZero():
+		return []string{start + "Entra's own results are not used, as it is not known when it was last edited"}
+	case s.compared+s.undecided == 0:
+		return []string{start + "Entra's own results are not used, as it was edited after these sign-ins"}
+	}
+
+	lines = append(lines, fmt.Sprintf("%sthis agrees with Entra's own result on %s of %s", start, prose.Number(s.agreed), counted(s.compared, "sign-in")))
+	for _, cause := range mostFirst(s.causes, func(cause string) string { return cause }) {
+		lines = append(lines, fmt.Sprintf("  %s disagree: %s", prose.Number(s.causes[cause]), cause))
+	}
+	if s.undecided > 0 {
+		lines = append(lines, "  "+prose.Number(s.undecided)+" more could not be decided without Entra's result")
+	}
+	for question, votes := range s.votes {
+		switch words := openQuestions[question]; {
+		case votes[0] > 0 && votes[1] > 0:
+			lines = append(lines, fmt.Sprintf("The log does not settle whether %s: it shows that in %s, and the opposite in %s", words[1], counted(votes[1], "sign-in"), prose.Number(votes[0])))
+		case votes[0] > 0:
+			lines = append(lines, fmt.Sprintf("In this tenant, %s (%s)", words[0], counted(votes[0], "sign-in")))
+		case votes[1] > 0:
+			lines = append(lines, fmt.Sprintf("In this tenant, %s (%s)", words[1], counted(votes[1], "sign-in")))
+		}
+	}
+	return lines
+}

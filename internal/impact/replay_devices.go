@@ -1,0 +1,268 @@
+package impact
+
+import (
+	"slices"
+
+	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/inventory"
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/signinlog"
+)
+
+// UnknownTag stands for a tag's value that is not known until apply.
+const UnknownTag = "\x00not known until apply"
+
+// HasUnknownTag reports whether the filter tests a tag of the device whose value is not known yet.
+func (f Filter) HasUnknownTag(d *devicefilter.Device) bool {
+	for a := devicefilter.ExtensionAttribute1; a < devicefilter.AttributeCount; a++ {
+		if d.Get(a) == UnknownTag && f.Tests(a) {
+			return true
+		}
+	}
+	return false
+}
+
+// FilterOf returns a policy's device condition.
+func FilterOf(p *policy.Policy) *Filter {
+	if f := p.DeviceFilter(); f != nil {
+		return StoredFilter(f.Mode, f.Rule)
+	}
+	return &Filter{}
+}
+
+// deviceJudge finds a log's devices in the directory.
+type deviceJudge struct {
+	filters [2]*Filter
+	// readable is false for a filter whose meaning is not known.
+	readable [2]bool
+	// anyDevice is what the filters may make of a device of which nothing is known.
+	anyDevice    access.Pairs
+	needsRecords bool
+	retagged     map[string]bool // by deviceId
+
+	isRead  bool
+	fleet   *inventory.Fleet
+	failure error
+	byIndex memo[uint32, *judgedDevice]
+}
+
+// judgedDevice is what a policy makes of one device.
+type judgedDevice struct {
+	pairs access.Pairs
+	// byReading says whether today's filter covers it, under each of readings.
+	byReading         [len(readings)]access.Truth
+	compliant, hybrid signinlog.Flag
+	// isConstant is true if today's filter must have made the same of it at the time.
+	isConstant bool
+	doubt      string
+}
+
+var readings = [...]devicefilter.Reading{{}, {HiddenNeverMatches: true}, {NullIsNoncompliant: true}, {HiddenNeverMatches: true, NullIsNoncompliant: true}}
+
+func newDeviceJudge(j *judge) deviceJudge {
+	d := deviceJudge{retagged: map[string]bool{}}
+	var blind [2]access.Truth
+	for i, p := range []*policy.Policy{j.before, j.after} {
+		f := FilterOf(p)
+		d.filters[i], d.readable[i], blind[i] = f, f.Evaluable() == nil && p.UnreadAt("conditions.devices") == nil, access.Unknown
+		if f.Rule == nil && d.readable[i] {
+			blind[i] = access.Yes
+		}
+		d.needsRecords = d.needsRecords || f.Rule != nil || p.Grants("compliantDevice") || p.Grants("domainJoinedDevice")
+	}
+
+	d.anyDevice = access.PairsOf(blind[0], blind[1])
+	if !j.comparison.Changed(access.Device) {
+		d.anyDevice &= access.Alike
+	} else if d.readable == [2]bool{true, true} {
+		if d.filters[1].Within(*d.filters[0]) {
+			d.anyDevice &^= access.OnlyAfter
+		}
+		if d.filters[0].Within(*d.filters[1]) {
+			d.anyDevice &^= access.OnlyBefore
+		}
+	}
+
+	for tag, value := range j.NewTags {
+		if old, ok := j.OldTags[tag]; (!ok || old != value) && d.filters[1].Tests(tag.Attribute) {
+			d.retagged[tag.DeviceID] = true
+		}
+	}
+	return d
+}
+
+// mayBeRetagged needs no directory.
+func (d *deviceJudge) mayBeRetagged(logged signinlog.Device) bool {
+	return len(d.retagged) > 0 && (d.retagged[logged.ID] || logged.Identity == signinlog.IdentityUnknown)
+}
+
+func (j *judge) device(index uint32) *judgedDevice {
+	return j.devices.byIndex.of(index, func() *judgedDevice { return j.judgeDevice(j.log.Devices[index]) })
+}
+
+func (j *judge) judgeDevice(logged signinlog.Device) *judgedDevice {
+	d := &j.devices
+	judged := &judgedDevice{pairs: d.anyDevice, compliant: logged.Compliant, hybrid: logged.Hybrid, isConstant: j.before.DeviceFilter() == nil}
+	if d.mayBeRetagged(logged) {
+		judged.pairs = access.PairsOf(access.Unknown, access.Unknown)
+	}
+
+	switch logged.Identity {
+	case signinlog.NoIdentity:
+		judged.isConstant = true
+		d.tryFilters(judged, [2]*devicefilter.Device{}, d.readable)
+	case signinlog.IdentityUnknown:
+		judged.doubt = "the log does not give their device"
+	case signinlog.ForeignDevice:
+		// Whether this tenant trusts the other's claims is not known.
+		judged.compliant, judged.hybrid = unlessTrue(logged.Compliant), unlessTrue(logged.Hybrid)
+		judged.doubt = "their device belongs to another tenant"
+	case signinlog.OwnDevice:
+		if d.needsRecords {
+			j.judgeRecord(judged, logged.ID)
+		}
+	}
+	return judged
+}
+
+func unlessTrue(f signinlog.Flag) signinlog.Flag {
+	if f == signinlog.True {
+		return signinlog.NotKnown
+	}
+	return f
+}
+
+// The rules that the two device controls come to.
+var (
+	Compliant    = StoredFilter("include", "device.isCompliant -eq True")
+	HybridJoined = StoredFilter("include", `device.trustType -eq "ServerAD"`)
+)
+
+func (j *judge) judgeRecord(judged *judgedDevice, id string) {
+	d := &j.devices
+	if !d.isRead {
+		d.isRead = true
+		d.fleet, d.failure = j.Fleet()
+	}
+	if d.failure != nil {
+		judged.doubt = "the devices could not be read"
+		return
+	}
+	row, found := d.fleet.Find(id)
+	switch {
+	case !found && d.fleet.Source == "":
+		judged.doubt = "their device is no longer in the directory"
+		return
+	case !found:
+		judged.doubt = "their device is not in the export"
+		return
+	case d.fleet.Conflicting(row):
+		judged.doubt = "the export lists their device twice, with different values"
+		return
+	}
+
+	record := d.fleet.Device(row)
+	proves := func(f *Filter) bool { return f.Rule == nil || d.fleet.ProvesOf(f.Rule, record) == nil }
+	for f, flag := range map[*Filter]*signinlog.Flag{Compliant: &judged.compliant, HybridJoined: &judged.hybrid} {
+		if proves(f) {
+			*flag = map[bool]signinlog.Flag{false: signinlog.False, true: signinlog.True}[f.Rule.Matches(record)]
+		}
+	}
+	sides := [2]*devicefilter.Device{j.OldTags.Apply(record), j.NewTags.Apply(record)}
+	var known [2]bool
+	for i, f := range d.filters {
+		known[i] = d.readable[i] && proves(f) && !f.HasUnknownTag(sides[i])
+	}
+	d.tryFilters(judged, sides, known)
+}
+
+func (d *deviceJudge) tryFilters(judged *judgedDevice, sides [2]*devicefilter.Device, known [2]bool) {
+	var covers [2][len(readings)]access.Truth
+	for i, f := range d.filters {
+		folded := sides[i].Folded()
+		for r, reading := range readings {
+			if sides[i] == nil {
+				reading = devicefilter.Reading{} // the open readings are about registered devices
+			}
+			covers[i][r] = access.Unknown
+			if known[i] {
+				covers[i][r] = access.TruthOf(f.Rule == nil || f.Rule.MatchesFolded(folded, reading) == (f.Mode == devicefilter.Include))
+			}
+		}
+	}
+
+	var pairs access.Pairs
+	for r := range readings {
+		pairs |= access.PairsOf(covers[0][r], covers[1][r])
+	}
+	judged.byReading, judged.doubt = covers[0], "Microsoft does not document their device's case"
+	if known != [2]bool{true, true} {
+		pairs, judged.doubt = pairs&judged.pairs, "the filter, a tag or an attribute of their device is not known"
+	}
+	if judged.pairs = pairs; pairs.IsDecided() {
+		judged.doubt = ""
+	}
+}
+
+// fewestForeign is how many devices must all be missing before a log is taken for another tenant's.
+const fewestForeign = 5
+
+func (j *judge) logSeemsForeign() bool {
+	own := slices.DeleteFunc(slices.Clone(j.log.Devices), func(d signinlog.Device) bool { return d.ID == "" })
+	return j.devices.fleet != nil && len(own) >= fewestForeign && !slices.ContainsFunc(own, func(d signinlog.Device) bool {
+		_, found := j.devices.fleet.Find(d.ID)
+		return found
+	})
+}
+
+type demandKey struct {
+	app               string
+	target            uint32
+	compliant, hybrid signinlog.Flag
+}
+
+// demand returns what the controls may ask, before and after, if the policy applies.
+func (j *judge) demand(c signinlog.Case) shifts {
+	d := j.device(c.Device)
+	key := demandKey{app: j.log.Clients[c.Client].App, target: c.Target, compliant: d.compliant, hybrid: d.hybrid}
+	if key.app == "" && j.log.Devices[c.Device].ID != "" {
+		key.app = "browser" // a legacy client shows no device
+	}
+	return j.demands.of(key, func() (possible shifts) {
+		s := access.SignIn{ApplicationID: j.log.Targets[c.Target].ResourceID}
+		for _, s.ClientApp = range either(key.app, "browser", "other") {
+			for _, s.Device = range standIns(key.compliant, key.hybrid) {
+				possible |= j.shiftsBetween(j.comparison.Demands(s))
+			}
+		}
+		return possible
+	})
+}
+
+// standIns has a device for each way in which one could meet the controls.
+func standIns(compliant, hybrid signinlog.Flag) (devices []*devicefilter.Device) {
+	values := func(f signinlog.Flag, no, yes string) []string {
+		return [...][]string{signinlog.NotKnown: {no, yes}, signinlog.False: {no}, signinlog.True: {yes}}[f]
+	}
+	for _, isCompliant := range values(compliant, "False", "True") {
+		for _, trustType := range values(hybrid, "AzureAD", "ServerAD") {
+			d := &devicefilter.Device{}
+			d.Set(devicefilter.IsCompliant, isCompliant)
+			d.Set(devicefilter.TrustType, trustType)
+			devices = append(devices, d)
+		}
+	}
+	return devices
+}
+
+func (j *judge) shiftsBetween(before, after access.Verdict) (possible shifts) {
+	for was := before.Best; was <= before.Worst; was++ {
+		for now := after.Best; now <= after.Worst; now++ {
+			if was == now || j.comparison.ControlsChanged() {
+				possible |= shiftOf(was, now)
+			}
+		}
+	}
+	return possible
+}

@@ -1,0 +1,204 @@
+package impact
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/netip"
+	"slices"
+	"strings"
+
+	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/signinlog"
+)
+
+// people knows the members of the groups and roles that a policy names.
+type people struct {
+	// groups and roles are nil until they are read. One that cannot be is in unread.
+	groups, roles map[string][]map[string]bool
+	unread        []string
+	failure       error
+
+	byUser memo[userKey, access.Pairs]
+	// byKind spares a search for users whom the policy cannot tell apart.
+	byKind memo[string, access.Pairs]
+}
+
+type userKey struct {
+	user                    uint32
+	isGuest                 signinlog.Flag
+	crossTenant, homeTenant string
+}
+
+var errNoDirectory = errors.New("there is no directory to ask")
+
+func (j *judge) readMembers() {
+	p := &j.people
+	p.groups, p.roles = map[string][]map[string]bool{}, map[string][]map[string]bool{}
+	groupIDs, roleIDs := j.comparison.Memberships()
+	read := func(ids []string, into map[string][]map[string]bool, members func(string) ([]map[string]bool, error)) {
+		for _, id := range ids {
+			err := errNoDirectory
+			if j.Directory != nil {
+				into[id], err = members(id)
+			}
+			if err != nil {
+				p.unread, p.failure = append(p.unread, id), cmp.Or(p.failure, err)
+			}
+		}
+	}
+	read(groupIDs, p.groups, func(id string) ([]map[string]bool, error) {
+		members, err := j.Directory.GroupMembers(j.ctx, id)
+		return []map[string]bool{members}, err
+	})
+	read(roleIDs, p.roles, j.roleMembers)
+}
+
+// roleMembers takes a holder for a group unless it has signed in, since nothing else says which it is.
+func (j *judge) roleMembers(roleID string) ([]map[string]bool, error) {
+	holders, err := j.Directory.RoleHolders(j.ctx, roleID)
+	if err != nil {
+		return nil, err
+	}
+	var sets []map[string]bool
+	for _, id := range holders {
+		members := map[string]bool{id: true}
+		if !slices.ContainsFunc(j.log.Users, func(u signinlog.User) bool { return u.ID == id }) {
+			members, err = j.Directory.GroupMembers(j.ctx, id)
+		}
+		if err != nil {
+			return nil, err
+		}
+		sets = append(sets, members)
+	}
+	return sets, nil
+}
+
+func having(userID string, members map[string][]map[string]bool) (ids []string) {
+	for id, sets := range members {
+		if slices.ContainsFunc(sets, func(set map[string]bool) bool { return set[userID] }) {
+			ids = append(ids, id)
+		}
+	}
+	slices.Sort(ids)
+	return ids
+}
+
+// guestTypes returns what a user could be, "" being a member.
+func guestTypes(c signinlog.Client) []string {
+	external := map[string]string{"b2bdirectconnect": "b2bDirectConnectUser", "serviceprovider": "serviceProvider"}[c.CrossTenant]
+	switch {
+	case external != "":
+		return []string{external}
+	case c.IsGuest == signinlog.True && c.CrossTenant == "b2bcollaboration":
+		return []string{"b2bCollaborationGuest"}
+	case c.IsGuest == signinlog.True:
+		return []string{"internalGuest", "b2bCollaborationGuest", "b2bDirectConnectUser", "otherExternalUser", "serviceProvider"}
+	case c.IsGuest == signinlog.False && c.CrossTenant == "b2bcollaboration":
+		return []string{"", "b2bCollaborationMember"}
+	case c.IsGuest == signinlog.False:
+		return []string{""}
+	}
+	return append([]string{""}, policy.GuestTypes[1:]...)
+}
+
+func (j *judge) testUser(c signinlog.Case) access.Pairs {
+	p, client := &j.people, j.log.Clients[c.Client]
+	key := userKey{user: c.User, isGuest: client.IsGuest, crossTenant: client.CrossTenant, homeTenant: client.HomeTenantID}
+	return p.byUser.of(key, func() access.Pairs {
+		if p.groups == nil {
+			j.readMembers()
+		}
+		id, named := j.log.Users[c.User].ID, j.comparison.NamedUsers()
+		s := access.Logged{SignIn: access.SignIn{GroupIDs: having(id, p.groups), RoleIDs: having(id, p.roles), HomeTenantID: client.HomeTenantID}, DoubtfulIDs: p.unread}
+		// A list that is not known yet could name anyone, so the user keeps an id.
+		s.UserID = "someone else"
+		if slices.Contains(named, id) {
+			s.UserID = id
+		}
+		if id == "" {
+			s.MembershipsUnknown, s.DoubtfulIDs = true, named
+		}
+
+		types := guestTypes(client)
+		return p.byKind.of(fmt.Sprint(s.UserID, id == "", s.GroupIDs, s.RoleIDs, s.HomeTenantID, types), func() (pairs access.Pairs) {
+			for _, s.GuestType = range types {
+				pairs |= j.comparison.Test(access.Users, s)
+			}
+			return pairs
+		})
+	})
+}
+
+func (p *people) doubt(u signinlog.User) string {
+	switch {
+	case u.ID == "":
+		return "the log does not give the user's id"
+	case p.unread != nil:
+		return "the members of a group or role could not be read"
+	}
+	return "the log does not say whether the user is a guest, or of which kind"
+}
+
+// places knows the tenant's named locations.
+type places struct {
+	isRead    bool
+	locations []policy.NamedLocation
+	failure   error
+	byPlace   memo[uint32, access.Pairs]
+}
+
+func (j *judge) testPlace(index uint32) access.Pairs {
+	if !j.comparison.Has(access.Location) {
+		return access.Both
+	}
+	p := &j.places
+	return p.byPlace.of(index, func() access.Pairs {
+		// "All" needs no reading.
+		if blind := j.comparison.Test(access.Location, access.Logged{}); blind.IsDecided() || j.Directory == nil {
+			return blind
+		}
+		if !p.isRead {
+			p.isRead = true
+			p.locations, p.failure = j.Directory.NamedLocations(j.ctx)
+		}
+		if p.failure != nil {
+			return j.comparison.Test(access.Location, access.Logged{})
+		}
+		return j.comparison.Test(access.Location, p.locate(j.log.Places[index], j.comparison.Locations()))
+	})
+}
+
+// locate is in doubt of a named location that the tenant does not list.
+func (p *places) locate(place signinlog.Place, named []string) access.Logged {
+	address, _ := netip.ParseAddr(place.Address) // "" gives one that is not valid
+	s := access.Logged{SignIn: access.SignIn{LocationsKnown: true}, DoubtfulIDs: named}
+	trusted := access.No
+	for _, l := range p.locations {
+		id := strings.ToLower(l.ID)
+		contains, known := l.Contains(address, place.Country)
+		if known {
+			s.DoubtfulIDs = slices.DeleteFunc(s.DoubtfulIDs, func(other string) bool { return other == id })
+		}
+		if contains {
+			s.LocationIDs = append(s.LocationIDs, id)
+		}
+		if l.IsTrusted && contains {
+			trusted = access.Yes
+		} else if l.IsTrusted && !known {
+			trusted = max(trusted, access.Unknown)
+		}
+	}
+	if trusted != access.Unknown {
+		s.TrustedLocation = new(trusted == access.Yes)
+	}
+	return s
+}
+
+func (p *places) doubt() string {
+	if p.failure != nil {
+		return "the named locations could not be read"
+	}
+	return "the log does not settle whether they were in a named location"
+}

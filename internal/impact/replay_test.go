@@ -1,0 +1,243 @@
+package impact
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"terraform-provider-entra/internal/auth"
+	"terraform-provider-entra/internal/clock"
+	"terraform-provider-entra/internal/graph"
+	"terraform-provider-entra/internal/graphsim"
+	"terraform-provider-entra/internal/inventory"
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/signinlog"
+)
+
+const signIns = 600
+
+// week is a simulated tenant with one policy, which has judged the sign-ins.
+type week struct {
+	*graphsim.Server
+	t      *testing.T
+	client *graph.Client
+	today  *policy.Policy
+}
+
+func newWeek(t *testing.T, seed uint64, today string, behaviour graphsim.Behaviour) *week {
+	now := &clock.Fake{}
+	w := &week{t: t, Server: graphsim.New(graphsim.Config{Seed: seed, Devices: 80, Users: 60, SignIns: signIns, Clock: now})}
+	w.SetBehaviour(behaviour)
+	w.client = graph.New(auth.Settings{AccessToken: graphsim.Token, GraphEndpoint: "http://127.0.0.1"}, graph.Options{Clock: now, Transport: w.Server})
+	w.today = w.read(w.AddOldPolicy(today))
+	return w
+}
+
+func orFail[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func (w *week) read(id string) *policy.Policy {
+	p, _, err := w.client.ReadPolicy(w.t.Context(), id, graph.Stamp{})
+	return orFail(p, err)
+}
+
+func (w *week) exported(edit func(string) string) *signinlog.Log {
+	var text bytes.Buffer
+	name := filepath.Join(w.t.TempDir(), "log")
+	orFail(0, w.WriteSignIns(&text))
+	orFail(0, os.WriteFile(name, []byte(edit(text.String())), 0o600))
+	return orFail(signinlog.Read(w.t.Context(), name))
+}
+
+func unedited(text string) string { return text }
+
+func parsePolicy(text string) *policy.Policy {
+	var p policy.Policy
+	orFail(0, json.Unmarshal([]byte(text), &p))
+	p.Normalize()
+	return &p
+}
+
+func (w *week) trial(after string) Trial {
+	return Trial{Before: w.today, After: parsePolicy(after), Directory: w.client, Fleet: func() (*inventory.Fleet, error) { return w.client.ListDevices(w.t.Context()) }}
+}
+
+// parts are a policy's state, users, applications, further condition, filter and controls.
+type parts [6]string
+
+func (p parts) String() string {
+	return fmt.Sprintf(`{"displayName":"p","state":%q,"conditions":{"users":{%s},"applications":{%s}%s%s},"grantControls":{%s}}`, p[0], p[1], p[2], p[3], p[4], p[5])
+}
+
+func filtering(mode, rule string) string {
+	return fmt.Sprintf(`,"devices":{"deviceFilter":{"mode":%q,"rule":%q}}`, mode, rule)
+}
+
+func requiring(operator string, controls ...string) string {
+	return fmt.Sprintf(`"operator":%q,"builtInControls":["%s"]`, operator, strings.Join(controls, `","`))
+}
+
+const (
+	allUsers   = `"includeUsers":["All"]`
+	allApps    = `"includeApplications":["All"]`
+	staffUsers = `"includeGroups":["` + graphsim.StaffGroup + `"]`
+)
+
+var choices = [6][]string{
+	{"enabled", "enabled", "enabled", policy.StateReportOnly, "disabled"},
+	{allUsers, staffUsers, allUsers + `,"excludeGroups":["` + graphsim.FinanceGroup + `"]`, `"includeRoles":["` + graphsim.AdminRole + `"]`, allUsers + `,"excludeUsers":["GuestsOrExternalUsers"]`},
+	{allApps, allApps, `"includeApplications":["` + graphsim.Exchange + `"]`, `"includeApplications":["Office365"]`, allApps + `,"excludeApplications":["` + graphsim.Payroll + `"]`},
+	{"", "", `,"clientAppTypes":["browser"]`, `,"platforms":{"includePlatforms":["all"],"excludePlatforms":["iOS","macOS"]}`, `,"userRiskLevels":["high"]`,
+		`,"locations":{"includeLocations":["All"],"excludeLocations":["AllTrusted"]}`, `,"locations":{"includeLocations":["` + graphsim.HomeCountry + `"]}`},
+	{"", filtering("exclude", `device.isCompliant -eq True`), filtering("include", `device.isCompliant -eq False`), filtering("exclude", `device.extensionAttribute1 -eq "SAW"`),
+		filtering("include", `device.extensionAttribute3 -ne "Sales" -and device.trustType -ne "ServerAD"`), filtering("include", `device.operatingSystem -in ["IPhone", "MacMDM"]`)},
+	{requiring("OR", "block"), requiring("OR", "block"), requiring("OR", "mfa"), requiring("OR", "compliantDevice", "domainJoinedDevice"), requiring("AND", "mfa", "compliantDevice"), requiring("OR", "mfa", "compliantDevice")},
+}
+
+// slowReplay asks the simulator's own evaluator about every sign-in, knowing everything.
+func (w *week) slowReplay(before, after parts) (total int, blocked, challenged, letThrough map[string]int) {
+	blocked, challenged, letThrough = map[string]int{}, map[string]int{}, map[string]int{}
+	var old, changed graphsim.Object
+	orFail(0, json.Unmarshal([]byte(before.String()), &old))
+	orFail(0, json.Unmarshal([]byte(after.String()), &changed))
+	for i := range signIns {
+		in := w.SignIn(i)
+		if in.WrongPassword {
+			continue
+		}
+		total++
+		was, now := graphsim.Grants, graphsim.Grants
+		if before[0] == "enabled" {
+			was = max(was, w.Judge(old, in))
+		}
+		if after[0] == "enabled" || after[0] == policy.StateReportOnly && before[0] != "enabled" {
+			now = max(now, w.Judge(changed, in))
+		}
+		switch {
+		case was != graphsim.Blocks && now == graphsim.Blocks:
+			blocked[in.User.ID]++
+		case was == graphsim.Grants && now == graphsim.Prompts:
+			challenged[in.User.ID]++
+		case was == graphsim.Blocks && now != graphsim.Blocks:
+			letThrough[in.User.ID]++
+		}
+	}
+	return total, blocked, challenged, letThrough
+}
+
+// Whatever the log and the directory hold, each user's true count lies between the sure one and that plus the undecided.
+func TestReplayAgreesWithASlowOne(t *testing.T) {
+	var sure, undecided int
+	for seed := range uint64(120) {
+		r := rand.New(rand.NewPCG(seed, 0))
+		var before, after parts
+		for i, options := range choices {
+			before[i] = options[r.IntN(len(options))]
+			if after[i] = before[i]; r.IntN(3) == 0 {
+				after[i] = options[r.IntN(len(options))]
+			}
+		}
+		w := newWeek(t, seed, before.String(), graphsim.Behaviour{HiddenNeverMatches: r.IntN(2) == 0, NullIsNoncompliant: r.IntN(2) == 0})
+		total, blocked, challenged, letThrough := w.slowReplay(before, after)
+		log, trial := w.exported(unedited), w.trial(after.String())
+		switch seed % 4 {
+		case 1:
+			log = orFail(w.client.ListSignIns(t.Context(), 7))
+		case 2:
+			trial.Directory = nil
+		case 3:
+			w.today.Version = time.Time{}
+		}
+
+		got := ReplayLog(t.Context(), log, trial)
+		if got.All.SignIns() != total || got.check.agreed != got.check.compared {
+			t.Errorf("seed %d: want %d sign-ins and no disagreement in\n%s", seed, total, strings.Join(got.Lines(log.Last), "\n"))
+		}
+		for index, user := range log.Users {
+			within := func(what string, sure, doubtful Tally, want map[string]int) {
+				if low := sure[uint32(index)]; want[user.ID] < low || want[user.ID] > low+doubtful[uint32(index)] {
+					t.Fatalf("seed %d: %s has %d %s, not %d\n%s\n%s", seed, user.Name, want[user.ID], what, low, before, after)
+				}
+			}
+			within("blocked", got.Blocked, got.MaybeBlocked, blocked)
+			within("challenged", got.Challenged, got.Undecided, challenged)
+			within("let through", got.LetThrough, got.Undecided, letThrough)
+		}
+		if seed%4 == 0 {
+			sure, undecided = sure+got.Blocked.SignIns()+got.Challenged.SignIns()+got.LetThrough.SignIns(), undecided+got.Undecided.SignIns()
+		}
+	}
+	if sure < 3*undecided {
+		t.Errorf("with a full log, only %d sign-ins surely move, and %d are undecided", sure, undecided)
+	}
+}
+
+func (w *week) wantLines(log *signinlog.Log, trial Trial, wanted ...string) {
+	w.t.Helper()
+	text := strings.Join(strings.Fields(strings.Join(ReplayLog(w.t.Context(), log, trial).Lines(log.Last), " ")), " ")
+	for _, want := range wanted {
+		if !strings.Contains(text, want) {
+			w.t.Errorf("want %q in: %s", want, text)
+		}
+	}
+}
+
+func TestTheLogShowsWhichReadingATenantHas(t *testing.T) {
+	for _, c := range []struct {
+		behaviour  graphsim.Behaviour
+		rule, want string
+	}{
+		{graphsim.Behaviour{}, `device.isCompliant -eq False`, "In this tenant, a null isCompliant does not count as False"},
+		{graphsim.Behaviour{NullIsNoncompliant: true}, `device.isCompliant -eq False`, "In this tenant, a null isCompliant counts as False"},
+		{graphsim.Behaviour{}, `device.extensionAttribute1 -ne "SAW"`, "cannot see is true"},
+		{graphsim.Behaviour{HiddenNeverMatches: true}, `device.extensionAttribute1 -ne "SAW"`, "cannot see is false"},
+	} {
+		p := parts{policy.StateReportOnly, allUsers, allApps, "", filtering("include", c.rule), requiring("OR", "block")}
+		w := newWeek(t, 1, p.String(), c.behaviour)
+		p[0] = "enabled"
+		w.wantLines(orFail(w.client.ListSignIns(t.Context(), 7)), w.trial(p.String()), c.want, "Cannot tell: 0")
+	}
+}
+
+func TestEntrasWordIsTakenUnlessThePolicyWasEditedSince(t *testing.T) {
+	p := parts{"enabled", staffUsers, allApps, "", "", requiring("OR", "mfa")}
+	w := newWeek(t, 1, p.String(), graphsim.Behaviour{})
+	log, before := w.exported(unedited), p
+	p[5] = requiring("OR", "block")
+	_, blocked, _, _ := w.slowReplay(before, p)
+	w.SetDirectory(graphsim.Directory{})
+
+	w.wantLines(log, w.trial(p.String()), fmt.Sprintf(" by %d users user", len(blocked)), "disagree: the user's groups or roles may have changed since")
+	w.today.Version = log.Last.Add(time.Second)
+	w.wantLines(log, w.trial(p.String()), "Newly blocked: 0 ", "it was edited after these sign-ins")
+}
+
+func TestWhatALogLacksIsNotKnown(t *testing.T) {
+	p := parts{"enabled", allUsers, allApps, "", filtering("include", `device.model -eq "none"`), requiring("OR", "block")}
+	w := newWeek(t, 1, p.String(), graphsim.Behaviour{})
+	log := w.exported(strings.NewReplacer(`"deviceDetail"`, `"other"`).Replace)
+	p[4] = filtering("include", `device.model -in ["none", "other"]`)
+	w.wantLines(log, w.trial(p.String()), "Newly blocked: 0 ", "by 60 users the log does not give their device")
+	p[4] = filtering("include", `device.model -eq "none" -and device.isCompliant -eq False`)
+	w.wantLines(log, w.trial(p.String()), "Cannot tell: 0 ")
+}
+
+func TestASignInThatAnotherPolicyBlocksIsNotLetThrough(t *testing.T) {
+	p := parts{"enabled", allUsers, allApps, "", "", requiring("OR", "block")}
+	w := newWeek(t, 1, p.String(), graphsim.Behaviour{})
+	p[1] = staffUsers
+	other := w.read(w.AddOldPolicy(p.String()))
+	trial := w.trial(p.String())
+	trial.After, trial.Others = nil, []*policy.Policy{other}
+	w.wantLines(w.exported(unedited), trial, " by 2 users Cannot tell: 0") // the guests
+}

@@ -1,0 +1,116 @@
+package signinlog
+
+import (
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// moment is a time in Unix seconds, under both orders of day and month. A reading that is no date is 0.
+type moment struct{ monthFirst, dayFirst int64 }
+
+func exactly(t time.Time) moment { return moment{monthFirst: t.Unix(), dayFirst: t.Unix()} }
+
+var (
+	powerShellDate = regexp.MustCompile(`^/Date\((\d+)[^)]*\)/$`)
+	localDate      = regexp.MustCompile(`(?i)^(\d{1,4})([/.-])(\d{1,2})[/.-](\d{1,4})(?:[,T\s]+(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?[\s\pZ]*([ap]m|Z|UTC)?)?$`)
+)
+
+// parseTime takes a time without a zone for UTC.
+func parseTime(text string) (m moment, ok bool) {
+	for _, layout := range []string{time.RFC3339, "2006-01-02 15:04:05Z07:00"} {
+		if t, err := time.Parse(layout, text); err == nil {
+			return exactly(t), true
+		}
+	}
+	if match := powerShellDate.FindStringSubmatch(text); match != nil {
+		milliseconds, err := strconv.ParseInt(match[1], 10, 64)
+		return exactly(time.UnixMilli(milliseconds)), err == nil
+	}
+	match := localDate.FindStringSubmatch(text)
+	if match == nil {
+		return m, false
+	}
+
+	number := func(group int) int {
+		n, _ := strconv.Atoi(match[group]) // digits, or "" for a part that is left out
+		return n
+	}
+	hour := number(5)
+	switch strings.ToLower(match[8]) {
+	case "am":
+		hour %= 12
+	case "pm":
+		hour = hour%12 + 12
+	}
+	on := func(year, month, day int) int64 {
+		t, err := time.Parse("2006 1 2 15 4 5", fmt.Sprint(year, month, day, hour, number(6), number(7)))
+		if err != nil {
+			return 0
+		}
+		return t.Unix()
+	}
+
+	m = moment{monthFirst: on(number(4), number(1), number(3)), dayFirst: on(number(4), number(3), number(1))}
+	switch {
+	case len(match[1]) == 4:
+		m.dayFirst = on(number(1), number(3), number(4))
+		m.monthFirst = m.dayFirst
+	case match[2] == ".": // nobody writes the month first with dots
+		m.monthFirst = 0
+	}
+	return m, m != moment{}
+}
+
+// period is the first and the last of some times, or zero.
+type period struct{ first, last int64 }
+
+func (p period) including(t int64) period {
+	switch {
+	case t == 0:
+		return p
+	case p.first == 0:
+		return period{first: t, last: t}
+	}
+	return period{first: min(p.first, t), last: max(p.last, t)}
+}
+
+// dateOrder works out whether a file has the day or the month first.
+type dateOrder struct {
+	monthFirst, dayFirst       period
+	notMonthFirst, notDayFirst bool
+	// doubtful are the events whose time depends on it, and example is how one was written.
+	doubtful map[uint32]moment
+	example  string
+}
+
+func (o *dateOrder) see(m moment) {
+	o.monthFirst, o.dayFirst = o.monthFirst.including(m.monthFirst), o.dayFirst.including(m.dayFirst)
+	o.notMonthFirst, o.notDayFirst = o.notMonthFirst || m.monthFirst == 0, o.notDayFirst || m.dayFirst == 0
+}
+
+func (o *dateOrder) isAmbiguous() bool { return o.notMonthFirst == o.notDayFirst && o.example != "" }
+
+// resolve gives a time that stays ambiguous its earlier reading, so that it is never taken to follow an edit that it preceded.
+func (o *dateOrder) resolve(m moment) int64 {
+	switch {
+	case m.monthFirst == 0 || m.dayFirst == 0:
+		return max(m.monthFirst, m.dayFirst)
+	case o.isAmbiguous():
+		return min(m.monthFirst, m.dayFirst)
+	case o.notMonthFirst:
+		return m.dayFirst
+	}
+	return m.monthFirst
+}
+
+// period takes the reading under which the sign-ins lie closer together, if both are possible.
+func (o *dateOrder) period() period {
+	length := func(p period) int64 { return p.last - p.first }
+	if o.notMonthFirst && !o.notDayFirst || o.notMonthFirst == o.notDayFirst && length(o.dayFirst) < length(o.monthFirst) {
+		return o.dayFirst
+	}
+	return o.monthFirst
+}

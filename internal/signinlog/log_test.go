@@ -1,0 +1,208 @@
+package signinlog
+
+import (
+	"bytes"
+	"compress/gzip"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"golang.org/x/text/encoding/unicode"
+)
+
+// ids writes out @u, @d and the like as GUIDs.
+var ids = strings.NewReplacer("@u", guidOf(1), "@d", guidOf(2), "@p", guidOf(3), "@a", guidOf(4), "@r", guidOf(5))
+
+func guidOf(n int) string { return fmt.Sprintf("0000000a-0000-4000-8000-%012d", n) }
+
+const (
+	detail   = `{"deviceId":"@d","operatingSystem":"Windows10","isCompliant":true,"trustType":"Hybrid Azure AD joined"}`
+	policies = `[{"id":"@p","result":"reportOnlyFailure"}]`
+	graphOne = `{"id":"1","createdDateTime":"2026-12-14T08:35:37Z","userId":"@u","userPrincipalName":"a@example.com","appId":"@a","resourceId":"@r","ipAddress":"192.0.2.1",` +
+		`"clientAppUsed":"Browser","location":{"city":"Lyon","countryOrRegion":"FR"},"status":{"errorCode":0},"deviceDetail":` + detail + `,"appliedConditionalAccessPolicies":` + policies + `}`
+	analyticsHeader = "TimeGenerated [UTC],ResourceId,Id,UserId,UserPrincipalName,AppId,ResourceIdentity,ResultType,IPAddress,Location,ClientAppUsed,DeviceDetail,ConditionalAccessPolicies\n"
+)
+
+func cell(text string) string { return `"` + strings.ReplaceAll(text, `"`, `""`) + `"` }
+
+func analyticsRow(date, id string) string {
+	return cell(date) + ",/tenants/x," + id + ",@u,a@example.com,@a,@r,0,192.0.2.1,FR,Browser," + cell(detail) + "," + cell(policies) + "\n"
+}
+
+func folder(t *testing.T, files ...string) string {
+	dir := t.TempDir()
+	for i, content := range files {
+		if err := os.WriteFile(filepath.Join(dir, fmt.Sprint("log", i)), []byte(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	return dir
+}
+
+func read(t *testing.T, files ...string) *Log {
+	t.Helper()
+	for i := range files {
+		files[i] = ids.Replace(files[i])
+	}
+	l, err := Read(t.Context(), folder(t, files...))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return l
+}
+
+func describe(l *Log) string {
+	var lines []string
+	all, _ := l.Counts(time.Time{})
+	for i, c := range l.Cases {
+		if client := l.Clients[c.Client]; all[i] > 0 {
+			lines = append(lines, fmt.Sprintln(all[i], c.Ending, l.Users[c.User], l.Targets[c.Target], client.App, client.Platform, l.Devices[c.Device], l.Places[c.Place], l.Verdicts[c.Verdicts].On(guidOf(3)).Result))
+		}
+	}
+	return strings.Join(lines, "") + l.First.Format(time.RFC3339) + l.Partial
+}
+
+func gzipped(text string) string {
+	var packed bytes.Buffer
+	w := gzip.NewWriter(&packed)
+	_, _ = w.Write([]byte(ids.Replace(text)))
+	_ = w.Close()
+	return packed.String()
+}
+
+func TestEveryShapeGivesTheSameSignIn(t *testing.T) {
+	want := ids.Replace(fmt.Sprintln(1, Succeeded, "{@u a@example.com} {@a @r } browser windows", Device{OwnDevice, "@d", True, True}, "{192.0.2.1 FR}", Failed)) + "2026-12-14T08:35:37Z"
+	diagnostic := `{"time":"2026-12-14T08:37:00Z","resourceId":"/tenants/x","category":"NonInteractiveUserSignInLogs","location":"FR","properties":` + graphOne + `,"resourceId":"/tenants/x"}`
+	wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(ids.Replace(graphOne))
+	for name, content := range map[string]string{
+		"Graph pages":   `{"@odata.nextLink":"x","value":[` + graphOne + `]}{"value":[` + graphOne + `]}`,
+		"portal JSON":   "[" + graphOne + "]",
+		"lines":         diagnostic + "\n" + `{"category":"ServicePrincipalSignInLogs","properties":{"appId":"@a"}}`,
+		"Event Hubs":    `{"records":[` + diagnostic + `]}`,
+		"PowerShell":    strings.NewReplacer(`"userId"`, `"UserId"`, `"deviceDetail"`, `"DeviceDetail"`, "2026-12-14T08:35:37Z", `\/Date(1797237337000)\/`, policies, policies[1:len(policies)-1]).Replace(graphOne),
+		"analytics CSV": "\ufeff" + analyticsHeader + analyticsRow("12/14/2026, 8:35:37.654 AM", "1") + analyticsRow("12/14/2026, 8:35:37.654\u202fAM", "1"),
+		"analytics JSON": fmt.Sprintf(`[{"TimeGenerated":"2026-12-14T08:35:37Z","UserId":"@u","UserPrincipalName":"a@example.com","AppId":"@a","ResourceIdentity":"@r","ResourceId":"/tenants/x",`+
+			`"ResultType":"0","IPAddress":"192.0.2.1","Location":"FR","ClientAppUsed":"Browser","DeviceDetail":%q,"ConditionalAccessPolicies":%q}]`, detail, policies),
+		"analytics API": fmt.Sprintf(`{"tables":[{"name":"r","columns":[{"name":"%s"}],"rows":[["2026-12-14T08:35:37Z","/t","1","@u","a@example.com","@a","@r","0","192.0.2.1","FR","Browser",%q,%s]]}]}`,
+			strings.ReplaceAll(strings.TrimSpace(analyticsHeader), ",", `"},{"name":"`), detail, policies),
+		"UTF-16": wide,
+	} {
+		if got := describe(read(t, content)); got != want {
+			t.Errorf("%s:\n got %s\nwant %s", name, got, want)
+		}
+	}
+	if l, err := Read(t.Context(), folder(t, gzipped(graphOne))); err != nil || describe(l) != want {
+		t.Errorf("gzip: %v", err)
+	}
+
+	portal := read(t, "Date (UTC);Request ID;User ID;Username;Application ID ;Resource ID ;Incoming token type;IP address;Location;Status;Sign-in error code;Client app;Device ID;Operating System;Compliant;Join Type;Incoming token type\n"+
+		"2026-12-14T08:35:37Z;1;@u;a@example.com;@a;@r;;192.0.2.1;Lyon, Rhone, FR;Success;;Browser;@d;Windows 10;TRUE;Microsoft Entra hybrid joined;\n")
+	if got := describe(portal); got != strings.Replace(want, fmt.Sprintln(Failed), fmt.Sprintln(NoResult), 1) {
+		t.Errorf("portal CSV: %s", got)
+	}
+}
+
+func TestWhatIsMissingIsNotKnown(t *testing.T) {
+	for replacement, want := range map[string]Identity{
+		`{"deviceId":""}`: NoIdentity, `{"deviceId":null}`: NoIdentity, `{"deviceId":"{PII Removed}"}`: ForeignDevice,
+		`{}`: IdentityUnknown, `null`: IdentityUnknown, `"Microsoft.Graph.PowerShell.Models.MicrosoftGraphDeviceDetail"`: IdentityUnknown,
+		`{"deviceId":"","trustType":"Azure AD joined"}`: IdentityUnknown,
+	} {
+		if got := read(t, strings.Replace(graphOne, detail, replacement, 1)).Devices[0].Identity; got != want {
+			t.Errorf("%s: got %d, want %d", replacement, got, want)
+		}
+	}
+	l := read(t, `{"userId":"@u","appId":"@a","riskLevelDuringSignIn":"hidden","ipAddress":"192.0.2.XXX"}`)
+	if l.Cases[0].Ending != EndingUnknown || l.Clients[0] != (Client{}) || l.Places[0] != (Place{}) || !l.First.IsZero() {
+		t.Errorf("got %s", describe(l))
+	}
+}
+
+func TestASignInCountsOnceAndOnlyIfItMetThePolicies(t *testing.T) {
+	ending := func(id, code string) string {
+		return strings.NewReplacer(`"id":"1"`, `"id":"`+id+`"`, `"errorCode":0`, `"errorCode":`+code).Replace(graphOne)
+	}
+	l := read(t, ending("1", "50074")+ending("1", "0")+ending("2", "50126"), ending("1", "50140")+ending("3", "53003")+ending("", "0")+ending("", "0"))
+	counts := map[Ending]int{}
+	all, _ := l.Counts(time.Time{})
+	for i, c := range l.Cases {
+		counts[c.Ending] += all[i]
+	}
+	if want := map[Ending]int{Interrupted: 0, Blocked: 1, Succeeded: 3}; fmt.Sprint(counts) != fmt.Sprint(want) {
+		t.Errorf("got %v, want %v", counts, want)
+	}
+}
+
+func TestGroupedRowsKeepTheirCounts(t *testing.T) {
+	l := read(t, "UserId,AppId,ResultType,DeviceId,TimeGenerated [UTC],SignIns\n@u,@a,0,,2026-12-14T08:00:00Z,40\n@u,@a,0,,2026-12-15T08:00:00Z,2\n")
+	if all, recent := l.Counts(time.Date(2026, 12, 15, 0, 0, 0, 0, time.UTC)); fmt.Sprint(all, recent) != "[42] [2]" {
+		t.Errorf("got %v and %v", all, recent)
+	}
+}
+
+func TestAPartialLogIsNamed(t *testing.T) {
+	linked, older := `{"value":[`+graphOne+`],"@odata.nextLink":"x"}`, `{"value":[`+strings.NewReplacer("12-14", "12-13", `"1"`, `"2"`).Replace(graphOne)+`]}`
+	row := analyticsRow("2026-12-14T08:35:37Z", "1")
+	for _, c := range []struct {
+		want  string
+		files []string
+	}{
+		{"nextLink", []string{linked}},
+		{"nextLink", []string{linked, strings.Replace(older, "12-13", "12-15", 1)}},
+		{"", []string{older, linked}},
+		{"cut short after 1 records", []string{"[" + graphOne + "," + graphOne[:99]}},
+		{"cut short after 1 records", []string{"[" + graphOne + ","}},
+		{"cut short after 1 records", []string{analyticsHeader + row + row[:50]}},
+		{"cut short after 1 records", []string{analyticsHeader + row + row[:150]}},
+		{"exactly 30,000", []string{"UserId,AppId\n" + strings.Repeat("@u,@a\n", 30_000)}},
+	} {
+		if got := read(t, c.files...).Partial; !strings.Contains(got, c.want) || c.want == "" && got != "" {
+			t.Errorf("got %q, want %q", got, c.want)
+		}
+	}
+	packed := gzipped(strings.Repeat(graphOne, 2000))
+	if l, err := Read(t.Context(), folder(t, packed[:len(packed)/2])); err != nil || !strings.Contains(l.Partial, "cut short") {
+		t.Errorf("half an archive: %v", err)
+	}
+}
+
+func TestTheOrderOfDayAndMonth(t *testing.T) {
+	for dates, want := range map[[2]string]string{
+		{"11/12/2026 1:00 PM", "13/12/2026 1:00 PM"}:   "Dec 11 13:00 Dec 13, 2 after",
+		{"12/11/2026 12:00 AM", "12/13/2026 12:00 AM"}: "Dec 11 00:00 Dec 13, 2 after",
+		{"10.12.2026 13:00", "11.12.2026 13:00"}:       "Dec 10 13:00 Dec 11, 2 after",
+		{"10/12/2026 13:00", "11/12/2026 13:00"}:       `Dec 10 13:00 Dec 11, 0 afterThe date "10/12/2026 13:00" is ambiguous`,
+	} {
+		l := read(t, analyticsHeader+analyticsRow(dates[0], "1")+analyticsRow(dates[1], "2"))
+		_, after := l.Counts(time.Date(2026, 12, 1, 0, 0, 0, 0, time.UTC))
+		got := fmt.Sprintf("%s %s, %d after%s", l.First.Format("Jan 2 15:04"), l.Last.Format("Jan 2"), after[0], strings.Join(l.Notes, ""))
+		if got, _, _ = strings.Cut(got, ": "); got != want {
+			t.Errorf("%v: got %s", dates, got)
+		}
+	}
+}
+
+func TestBadInputNamesItsCause(t *testing.T) {
+	row := analyticsRow("2026-12-14T08:35:37Z", "1")
+	for content, want := range map[string]string{
+		"":                                                  "it is empty",
+		"deviceId,displayName\nx,y":                         `a "User ID" column`,
+		`{"value":[{"deviceId":"@d"}]}`:                     "record 1 is no sign-in",
+		`{"error":{"code":"Forbidden"}}`:                    "an error from the service",
+		"[" + graphOne + ",]":                               "not valid JSON at byte",
+		analyticsHeader + row[:50] + "\n" + row:             "row 2 ends before column",
+		analyticsHeader + analyticsRow("Monday", "1"):       `data row 1 has the time "Monday"`,
+		analyticsHeader + strings.Replace(row, "}]", "", 1): "JSON that is damaged",
+		strings.Repeat(graphOne, 1000) + "{}" + strings.Repeat(graphOne, 1000): "record 1001 is no sign-in",
+	} {
+		if _, err := Read(t.Context(), folder(t, ids.Replace(content))); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+	if _, err := Read(t.Context(), t.TempDir()); err == nil || !strings.Contains(err.Error(), "holds no files") {
+		t.Errorf("an empty folder: %v", err)
+	}
+}

@@ -1,0 +1,147 @@
+// Package source is a tenant as the gate reads it: Graph, and the exports that stand in for parts of it.
+package source
+
+import (
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"runtime/debug"
+	"sync"
+
+	"terraform-provider-entra/internal/signinlog"
+
+	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/graph"
+	"terraform-provider-entra/internal/inventory"
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/review"
+)
+
+// Options say what to read in place of Graph, or beside it.
+type Options struct {
+	InventoryFile, SignInLogFile string
+	SignInLogDays                int
+	// These are true if the setting is not known until apply.
+	InventoryUnknown, SignInLogUnknown bool
+}
+
+// HasSignInLog reports whether there is anything to replay.
+func (o Options) HasSignInLog() bool {
+	return o.SignInLogFile != "" || o.SignInLogDays > 0 || o.SignInLogUnknown
+}
+
+// Tenant reads each export, and the sign-ins, once. It is safe for concurrent use.
+type Tenant struct {
+	*graph.Client
+	options Options
+
+	mu      sync.Mutex
+	exports map[string]func() (*inventory.Fleet, error) // by file
+	signIns func() (*signinlog.Log, error)
+}
+
+var _ review.Tenant = (*Tenant)(nil)
+
+// New does no I/O.
+func New(client *graph.Client, options Options) *Tenant {
+	return &Tenant{Client: client, options: options}
+}
+
+// Fleet reads a file, or for "" the provider's export or else Graph.
+func (s *Tenant) Fleet(ctx context.Context, file string) (*inventory.Fleet, error) {
+	if file != "" {
+		return s.readExport(ctx, file)
+	}
+	if export, err := s.Export(ctx); export != nil || err != nil {
+		return export, err
+	}
+	return s.Devices(ctx)
+}
+
+// readExport reads each file once, however many blocks ask.
+func (s *Tenant) readExport(ctx context.Context, file string) (*inventory.Fleet, error) {
+	s.mu.Lock()
+	key := filepath.Clean(file)
+	if s.exports == nil {
+		s.exports = map[string]func() (*inventory.Fleet, error){}
+	}
+	if s.exports[key] == nil {
+		s.exports[key] = sync.OnceValues(func() (*inventory.Fleet, error) { return makeRoomFor(inventory.ReadFile(ctx, file)) })
+	}
+	read := s.exports[key]
+	s.mu.Unlock()
+	return read()
+}
+
+// The framework copies each list of ids several times, and by default the heap
+// doubles before that garbage is collected. With a large fleet, memory matters
+// more than the time that collecting sooner takes.
+const (
+	largeFleet          = 50_000
+	largeFleetGCPercent = 25
+)
+
+func makeRoomFor(fleet *inventory.Fleet, err error) (*inventory.Fleet, error) {
+	if err == nil && fleet.Len() >= largeFleet && os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(largeFleetGCPercent)
+	}
+	return fleet, err
+}
+
+// Export implements review.Tenant.
+func (s *Tenant) Export(ctx context.Context) (*inventory.Fleet, error) {
+	switch {
+	case s.options.InventoryUnknown:
+		return nil, errors.New("the provider's inventory_file is not known until apply")
+	case s.options.InventoryFile == "":
+		return nil, nil
+	}
+	return s.readExport(ctx, s.options.InventoryFile)
+}
+
+// Devices implements review.Tenant.
+func (s *Tenant) Devices(ctx context.Context) (*inventory.Fleet, error) {
+	return makeRoomFor(s.ListDevices(ctx))
+}
+
+// Device implements review.Tenant.
+func (s *Tenant) Device(ctx context.Context, deviceID string, fresh bool) (*devicefilter.Device, error) {
+	read := s.LookUpDevice
+	if fresh {
+		read = s.ReadDevice
+	}
+	d, err := read(ctx, graph.DeviceKey{DeviceID: deviceID}, graph.TagStamp{})
+	switch {
+	case errors.Is(err, graph.ErrNotFound):
+		return nil, nil
+	case err != nil:
+		return nil, err
+	}
+	return d.Device, nil
+}
+
+// Policies implements review.Tenant.
+func (s *Tenant) Policies(ctx context.Context) ([]*policy.Policy, error) {
+	return s.Snapshot(ctx)
+}
+
+// SignIns implements review.Tenant. A file wins over Graph.
+func (s *Tenant) SignIns(ctx context.Context) (*signinlog.Log, error) {
+	s.mu.Lock()
+	if s.signIns == nil {
+		s.signIns = sync.OnceValues(func() (*signinlog.Log, error) {
+			switch o := s.options; {
+			case o.SignInLogUnknown:
+				return nil, errors.New("the provider's sign_in_log_file or sign_in_log_days is not known until apply")
+			case o.SignInLogFile != "":
+				return signinlog.Read(ctx, o.SignInLogFile)
+			default:
+				return s.ListSignIns(ctx, o.SignInLogDays)
+			}
+		})
+	}
+	read := s.signIns
+	s.mu.Unlock()
+	return read()
+}
