@@ -12,7 +12,7 @@ resource "entra_conditional_access_policy" "old_windows" {
   display_name = "Block old Windows"
   state        = "enabled"
 
-  max_newly_blocked_users = 60
+  max_newly_blocked_users = 100
 
   conditions {
     client_app_types = ["all"]

@@ -82,7 +82,7 @@ func TestAFilterAndItsTagsAreReplayed(t *testing.T) {
 	w.fails("plan").has(tooManyUsers, "preview: the tags of", "Newly blocked: "+fromTheSAW)
 	w.set("%s", config(sawRule+` -or device.profileType -eq "RegisteredDevice"`, "SAW"))
 	w.run("plan").has("Newly blocked: 0", "Let through: "+w.signInsWhere(func(in graphsim.SignIn) bool {
-		return in.Resource == graphsim.AzureManagement && in.Device != nil && in.Device.Tags[0] != "SAW"
+		return in.Resource == graphsim.AzureManagement && in.Device != nil && in.Device.Tags[0] != "SAW" && in.Device.Profile == "RegisteredDevice"
 	}))
 }
 

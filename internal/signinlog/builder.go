@@ -94,6 +94,7 @@ func (b *Builder) Finish() *Log {
 
 func (b *Builder) add(r *record) error {
 	if !r.isOfAUser() {
+		b.note("Records of other categories than users' sign-ins are left out.")
 		return nil
 	}
 	if err := b.addSignIn(r); err != nil {

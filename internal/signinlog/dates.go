@@ -20,7 +20,7 @@ var (
 
 // parseTime takes a time without a zone for UTC.
 func parseTime(text string) (m moment, ok bool) {
-	for _, layout := range []string{time.RFC3339, "2006-01-02 15:04:05Z07:00"} {
+	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05Z0700", "2006-01-02 15:04:05Z07:00"} {
 		if t, err := time.Parse(layout, text); err == nil {
 			return exactly(t), true
 		}

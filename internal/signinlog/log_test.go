@@ -125,7 +125,7 @@ func TestASignInCountsOnceAndOnlyIfItMetThePolicies(t *testing.T) {
 	ending := func(id, code string) string {
 		return strings.NewReplacer(`"id":"1"`, `"id":"`+id+`"`, `"errorCode":0`, `"errorCode":`+code).Replace(graphOne)
 	}
-	l := read(t, ending("1", "50074")+ending("1", "0")+ending("2", "50126"), ending("1", "50140")+ending("3", "53003")+ending("", "0")+ending("", "0"))
+	l := read(t, ending("1", "50074")+ending("1", "0")+ending("2", "50126"), ending("1", "50140")+ending("3", `"53.003"`)+ending("", "0.0")+ending("", "0"))
 	counts := map[Ending]int{}
 	all, _ := l.Counts(time.Time{})
 	for i, c := range l.Cases {

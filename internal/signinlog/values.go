@@ -152,11 +152,13 @@ var (
 	firstFactorCodes = []int{50126, 50055, 50053, 50057, 50034}
 )
 
-// errorCode allows for a spreadsheet's "53,003" and "0.0".
+// errorCode allows for a spreadsheet's "0.0", "5.3003E+04" and "53.003".
 func (r *record) errorCode() (code int, known bool) {
-	text := strings.TrimSuffix(r.text(fieldErrorCode), ".0")
-	code, err := strconv.Atoi(strings.ReplaceAll(text, ",", ""))
-	if err == nil {
+	text := r.text(fieldErrorCode)
+	if number, err := strconv.ParseFloat(text, 64); err == nil && number == float64(int(number)) && !strings.HasSuffix(text, ".000") {
+		return int(number), true
+	}
+	if code, err := strconv.Atoi(prose.Squash(text)); err == nil {
 		return code, true
 	}
 	return 0, bytes.EqualFold(r.values[fieldStatus], []byte("success"))
@@ -184,7 +186,5 @@ func (r *record) ending(target Target, verdicts Verdicts) Ending {
 
 // isOfAUser is false for workload identities, and for the other logs that diagnostic settings send.
 func (r *record) isOfAUser() bool {
-	category := r.values[fieldCategory]
-	return len(category) == 0 || bytes.EqualFold(category, []byte("SignInLogs")) || bytes.EqualFold(category, []byte("SignIn")) ||
-		bytes.EqualFold(category, []byte("NonInteractiveUserSignInLogs"))
+	return slices.Contains([]string{"", "signin", "signinlogs", "noninteractiveusersigninlogs"}, r.word(fieldCategory))
 }

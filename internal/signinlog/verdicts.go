@@ -23,7 +23,7 @@ var conditionsByWord = map[string]Conditions{
 
 // parseConditions reads Graph's names or Azure Monitor's bits.
 func parseConditions(text string) (set Conditions) {
-	if bits, err := strconv.ParseUint(text, 10, 32); err == nil {
+	if bits, err := strconv.ParseUint(strings.TrimSuffix(text, ".0"), 10, 32); err == nil {
 		return Conditions(bits)
 	}
 	for name := range strings.SplitSeq(text, ",") {
