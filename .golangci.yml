@@ -74,11 +74,35 @@ linters:
             - terraform-provider-entra/internal/devicefilter$
             - terraform-provider-entra/internal/policy$
             - terraform-provider-entra/internal/prose$
+        report:
+          list-mode: lax
+          files: ["**/internal/report/**", "!$test"]
+          deny: *upward
+          allow:
+            - terraform-provider-entra/internal/review$
+            - terraform-provider-entra/internal/impact$
+            - terraform-provider-entra/internal/inventory$
+            - terraform-provider-entra/internal/policy$
+            - terraform-provider-entra/internal/devicefilter$
+            - terraform-provider-entra/internal/prose$
+        export:
+          list-mode: lax
+          files: ["**/internal/export/**", "!$test"]
+          deny: *upward
+          allow:
+            - terraform-provider-entra/internal/graph$
+            - terraform-provider-entra/internal/prose$
+        provider:
+          files: ["**/internal/provider/**"]
+          deny:
+            - pkg: terraform-provider-entra/internal/planfile
+              desc: imports point down the table in CONTRIBUTING.md
         source:
           list-mode: lax
           files: ["**/internal/source/**", "!$test"]
           deny: *upward
           allow:
+            - terraform-provider-entra/internal/prose$
             - terraform-provider-entra/internal/review$
             - terraform-provider-entra/internal/graph$
             - terraform-provider-entra/internal/signinlog$

@@ -4,8 +4,10 @@
 ADDRESS    := $(shell sed -n 's/^const address = "\(.*\)"/\1/p' main.go)
 VERSION    ?= $(or $(shell git describe --tags --abbrev=0 --match 'v[0-9]*' 2>/dev/null | cut -c2-),0.1.0)
 PLUGIN_DIR ?= $(HOME)/.terraform.d/plugins
+BIN_DIR    ?= $(HOME)/.local/bin
 PLATFORM   := $(shell go env GOOS)_$(shell go env GOARCH)
 BINARY     := terraform-provider-entra_v$(VERSION)$(shell go env GOEXE)
+COMMAND    := entra-ca$(shell go env GOEXE)
 
 FIND_TERRAFORM := terraform=$$(sh scripts/find-terraform.sh)
 WITH_TERRAFORM := $(FIND_TERRAFORM) && TF_ACC_TERRAFORM_PATH=$$terraform
@@ -20,10 +22,13 @@ export CHECKPOINT_DISABLE := 1
 build:
 	@echo "Building the provider. The first build compiles the Graph SDK: about 3 minutes and 5 GB of memory."
 	go build -ldflags "-s -w -X main.version=$(VERSION)" -o bin/$(BINARY) .
+	go build -ldflags "-s -w -X main.version=$(VERSION)" -o bin/$(COMMAND) ./cmd/entra-ca
 
 install: build
 	mkdir -p "$(PLUGIN_DIR)/$(ADDRESS)/$(VERSION)/$(PLATFORM)"
 	install -m 755 bin/$(BINARY) "$(PLUGIN_DIR)/$(ADDRESS)/$(VERSION)/$(PLATFORM)/"
+	mkdir -p "$(BIN_DIR)"
+	install -m 755 bin/$(COMMAND) "$(BIN_DIR)/"
 
 demo:
 	@sh scripts/demo.sh

@@ -5,6 +5,7 @@ import (
 	"context"
 	"flag"
 	"log"
+	"os"
 
 	"github.com/hashicorp/terraform-plugin-framework/providerserver"
 
@@ -19,9 +20,15 @@ const address = "terraform.local/local/entra"
 // version is set by the linker.
 var version = "dev"
 
+const protocolLog = "TF_LOG_SDK_PROTO"
+
 func main() {
 	debug := flag.Bool("debug", false, "wait for a debugger, and print how to attach Terraform")
 	flag.Parse()
+	// The plugin library logs every diagnostic, and previews hold the names of users and devices.
+	if os.Getenv(protocolLog) == "" {
+		_ = os.Setenv(protocolLog, "off") // it fails only on a bad name
+	}
 	err := providerserver.Serve(context.Background(), provider.New(version, graph.Options{}),
 		providerserver.ServeOpts{Address: address, Debug: *debug, ProtocolVersion: 6})
 	if err != nil {

@@ -52,4 +52,7 @@ step "The rule that was meant passes"
 }' >meant.log
 grep '^Plan:' meant.log
 
+step "entra-ca reviews that plan as a whole, for a pull request"
+"$terraform" show -json demo.tfplan | "$work/bin/entra-ca" review
+
 step "Done. The simulator stops now, and nothing is left behind."

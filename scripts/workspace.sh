@@ -7,7 +7,7 @@ trap '[ -z "$background" ] || { kill "$background"; wait "$background"; } 2>/dev
 trap 'exit 130' HUP INT TERM
 
 terraform=$(sh "$root/scripts/find-terraform.sh")
-make -s -C "$root" install PLUGIN_DIR="$work/mirror"
+make -s -C "$root" install PLUGIN_DIR="$work/mirror" BIN_DIR="$work/bin"
 printf 'provider_installation {\n  filesystem_mirror {\n    path = "%s"\n  }\n}\n' "$work/mirror" >"$work/terraformrc"
 
 # The user's own settings must not send this run to a real tenant.

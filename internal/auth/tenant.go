@@ -1,6 +1,7 @@
 package auth
 
 import (
+	"context"
 	"fmt"
 	"strings"
 
@@ -41,4 +42,24 @@ func checkTenant(token, tenantID string) error {
 		return fmt.Errorf("the token is for tenant %s, but tenant_id (ARM_TENANT_ID) is %s", own, tenantID)
 	}
 	return nil
+}
+
+// KnownTenant returns the tenant's GUID if the settings show it, and otherwise "".
+func (s Settings) KnownTenant() string {
+	if id := bareTenant(s.TenantID); devicefilter.IsGUID(id) {
+		return id
+	}
+	return tenantOf(s.AccessToken)
+}
+
+// Tenant returns the GUID of the tenant that is signed in to, or "" if the token does not say.
+func (s *Session) Tenant(ctx context.Context) (string, error) {
+	token, err := s.TokenFor(ctx, s.origin)
+	return tenantOf(token), err
+}
+
+// HasCredential reports whether the settings ask for some way of signing in.
+func (s Settings) HasCredential() bool {
+	secrets := s.AccessToken + s.ClientSecret + s.ClientSecretFile + s.Certificate + s.CertificateFile
+	return secrets != "" || s.UseOIDC || s.UseAKSWorkloadIdentity || s.UseMSI || s.UseCLI
 }

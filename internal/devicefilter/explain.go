@@ -1,6 +1,7 @@
 package devicefilter
 
 import (
+	"fmt"
 	"slices"
 
 	"terraform-provider-entra/internal/prose"
@@ -53,4 +54,13 @@ func (d *Device) valueNote(a Attribute) string {
 		return ` (its value "` + prose.Shorten(d.Get(a), 60) + `" is hidden, as the device is ` + HiddenBecause + ")"
 	}
 	return ` (it is "` + prose.Shorten(d.Get(a), 60) + `")`
+}
+
+// ExplainEach gives every comparison's result, with the device's value.
+func (r *Rule) ExplainEach(d *Device) (lines []string) {
+	folded := d.Folded()
+	for _, c := range r.Comparisons {
+		lines = append(lines, fmt.Sprint(prose.Shorten(c.String(), 120), " is ", c.holdsOn(folded, Reading{}), d.valueNote(c.Attribute)))
+	}
+	return lines
 }

@@ -92,3 +92,8 @@ func asciiPrefix(text []byte) (n int) {
 	}
 	return n
 }
+
+// Decode returns text in any of the encodings as UTF-8.
+func Decode(in io.Reader) io.Reader {
+	return decodeText(bufio.NewReaderSize(in, bufferSize), &utf8OrWindows{})
+}

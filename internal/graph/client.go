@@ -10,7 +10,10 @@ import (
 	"context"
 	"fmt"
 	"net/http"
+	"strings"
 	"time"
+
+	"terraform-provider-entra/internal/devicefilter"
 
 	"terraform-provider-entra/internal/policy"
 
@@ -130,3 +133,23 @@ func (c *Client) poll(ctx context.Context, deadline time.Time, try func(attempt 
 func backoff(attempt int, most time.Duration) time.Duration {
 	return min(250*time.Millisecond<<min(attempt, 10), most)
 }
+
+// Tenant signs in, and returns the tenant's GUID, or else what tenant_id calls it.
+func (c *Client) Tenant(ctx context.Context) (string, error) {
+	if err := c.connect(ctx); err != nil {
+		return "", err
+	}
+	id, err := c.session.Tenant(ctx)
+	return cmp.Or(id, c.settings.KnownTenant(), c.settings.TenantID), err
+}
+
+// CheckExportedFrom fails if an export and the settings name different tenants. It does no I/O.
+func (c *Client) CheckExportedFrom(tenantID string) error {
+	if own := c.settings.KnownTenant(); own != "" && devicefilter.IsGUID(tenantID) && !strings.EqualFold(own, tenantID) {
+		return fmt.Errorf("it was exported from tenant %s, and this is tenant %s. Export this tenant's", tenantID, own)
+	}
+	return nil
+}
+
+// Origin is Graph's, once the client has signed in.
+func (c *Client) Origin() string { return c.session.Origin() }

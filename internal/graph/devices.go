@@ -149,3 +149,16 @@ func (c *Client) readPages(ctx context.Context, l *deviceListing, mostPages int)
 	})
 	return group.Wait()
 }
+
+// EachDevicePage lists the fleet afresh, and keeps nothing.
+func (c *Client) EachDevicePage(ctx context.Context, visit func(page []byte) (devicesSoFar int, err error)) error {
+	if err := c.connect(ctx); err != nil {
+		return err
+	}
+	var growth progress
+	request := func(link string) (*abstractions.RequestInformation, error) { return c.devicesRequest(ctx, link) }
+	return c.eachPage(ctx, call{permission: readDevices}, request, func(page []byte) error {
+		size, err := visit(page)
+		return errors.Join(err, growth.reached(size))
+	})
+}

@@ -68,13 +68,16 @@ func listAll[T any](ctx context.Context, c *Client, template call, path string, 
 	})
 }
 
-// GroupMembers follows nested groups. What is no group has no members.
+// GroupMembers follows nested groups. It returns nil if there is no such group.
 func (c *Client) GroupMembers(ctx context.Context, groupID string) (map[string]bool, error) {
 	return c.directory.members.of(ctx, groupID, func() (map[string]bool, error) {
 		type member struct{ ID string }
 		found, err := listAll(ctx, c, call{permission: readMembers}, "/groups/"+url.PathEscape(groupID)+"/transitiveMembers",
 			url.Values{"$select": {"id"}, "$top": {"999"}}, func(m member) string { return m.ID })
-		if err != nil && (!hasStatus(err, http.StatusNotFound) || len(found) > 0) {
+		if hasStatus(err, http.StatusNotFound) && len(found) == 0 {
+			return nil, nil
+		}
+		if err != nil {
 			return nil, fmt.Errorf("cannot read the members of group %s: %w", groupID, err)
 		}
 		members := make(map[string]bool, len(found))

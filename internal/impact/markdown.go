@@ -14,9 +14,9 @@ import (
 func (c *Change) Markdown(findings []devicefilter.Finding) string {
 	var b strings.Builder
 	b.WriteString(heading(*c.to) + "| | Devices | For example |\n|---|---|---|\n")
-	fmt.Fprintf(&b, "| In scope | %s | %s |\n", c.inScope(), escape(names(c.Fleet, c.After.InScope)))
+	fmt.Fprintf(&b, "| In scope | %s | %s |\n", c.inScope(), prose.Markdown(names(c.Fleet, c.After.InScope)))
 	row := func(label string, rows inventory.Set) {
-		fmt.Fprintf(&b, "| %s | %s | %s |\n", label, prose.Number(rows.Count()), escape(names(c.Fleet, rows)))
+		fmt.Fprintf(&b, "| %s | %s | %s |\n", label, prose.Number(rows.Count()), prose.Markdown(names(c.Fleet, rows)))
 	}
 	if c.from != nil {
 		row("Entering", c.Entering)
@@ -25,28 +25,20 @@ func (c *Change) Markdown(findings []devicefilter.Finding) string {
 	row("Matched by the rule", c.After.Matched)
 	fmt.Fprintf(&b, "\n- Unregistered devices: %s\n", c.unregistered())
 	for _, remark := range c.remarks() {
-		b.WriteString("- " + escape(remark) + "\n")
+		b.WriteString("- " + prose.Markdown(remark) + "\n")
 	}
 	for _, f := range findings {
-		b.WriteString("- " + escape(f.Message()) + "\n")
+		b.WriteString("- " + prose.Markdown(f.Message()) + "\n")
 	}
 	return b.String() + "\n" + disclaimer + "\n"
 }
 
 // MarkdownWithoutFigures stands in for Markdown when a rule cannot be evaluated.
 func MarkdownWithoutFigures(filter Filter, why error) string {
-	return heading(filter) + "The rule cannot be evaluated: " + escape(why.Error()) + ".\n"
+	return heading(filter) + "The rule cannot be evaluated: " + prose.Markdown(why.Error()) + ".\n"
 }
 
 // heading shows the rule as an indented code block, which nothing in one line can end.
 func heading(filter Filter) string {
 	return fmt.Sprintf("### Device filter preview\n\nMode `%s`, rule:\n\n    %s\n\n", filter.Mode, prose.Printable(filter.Rule.Text()))
 }
-
-// escape keeps text from becoming markup. GitHub finds mentions, issue numbers
-// and bare links after it has removed backslashes, so a zero-width space breaks those.
-var escape = strings.NewReplacer(
-	`\`, `\\`, "`", "\\`", "*", `\*`, "_", `\_`, "[", `\[`, "]", `\]`, "|", `\|`, "~", `\~`, "$", `\$`, "!", `\!`,
-	"&", "&amp;", "<", "&lt;", ">", "&gt;",
-	"@", "@&#8203;", "#", "#&#8203;", "://", ":&#8203;//", "www.", "www&#8203;.",
-).Replace

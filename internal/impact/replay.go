@@ -12,7 +12,7 @@ import (
 
 // Directory answers what a log does not. Ids are in lower case.
 type Directory interface {
-	// GroupMembers includes those of nested groups.
+	// GroupMembers includes those of nested groups. It returns nil if there is no such group.
 	GroupMembers(ctx context.Context, groupID string) (map[string]bool, error)
 	// RoleHolders returns the users and groups that have a role now, for the whole tenant.
 	RoleHolders(ctx context.Context, roleID string) ([]string, error)
@@ -100,8 +100,12 @@ func (r *Replay) count(j *judge, others *otherPolicies, c signinlog.Case, seen r
 	if n == 0 || c.Ending == signinlog.Interrupted {
 		return
 	}
+	evaluated := seen
 	seen = j.withEvidence(seen, logged)
 	possible := j.shifts(c, seen, logged)
+	// Where Entra let through what the directory now says is blocked, the guard must not take either's word.
+	contradiction := j.contradiction(c, evaluated, logged) &^ possible
+	possible |= contradiction
 	worse, better := possible&(newlyBlocked|newlyChallenged), possible&unblocked
 	if c.Ending == signinlog.Blocked {
 		worse = 0
@@ -123,7 +127,11 @@ func (r *Replay) count(j *judge, others *otherPolicies, c signinlog.Case, seen r
 		r.LetThrough[c.User] += n
 	default:
 		r.Undecided[c.User] += n
-		r.doubts[j.doubt(c, seen)] += n
+		if contradiction != 0 {
+			r.doubts["Entra's logged result and today's directory disagree"] += n
+		} else {
+			r.doubts[j.doubt(c, seen)] += n
+		}
 		if worse&newlyBlocked != 0 {
 			r.MaybeBlocked[c.User] += n
 		}

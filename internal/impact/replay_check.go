@@ -29,7 +29,10 @@ func (s *selfCheck) add(j *judge, c signinlog.Case, ours results, logged signinl
 	if n == 0 || logged.Result == signinlog.NoResult {
 		return
 	}
-	s.vote(j.device(c.Device), ours, logged, n)
+	// Neither question arises for a device that was compliant then.
+	if j.log.Devices[c.Device].Compliant != signinlog.True {
+		s.vote(j.device(c.Device), ours, logged, n)
+	}
 
 	applies, applied := ours.applies(access.AspectCount).Before(), logged.Result != signinlog.NotApplied
 	if applies == access.Unknown {
@@ -57,7 +60,7 @@ func (j *judge) mayPrompt(c signinlog.Case) bool {
 // vote counts a sign-in whose logged result only one reading explains.
 func (s *selfCheck) vote(d *judgedDevice, ours results, logged signinlog.Verdict, n int) {
 	shown := evidence(logged, access.Device)
-	if shown == 0 && ours.applies(access.Device).Before() == access.Yes {
+	if shown == 0 && logged.NotMet == 0 && ours.applies(access.Device).Before() == access.Yes {
 		shown = access.FailedBefore
 	}
 	if shown == 0 {
@@ -112,23 +115,26 @@ func (s *selfCheck) lines() (lines []string) {
 		return []string{start + "Entra's own results are not used, as it is not known when it was last edited"}
 	case s.compared+s.undecided == 0:
 		return []string{start + "Entra's own results are not used, as it was edited after these sign-ins"}
+	case s.compared == 0:
+		lines = []string{start + "no sign-in could be decided without Entra's own result, so there is nothing to compare"}
+	default:
+		lines = []string{fmt.Sprintf("%sthis agrees with Entra's own result on %s of %s", start, prose.Number(s.agreed), prose.Counted(s.compared, "sign-in"))}
 	}
 
-	lines = append(lines, fmt.Sprintf("%sthis agrees with Entra's own result on %s of %s", start, prose.Number(s.agreed), counted(s.compared, "sign-in")))
 	for _, cause := range mostFirst(s.causes, func(cause string) string { return cause }) {
-		lines = append(lines, fmt.Sprintf("  %s disagree: %s", prose.Number(s.causes[cause]), cause))
+		lines = append(lines, fmt.Sprintf("  It disagrees on %s: %s", prose.Number(s.causes[cause]), cause))
 	}
-	if s.undecided > 0 {
+	if s.undecided > 0 && s.compared > 0 {
 		lines = append(lines, "  "+prose.Number(s.undecided)+" more could not be decided without Entra's result")
 	}
 	for question, votes := range s.votes {
 		switch words := openQuestions[question]; {
 		case votes[0] > 0 && votes[1] > 0:
-			lines = append(lines, fmt.Sprintf("The log does not settle whether %s: it shows that in %s, and the opposite in %s", words[1], counted(votes[1], "sign-in"), prose.Number(votes[0])))
+			lines = append(lines, fmt.Sprintf("The log does not settle whether %s: it shows that in %s, and the opposite in %s", words[1], prose.Counted(votes[1], "sign-in"), prose.Number(votes[0])))
 		case votes[0] > 0:
-			lines = append(lines, fmt.Sprintf("In this tenant, %s (%s)", words[0], counted(votes[0], "sign-in")))
+			lines = append(lines, fmt.Sprintf("In this tenant, %s (%s)", words[0], prose.Counted(votes[0], "sign-in")))
 		case votes[1] > 0:
-			lines = append(lines, fmt.Sprintf("In this tenant, %s (%s)", words[1], counted(votes[1], "sign-in")))
+			lines = append(lines, fmt.Sprintf("In this tenant, %s (%s)", words[1], prose.Counted(votes[1], "sign-in")))
 		}
 	}
 	return lines

@@ -50,9 +50,18 @@ func (j *judge) readMembers() {
 	}
 	read(groupIDs, p.groups, func(id string) ([]map[string]bool, error) {
 		members, err := j.Directory.GroupMembers(j.ctx, id)
+		// One that today's policy names has been deleted. Any other may be a slip, or too new to be read.
+		if members == nil && err == nil && (j.Before == nil || !namesGroup(j.Before, id)) {
+			err = fmt.Errorf("the directory has no group %s", id)
+		}
 		return []map[string]bool{members}, err
 	})
 	read(roleIDs, p.roles, j.roleMembers)
+}
+
+func namesGroup(p *policy.Policy, id string) bool {
+	users := p.Conditions.Users
+	return slices.ContainsFunc(slices.Concat(users.IncludeGroups, users.ExcludeGroups), func(other string) bool { return strings.EqualFold(other, id) })
 }
 
 // roleMembers takes a holder for a group unless it has signed in, since nothing else says which it is.
@@ -112,8 +121,8 @@ func (j *judge) testUser(c signinlog.Case) access.Pairs {
 		}
 		id, named := j.log.Users[c.User].ID, j.comparison.NamedUsers()
 		s := access.Logged{SignIn: access.SignIn{GroupIDs: having(id, p.groups), RoleIDs: having(id, p.roles), HomeTenantID: client.HomeTenantID}, DoubtfulIDs: p.unread}
-		// A list that is not known yet could name anyone, so the user keeps an id.
-		s.UserID = "someone else"
+		// A list that is not known yet could name the user, or a group or role that nobody has read.
+		s.UserID, s.GroupIDs, s.RoleIDs = "another", append(s.GroupIDs, "another"), append(s.RoleIDs, "another")
 		if slices.Contains(named, id) {
 			s.UserID = id
 		}
@@ -131,11 +140,13 @@ func (j *judge) testUser(c signinlog.Case) access.Pairs {
 	})
 }
 
-func (p *people) doubt(u signinlog.User) string {
+func (j *judge) doubtOfUser(u signinlog.User) string {
 	switch {
+	case j.after.UnreadAt("conditions.users") != nil:
+		return "it is not known whom the policy names"
 	case u.ID == "":
 		return "the log does not give the user's id"
-	case p.unread != nil:
+	case j.people.unread != nil:
 		return "the members of a group or role could not be read"
 	}
 	return "the log does not say whether the user is a guest, or of which kind"
@@ -200,5 +211,5 @@ func (p *places) doubt() string {
 	if p.failure != nil {
 		return "the named locations could not be read"
 	}
-	return "the log does not settle whether they were in a named location"
+	return "it is not known whether they were in a named location"
 }

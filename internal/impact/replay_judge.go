@@ -217,10 +217,24 @@ func (j *judge) shifts(c signinlog.Case, r results, v signinlog.Verdict) (possib
 	return possible
 }
 
+// contradiction returns the step to being blocked, if Entra's result alone rules that out although today's
+// directory says it is so, or if the directory alone does, by saying that today's policy blocks what Entra let through.
+func (j *judge) contradiction(c signinlog.Case, evaluated results, v signinlog.Verdict) shifts {
+	if c.Ending != signinlog.Succeeded || v.Result != signinlog.NotApplied && v.Result != signinlog.Passed {
+		return 0
+	}
+	mayWorsen := !j.asksNoMore || j.devices.anyDevice&access.OnlyAfter != 0
+	unaided := j.shifts(c, evaluated, signinlog.Verdict{})
+	if unaided&^newlyBlocked == 0 || unaided == shiftOf(access.Blocked, access.Blocked) && mayWorsen {
+		return cmp.Or(unaided&newlyBlocked, shiftOf(access.Granted, access.Blocked))
+	}
+	return 0
+}
+
 // doubt says why a sign-in is undecided.
 func (j *judge) doubt(c signinlog.Case, r results) string {
 	reasons := [access.AspectCount]string{
-		access.Users:        j.people.doubt(j.log.Users[c.User]),
+		access.Users:        j.doubtOfUser(j.log.Users[c.User]),
 		access.Applications: "the log does not settle whether the policy targets what they accessed",
 		access.Device:       j.device(c.Device).doubt,
 		access.ClientApp:    "the log does not give their client app",

@@ -217,7 +217,7 @@ func TestEntrasWordIsTakenUnlessThePolicyWasEditedSince(t *testing.T) {
 	_, blocked, _, _ := w.slowReplay(before, p)
 	w.SetDirectory(graphsim.Directory{})
 
-	w.wantLines(log, w.trial(p.String()), fmt.Sprintf(" by %d users user", len(blocked)), "disagree: the user's groups or roles may have changed since")
+	w.wantLines(log, w.trial(p.String()), fmt.Sprintf(" by %d users user", len(blocked)), ": the user's groups or roles may have changed since")
 	w.today.Version = log.Last.Add(time.Second)
 	w.wantLines(log, w.trial(p.String()), "Newly blocked: 0 ", "it was edited after these sign-ins")
 }
@@ -240,4 +240,38 @@ func TestASignInThatAnotherPolicyBlocksIsNotLetThrough(t *testing.T) {
 	trial := w.trial(p.String())
 	trial.After, trial.Others = nil, []*policy.Policy{other}
 	w.wantLines(w.exported(unedited), trial, " by 2 users Cannot tell: 0") // the guests
+}
+
+func TestWhereEntraAndTheDirectoryDisagreeAUserMightBeBlocked(t *testing.T) {
+	finance := `"includeGroups":["` + graphsim.FinanceGroup + `"]`
+	p := parts{policy.StateReportOnly, finance, allApps, "", "", requiring("OR", "block")}
+	w := newWeek(t, 1, p.String(), graphsim.Behaviour{})
+	log := w.exported(unedited)
+	w.SetDirectory(graphsim.Directory{Groups: map[string][]string{graphsim.FinanceGroup: {w.User(0).ID}}})
+	p[0] = "enabled"
+	w.wantLines(log, w.trial(p.String()), "by 1 user Entra's logged result and today's directory disagree")
+
+	// The workstation has lost its tag since, so today's policy seems to block it already.
+	p = parts{"enabled", allUsers, allApps, "", filtering("exclude", `device.displayName -eq "SAW-0002" -and device.extensionAttribute1 -eq "SAW"`), requiring("OR", "block")}
+	w = newWeek(t, 1, p.String(), graphsim.Behaviour{})
+	log = w.exported(unedited)
+	w.SetTag(2, "extensionAttribute1", "")
+	p[1] = staffUsers
+	w.wantLines(log, w.trial(p.String()), "Cannot tell: 0")
+	p[4] = ""
+	w.wantLines(log, w.trial(p.String()), "today's directory disagree")
+}
+
+func TestAGroupThatIsNotKnownIsNotEmpty(t *testing.T) {
+	p := parts{"disabled", `"includeGroups":["` + graphsim.Payroll + `"]`, allApps, "", "", requiring("OR", "block")}
+	w := newWeek(t, 1, p.String(), graphsim.Behaviour{})
+	p[0] = "enabled"
+	trial := w.trial(p.String())
+	trial.Before = nil
+	w.wantLines(w.exported(unedited), trial, "Newly blocked: 0", "by 60 users the members", "The directory has no group")
+
+	p[1] = allUsers
+	trial = w.trial(p.String())
+	trial.After.Unread = []string{"conditions.users.excludeGroups"}
+	w.wantLines(w.exported(unedited), trial, "Newly blocked: 0", "by 60 users it is not known whom the policy names")
 }

@@ -13,13 +13,6 @@ import (
 
 const usersShown = 2
 
-func counted(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return prose.Number(n) + " " + noun + "s"
-}
-
 // mostFirst returns the keys by their counts, and then by name.
 func mostFirst[K comparable](counts map[K]int, name func(K) string) []K {
 	return slices.SortedFunc(maps.Keys(counts), func(a, b K) int { return cmp.Or(counts[b]-counts[a], strings.Compare(name(a), name(b))) })
@@ -48,7 +41,7 @@ func (t Tally) String() string {
 	if len(t) == 0 {
 		return "0"
 	}
-	return prose.Number(t.SignIns()) + " by " + counted(len(t), "user")
+	return prose.Number(t.SignIns()) + " by " + prose.Counted(len(t), "user")
 }
 
 // Heading says which sign-ins were replayed.
@@ -109,7 +102,7 @@ func (r *Replay) Caveats(now time.Time) []string {
 		lines = append(lines, "These figures may be too low. "+r.Unreliable)
 	}
 	if age := now.Sub(r.Log.Last); !r.Log.Last.IsZero() && age > oldLog {
-		lines = append(lines, "The latest sign-in in the log is "+counted(int(age.Hours()/24), "day")+" old")
+		lines = append(lines, "The latest sign-in in the log is "+prose.Counted(int(age.Hours()/24), "day")+" old")
 	}
 	return slices.Concat(lines, r.Log.Notes, r.notes)
 }
@@ -139,5 +132,5 @@ func (r *Replay) CheckBlocked(limit int64, sureOnly bool) error {
 	if len(users) > len(r.Blocked) {
 		verb = "would or might be"
 	}
-	return fmt.Errorf("%s %s newly blocked (%s), and max_newly_blocked_users is %d", counted(len(users), "user"), verb, r.userNames(users), limit)
+	return fmt.Errorf("%s %s newly blocked (%s), and max_newly_blocked_users is %d", prose.Counted(len(users), "user"), verb, r.userNames(users), limit)
 }

@@ -16,12 +16,7 @@ const (
 	disclaimer = "This covers the device condition only, not users or apps."
 )
 
-func devices(n int) string {
-	if n == 1 {
-		return "1 device"
-	}
-	return prose.Number(n) + " devices"
-}
+func devices(n int) string { return prose.Counted(n, "device") }
 
 // names lists a few of the rows by name, made printable.
 func names(fleet *inventory.Fleet, rows inventory.Set) string {
@@ -123,21 +118,28 @@ func Provenance(fleet *inventory.Fleet, now time.Time) string {
 	return text
 }
 
+// Summary is the preview's lines, but for those that name who moves.
+func (c *Change) Summary(now time.Time, notes ...string) []string {
+	lines := []string{"In scope: " + c.inScope()}
+	if c.BeforeUnknown != nil {
+		lines = append(lines, "Entering and leaving: not known. The current filter cannot be evaluated: "+c.BeforeUnknown.Error())
+	}
+	return slices.Concat(lines, []string{"Unregistered devices: " + c.unregistered()}, notes, c.inactive(now), c.remarks())
+}
+
 // Preview is the body of the plan's warning. The figures are indented so that
 // Terraform does not wrap them.
 func (c *Change) Preview(now time.Time, notes ...string) string {
 	entering, leaving := prose.Number(c.Entering.Count()), prose.Number(c.Leaving.Count())
 	width := max(len(entering), len(leaving)) + 2
-	lines := []string{
-		"In scope: " + c.inScope(),
+	moves := []string{
 		strings.TrimSpace(fmt.Sprintf("Entering: %-*s %s", width, entering, names(c.Fleet, c.Entering))),
 		strings.TrimSpace(fmt.Sprintf("Leaving:  %-*s %s", width, leaving, names(c.Fleet, c.Leaving))),
-		"Unregistered devices: " + c.unregistered(),
 	}
 	if c.BeforeUnknown != nil {
-		lines = slices.Replace(lines, 1, 3, "Entering and leaving: not known. The current filter cannot be evaluated: "+c.BeforeUnknown.Error())
+		moves = nil
 	}
-	lines = slices.Concat(lines, notes, c.inactive(now), c.remarks())
+	lines := slices.Insert(c.Summary(now, notes...), 1, moves...)
 	if c.Fleet.Source != "" {
 		lines = append(lines, "Devices are from "+Provenance(c.Fleet, now))
 	}

@@ -21,8 +21,10 @@ type Fleet struct {
 	Notes []string
 	// Partial says why these may not be all of the tenant's devices, or is "".
 	Partial string
-	// Saved is when the file was last written; zero for Graph.
+	// Saved is when the export says that it was made, or else when the file was last written; zero for Graph.
 	Saved time.Time
+	// TenantID is "" unless the export says whose it is.
+	TenantID string
 
 	fromIntune  bool
 	size        int
@@ -46,6 +48,16 @@ func (f *Fleet) Origin() string {
 
 // Len returns the number of devices.
 func (f *Fleet) Len() int { return f.size }
+
+// Value returns one attribute of one device, or "" for null.
+func (f *Fleet) Value(row int, a devicefilter.Attribute) string { return f.columns[a].get(row) }
+
+// Only returns the set of one row.
+func (f *Fleet) Only(row int) Set {
+	s := f.None()
+	s.add(row)
+	return s
+}
 
 // All returns every row.
 func (f *Fleet) All() Set { return f.all }

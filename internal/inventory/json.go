@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"terraform-provider-entra/internal/prose"
 
@@ -26,6 +27,8 @@ const (
 	memberCount
 	memberError
 	memberEntraID
+	memberTenant
+	memberTime
 )
 
 var structuralMembers = map[string]member{
@@ -35,6 +38,8 @@ var structuralMembers = map[string]member{
 	"odatanextlink":        memberNextLink,
 	"odatacount":           memberCount,
 	"error":                memberError,
+	"exportedfromtenant":   memberTenant,
+	"exportedat":           memberTime,
 }
 
 func otherMember(key string) member {
@@ -163,6 +168,16 @@ func (r *jsonReader) object(outer *presence) error {
 		case memberNextLink:
 			link, err := r.decoder.ReadValue()
 			nextLink = len(r.text(link)) > 0
+			return err
+		case memberTenant:
+			id, err := r.decoder.ReadValue()
+			r.fleet.TenantID = string(r.text(id))
+			return err
+		case memberTime:
+			text, err := r.decoder.ReadValue()
+			if saved, invalid := time.Parse(time.RFC3339, string(r.text(text))); invalid == nil {
+				r.fleet.Saved = saved
+			}
 			return err
 		case memberCount:
 			count, err := r.decoder.ReadValue()

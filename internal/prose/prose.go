@@ -75,3 +75,11 @@ func AtMost(entries []string, most int) []string {
 
 // Number writes thousands with commas.
 func Number(n int) string { return message.NewPrinter(language.English).Sprint(n) }
+
+// Counted writes a number with its noun.
+func Counted(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return Number(n) + " " + noun + "s"
+}

@@ -262,3 +262,32 @@ func BenchmarkReplay(b *testing.B) {
 		})
 	}
 }
+
+func BenchmarkCommand(b *testing.B) {
+	w := benchWorkspace(b, 100_000, graphsim.Behaviour{})
+	w.entraCA(0, "export", "devices", "-o", "devices.json")
+	fifty := func(rule string) policyConfig {
+		return policyConfig{name: "P${count.index}", rule: rule, extra: "count = 50"}
+	}
+	w.configure("preview = false")
+	w.set("%s", fifty(compliantRule))
+	w.run("apply", "-auto-approve")
+	w.set("%s", fifty(`device.trustType -eq "ServerAD" -or device.displayName -endsWith "${count.index}"`))
+	w.savePlan(asItIs)
+
+	for b.Loop() {
+		reading := seconds(func() {
+			_, err := inventory.ReadFile(b.Context(), filepath.Join(w.dir, "devices.json"))
+			must(b, err)
+		})
+		reviewing := seconds(func() { w.entraCA(0, "review", "plan.json", "--devices", "devices.json").has("50 changes") })
+		b.ReportMetric(reading, "read-s")
+		b.ReportMetric(reviewing, "review-s")
+		b.ReportMetric(reviewing/reading, "ratio")
+
+		w.set("%s", policyConfig{label: "one", rule: sawRule})
+		blind := seconds(func() { w.run("plan", "-state=none") })
+		w.configure(`inventory_file = "devices.json"`)
+		b.ReportMetric(seconds(func() { w.run("plan", "-state=none").has("of 100,000 devices") })-blind, "preview-adds-s")
+	}
+}

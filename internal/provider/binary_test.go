@@ -33,7 +33,7 @@ func installed(t testing.TB, mirror string, f *tenantFixture) *workspace {
 
 func makeInstall(t testing.TB) (mirror string) {
 	mirror = t.TempDir()
-	if printed, err := exec.CommandContext(t.Context(), "make", "-C", "../..", "install", "PLUGIN_DIR="+mirror).CombinedOutput(); err != nil {
+	if printed, err := exec.CommandContext(t.Context(), "make", "-C", "../..", "install", "PLUGIN_DIR="+mirror, "BIN_DIR="+t.TempDir()).CombinedOutput(); err != nil {
 		t.Fatalf("make install: %v\n%s", err, printed)
 	}
 	return mirror

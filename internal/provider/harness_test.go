@@ -68,7 +68,12 @@ func TestMain(m *testing.M) {
 	for name, value := range settings {
 		_ = os.Setenv(name, value)
 	}
-	os.Exit(m.Run())
+	if commandDir, err = os.MkdirTemp("", "entra-ca"); err != nil {
+		panic(err)
+	}
+	status := m.Run()
+	_ = os.RemoveAll(commandDir)
+	os.Exit(status)
 }
 
 func requirements() string {

@@ -2,6 +2,7 @@ package provider
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"os"
 	"strconv"
@@ -169,4 +170,17 @@ func (s *settings) read(ctx context.Context, config tfsdk.Config) (diags diag.Di
 		s.SignInLogFile, s.SignInLogDays, s.SignInLogUnknown = "", int(days.ValueInt64()), days.IsUnknown()
 	}
 	return diags
+}
+
+// SettingsFromEnvironment returns the settings of a provider block that is empty.
+func SettingsFromEnvironment(ctx context.Context) (auth.Settings, source.Options, error) {
+	var resp provider.SchemaResponse
+	new(entraProvider).Schema(ctx, provider.SchemaRequest{}, &resp)
+	empty, err := plannedValue(resp.Schema.Type().TerraformType(ctx), json.RawMessage("{}"), nil)
+	if err != nil {
+		return auth.Settings{}, source.Options{}, err
+	}
+	var s settings
+	err = firstError(s.read(ctx, tfsdk.Config{Schema: resp.Schema, Raw: empty}))
+	return s.Settings, s.Options, err
 }

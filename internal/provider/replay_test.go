@@ -99,6 +99,13 @@ func TestWithoutALogNothingMoreIsRead(t *testing.T) {
 	policy.extra = nobodyBlocked
 	w.set("%s", policy)
 	w.fails("plan").has("no sign-in log to replay", "sign_in_log_file")
+
+	// It stands in the way of no repair.
+	id := w.plant("block", withFilter("exclude", onlyOurs))
+	w.set("%s", filterConfig("f", id, "exclude", onlyOurs, nobodyBlocked))
+	w.apply()
+	w.set("%s", filterConfig("f", id, "exclude", onlyOurs+" -or "+sawRule, nobodyBlocked)+w.tagging("t", laptop, "ours", ""))
+	w.apply()
 }
 
 func TestALogThatCannotBeTrustedFailsTheGuard(t *testing.T) {

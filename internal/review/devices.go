@@ -47,7 +47,7 @@ func (j *judgement) exportInstead(forbidden error) (*inventory.Fleet, error) {
 	if export == nil {
 		return nil, errors.Join(forbidden, err)
 	}
-	j.warnOnce("The guards rest on an export", "This identity may not read devices (Device.Read.All), so writes are judged by "+
+	j.warnOnce(codeUnchecked, "The guards rest on an export", "This identity may not read devices (Device.Read.All), so writes are judged by "+
 		impact.Provenance(export, j.options.Clock.Now())+".")
 	return export, nil
 }

@@ -40,7 +40,7 @@ func (j *judgement) guardDevices(c scopeChange) {
 }
 
 func (j *judgement) cannotCheckScope(c scopeChange, guard string, why error) {
-	j.refuse("The guards on "+c.after.QuotedName()+" cannot be checked",
+	j.refuse(codeUnchecked, "The guards on "+c.after.QuotedName()+" cannot be checked",
 		prose.Sentence(why)+"\n\nThis stops because of "+guard+". Mend the cause, or lift the guard to go on unchecked.")
 }
 
@@ -88,7 +88,7 @@ func (j *judgement) guardProtected(c scopeChange) {
 			return
 		}
 		if err != nil {
-			j.warnOnce("protected_device_ids was not checked on "+c.after.QuotedName(), prose.Sentence(err))
+			j.warnOnce(codeUnchecked, "protected_device_ids was not checked on "+c.after.QuotedName(), prose.Sentence(err))
 			return
 		}
 
@@ -105,10 +105,10 @@ func (j *judgement) guardProtected(c scopeChange) {
 	name := c.after.QuotedName()
 	switch {
 	case worse != nil:
-		j.refuse("protected_device_ids stops "+j.subject, "Of "+c.title()+":\n\n"+indented(worse)+"\n\n"+gaining(gains)+c.advice+
+		j.refuse(codeProtectedDevices, "protected_device_ids stops "+j.subject, "Of "+c.title()+":\n\n"+indented(worse)+"\n\n"+gaining(gains)+c.advice+
 			"Otherwise change the rule or the devices, or take them out of protected_device_ids.")
 	case broken != nil && !j.writing && !c.quiet:
-		j.warnOnce("protected_device_ids is broken already on "+name, strings.ReplaceAll(indented(broken), " would be in scope", " is in scope")+"\n\n"+brokenAlready)
+		j.warnOnce(codeProtectedDevices, "protected_device_ids is broken already on "+name, strings.ReplaceAll(indented(broken), " would be in scope", " is in scope")+"\n\n"+brokenAlready)
 	}
 }
 
@@ -177,14 +177,14 @@ func (j *judgement) guardLimits(c scopeChange) {
 	of := "Of " + c.title() + ": "
 	if checksIn {
 		if err := moves.CheckEntering(*c.guards.MaxNewlyInScope); err != nil {
-			j.refuse("max_newly_in_scope stops "+j.subject, of+err.Error()+".")
+			j.refuse(codeEntering, "max_newly_in_scope stops "+j.subject, of+err.Error()+".")
 		} else if uncounted := moves.Uncounted(); uncounted != nil && !j.writing && !c.quiet {
-			j.warnOnce("max_newly_in_scope cannot count all that enters "+c.after.QuotedName(), strings.Join(uncounted, "\n"))
+			j.warnOnce(codeEntering, "max_newly_in_scope cannot count all that enters "+c.after.QuotedName(), strings.Join(uncounted, "\n"))
 		}
 	}
 	if checksOut {
 		if err := moves.CheckLeaving(*c.guards.MaxNewlyOutOfScope); err != nil {
-			j.refuse("max_newly_out_of_scope stops "+j.subject, of+err.Error()+".")
+			j.refuse(codeLeaving, "max_newly_out_of_scope stops "+j.subject, of+err.Error()+".")
 		} else if unknown := unknownMoves(c.after, c.retagged); unknown > 0 && moves.CheckLeaving(*c.guards.MaxNewlyOutOfScope-unknown) != nil {
 			j.cannotCheckScope(c, "max_newly_out_of_scope", errors.New("too many devices might leave scope, as a tag or its device is not known until apply. "+applyItFirst))
 		}

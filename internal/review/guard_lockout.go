@@ -168,17 +168,17 @@ func (j *judgement) guardLockout(c change) {
 	before := j.findWayIn(c.before)
 	switch {
 	case after.level == lockedOut && before.level != lockedOut:
-		j.object(c.verdict, c.actor+" would lock everyone out",
+		j.object(c.verdict, codeLockout, c.actor+" would lock everyone out",
 			"After this change "+noWayIn+" In the way:\n\n"+inTheWay(c.after)+"\n\n"+c.advice+excludeBreakGlass)
 	case c.incomplete: // it is judged again once everything is known
 	case after.blind != nil:
-		j.warnOnce("A lock-out cannot be ruled out", "No administrator gets in without a device identity, and whether one can from some device is not known. "+
+		j.warnOnce(codeLockout, "A lock-out cannot be ruled out", "No administrator gets in without a device identity, and whether one can from some device is not known. "+
 			prose.Sentence(after.blind))
 	case after.level == undecided && before.level > undecided:
-		j.warn(c.actor+" might lock everyone out", "After this change it is undecided whether any Global Administrator could reach the admin portals. "+
+		j.warn(codeLockout, c.actor+" might lock everyone out", "After this change it is undecided whether any Global Administrator could reach the admin portals. "+
 			"In the way:\n\n"+inTheWay(c.after)+"\n\nExclude your break-glass accounts by object id.")
 	case after.level == farFetched && before.level == open:
-		j.warn(c.actor+" leaves only a far-fetched way in", "After this change a Global Administrator could reach the admin portals only from a retired or "+
+		j.warn(codeLockout, c.actor+" leaves only a far-fetched way in", "After this change a Global Administrator could reach the admin portals only from a retired or "+
 			"unrecognized platform, with a false user agent, from a printer, or without Azure management behind them. "+
 			"In the way:\n\n"+inTheWay(c.after)+"\n\nExclude your break-glass accounts by object id.")
 	}

@@ -118,7 +118,7 @@ func (j *judgement) guardSignIn(s ProtectedSignIn, c change) {
 	for i, was := range before {
 		switch now := after[i]; {
 		case now.blocked == access.Yes && was.blocked != access.Yes:
-			j.object(c.verdict, "protected_sign_ins stops "+j.subject, fmt.Sprintf("The sign-in %s would be blocked, by:\n\n%s\n\n%s%s",
+			j.object(c.verdict, codeProtectedSignIns, "protected_sign_ins stops "+j.subject, fmt.Sprintf("The sign-in %s would be blocked, by:\n\n%s\n\n%s%s",
 				prose.Quote(s.Name), now.reasons, c.advice, excludeOrUnprotect))
 		case now.blocked != access.Unknown || was.blocked == access.Yes:
 			continue
@@ -127,9 +127,9 @@ func (j *judgement) guardSignIn(s ProtectedSignIn, c change) {
 		case was.blocked == access.Unknown:
 			continue
 		case c.incomplete:
-			j.warnOnce(name+" is checked during apply", "Whether it would be blocked turns on a value that is not known yet. Nothing is written before it is checked.")
+			j.warnOnce(codeUnchecked, name+" is checked during apply", "Whether it would be blocked turns on a value that is not known yet. Nothing is written before it is checked.")
 		default:
-			j.object(c.verdict, "protected_sign_ins stops "+j.subject, fmt.Sprintf("The sign-in %s might be blocked, by:\n\n%s\n\n%sSay more of the sign-in, so that it can be decided. %s",
+			j.object(c.verdict, codeProtectedSignIns, "protected_sign_ins stops "+j.subject, fmt.Sprintf("The sign-in %s might be blocked, by:\n\n%s\n\n%sSay more of the sign-in, so that it can be decided. %s",
 				prose.Quote(s.Name), now.reasons, c.advice, excludeOrUnprotect))
 		}
 		return
@@ -144,5 +144,5 @@ func (j *judgement) cannotCheckYet(c change, guard string, why error) {
 		j.cannotCheck(c.verdict, guard, why)
 		return
 	}
-	j.warnOnce(guard+" cannot be checked", prose.Sentence(why)+"\n\nUnless it can be checked during apply, no write that could block it is made.")
+	j.warnOnce(codeUnchecked, guard+" cannot be checked", prose.Sentence(why)+"\n\nUnless it can be checked during apply, no write that could block it is made.")
 }

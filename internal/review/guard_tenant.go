@@ -33,16 +33,16 @@ const (
 	forewarning
 )
 
-func (j *judgement) object(v verdict, summary, detail string) {
+func (j *judgement) object(v verdict, code, summary, detail string) {
 	if v == refusal {
-		j.refuse(summary, detail)
+		j.refuse(code, summary, detail)
 		return
 	}
-	j.warn(summary, detail+"\n\nDestroys run in no fixed order, so the plan goes on. Each write is judged again during apply, and refused if this still holds.")
+	j.warn(code, summary, detail+"\n\nDestroys run in no fixed order, so the plan goes on. Each write is judged again during apply, and refused if this still holds.")
 }
 
 func (j *judgement) cannotCheck(v verdict, guard string, why error) {
-	j.object(v, "The guards on "+j.subject+" cannot be checked",
+	j.object(v, codeUnchecked, "The guards on "+j.subject+" cannot be checked",
 		prose.Sentence(why)+"\n\nThis stops because of "+guard+". Mend the cause, or lift the guard to go on unchecked.")
 }
 
@@ -68,7 +68,7 @@ func (j *judgement) withoutOtherPolicies(why error) bool {
 		j.cannotCheck(refusal, "protected_sign_ins", why)
 		return false
 	}
-	j.warnOnce("The tenant's policies were not read", prose.Sentence(why)+
+	j.warnOnce(codeUnchecked, "The tenant's policies were not read", prose.Sentence(why)+
 		"\n\nEach change is judged alone, so a lock-out that needs another policy goes unnoticed until they can be read.")
 	return true
 }
@@ -92,7 +92,7 @@ func (g *Gate) Audit(ctx context.Context, allowLockout bool) Report {
 			j.auditSignIns(now)
 		}
 		if lockout && j.findWayIn(now).level == lockedOut {
-			j.warn("The tenant is locked out already", "As it is now, "+noWayIn+" In the way:\n\n"+inTheWay(now)+"\n\n"+brokenAlready)
+			j.warn(codeLockout, "The tenant is locked out already", "As it is now, "+noWayIn+" In the way:\n\n"+inTheWay(now)+"\n\n"+brokenAlready)
 		}
 	})
 }
@@ -112,9 +112,9 @@ func (j *judgement) auditSignIns(now view) {
 		case err != nil:
 			j.cannotCheckYet(change{}, "protected_sign_ins["+name+"]", err)
 		case worst.blocked == access.Yes:
-			j.warn("The protected sign-in "+name+" is blocked already", "It is blocked by:\n\n"+worst.reasons+"\n\n"+brokenAlready)
+			j.warn(codeProtectedSignIns, "The protected sign-in "+name+" is blocked already", "It is blocked by:\n\n"+worst.reasons+"\n\n"+brokenAlready)
 		case worst.blocked == access.Unknown:
-			j.warn("The protected sign-in "+name+" might be blocked already", "It might be blocked by:\n\n"+worst.reasons+
+			j.warn(codeProtectedSignIns, "The protected sign-in "+name+" might be blocked already", "It might be blocked by:\n\n"+worst.reasons+
 				"\n\nUntil it can be decided, only a change that surely blocks it is stopped. Say more of the sign-in, or exclude its user.")
 		}
 	}

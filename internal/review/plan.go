@@ -13,7 +13,7 @@ import (
 func (g *Gate) plan(ctx context.Context, subject string, review func(*judgement)) Report {
 	j := g.judge(ctx, subject)
 	if err := g.planning.Acquire(ctx); err != nil {
-		j.refuse("The plan was not reviewed", prose.Sentence(err))
+		j.refuse(codeUnchecked, "The plan was not reviewed", prose.Sentence(err))
 		return j.Report
 	}
 	defer g.planning.Release()

@@ -129,7 +129,7 @@ func policyChange(s Step, t transition) change {
 func (j *judgement) warnOfNamesake(s Step, live view) {
 	i := slices.IndexFunc(live.policies, func(p *policy.Policy) bool { return p.DisplayName == s.After.DisplayName && p.ID != s.Replaces })
 	if i >= 0 {
-		j.warn("The tenant already has a policy named "+s.After.QuotedName(), fmt.Sprintf("Applying creates a second one beside %s, and both count. "+
+		j.warn(codeNamesake, "The tenant already has a policy named "+s.After.QuotedName(), fmt.Sprintf("Applying creates a second one beside %s, and both count. "+
 			"To take that one over, import it; if this resource only has a new address, add a moved block.", live.policies[i].ID))
 	}
 }

@@ -63,10 +63,16 @@ func (s TagStep) change() change {
 // PlanTags reviews a step against the tenant and the rest of the plan so far.
 // Call it for a resource that does not change too: its values are newer than an export's.
 func (g *Gate) PlanTags(ctx context.Context, s TagStep) Report {
+	s = g.placed(s)
+	return g.plan(ctx, s.subject(), func(j *judgement) { j.planTags(s) })
+}
+
+// placed gives a device that is not known a stand-in of its own.
+func (g *Gate) placed(s TagStep) TagStep {
 	if s.DeviceID == "" {
 		s.DeviceID = fmt.Sprint(someDevice, g.count(someDevice))
 	}
-	return g.plan(ctx, s.subject(), func(j *judgement) { j.planTags(s) })
+	return s
 }
 
 func (j *judgement) planTags(s TagStep) {

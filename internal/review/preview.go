@@ -30,7 +30,7 @@ func (g *Gate) PlanUnknownPolicy() Report {
 			}
 		}
 	})
-	j.warn(previewSummary("a policy that is not known yet"), detail)
+	j.warn(codePreview, previewSummary("a policy that is not known yet"), detail)
 	return j.Report
 }
 
@@ -41,57 +41,71 @@ func (j *judgement) previewPolicy(s Step, t transition, o outlook) {
 // preview leaves out the paragraphs that are "", and says nothing if all are.
 func (j *judgement) preview(title string, paragraphs ...string) {
 	if paragraphs = slices.DeleteFunc(paragraphs, func(p string) bool { return p == "" }); len(paragraphs) > 0 {
-		j.warn(previewSummary(title), strings.Join(paragraphs, "\n\n"))
+		j.warn(codePreview, previewSummary(title), strings.Join(paragraphs, "\n\n"))
 	}
 }
 
+func (s Step) filterIsUnknown() bool {
+	return slices.ContainsFunc(s.Unknown, func(path string) bool { return policy.Overlaps(path, "conditions.devices") })
+}
+
+func (s Step) mayEnable(t transition) bool {
+	return slices.Contains(s.Unknown, statePath) && !enforced(t.before)
+}
+
 func (j *judgement) previewDevices(s Step, t transition, o outlook) string {
-	if slices.ContainsFunc(s.Unknown, func(path string) bool { return policy.Overlaps(path, "conditions.devices") }) {
+	if s.filterIsUnknown() {
 		return notKnownYet("The filter")
 	}
-
-	var notes []string
-	mayEnable := slices.Contains(s.Unknown, statePath) && !enforced(t.before)
-	if mayEnable {
-		notes = append(notes, "The state is not known until apply. This is the policy if it is enabled")
-	}
-	gains := t.gains()
-	if gains != nil {
-		notes = append(notes, "The policy gains "+prose.JoinWords(gains, "and")+", which concerns every device in scope")
-	}
-	hasFilter := filterOf(t.after) != nil
+	gains, hasFilter := t.gains(), filterOf(t.after) != nil
 	switch {
-	case t.filterChanges() || hasFilter && (t.enables() || mayEnable || gains != nil):
+	case t.filterChanges() || hasFilter && (t.enables() || s.mayEnable(t) || gains != nil):
 	case gains != nil && t.after.CanBlock() && j.options.Preview:
-		return indented(append([]string{"In scope: every device, registered or not, as the policy has no device filter"}, notes...))
+		return indented(append([]string{"In scope: every device, registered or not, as the policy has no device filter"}, previewNotes(s, t, o)...))
 	default:
 		return ""
 	}
 
-	if hasFilter {
-		// The other findings have come from validation, which does not see the policy.
-		j.RuleFindings = slices.DeleteFunc(t.after.FilterFindings(s.Ignore), func(f devicefilter.Finding) bool { return f.Code != devicefilter.CodeUnregisteredNotBlocked })
-	}
+	j.notePolicyFindings(s, t)
 	if !j.options.Preview && !s.Guards.areSet() {
 		return ""
 	}
-
-	from, to := t.sides()
-	if mayEnable {
-		from = nil
-	}
-	if tests(t.after, merged(o.planned.tags, o.destroyed.tags)) {
-		notes = append(notes, "The figures include the tags that this plan changes")
-	}
-	moves, err := j.measureForPreview(o, from, to)
+	moves, err := j.measureForPreview(s, t, o)
 	if err != nil {
 		return "There is no preview. " + prose.Sentence(err)
 	}
-	j.RuleFindings = append(j.RuleFindings, moves.Findings(s.Ignore)...)
-	return moves.Preview(j.options.Clock.Now(), notes...)
+	return moves.Preview(j.options.Clock.Now(), previewNotes(s, t, o)...)
 }
 
-func (j *judgement) measureForPreview(o outlook, from, to *impact.Filter) (*impact.Change, error) {
+func previewNotes(s Step, t transition, o outlook) (notes []string) {
+	if s.mayEnable(t) {
+		notes = append(notes, "The state is not known until apply. This is the policy if it is enabled")
+	}
+	if gains := t.gains(); gains != nil {
+		notes = append(notes, "The policy gains "+prose.JoinWords(gains, "and")+", which concerns every device in scope")
+	}
+	if tests(t.after, o.planned.tags) || tests(t.after, o.destroyed.tags) {
+		notes = append(notes, "The figures include the tags that this plan changes")
+	}
+	return notes
+}
+
+// notePolicyFindings adds those that validation cannot give, as it does not see the policy.
+func (j *judgement) notePolicyFindings(s Step, t transition) {
+	if filterOf(t.after) != nil {
+		findings := slices.DeleteFunc(t.after.FilterFindings(s.Ignore), func(f devicefilter.Finding) bool { return f.Code != devicefilter.CodeUnregisteredNotBlocked })
+		j.RuleFindings = append(j.RuleFindings, findings...)
+	}
+}
+
+func (j *judgement) measureForPreview(s Step, t transition, o outlook) (*impact.Change, error) {
+	from, to := t.sides()
+	if s.mayEnable(t) {
+		from = nil
+	}
+	if t.disables() && !t.filterChanges() {
+		to = nil
+	}
 	if err := proves(nil, to); err != nil {
 		return nil, err
 	}
@@ -99,7 +113,11 @@ func (j *judgement) measureForPreview(o outlook, from, to *impact.Filter) (*impa
 	if err != nil {
 		return nil, err
 	}
-	return impact.MeasureRetagged(o.live.retagged(fleet), o.after().retagged(fleet), from, to)
+	moves, err := impact.MeasureRetagged(o.live.retagged(fleet), o.after().retagged(fleet), from, to)
+	if err == nil {
+		j.RuleFindings = append(j.RuleFindings, moves.Findings(s.Ignore)...)
+	}
+	return moves, err
 }
 
 func (j *judgement) previewTags(s TagStep, testing []*policy.Policy, o outlook) {
@@ -108,7 +126,7 @@ func (j *judgement) previewTags(s TagStep, testing []*policy.Policy, o outlook) 
 	}
 	summary := previewSummary("the tags of " + s.name())
 	if isSomeDevice(s.DeviceID) {
-		j.warnOnce(summary, notKnownYet("The device"))
+		j.warnOnce(codePreview, summary, notKnownYet("The device"))
 		return
 	}
 	read := deviceRead{Device: s.Device}
@@ -116,7 +134,7 @@ func (j *judgement) previewTags(s TagStep, testing []*policy.Policy, o outlook) 
 		var err error
 		read, err = j.readDevice(s.DeviceID, 1)
 		if err != nil {
-			j.warn(summary, "There is no preview. "+prose.Sentence(err))
+			j.warn(codePreview, summary, "There is no preview. "+prose.Sentence(err))
 		}
 		if read.Device == nil {
 			return

@@ -85,10 +85,26 @@ func block(lines []string) string { return "  " + strings.Join(lines, "\n  ") }
 
 const blockedUsersGuard = "max_newly_blocked_users"
 
+// mayBlockMore needs no log, so that a missing one stands in the way of no repair.
+func (j *judgement) mayBlockMore(c scopeChange) bool {
+	from, to := c.sides()
+	onlyNarrows := from != nil && c.gains() == nil && len(c.after.Unread) <= len(c.before.Unread) && (from == to || to.Within(*from))
+	if c.asksMore() && !onlyNarrows {
+		return true
+	}
+	if !tests(c.after, c.retagged) {
+		return false
+	}
+	if tests(c.after, unknownAmong(c.retagged)) {
+		return true
+	}
+	moves, err := j.measureForGuard(c)
+	return err != nil || moves.BeforeUnknown != nil || moves.Fleet.Partial != "" || moves.Entering.Count()+moves.After.Uncertain.Without(moves.Before.Uncertain).Count() > 0
+}
+
 func (j *judgement) guardBlockedUsers(c scopeChange) {
 	limit := c.guards.MaxNewlyBlockedUsers
-	retags := enforced(c.after) && tests(c.after, c.retagged)
-	if limit == nil || !enforced(c.after) || !c.asksMore() && !retags {
+	if limit == nil || !enforced(c.after) || !j.mayBlockMore(c) {
 		return
 	}
 	if !j.options.Replay {
@@ -105,7 +121,7 @@ func (j *judgement) guardBlockedUsers(c scopeChange) {
 	incomplete := len(unknownAmong(c.retagged)) > 0 || c.before != nil && len(c.after.Unread) > len(c.before.Unread) || c.before == nil && c.after.Unread != nil
 	switch err := r.CheckBlocked(*limit, incomplete && c.judgedAgain); {
 	case err != nil:
-		j.refuse(blockedUsersGuard+" stops "+j.subject, "Of "+c.title()+": "+err.Error()+".\n\n"+block(r.Lines(j.options.Clock.Now()))+"\n\n"+
+		j.refuse(codeBlockedUsers, blockedUsersGuard+" stops "+j.subject, "Of "+c.title()+": "+err.Error()+".\n\n"+block(r.Lines(j.options.Clock.Now()))+"\n\n"+
 			c.advice+"Narrow the change, or raise the limit if it is intended.")
 	case r.Unreliable != "":
 		j.cannotCheckScope(c, blockedUsersGuard, errors.New(r.Unreliable))

@@ -11,8 +11,22 @@ import (
 // Finding is something that a reviewer must know of a change.
 type Finding struct {
 	Severity        devicefilter.Severity
+	Code            string
 	Summary, Detail string
 }
+
+// The codes, which entra-ca prints and which therefore never change.
+const (
+	codeLockout          = "lockout"
+	codeProtectedSignIns = "protected-sign-ins"
+	codeProtectedDevices = "protected-device-ids"
+	codeEntering         = "max-newly-in-scope"
+	codeLeaving          = "max-newly-out-of-scope"
+	codeBlockedUsers     = "max-newly-blocked-users"
+	codeUnchecked        = "unchecked"
+	codeNamesake         = "duplicate-name"
+	codePreview          = "preview"
+)
 
 // Report is the result of a review.
 type Report struct {
@@ -36,6 +50,8 @@ type judgement struct {
 	writing bool
 	// tooLate is true if the write has happened, and the judgement can only tell.
 	tooLate bool
+	// whole is true if a finished plan is reviewed, outside Terraform.
+	whole bool
 	// subject names the change, as in "the change to X".
 	subject string
 	devices map[string]deviceRead
@@ -52,23 +68,23 @@ func (j *judgement) add(f Finding) {
 }
 
 // warn numbers a summary that has been given before, since Terraform shows only the first of its kind.
-func (j *judgement) warn(summary, detail string) {
-	if n := j.count(summary); n > 1 {
+func (j *judgement) warn(code, summary, detail string) {
+	if n := j.count(summary); n > 1 && !j.whole {
 		summary += fmt.Sprintf(" [%d]", n)
 	}
-	j.add(Finding{Severity: devicefilter.Warning, Summary: summary, Detail: detail})
+	j.add(Finding{Severity: devicefilter.Warning, Code: code, Summary: summary, Detail: detail})
 }
 
 // warnOnce is for what holds of the whole tenant, whichever resource notices.
-func (j *judgement) warnOnce(summary, detail string) {
+func (j *judgement) warnOnce(code, summary, detail string) {
 	if j.count(summary+detail) == 1 {
-		j.warn(summary, detail)
+		j.warn(code, summary, detail)
 	}
 }
 
-func (j *judgement) refuse(summary, detail string) {
+func (j *judgement) refuse(code, summary, detail string) {
 	if j.writing && !j.tooLate {
 		detail += "\n\nNothing was written."
 	}
-	j.add(Finding{Severity: devicefilter.Error, Summary: summary, Detail: detail})
+	j.add(Finding{Severity: devicefilter.Error, Code: code, Summary: summary, Detail: detail})
 }

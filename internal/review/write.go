@@ -46,7 +46,7 @@ func (p *Pass) wait(j *judgement, turns int64) bool {
 	}
 	p.release()
 	if err := p.gate.turns.Acquire(j.ctx, turns); err != nil {
-		j.refuse("The write was not reviewed", prose.Sentence(err))
+		j.refuse(codeUnchecked, "The write was not reviewed", prose.Sentence(err))
 		return false
 	}
 	p.turns = turns

@@ -67,8 +67,8 @@ func (b *Builder) markPartial(why string) { b.log.Partial = cmp.Or(b.log.Partial
 
 func (b *Builder) startFile() { b.dates = dateOrder{doubtful: map[uint32]moment{}} }
 
-// endFile returns the time of the file's oldest sign-in.
-func (b *Builder) endFile() int64 {
+// endFile returns the times of the file's sign-ins.
+func (b *Builder) endFile() period {
 	for index, m := range b.dates.doubtful {
 		b.log.events[index].time = b.dates.resolve(m)
 	}
@@ -78,7 +78,7 @@ func (b *Builder) endFile() int64 {
 	p := b.dates.period()
 	b.period = b.period.including(p.first).including(p.last)
 	b.startFile()
-	return p.first
+	return p
 }
 
 // Finish returns the log. The builder must not be used afterwards.
@@ -240,7 +240,8 @@ func (b *Builder) timeOf(r *record) (moment, error) {
 
 // record counts a sign-in once, by the record that got furthest, or else that says more.
 func (b *Builder) record(id []byte, c Case, count uint32, when moment) {
-	key := maphash.Bytes(seeds[0], id)
+	// Records with one id may be about several resources, each of which a policy can block.
+	key := maphash.Bytes(seeds[0], id) ^ maphash.String(seeds[1], b.targets.values[c.Target].ResourceID) ^ maphash.Comparable(seeds[1], c.User)
 	index, repeats := b.eventByID[key]
 	if repeats && len(id) > 0 {
 		earlier := b.cases.values[b.log.events[index].index]

@@ -32,8 +32,13 @@ func Read(ctx context.Context, name string) (*Log, error) {
 	}
 
 	for _, e := range endings {
-		// Pages come newest first, so a listing ends in a page that reaches at least as far back.
-		continues := func(other fileEnding) bool { return other.hasPages && !other.goesOn && other.oldest <= e.oldest }
+		if e.tenantID != "" && !slices.Contains(b.log.TenantIDs, e.tenantID) {
+			b.log.TenantIDs = append(b.log.TenantIDs, e.tenantID)
+		}
+		// Pages come newest first, so a listing ends in a page that starts no later than this one ends.
+		continues := func(other fileEnding) bool {
+			return other.hasPages && !other.goesOn && other.last != 0 && other.last <= e.first
+		}
 		if e.goesOn && !slices.ContainsFunc(endings, continues) {
 			b.markPartial("The last page in " + prose.Printable(e.name) + " has @odata.nextLink, so older sign-ins are missing.")
 		}
@@ -41,7 +46,7 @@ func Read(ctx context.Context, name string) (*Log, error) {
 	return b.Finish(), nil
 }
 
-// filesIn leaves out what a file manager adds.
+// filesIn leaves out what a file manager adds, and the details of authentication that the portal offers beside its CSV.
 func filesIn(name string) (files []string, err error) {
 	if info, err := os.Stat(name); err != nil || !info.IsDir() {
 		return []string{name}, err
@@ -52,7 +57,8 @@ func filesIn(name string) (files []string, err error) {
 		if err != nil || path == root {
 			return err
 		}
-		hidden := strings.HasPrefix(entry.Name(), ".") || slices.Contains([]string{"thumbs.db", "desktop.ini"}, strings.ToLower(entry.Name()))
+		hidden := strings.HasPrefix(entry.Name(), ".") || slices.Contains([]string{"thumbs.db", "desktop.ini"}, strings.ToLower(entry.Name())) ||
+			strings.Contains(entry.Name(), "_AuthDetails")
 		if hidden && entry.IsDir() {
 			return fs.SkipDir
 		}
@@ -69,9 +75,9 @@ func filesIn(name string) (files []string, err error) {
 
 // fileEnding says whether a file's listing goes on in another.
 type fileEnding struct {
-	name             string
+	name, tenantID   string
 	hasPages, goesOn bool
-	oldest           int64 // 0 if it has no sign-ins
+	period
 }
 
 // exportCaps are the numbers of records at which the portal, and Log Analytics' page and API, stop.
@@ -88,6 +94,7 @@ func (b *Builder) readFile(ctx context.Context, name string) (fileEnding, error)
 		r := jsonReader{members: newMembers(f.Text), pipeline: p, onRecord: f.NextRecord}
 		err := r.read()
 		ending.hasPages, ending.goesOn = r.hasPages, r.goesOn
+		ending.tenantID = r.tenantID
 		return err
 	})
 	if failure := p.finish(); failure != nil {
@@ -96,18 +103,18 @@ func (b *Builder) readFile(ctx context.Context, name string) (fileEnding, error)
 
 	switch shown := prose.Printable(name); {
 	case errors.Is(err, errCut) || errors.Is(err, exportfile.ErrCut):
-		b.markPartial(fmt.Sprintf("%s is cut short after %s records.", shown, prose.Number(p.sent)))
+		b.markPartial(fmt.Sprintf("The file %s is cut short after %s records.", shown, prose.Number(p.sent)))
 	case errors.Is(err, exportfile.ErrEmpty):
 		return ending, fmt.Errorf(`%w. An export of no sign-ins is {"value": []}`, err)
 	case err != nil:
 		return ending, err
 	case !ending.hasPages && slices.Contains(exportCaps, p.sent):
-		b.markPartial(fmt.Sprintf("%s has exactly %s records, which is where the portal or Log Analytics cuts an export off.", shown, prose.Number(p.sent)))
+		b.markPartial(fmt.Sprintf("The file %s has exactly %s records, which is where the portal or Log Analytics cuts an export off.", shown, prose.Number(p.sent)))
 	}
 	for _, note := range notes {
 		b.note(note)
 	}
-	ending.oldest = b.endFile()
+	ending.period = b.endFile()
 	return ending, nil
 }
 

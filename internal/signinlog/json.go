@@ -23,6 +23,7 @@ type jsonReader struct {
 	onRecord func()
 	// hasPages is true if it has met a page, and goesOn if the latest has a link to another.
 	hasPages, goesOn bool
+	tenantID         string
 }
 
 func (r *jsonReader) read() error {
@@ -73,6 +74,10 @@ func (r *jsonReader) object() error {
 		case f == wrapsTables && isList:
 			wraps = true
 			return r.tables()
+		case f == exportedFrom:
+			id, err := r.decoder.ReadValue()
+			r.tenantID = string(r.text(id))
+			return err
 		case f == nextLink:
 			link, err := r.decoder.ReadValue()
 			goesOn = len(r.text(link)) > 0

@@ -11,7 +11,9 @@ import (
 type Log struct {
 	// Source is the file or folder, or "" for Graph.
 	Source string
-	Cases  []Case
+	// TenantIDs are those that the files say they were exported from.
+	TenantIDs []string
+	Cases     []Case
 	// The cases point into these.
 	Users    []User
 	Targets  []Target

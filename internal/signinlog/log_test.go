@@ -136,6 +136,12 @@ func TestASignInCountsOnceAndOnlyIfItMetThePolicies(t *testing.T) {
 	}
 }
 
+func TestOneIdMayReachTwoResources(t *testing.T) {
+	if l := read(t, graphOne+strings.Replace(graphOne, "@r", "@a", 1)); len(l.events) != 2 {
+		t.Errorf("got %s", describe(l))
+	}
+}
+
 func TestGroupedRowsKeepTheirCounts(t *testing.T) {
 	l := read(t, "UserId,AppId,ResultType,DeviceId,TimeGenerated [UTC],SignIns\n@u,@a,0,,2026-12-14T08:00:00Z,40\n@u,@a,0,,2026-12-15T08:00:00Z,2\n")
 	if all, recent := l.Counts(time.Date(2026, 12, 15, 0, 0, 0, 0, time.UTC)); fmt.Sprint(all, recent) != "[42] [2]" {
@@ -152,6 +158,7 @@ func TestAPartialLogIsNamed(t *testing.T) {
 	}{
 		{"nextLink", []string{linked}},
 		{"nextLink", []string{linked, strings.Replace(older, "12-13", "12-15", 1)}},
+		{"nextLink", []string{linked, `{"value":[]}`}},
 		{"", []string{older, linked}},
 		{"cut short after 1 records", []string{"[" + graphOne + "," + graphOne[:99]}},
 		{"cut short after 1 records", []string{"[" + graphOne + ","}},

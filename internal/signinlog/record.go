@@ -46,6 +46,7 @@ const (
 	wrapsTables
 	nextLink
 	graphError
+	exportedFrom
 	ignored
 )
 
@@ -70,6 +71,7 @@ var fieldsByKey = map[string]field{
 
 	"properties": wrapsFields, "additionalproperties": wrapsFields,
 	"records": wrapsRecords, "value": wrapsPage, "tables": wrapsTables, "odatanextlink": nextLink, "error": graphError,
+	"exportedfromtenant": exportedFrom,
 }
 
 func fieldOf(key string) field {

@@ -2,12 +2,16 @@
 package source
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"runtime/debug"
 	"sync"
+
+	"terraform-provider-entra/internal/prose"
 
 	"terraform-provider-entra/internal/signinlog"
 
@@ -22,6 +26,8 @@ import (
 type Options struct {
 	InventoryFile, SignInLogFile string
 	SignInLogDays                int
+	// MayStayOffline is true if no credentials were asked for.
+	MayStayOffline bool
 	// These are true if the setting is not known until apply.
 	InventoryUnknown, SignInLogUnknown bool
 }
@@ -34,7 +40,7 @@ func (o Options) HasSignInLog() bool {
 // Tenant reads each export, and the sign-ins, once. It is safe for concurrent use.
 type Tenant struct {
 	*graph.Client
-	options Options
+	Options Options
 
 	mu      sync.Mutex
 	exports map[string]func() (*inventory.Fleet, error) // by file
@@ -45,7 +51,7 @@ var _ review.Tenant = (*Tenant)(nil)
 
 // New does no I/O.
 func New(client *graph.Client, options Options) *Tenant {
-	return &Tenant{Client: client, options: options}
+	return &Tenant{Client: client, Options: options}
 }
 
 // Fleet reads a file, or for "" the provider's export or else Graph.
@@ -67,7 +73,13 @@ func (s *Tenant) readExport(ctx context.Context, file string) (*inventory.Fleet,
 		s.exports = map[string]func() (*inventory.Fleet, error){}
 	}
 	if s.exports[key] == nil {
-		s.exports[key] = sync.OnceValues(func() (*inventory.Fleet, error) { return makeRoomFor(inventory.ReadFile(ctx, file)) })
+		s.exports[key] = sync.OnceValues(func() (*inventory.Fleet, error) {
+			fleet, err := makeRoomFor(inventory.ReadFile(ctx, file))
+			if err != nil {
+				return nil, err
+			}
+			return checked(fleet, file, s.CheckExportedFrom(fleet.TenantID))
+		})
 	}
 	read := s.exports[key]
 	s.mu.Unlock()
@@ -92,12 +104,12 @@ func makeRoomFor(fleet *inventory.Fleet, err error) (*inventory.Fleet, error) {
 // Export implements review.Tenant.
 func (s *Tenant) Export(ctx context.Context) (*inventory.Fleet, error) {
 	switch {
-	case s.options.InventoryUnknown:
+	case s.Options.InventoryUnknown:
 		return nil, errors.New("the provider's inventory_file is not known until apply")
-	case s.options.InventoryFile == "":
+	case s.Options.InventoryFile == "":
 		return nil, nil
 	}
-	return s.readExport(ctx, s.options.InventoryFile)
+	return s.readExport(ctx, s.Options.InventoryFile)
 }
 
 // Devices implements review.Tenant.
@@ -131,11 +143,11 @@ func (s *Tenant) SignIns(ctx context.Context) (*signinlog.Log, error) {
 	s.mu.Lock()
 	if s.signIns == nil {
 		s.signIns = sync.OnceValues(func() (*signinlog.Log, error) {
-			switch o := s.options; {
+			switch o := s.Options; {
 			case o.SignInLogUnknown:
 				return nil, errors.New("the provider's sign_in_log_file or sign_in_log_days is not known until apply")
 			case o.SignInLogFile != "":
-				return signinlog.Read(ctx, o.SignInLogFile)
+				return s.readLog(ctx, o.SignInLogFile)
 			default:
 				return s.ListSignIns(ctx, o.SignInLogDays)
 			}
@@ -144,4 +156,22 @@ func (s *Tenant) SignIns(ctx context.Context) (*signinlog.Log, error) {
 	read := s.signIns
 	s.mu.Unlock()
 	return read()
+}
+
+func (s *Tenant) readLog(ctx context.Context, name string) (*signinlog.Log, error) {
+	log, err := signinlog.Read(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	for _, id := range log.TenantIDs {
+		err = cmp.Or(err, s.CheckExportedFrom(id))
+	}
+	return checked(log, name, err)
+}
+
+func checked[T any](export *T, name string, problem error) (*T, error) {
+	if problem != nil {
+		return nil, fmt.Errorf("cannot use %s: %w", prose.Printable(name), problem)
+	}
+	return export, nil
 }

@@ -1,0 +1,107 @@
+// Command entra-ca reviews a plan's Conditional Access changes, explains a device, and exports a tenant's data.
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"slices"
+	"strings"
+	"syscall"
+
+	"terraform-provider-entra/internal/auth"
+
+	"github.com/spf13/cobra"
+
+	"terraform-provider-entra/internal/graph"
+	"terraform-provider-entra/internal/prose"
+	"terraform-provider-entra/internal/provider"
+	"terraform-provider-entra/internal/source"
+)
+
+// version is set by the linker.
+var version = "dev"
+
+// errFindings means that the command ran, and that --fail-on is met.
+var errFindings = errors.New("the review has findings")
+
+func main() { os.Exit(run()) }
+
+func run() (status int) {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process
+
+	root := &cobra.Command{
+		Use:   "entra-ca",
+		Short: "Review Conditional Access changes before they are applied",
+		Long: "entra-ca reviews the Conditional Access changes in a Terraform plan, explains which filters cover a device, and exports\n" +
+			"devices and sign-ins. It signs in with the provider's environment variables, and needs none when it is given files.\n\n" +
+			"It exits with 0, with 1 if it could not run, and with 2 if a review meets --fail-on.",
+		Example:      "  terraform show -json tfplan | entra-ca review\n  entra-ca explain LAPTOP-0042\n  entra-ca export devices -o devices.json",
+		Version:      version,
+		SilenceUsage: true, SilenceErrors: true,
+	}
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w. See %s --help", err, cmd.CommandPath())
+	})
+	root.AddCommand(reviewCommand(), explainCommand(), exportCommand())
+
+	switch err := root.ExecuteContext(ctx); {
+	case err == nil:
+		return 0
+	case errors.Is(err, errFindings):
+		return 2
+	default:
+		fmt.Fprintf(os.Stderr, "entra-ca: %v\n", err)
+		return 1
+	}
+}
+
+// openTenant lets the flags win over the environment. With a device export, it
+// signs in only if the environment says to, and not with whatever az has.
+func openTenant(ctx context.Context, devices, signIns string) (*source.Tenant, error) {
+	settings, options, err := provider.SettingsFromEnvironment(ctx)
+	if err != nil {
+		return nil, err
+	}
+	options.InventoryFile, options.SignInLogFile = cmp.Or(devices, options.InventoryFile), cmp.Or(signIns, options.SignInLogFile)
+	if options.InventoryFile != "" && os.Getenv("ARM_USE_CLI") == "" {
+		settings.UseCLI = false
+	}
+	options.MayStayOffline = !settings.HasCredential()
+	return source.New(newClient(settings), options), nil
+}
+
+func newClient(settings auth.Settings) *graph.Client {
+	return graph.New(settings, graph.Options{UserAgent: "entra-ca/" + version})
+}
+
+// choice is a flag with a fixed set of values.
+type choice struct {
+	value   string
+	allowed []string
+}
+
+func addChoice(cmd *cobra.Command, name, usage string, allowed ...string) *choice {
+	c := &choice{value: allowed[0], allowed: allowed}
+	cmd.Flags().Var(c, name, usage)
+	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(allowed, cobra.ShellCompDirectiveNoFileComp)) // the flag exists
+	return c
+}
+
+func (c *choice) String() string { return c.value }
+func (c *choice) Type() string   { return strings.Join(c.allowed, "|") }
+
+func (c *choice) Set(value string) error {
+	if !slices.Contains(c.allowed, value) {
+		return errors.New("it takes " + prose.JoinWords(c.allowed, "or"))
+	}
+	c.value = value
+	return nil
+}
+
+const devicesUsage = "an export `file` of the devices, in place of Graph (ENTRA_INVENTORY_FILE)"

@@ -1,0 +1,102 @@
+package report
+
+import (
+	"encoding/json"
+	"io"
+	"slices"
+	"strings"
+
+	"terraform-provider-entra/internal/inventory"
+	"terraform-provider-entra/internal/review"
+)
+
+// The names in these never change within a format_version.
+type (
+	jsonDocument struct {
+		FormatVersion int           `json:"format_version"`
+		Findings      []jsonFinding `json:"findings"`
+		Notes         []string      `json:"notes"`
+		Changes       []jsonChange  `json:"changes"`
+	}
+	jsonFinding struct {
+		Severity string `json:"severity"`
+		Code     string `json:"code"`
+		Message  string `json:"message"`
+	}
+	jsonChange struct {
+		Address      string        `json:"address"`
+		Action       string        `json:"action"`
+		Findings     []jsonFinding `json:"findings"`
+		Notes        []string      `json:"notes"`
+		Entering     []string      `json:"entering_device_ids"`
+		Leaving      []string      `json:"leaving_device_ids"`
+		NewlyBlocked []string      `json:"newly_blocked_user_ids"`
+		MaybeBlocked []string      `json:"maybe_blocked_user_ids"`
+	}
+)
+
+// WriteJSON gives each list whole, or null.
+func (d *Document) WriteJSON(to io.Writer) error {
+	out := jsonDocument{FormatVersion: 1, Findings: d.jsonFindings(d.Findings), Notes: mapped(d.Notes, d.secrets.hide), Changes: []jsonChange{}}
+	var deviceIDs func(inventory.Set) []string
+	if d.Fleet != nil {
+		deviceIDs = d.sortedDeviceIDs()
+	}
+	for _, c := range d.Changes {
+		change := jsonChange{Address: c.Address, Action: c.Action, Findings: d.jsonFindings(c.Findings), Notes: mapped(d.notesOf(c), d.secrets.hide)}
+		if c.DevicesKnown {
+			entering, leaving := d.moves(c)
+			change.Entering, change.Leaving = deviceIDs(entering), deviceIDs(leaving)
+		}
+		if c.SignInsKnown {
+			change.NewlyBlocked, change.MaybeBlocked = mapped(newlyBlocked.userIDs(c), d.secrets.hideID), mapped(maybeBlocked.userIDs(c), d.secrets.hideID)
+		}
+		out.Changes = append(out.Changes, change)
+	}
+
+	encoder := json.NewEncoder(to)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(out)
+}
+
+func (d *Document) notesOf(c Change) []string {
+	notes := slices.Clone(c.Remarks)
+	for _, e := range c.Effects {
+		notes = append(notes, e.Lines...)
+		if e.Replay != nil {
+			notes = append(notes, e.Replay.Lines(d.Now)...)
+		}
+	}
+	return notes
+}
+
+// sortedDeviceIDs sorts the fleet once for all lists.
+func (d *Document) sortedDeviceIDs() func(inventory.Set) []string {
+	rows := slices.Collect(d.Fleet.All().Rows())
+	slices.SortFunc(rows, func(a, b int) int { return strings.Compare(d.Fleet.ID(a), d.Fleet.ID(b)) })
+	return func(set inventory.Set) []string {
+		ids := make([]string, 0, set.Count())
+		for _, row := range rows {
+			if set.Has(row) {
+				ids = append(ids, d.secrets.hideID(d.Fleet.ID(row)))
+			}
+		}
+		return ids
+	}
+}
+
+func (d *Document) jsonFindings(findings []review.Finding) []jsonFinding {
+	return mapped(findings, func(f review.Finding) jsonFinding {
+		return jsonFinding{Severity: string(f.Severity), Code: f.Code, Message: d.secrets.hide(f.Summary + ".\n\n" + f.Detail)}
+	})
+}
+
+// mapped never returns nil, which JSON would show as null.
+func mapped[From, To any](list []From, convert func(From) To) []To {
+	converted := make([]To, len(list))
+	for i, element := range list {
+		converted[i] = convert(element)
+	}
+	return converted
+}

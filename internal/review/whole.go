@@ -1,0 +1,291 @@
+package review
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/impact"
+	"terraform-provider-entra/internal/inventory"
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/prose"
+)
+
+// Proposal is what one resource of a finished plan does. It has two steps if it changes its target.
+type Proposal struct {
+	Steps []Step
+	Tags  []TagStep
+	// Unknown names what cannot be reviewed until apply, or is "".
+	Unknown string
+}
+
+// Outcome is the review of a proposal.
+type Outcome struct {
+	Report
+	Effects []Effect
+	// Remarks say what could not be worked out.
+	Remarks []string
+	// DevicesKnown and SignInsKnown are true if the effects hold every device, and every user, that moves.
+	DevicesKnown, SignInsKnown bool
+}
+
+// Effect is what a proposal does to one policy.
+type Effect struct {
+	Title string
+	// Before and After are nil if the policy does not exist.
+	Before, After *policy.Policy
+	// Fleet and the sets are nil if no device was looked at.
+	Fleet             *inventory.Fleet
+	Entering, Leaving inventory.Set
+	Lines             []string
+	Replay            *impact.Replay // nil if there was none
+}
+
+// ReviewWhole judges each proposal with all the others made, and then the tenant that they leave.
+// It lays tags first, as depends_on would, and policies in the order given. The report is about the whole.
+func (g *Gate) ReviewWhole(ctx context.Context, proposals []Proposal) ([]Outcome, Report) {
+	w := wholePlan{judgement: g.judge(ctx, "this plan")}
+	w.whole = true
+	for _, p := range proposals {
+		for _, s := range p.Tags {
+			maps.Copy(g.observed, s.tags(s.Before))
+		}
+	}
+	live, unread := w.live()
+	if unread != nil {
+		w.withoutOtherPolicies(unread)
+	}
+	w.lay(live, proposals)
+
+	outcomes := make([]Outcome, len(proposals))
+	for i, p := range proposals {
+		outcomes[i] = w.review(p, w.steps[i])
+	}
+	w.judgeTogether(proposals, outcomes)
+	return outcomes, w.Report
+}
+
+type wholePlan struct {
+	*judgement
+	all   outlook
+	steps [][]laidStep // by proposal
+}
+
+// laidStep is a step in its place among the others.
+type laidStep struct {
+	Step
+	transition
+	id     string
+	writes layer
+}
+
+func (w *wholePlan) lay(live view, proposals []Proposal) {
+	planned, destroyed := layer{tags: inventory.Tags{}}, layer{tags: inventory.Tags{}}
+	for _, p := range proposals {
+		for _, s := range p.Tags {
+			if s.Destroys {
+				maps.Copy(destroyed.tags, s.writes())
+			} else {
+				maps.Copy(planned.tags, w.placed(s).writes())
+			}
+		}
+		for _, s := range p.Steps {
+			if s.Before != nil && live.find(s.Before.ID) == nil {
+				live = live.put(s.Before)
+			}
+		}
+	}
+
+	w.steps = make([][]laidStep, len(proposals))
+	now := live
+	for i, p := range proposals {
+		for _, s := range p.Steps {
+			id, writes := w.layer(s)
+			next := now.with(writes)
+			w.steps[i] = append(w.steps[i], laidStep{Step: s, id: id, writes: writes, transition: transition{before: now.find(id), after: next.find(id)}})
+			now, planned.edits = next, append(planned.edits, writes.edits...)
+		}
+	}
+	w.all = outlook{live: live, planned: planned, nowPlanned: planned, destroyed: destroyed, nowDestroyed: destroyed}
+}
+
+func (w *wholePlan) judgeOne(subject string) *judgement {
+	j := w.judge(w.ctx, subject)
+	j.whole, j.devices = true, w.devices
+	return j
+}
+
+func (w *wholePlan) review(p Proposal, steps []laidStep) Outcome {
+	o := Outcome{DevicesKnown: true, SignInsKnown: w.options.Replay}
+	if p.Unknown != "" {
+		o.giveUp(p.Unknown + " is not known until apply.")
+	}
+	for _, s := range steps {
+		j := w.judgeOne(s.subject())
+		if s.Before == nil {
+			j.warnOfNamesake(s.Step, w.all.live)
+		}
+		if !s.writes.isEmpty() && (s.before != nil || s.after != nil) {
+			w.addPolicyEffect(j, &o, s)
+		}
+		if s.Guards.areSet() {
+			j.judgeStanding(standingGuards{policyID: s.id, known: s.Before, guards: s.Guards, isWritten: !s.writes.isEmpty()}, w.all, scopeChange{})
+		}
+		o.Findings, o.RuleFindings = append(o.Findings, j.Findings...), append(o.RuleFindings, j.RuleFindings...)
+	}
+	for _, s := range p.Tags {
+		w.addTagEffects(&o, s)
+	}
+	return o
+}
+
+func (o *Outcome) giveUp(why string) {
+	o.DevicesKnown, o.SignInsKnown = false, false
+	if !slices.Contains(o.Remarks, why) {
+		o.Remarks = append(o.Remarks, why)
+	}
+}
+
+func (o *Outcome) giveUpOnDevices(why string) {
+	o.DevicesKnown, o.Remarks = false, append(o.Remarks, why)
+}
+
+func (w *wholePlan) addPolicyEffect(j *judgement, o *Outcome, s laidStep) {
+	e := Effect{Title: s.title(), Before: s.before, After: s.after}
+	defer func() { o.Effects = append(o.Effects, e) }()
+	if s.filterIsUnknown() {
+		o.giveUp("The filter is not known until apply.")
+		return
+	}
+	if s.after != nil && s.after.State == "" && !slices.Contains(s.Unknown, statePath) {
+		o.SignInsKnown = false
+		o.Remarks = append(o.Remarks, "The policy is not in the plan and was not read, so its state, users and controls are not known.")
+	}
+
+	isDeleted := s.after == nil && enforced(s.before)
+	if s.filterChanges() || s.enables() || s.disables() || isDeleted || s.mayEnable(s.transition) || s.gains() != nil {
+		w.measure(j, o, &e, s)
+	}
+	if w.options.Replay && s.movesSignIns() {
+		e.Replay = w.replayInto(o, s.transition, w.all.live, w.all.after())
+	}
+}
+
+func (w *wholePlan) measure(j *judgement, o *Outcome, e *Effect, s laidStep) {
+	j.notePolicyFindings(s.Step, s.transition)
+	moves, err := j.measureForPreview(s.Step, s.transition, w.all)
+	if err != nil {
+		o.giveUpOnDevices("There is no preview. " + prose.Sentence(err))
+		return
+	}
+	e.Lines = moves.Summary(w.options.Clock.Now(), previewNotes(s.Step, s.transition, w.all)...)
+	if moves.BeforeUnknown == nil {
+		e.Fleet, e.Entering, e.Leaving = moves.Fleet, moves.Entering, moves.Leaving
+	}
+	if moves.BeforeUnknown != nil || moves.Fleet.Partial != "" {
+		o.DevicesKnown = false // the lines say why
+	}
+	if _, to := s.sides(); proves(moves.Fleet, to) != nil {
+		o.giveUpOnDevices(prose.Sentence(proves(moves.Fleet, to)))
+	}
+	if unknownMoves(s.after, w.all.planned.tags) > 0 {
+		o.giveUp("A tag that the filter tests, or its device, is not known until apply.")
+	}
+}
+
+func (w *wholePlan) replayInto(o *Outcome, t transition, was, now view) *impact.Replay {
+	r, err := w.replay(t, was, now, w.previewFleet)
+	if err != nil {
+		o.Remarks = append(o.Remarks, noReplay(err))
+	}
+	o.SignInsKnown = o.SignInsKnown && err == nil && r.Unreliable == ""
+	return r
+}
+
+func (w *wholePlan) addTagEffects(o *Outcome, s TagStep) {
+	writes := s.writes()
+	if s.Destroys { // another resource may set them again
+		maps.DeleteFunc(writes, func(tag inventory.Tag, _ string) bool { _, ok := w.all.planned.tags[tag]; return ok })
+	}
+	testing := w.all.live.testing(writes)
+	if len(testing) == 0 {
+		return
+	}
+	if s.DeviceID == "" || len(unknownAmong(writes)) > 0 {
+		o.giveUp("The device or a value is not known until apply.")
+		return
+	}
+	fleet, err := w.previewFleet()
+	if err != nil {
+		o.giveUp("There is no preview. " + prose.Sentence(err))
+		return
+	}
+	row, found := fleet.Find(s.DeviceID)
+	if !found {
+		o.giveUp("Device " + s.DeviceID + " is not in " + fleet.Origin() + ".")
+		return
+	}
+
+	read, retagged := deviceRead{Device: fleet.Device(row), export: fleet}, w.all.live.with(layer{tags: writes})
+	was, now := w.all.live.device(read.Device), retagged.device(read.Device)
+	for _, p := range testing {
+		e := Effect{Title: transition{after: p}.title(), Before: p, After: p, Fleet: fleet, Entering: fleet.None(), Leaving: fleet.None()}
+		scope := scopeOf(p)
+		e.Lines = []string{nameOf(was) + ": " + moveOf(scope, read, was, now)}
+		switch {
+		case read.proves(scope) != nil || scope.Covers(was) == access.Unknown || scope.Covers(now) == access.Unknown:
+			o.DevicesKnown = false
+		case scope.Covers(now) > scope.Covers(was):
+			e.Entering = fleet.Only(row)
+		case scope.Covers(now) < scope.Covers(was):
+			e.Leaving = fleet.Only(row)
+		}
+		if w.options.Replay {
+			e.Replay = w.replayInto(o, transition{before: p, after: p}, w.all.live, retagged)
+		}
+		o.Effects = append(o.Effects, e)
+	}
+}
+
+// judgeTogether looks for a lock-out. If there is one, it also tells each proposal that causes it alone.
+func (w *wholePlan) judgeTogether(proposals []Proposal, outcomes []Outcome) {
+	alone := map[int][]change{}
+	isAllowed := true
+	for i, p := range proposals {
+		for _, s := range w.steps[i] {
+			if w.mayTakeAccess(s.transition) {
+				c := policyChange(s.Step, s.transition)
+				c.after, c.advice = w.all.live.with(s.writes), ""
+				alone[i], isAllowed = append(alone[i], c), isAllowed && c.allowLockout
+			}
+		}
+		for _, s := range p.Tags {
+			if len(w.all.after().testing(s.writes())) > 0 {
+				c := s.change()
+				c.after = w.all.live.with(layer{tags: s.writes()})
+				alone[i], isAllowed = append(alone[i], c), isAllowed && c.allowLockout
+			}
+		}
+	}
+	if isAllowed {
+		return
+	}
+
+	if slices.ContainsFunc(w.all.after().policies, func(p *policy.Policy) bool { return p.CanBlock() && unknownMoves(p, w.all.planned.tags) > 0 }) {
+		w.warn(codeUnchecked, "A lock-out cannot be ruled out", "A tag that a policy tests, or its device, is not known until apply.")
+		return
+	}
+	w.guardLockout(change{before: w.all.live, after: w.all.after(), actor: "This plan"})
+	if !w.Refused() {
+		return
+	}
+	for i, changes := range alone {
+		j := w.judgeOne("this change")
+		for _, c := range changes {
+			c.before, c.mustBeChecked = w.all.live, nil
+			j.guardTenant(c)
+		}
+		outcomes[i].Findings = append(outcomes[i].Findings, j.Findings...)
+	}
+}
