@@ -37,7 +37,8 @@ step "A second plan is empty"
 "$terraform" plan -detailed-exitcode
 
 step "Replaying last week's sign-ins stops a rule that is valid, but blocks far more than old Windows"
-cp "$root/examples/replay/main.tf" old-windows.tf
+cp "$root/examples/getting-started/main.tf" old-windows.tf
+export TF_VAR_state=enabled
 if "$terraform" plan >replay.log 2>&1; then
   echo "The rule was accepted." >&2
   exit 1

@@ -45,6 +45,6 @@ func findingTables() string {
 			errs += row + map[bool]string{true: " Yes |", false: " No |"}[info.Code.Ignorable()]
 		}
 	}
-	return "## Errors\n\n| Code | Meaning | Example | Can be ignored |\n|---|---|---|---|" + errs +
-		"\n\n## Warnings\n\n| Code | Meaning | Example |\n|---|---|---|" + warnings
+	return "### Errors\n\n| Code | Meaning | Example | Can be ignored |\n|---|---|---|---|" + errs +
+		"\n\n### Warnings\n\n| Code | Meaning | Example |\n|---|---|---|" + warnings
 }

@@ -116,12 +116,7 @@ func TestReviewExample(t *testing.T) {
 	w := newWorkspace(t)
 	w.copyExample("review")
 	w.run("test").has("1 passed, 0 failed")
-	script := w.command("sh", "summary.sh")
-	script.Env = append(script.Env, "TERRAFORM="+terraformPath)
-	comment, err := script.Output()
-	if err != nil || !strings.HasPrefix(string(comment), "### Device filter preview\n") {
-		t.Errorf("summary.sh: %v: %s", err, comment)
-	}
+	w.run("apply", "-auto-approve").has("### Device filter preview")
 	w.write("main.tf", strings.Replace(w.read("main.tf"), "all_of", "any_of", 1))
 	w.fails("test").has("lets through a device that production blocks")
 }

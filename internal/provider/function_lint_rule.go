@@ -14,7 +14,7 @@ func lintRuleFunction() function.Function {
 		name: "lint_rule",
 		definition: function.Definition{
 			Summary: "List a rule's errors and warnings",
-			MarkdownDescription: "Returns the rule's [findings](../guides/findings.md) and never fails. Each has `severity`, `code`, `message`, " +
+			MarkdownDescription: "Returns the rule's [findings](../guides/rule-language.md#findings) and never fails. Each has `severity`, `code`, `message`, " +
 				"`line`, `column` and `suggestion`: the whole corrected rule, or null. Warnings that depend on a mode, a policy or a fleet are not among them.",
 			Parameters: []function.Parameter{rule},
 			Return:     function.ListReturn{ElementType: findingType},

@@ -21,7 +21,7 @@ import (
 	"terraform-provider-entra/internal/validators"
 )
 
-const ignoreFindingsDoc = "Codes of [findings](../guides/findings.md) to silence: any warning, and the errors `unknown-attribute`, `unsupported-operator` and `invalid-value`."
+const ignoreFindingsDoc = "Codes of [findings](../guides/rule-language.md#findings) to silence: any warning, and the errors `unknown-attribute`, `unsupported-operator` and `invalid-value`."
 
 func codeList(values []string) string {
 	quoted := make([]string, len(values))

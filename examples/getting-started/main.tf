@@ -1,7 +1,12 @@
+variable "state" {
+  type    = string
+  default = "enabledForReportingButNotEnforced"
+}
+
 variable "filter" {
   type = object({ mode = string, rule = string })
 
-  # Microsoft's own example. It also blocks every Mac, phone and private window.
+  # As in Microsoft's example.
   default = {
     mode = "exclude"
     rule = "device.operatingSystem -eq \"Windows\" -and device.operatingSystemVersion -startsWith \"10.0\""
@@ -10,7 +15,7 @@ variable "filter" {
 
 resource "entra_conditional_access_policy" "old_windows" {
   display_name = "Block old Windows"
-  state        = "enabled"
+  state        = var.state
 
   max_newly_blocked_users = 100
 
@@ -21,7 +26,7 @@ resource "entra_conditional_access_policy" "old_windows" {
     }
     users {
       included_users = ["All"]
-      excluded_users = ["00000000-0000-4000-8000-00000000b001"]
+      excluded_users = ["00000000-0000-4000-8000-00000000b001"] # your break-glass accounts
     }
     devices {
       filter {
