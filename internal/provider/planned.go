@@ -88,9 +88,9 @@ func (p *Planned) asConfiguration(ctx context.Context) (tftypes.Value, error) {
 		isEmpty := value.IsKnown() && value.As(&elements) == nil && len(elements) == 0
 		settled, _ := settle(at, value) // it never fails
 
-		attribute, notOne := p.after.Schema.AttributeAtTerraformPath(ctx, at)
-		switch isBlock := notOne != nil; {
-		case isBlock:
+		attribute, _ := p.after.Schema.AttributeAtTerraformPath(ctx, at) // nil for a block
+		switch {
+		case attribute == nil:
 			return settled, nil
 		case !attribute.IsRequired() && (isEmpty || settled.IsNull() || !attribute.IsOptional()):
 			return tftypes.NewValue(value.Type(), nil), nil
