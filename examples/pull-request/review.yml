@@ -32,7 +32,7 @@ jobs:
       - name: Review
         run: |
           printf '%s\n' '<!-- entra-ca review -->' '## Conditional Access: not reviewed' "The job's log says why." > review.md
-          terraform plan -input=false -out=tfplan || test -f tfplan # a plan that a guard refuses is saved too
+          terraform plan -input=false -out=tfplan || test -f tfplan # a failed plan is saved too, and fails the review
           terraform show -json tfplan > plan.json
           status=0
           entra-ca review plan.json > new.md || status=$?

@@ -7,21 +7,22 @@ import (
 	"fmt"
 	"maps"
 	"os"
-	"path/filepath"
 
 	"terraform-provider-entra/internal/prose"
 )
 
 // Devices writes one JSON object, with a device on each line, and returns their number.
 func (j Job) Devices(ctx context.Context) (int, error) {
-	if err := j.checkName(); err != nil {
+	release, err := j.claim()
+	if err != nil {
 		return 0, err
 	}
+	defer release()
 	tenant, err := j.Client.Tenant(ctx)
 	if err != nil {
 		return 0, err
 	}
-	file, err := os.CreateTemp(filepath.Dir(j.Name), filepath.Base(j.hidden(".*")))
+	file, err := j.start()
 	if err != nil {
 		return 0, j.cannotWrite(err)
 	}

@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/gofrs/flock"
+
 	"terraform-provider-entra/internal/graph"
 	"terraform-provider-entra/internal/prose"
 )
@@ -35,12 +37,27 @@ func (j Job) hidden(suffix string) string {
 	return filepath.Join(filepath.Dir(j.Name), "."+filepath.Base(j.Name)+suffix)
 }
 
-// checkName fails early, and keeps the rename from replacing a device such as /dev/stdout.
-func (j Job) checkName() error {
+// claim keeps a second export to the same name out, until release is called.
+func (j Job) claim() (release func(), err error) {
+	// The rename must not replace a device such as /dev/stdout.
 	if info, err := os.Stat(j.Name); j.Name == "-" || err == nil && !info.Mode().IsRegular() {
-		return fmt.Errorf("%s is not a regular file; give the name of one, such as export.json", prose.Printable(j.Name))
+		return nil, fmt.Errorf("%s is not a regular file; give the name of one, such as export.json", prose.Printable(j.Name))
 	}
-	return nil
+	lock := flock.New(j.hidden(".lock"))
+	held, err := lock.TryLock()
+	if err != nil {
+		return nil, j.cannotWrite(err)
+	}
+	if !held {
+		return nil, fmt.Errorf("another export is writing %s; wait for it, or give another name", prose.Printable(j.Name))
+	}
+	return func() { _, _ = os.Remove(lock.Path()), lock.Close() }, nil // a file that stays locks nothing
+}
+
+// start replaces whatever an earlier attempt has left.
+func (j Job) start() (*os.File, error) {
+	_, _ = os.Remove(j.hidden(".progress")), os.Remove(j.hidden(".partial")) // creating it says if that mattered
+	return os.OpenFile(j.hidden(".partial"), os.O_WRONLY|os.O_CREATE|os.O_EXCL, private)
 }
 
 func (j Job) cannotWrite(err error) error {

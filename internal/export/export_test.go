@@ -81,3 +81,14 @@ func TestSignInsGoOnFromWhereTheyWereCutOff(t *testing.T) {
 		}
 	}
 }
+
+func TestASecondExportToOneNameIsRefused(t *testing.T) {
+	j, _ := newJob(t)
+	second := j
+	var refusal error
+	j.Progress = func(string) { _, refusal = second.Devices(t.Context()) }
+	if _, err := j.SignIns(t.Context(), 1); err != nil || refusal == nil || !strings.Contains(refusal.Error(), "another export") {
+		t.Errorf("%v; the second: %v", err, refusal)
+	}
+	wantOnlyTheExport(t, j)
+}

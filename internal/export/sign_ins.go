@@ -28,9 +28,11 @@ const resumableFor = 24 * time.Hour
 // SignIns writes a JSON array of Graph's pages, and returns the number of records.
 // If it fails, a second call with the same tenant and days goes on from where it stopped.
 func (j Job) SignIns(ctx context.Context, days int) (int, error) {
-	if err := j.checkName(); err != nil {
+	release, err := j.claim()
+	if err != nil {
 		return 0, err
 	}
+	defer release()
 	tenant, err := j.Client.Tenant(ctx)
 	if err != nil {
 		return 0, err
@@ -75,8 +77,7 @@ func (w *signInWriter) open() (err error) {
 		return err
 	}
 
-	_, _ = os.Remove(w.hidden(".progress")), os.Remove(name) // creating it says if that mattered
-	w.file, err = os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, private)
+	w.file, err = w.start()
 	if err != nil {
 		return err
 	}

@@ -16,6 +16,9 @@ type Change struct {
 	// only After means anything.
 	BeforeUnknown error
 
+	// IsSensitive leaves out the example of a device that would move, which gives the rule away.
+	IsSensitive bool
+
 	from, to *Filter
 }
 
@@ -62,6 +65,8 @@ func (c *Change) meaning() string {
 		return "The edit changes no device that could ever exist: both filters are equivalent."
 	case v.Relation == devicefilter.Equivalent:
 		return "The filters are equivalent, except on devices whose outcome Microsoft leaves open."
+	case c.IsSensitive:
+		return "No device in today's fleet moves, but the meaning changed."
 	}
 	var moves []string
 	if v.OnlyInSecond != nil {

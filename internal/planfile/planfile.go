@@ -26,6 +26,7 @@ type Plan struct {
 	// secrets are the values that the plan marks sensitive.
 	secrets             []string
 	errored, incomplete bool
+	deferred            int
 	providerCount       int // the most configurations that one provider has
 }
 
@@ -63,6 +64,11 @@ func Read(ctx context.Context, in io.Reader) (*Plan, error) {
 	var status struct{ Errored bool }
 	_ = json.Unmarshal(text, &status) // the library leaves this out, and has checked the rest
 	p := &Plan{errored: status.Errored, incomplete: parsed.Complete != nil && !*parsed.Complete, providerCount: mostConfigurations(parsed.Config)}
+	for _, later := range parsed.DeferredChanges {
+		if later != nil && later.ResourceChange != nil && slices.Contains(reviewed, later.ResourceChange.Type) {
+			p.deferred++
+		}
+	}
 	for _, change := range parsed.ResourceChanges {
 		if err := p.add(ctx, change); err != nil {
 			return nil, fmt.Errorf("%s is not as its provider would plan it: %w", prose.Shorten(change.Address, 200), err)

@@ -122,7 +122,8 @@ func (p *Plan) propose(ctx context.Context, t *tenant) ([]review.Proposal, error
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", prose.Printable(r.address), err)
 		}
-		for _, s := range proposals[i].Steps {
+		for n, s := range proposals[i].Steps {
+			proposals[i].Steps[n].IsSensitive = r.ruleSensitive
 			if r.kind == provider.FilterType && t.find(s.Before.ID) != nil {
 				t.take(s.Before)
 			}
@@ -157,10 +158,16 @@ func (r resource) addTo(doc *report.Document, o review.Outcome, validated []revi
 func (p *Plan) addCaveats(doc *report.Document) {
 	if p.errored {
 		doc.Findings = append(doc.Findings, review.Finding{
-			Severity: devicefilter.Error, Code: "plan-failed", Summary: "Terraform could not finish this plan", Detail: "Changes may be missing from it. Its output says why.",
+			Severity: devicefilter.Error, Code: "plan-failed", Summary: "Terraform could not finish this plan", Detail: "A resource that the provider refused is missing from it, with all that depends on it, so this review is of a part. The output of terraform plan says why.",
 		})
 	} else if p.incomplete {
-		doc.Notes = append(doc.Notes, "The plan is targeted or has deferred changes, so it may not hold all that the configuration changes.")
+		doc.Notes = append(doc.Notes, "The plan is not complete, as with -target, so it may not hold all that the configuration changes.")
+	}
+	if p.deferred > 0 {
+		doc.Findings = append(doc.Findings, review.Finding{
+			Severity: devicefilter.Warning, Code: "unchecked", Summary: "The plan defers " + prose.Counted(p.deferred, "Conditional Access change"),
+			Detail: "A deferred change is not applied, and not reviewed, until a later plan.",
+		})
 	}
 	if p.providerCount > 1 {
 		doc.Findings = append(doc.Findings, review.Finding{

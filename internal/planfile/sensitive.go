@@ -44,6 +44,14 @@ func markOr(own, outer any) any {
 var quotedText = regexp.MustCompile(`"([^"]+)"|'([^']+)'`)
 
 func (s *sensitivity) add(name, text string) {
+	// These two are also words of every review, where hiding them would give them away.
+	switch name {
+	case "operator":
+		return
+	case "mode":
+		s.hasRule, s.secrets = true, append(s.secrets, text+" device.", text+" (")
+		return
+	}
 	s.secrets = append(s.secrets, text, policy.BareID(text))
 	if name != "rule" {
 		return
@@ -54,7 +62,7 @@ func (s *sensitivity) add(name, text string) {
 	}
 	if rule := devicefilter.ParseStored(text); rule != nil {
 		for _, c := range rule.Comparisons {
-			s.secrets = append(s.secrets, c.String())
+			s.secrets = append(append(s.secrets, c.String()), c.Values()...)
 		}
 	}
 }

@@ -138,7 +138,7 @@ func TestAReviewFindsALockoutThatTwoChangesCause(t *testing.T) {
 	other.label, other.mode = "q", "include"
 	w.set("%s%s", half, other)
 	w.savePlan(asItIs)
-	equal(t, "if it is allowed", w.review()[""].codes(), "")
+	equal(t, "if it is allowed", w.review()[""].codes(), "warning lockout")
 	w.savePlan(asAzureAD(`"allow_lockout":true`, `"x":true`))
 	changes := w.review()
 	equal(t, "together", changes[""].codes(), "error lockout")
@@ -176,7 +176,7 @@ module.m.p update true 0 4
 new move true 0 0
 replaced replace true 0 0
 theirs import true 0 0`)
-	w.entraCA(0, "review", "plan.json").has("The filter is not known until apply", "These figures may be too low")
+	w.entraCA(0, "review", "plan.json").has("The filter is not known until apply", "These figures are incomplete")
 }
 
 func TestAReviewShowsNothingSensitive(t *testing.T) {
@@ -268,4 +268,47 @@ func TestNoNameFromALogReachesTerraformsLog(t *testing.T) {
 	w.fails("plan").has("@example.com")
 	output{t, w.read("trace")}.has("PlanResourceChange")
 	equal(t, "names in the log", strings.Count(w.read("trace"), "@example.com"), 0)
+}
+
+func TestAReviewOfASafePlanRaisesNoAlarm(t *testing.T) {
+	w := newWorkspace(t)
+	w.replayFile(asItIs.Replace)
+	config := func(rule, tag string) string {
+		return policyConfig{control: grant("block"), rule: rule}.String() + w.tagging("t", laptop, tag, "depends_on = ["+policyAddress+"]")
+	}
+	w.set("%s", config(onlyOurs, "ours"))
+	w.apply()
+	w.set("%s", config(`device.extensionAttribute5 -in ["ours", "new"]`, "new"))
+	for _, args := range [][]string{nil, {"-destroy"}} {
+		w.savePlan(asItIs, args...)
+		w.entraCA(0, "review", "plan.json", "--sign-ins", "log.jsonl").has("no findings\n", "enter a policy's scope: **0**")
+	}
+	w.set("%s", unknownIn(config(onlyOurs, "late"), "late"))
+	w.savePlan(asItIs)
+	w.entraCA(0, "review", "plan.json", "--fail-on", "warning").has("not known until apply")
+}
+
+func TestAReviewSaysWhatItCannotCount(t *testing.T) {
+	w := newWorkspace(t)
+	w.set("%s", policyConfig{control: grant("block"), extra: ignoreDevices}.String()+filterOnOurPolicy("exclude", sawRule))
+	w.savePlan(asItIs)
+	w.entraCA(0, "review", "plan.json").has("until the filter is written", "for the policy without it")
+	equal(t, "a list", w.review()[policyAddress].Entering == nil, true)
+
+	w.set("%s", policyConfig{rule: sawRule})
+	w.savePlan(asItIs)
+	w.write("empty.json", `{"value":[]}`)
+	equal(t, "a list from an empty export", w.review("--devices", "empty.json")[policyAddress].Entering == nil, true)
+}
+
+func TestAReviewWorksOutNothingFromASensitiveRule(t *testing.T) {
+	w := newWorkspace(t)
+	set := func(rule string) {
+		w.set("%s", strings.Replace(policyConfig{rule: "RULE"}.String(), `"RULE"`, fmt.Sprintf("sensitive(%q)", rule), 1))
+	}
+	set(compliantRule)
+	w.apply()
+	set(compliantRule + ` -or device.model -eq "hush  x"`)
+	w.savePlan(asItIs)
+	w.entraCA(0, "review", "plan.json").has("the meaning changed").lacks("hush", "model")
 }

@@ -77,7 +77,7 @@ func (p *Planned) proposeFilter(ctx context.Context, find Lookup, diags *diag.Di
 	policyOf := func(m *filterResourceModel) *policy.Policy { return cmp.Or(find.Policy(m.guid()), m.standIn()) }
 
 	if plan != nil && plan.PolicyID.IsUnknown() {
-		return review.Proposal{Unknown: "policy_id"}
+		return review.Proposal{PolicyUnknown: true}
 	}
 	if state != nil && (plan == nil || plan.guid() != state.guid()) {
 		held := policyOf(state).WithDeviceFilter(state.filter())

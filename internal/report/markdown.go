@@ -33,7 +33,7 @@ func (p *page) text(foreign string) string { return prose.Markdown(p.secrets.hid
 
 // line is text that starts a line or a list item, where more characters are markup.
 func (p *page) line(foreign string) string {
-	text := p.text(strings.Join(strings.Fields(foreign), " "))
+	text := p.text(strings.Join(strings.Fields(p.secrets.hide(foreign)), " "))
 	if blockMarkup.MatchString(text) {
 		return "&#8203;" + text
 	}
@@ -154,7 +154,7 @@ func (p *page) verdict() {
 	}
 	unknown := slices.DeleteFunc(slices.Clone(p.Changes), func(c Change) bool { return c.DevicesKnown && (c.SignInsKnown || !p.Replayed) })
 	if len(unknown) > 0 {
-		fmt.Fprintf(p, " **These figures may be too low:** not all is known of %s.", prose.Counted(len(unknown), "change"))
+		fmt.Fprintf(p, " **These figures are incomplete:** not all is known of %s.", prose.Counted(len(unknown), "change"))
 	}
 	p.WriteString("\n\n")
 }

@@ -61,7 +61,11 @@ func (p *page) change(c Change) {
 }
 
 func (p *page) effect(e review.Effect, ruleSensitive bool) {
-	p.WriteString("Policy " + p.text(e.Title) + "\n\n")
+	p.WriteString("Policy " + p.text(e.Title))
+	if e.FormerTitle != "" {
+		p.WriteString(", until now " + p.text(e.FormerTitle))
+	}
+	p.WriteString("\n\n")
 	p.rules(e, ruleSensitive)
 	for _, line := range e.Lines {
 		p.WriteString("- " + p.line(line) + "\n")
@@ -105,7 +109,8 @@ func (p *page) rules(e review.Effect, isSensitive bool) {
 	var others []string
 	if e.Before != nil && e.After != nil {
 		for _, c := range policy.Diff(e.Before, e.After) {
-			if !policy.Overlaps(c.Path, "conditions.devices") {
+			// The title has the state and the controls.
+			if !policy.Overlaps(c.Path, "conditions.devices") && c.Path != "state" && c.Path != "grantControls.operator" {
 				others = append(others, c.Path)
 			}
 		}

@@ -24,14 +24,24 @@ func (g *Gate) PlanUnknownPolicy() Report {
 	detail := notKnownYet("policy_id")
 	g.locked(func() {
 		for _, e := range g.planned.edits {
-			if p := e.created; enforced(p) && p.CanBlock() && p.DeviceFilter() == nil && e.unknown == nil {
-				detail += "\n\nIf it is " + p.QuotedName() + ", that policy applies to every device from its creation until the filter is written. " +
-					"Create it in report-only mode, and enable it in a second apply."
+			if e.createsBare() {
+				detail += "\n\n" + ifItIs(e.created)
 			}
 		}
 	})
 	j.warn(codePreview, previewSummary("a policy that is not known yet"), detail)
 	return j.Report
+}
+
+// createsBare reports whether the new policy could block any device until something gives it a filter.
+func (e edit) createsBare() bool {
+	p := e.created
+	return enforced(p) && p.CanBlock() && p.DeviceFilter() == nil && e.unknown == nil
+}
+
+func ifItIs(bare *policy.Policy) string {
+	return "If it is " + bare.QuotedName() + ", that policy applies to every device from its creation until the filter is written. " +
+		"Create it in report-only mode, and enable it in a second apply."
 }
 
 func (j *judgement) previewPolicy(s Step, t transition, o outlook) {
@@ -115,6 +125,7 @@ func (j *judgement) measureForPreview(s Step, t transition, o outlook) (*impact.
 	}
 	moves, err := impact.MeasureRetagged(o.live.retagged(fleet), o.after().retagged(fleet), from, to)
 	if err == nil {
+		moves.IsSensitive = s.IsSensitive
 		j.RuleFindings = append(j.RuleFindings, moves.Findings(s.Ignore)...)
 	}
 	return moves, err
@@ -158,7 +169,10 @@ func moveOf(scope *impact.Filter, read deviceRead, was, now *devicefilter.Device
 	if scope.HasUnknownTag(now) {
 		return "not known until apply"
 	}
-	before, after := scope.Covers(was), scope.Covers(now)
+	return moveWords(scope.Covers(was), scope.Covers(now))
+}
+
+func moveWords(before, after access.Truth) string {
 	switch {
 	case after == access.Unknown:
 		return "the device could go either way, as Microsoft does not document its case"

@@ -21,6 +21,9 @@ type Step struct {
 	// Destroys is true if the step comes from destroying a resource.
 	Destroys bool
 
+	// IsSensitive is true if nothing may be worked out from the rule's text and shown.
+	IsSensitive bool
+
 	Guards Guards
 	Ignore []devicefilter.Code
 }

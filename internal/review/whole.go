@@ -5,7 +5,6 @@ import (
 	"maps"
 	"slices"
 
-	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/impact"
 	"terraform-provider-entra/internal/inventory"
 	"terraform-provider-entra/internal/policy"
@@ -16,8 +15,8 @@ import (
 type Proposal struct {
 	Steps []Step
 	Tags  []TagStep
-	// Unknown names what cannot be reviewed until apply, or is "".
-	Unknown string
+	// PolicyUnknown is true of a filter whose policy is not known until apply.
+	PolicyUnknown bool
 }
 
 // Outcome is the review of a proposal.
@@ -33,6 +32,8 @@ type Outcome struct {
 // Effect is what a proposal does to one policy.
 type Effect struct {
 	Title string
+	// FormerTitle is "" unless the policy's name, state or controls change.
+	FormerTitle string
 	// Before and After are nil if the policy does not exist.
 	Before, After *policy.Policy
 	// Fleet and the sets are nil if no device was looked at.
@@ -46,7 +47,7 @@ type Effect struct {
 // It lays tags first, as depends_on would, and policies in the order given. The report is about the whole.
 func (g *Gate) ReviewWhole(ctx context.Context, proposals []Proposal) ([]Outcome, Report) {
 	w := wholePlan{judgement: g.judge(ctx, "this plan")}
-	w.whole = true
+	w.whole, w.awaitsFilter = true, slices.ContainsFunc(proposals, func(p Proposal) bool { return p.PolicyUnknown })
 	for _, p := range proposals {
 		for _, s := range p.Tags {
 			maps.Copy(g.observed, s.tags(s.Before))
@@ -68,8 +69,10 @@ func (g *Gate) ReviewWhole(ctx context.Context, proposals []Proposal) ([]Outcome
 
 type wholePlan struct {
 	*judgement
-	all   outlook
-	steps [][]laidStep // by proposal
+	all outlook
+	// awaitsFilter is true if some filter's policy is not known.
+	awaitsFilter bool
+	steps        [][]laidStep // by proposal
 }
 
 // laidStep is a step in its place among the others.
@@ -118,8 +121,13 @@ func (w *wholePlan) judgeOne(subject string) *judgement {
 
 func (w *wholePlan) review(p Proposal, steps []laidStep) Outcome {
 	o := Outcome{DevicesKnown: true, SignInsKnown: w.options.Replay}
-	if p.Unknown != "" {
-		o.giveUp(p.Unknown + " is not known until apply.")
+	if p.PolicyUnknown {
+		o.giveUp("policy_id is not known until apply.")
+		j := w.judgeOne("the filter")
+		for _, e := range slices.DeleteFunc(slices.Clone(w.all.planned.edits), func(e edit) bool { return !e.createsBare() }) {
+			j.warn(codeUnchecked, "The filter's policy is not known until apply", ifItIs(e.created))
+		}
+		o.Findings = j.Findings
 	}
 	for _, s := range steps {
 		j := w.judgeOne(s.subject())
@@ -153,6 +161,9 @@ func (o *Outcome) giveUpOnDevices(why string) {
 
 func (w *wholePlan) addPolicyEffect(j *judgement, o *Outcome, s laidStep) {
 	e := Effect{Title: s.title(), Before: s.before, After: s.after}
+	if former := (transition{after: s.before}); s.before != nil && s.after != nil && former.title() != e.Title {
+		e.FormerTitle = former.title()
+	}
 	defer func() { o.Effects = append(o.Effects, e) }()
 	if s.filterIsUnknown() {
 		o.giveUp("The filter is not known until apply.")
@@ -161,6 +172,10 @@ func (w *wholePlan) addPolicyEffect(j *judgement, o *Outcome, s laidStep) {
 	if s.after != nil && s.after.State == "" && !slices.Contains(s.Unknown, statePath) {
 		o.SignInsKnown = false
 		o.Remarks = append(o.Remarks, "The policy is not in the plan and was not read, so its state, users and controls are not known.")
+	}
+
+	if w.awaitsFilter && s.before == nil && filterOf(s.after) == nil {
+		o.giveUp("A filter in this plan may be for this policy. The figures are for the policy without it.")
 	}
 
 	isDeleted := s.after == nil && enforced(s.before)
@@ -183,7 +198,7 @@ func (w *wholePlan) measure(j *judgement, o *Outcome, e *Effect, s laidStep) {
 	if moves.BeforeUnknown == nil {
 		e.Fleet, e.Entering, e.Leaving = moves.Fleet, moves.Entering, moves.Leaving
 	}
-	if moves.BeforeUnknown != nil || moves.Fleet.Partial != "" {
+	if moves.BeforeUnknown != nil || moves.Fleet.Partial != "" || moves.Fleet.Len() == 0 {
 		o.DevicesKnown = false // the lines say why
 	}
 	if _, to := s.sides(); proves(moves.Fleet, to) != nil {
@@ -201,49 +216,4 @@ func (w *wholePlan) replayInto(o *Outcome, t transition, was, now view) *impact.
 	}
 	o.SignInsKnown = o.SignInsKnown && err == nil && r.Unreliable == ""
 	return r
-}
-
-func (w *wholePlan) addTagEffects(o *Outcome, s TagStep) {
-	writes := s.writes()
-	if s.Destroys { // another resource may set them again
-		maps.DeleteFunc(writes, func(tag inventory.Tag, _ string) bool { _, ok := w.all.planned.tags[tag]; return ok })
-	}
-	testing := w.all.live.testing(writes)
-	if len(testing) == 0 {
-		return
-	}
-	if s.DeviceID == "" || len(unknownAmong(writes)) > 0 {
-		o.giveUp("The device or a value is not known until apply.")
-		return
-	}
-	fleet, err := w.previewFleet()
-	if err != nil {
-		o.giveUp("There is no preview. " + prose.Sentence(err))
-		return
-	}
-	row, found := fleet.Find(s.DeviceID)
-	if !found {
-		o.giveUp("Device " + s.DeviceID + " is not in " + fleet.Origin() + ".")
-		return
-	}
-
-	read, retagged := deviceRead{Device: fleet.Device(row), export: fleet}, w.all.live.with(layer{tags: writes})
-	was, now := w.all.live.device(read.Device), retagged.device(read.Device)
-	for _, p := range testing {
-		e := Effect{Title: transition{after: p}.title(), Before: p, After: p, Fleet: fleet, Entering: fleet.None(), Leaving: fleet.None()}
-		scope := scopeOf(p)
-		e.Lines = []string{nameOf(was) + ": " + moveOf(scope, read, was, now)}
-		switch {
-		case read.proves(scope) != nil || scope.Covers(was) == access.Unknown || scope.Covers(now) == access.Unknown:
-			o.DevicesKnown = false
-		case scope.Covers(now) > scope.Covers(was):
-			e.Entering = fleet.Only(row)
-		case scope.Covers(now) < scope.Covers(was):
-			e.Leaving = fleet.Only(row)
-		}
-		if w.options.Replay {
-			e.Replay = w.replayInto(o, transition{before: p, after: p}, w.all.live, retagged)
-		}
-		o.Effects = append(o.Effects, e)
-	}
 }

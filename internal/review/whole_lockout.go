@@ -3,6 +3,8 @@ package review
 import (
 	"slices"
 
+	"terraform-provider-entra/internal/access"
+
 	"terraform-provider-entra/internal/policy"
 )
 
@@ -26,15 +28,22 @@ func (w *wholePlan) judgeTogether(proposals []Proposal, outcomes []Outcome) {
 			}
 		}
 	}
-	if isAllowed {
+	final := w.all.after()
+	if len(alone) == 0 || levelFrom(access.Compile(barriers(final)), nil, everydayPlatforms) == open {
 		return
 	}
 
-	if slices.ContainsFunc(w.all.after().policies, func(p *policy.Policy) bool { return p.CanBlock() && unknownMoves(p, w.all.planned.tags) > 0 }) {
+	if slices.ContainsFunc(barriers(final), func(p *policy.Policy) bool { return unknownMoves(p, w.all.planned.tags) > 0 }) {
 		w.warn(codeUnchecked, "A lock-out cannot be ruled out", "A tag that a policy tests, or its device, is not known until apply.")
 		return
 	}
-	w.guardLockout(change{before: w.all.live, after: w.all.after(), actor: "This plan"})
+	if isAllowed {
+		if w.findWayIn(final).level == lockedOut && w.findWayIn(w.all.live).level != lockedOut {
+			w.warn(codeLockout, "This plan would lock everyone out, which allow_lockout = true permits", "In the way:\n\n"+inTheWay(final))
+		}
+		return
+	}
+	w.guardLockout(change{before: w.all.live, after: final, actor: "This plan"})
 	if !w.Refused() {
 		return
 	}
