@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"syscall"
@@ -28,7 +29,15 @@ var version = "dev"
 // errFindings means that the command ran, and that --fail-on is met.
 var errFindings = errors.New("the review has findings")
 
-func main() { os.Exit(run()) }
+// gcPercent trades memory for speed: most of what a run allocates lives until its end.
+const gcPercent = 200
+
+func main() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(gcPercent)
+	}
+	os.Exit(run())
+}
 
 func run() (status int) {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)

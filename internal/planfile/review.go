@@ -111,7 +111,7 @@ func (p *Plan) Review(ctx context.Context, from *source.Tenant, now clock.Clock)
 
 func (p *Plan) propose(ctx context.Context, t *tenant) ([]review.Proposal, error) {
 	for _, r := range p.resources {
-		if before := r.PolicyBefore(ctx); before != nil {
+		if before := r.PolicyBefore(); before != nil {
 			t.take(before)
 		}
 	}

@@ -48,6 +48,8 @@ type Planned struct {
 	kind string
 	// before and after are null if the resource does not exist.
 	before, after tfsdk.State
+	// policyStep is slow to work out, and needed thrice.
+	policyStep func() (review.Step, diag.Diagnostics)
 }
 
 // ReadPlanned takes one of the four types, and the parts of its change as JSON.
@@ -58,6 +60,8 @@ func ReadPlanned(ctx context.Context, typeName string, before, after, afterUnkno
 	}
 	s := schemas()[p.kind]
 	p.before.Schema, p.after.Schema = s, s
+
+	p.policyStep = sync.OnceValues(func() (review.Step, diag.Diagnostics) { return p.readPolicyStep(ctx) })
 
 	var errs [3]error
 	p.before.Raw, errs[0] = plannedValue(s.Type().TerraformType(ctx), before, nil)
@@ -147,7 +151,8 @@ func (p *Planned) Validate(ctx context.Context) (findings []review.Finding, err 
 
 	var diags diag.Diagnostics
 	if p.kind == PolicyType && !p.after.Raw.Equal(p.before.Raw) {
-		checkWritable(p.policyStep(ctx, &diags), unknownsIn(p.after.Raw), &diags)
+		step, _ := p.policyStep() // Propose reports what is wrong
+		checkWritable(step, unknownsIn(p.after.Raw), &diags)
 	}
 	for _, d := range diags {
 		findings = append(findings, findingOf(d.Severity() == diag.SeverityError, d.Summary(), d.Detail()))

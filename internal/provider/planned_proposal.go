@@ -25,11 +25,12 @@ type Lookup struct {
 }
 
 // PolicyBefore returns the whole policy that the resource has in state, or nil.
-func (p *Planned) PolicyBefore(ctx context.Context) *policy.Policy {
+func (p *Planned) PolicyBefore() *policy.Policy {
 	if p.kind != PolicyType {
 		return nil
 	}
-	return p.policyStep(ctx, &diag.Diagnostics{}).Before // Propose reports what is wrong
+	step, _ := p.policyStep() // Propose reports what is wrong
+	return step.Before
 }
 
 // Propose takes a replacement for the update that it amounts to, as the provider's plan does.
@@ -37,7 +38,8 @@ func (p *Planned) Propose(ctx context.Context, find Lookup) (proposal review.Pro
 	var diags diag.Diagnostics
 	switch p.kind {
 	case PolicyType:
-		proposal.Steps = []review.Step{p.policyStep(ctx, &diags)}
+		proposal.Steps = make([]review.Step, 1)
+		proposal.Steps[0], diags = p.policyStep()
 	case FilterType:
 		proposal = p.proposeFilter(ctx, find, &diags)
 	default:
@@ -53,8 +55,9 @@ func firstError(diags diag.Diagnostics) error {
 	return errors.New(diags.Errors()[0].Summary() + ": " + diags.Errors()[0].Detail())
 }
 
-func (p *Planned) policyStep(ctx context.Context, diags *diag.Diagnostics) review.Step {
-	state, plan := readPolicyModel(ctx, p.before, diags), readPolicyModel(ctx, p.after, diags)
+func (p *Planned) readPolicyStep(ctx context.Context) (review.Step, diag.Diagnostics) {
+	var diags diag.Diagnostics
+	state, plan := readPolicyModel(ctx, p.before, &diags), readPolicyModel(ctx, p.after, &diags)
 	var prior guardsModel
 	if state != nil {
 		state.ObjectID, prior = validators.Policies.GUID(state.ID), state.guardsModel // azuread 2 has no object_id
@@ -67,7 +70,7 @@ func (p *Planned) policyStep(ctx context.Context, diags *diag.Diagnostics) revie
 			step.After.DisplayName = "(known after apply)"
 		}
 	}
-	return step
+	return step, diags
 }
 
 func (p *Planned) proposeFilter(ctx context.Context, find Lookup, diags *diag.Diagnostics) (proposal review.Proposal) {

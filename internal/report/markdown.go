@@ -56,7 +56,7 @@ func (p *page) code(language string, lines ...string) {
 func (d *Document) WriteMarkdown(to io.Writer) error {
 	changes := slices.Clone(d.Changes)
 	slices.SortStableFunc(changes, func(a, b Change) int { return alarm(b) - alarm(a) })
-	kinds := &deviceKinds{fleet: d.Fleet, now: d.Now}
+	kinds := &deviceKinds{fleet: d.Fleet, now: d.Now, moves: map[*review.Effect]moves{}}
 
 	var text string
 	for _, size := range listSizes {

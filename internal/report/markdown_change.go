@@ -55,12 +55,12 @@ func (p *page) change(c Change) {
 	if c.Effects == nil && c.Remarks == nil {
 		p.WriteString("It moves no device.\n\n")
 	}
-	for _, e := range c.Effects {
-		p.effect(e, c.RuleSensitive)
+	for i := range c.Effects {
+		p.effect(&c.Effects[i], c.RuleSensitive)
 	}
 }
 
-func (p *page) effect(e review.Effect, ruleSensitive bool) {
+func (p *page) effect(e *review.Effect, ruleSensitive bool) {
 	p.WriteString("Policy " + p.text(e.Title))
 	if e.FormerTitle != "" {
 		p.WriteString(", until now " + p.text(e.FormerTitle))
@@ -83,7 +83,7 @@ func (p *page) effect(e review.Effect, ruleSensitive bool) {
 }
 
 // rules shows the filter before and after, and names whatever else changes.
-func (p *page) rules(e review.Effect, isSensitive bool) {
+func (p *page) rules(e *review.Effect, isSensitive bool) {
 	show := func(side *policy.Policy) string {
 		switch {
 		case side.UnreadAt("conditions.devices") != nil:

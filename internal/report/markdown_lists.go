@@ -26,6 +26,23 @@ type deviceKinds struct {
 	now   time.Time
 	kinds []deviceKind
 	byRow []int32
+	// moves spare the work when a review is written again with shorter lists.
+	moves map[*review.Effect]moves
+}
+
+// moves is who an effect moves: by kind, and the first rows by name.
+type moves struct {
+	counts []kindCount
+	first  [2][]int // entering and leaving
+}
+
+func (k *deviceKinds) movesOf(e *review.Effect, mostNames int) moves {
+	m, ok := k.moves[e]
+	if !ok {
+		m = moves{counts: k.count(*e), first: [2][]int{k.fleet.First(e.Entering, mostNames, k.fleet.Name), k.fleet.First(e.Leaving, mostNames, k.fleet.Name)}}
+		k.moves[e] = m
+	}
+	return m
 }
 
 func (k *deviceKinds) sort() {
@@ -75,8 +92,9 @@ const (
 	mostUnfolded = 5
 )
 
-func (p *page) devices(e review.Effect) {
-	counts := p.kinds.count(e)
+func (p *page) devices(e *review.Effect) {
+	moved := p.kinds.movesOf(e, p.listSize) // lists only get shorter
+	counts := moved.counts
 	if len(counts) == 0 {
 		p.WriteString("No device moves.\n\n")
 		return
@@ -101,7 +119,7 @@ func (p *page) devices(e review.Effect) {
 
 	for i, set := range []inventory.Set{e.Entering, e.Leaving} {
 		p.list(prose.Counted(set.Count(), "device")+[]string{" entering", " leaving"}[i], set.Count(), func(most int) []string {
-			return mapped(p.Fleet.First(set, most, p.Fleet.Name), func(row int) string { return prose.Shorten(p.Fleet.Name(row), 60) })
+			return mapped(moved.first[i][:most], func(row int) string { return prose.Shorten(p.Fleet.Name(row), 60) })
 		})
 	}
 }

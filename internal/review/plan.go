@@ -28,6 +28,8 @@ type outlook struct {
 	nowPlanned, nowDestroyed layer
 	change                   layer
 	isDestroy                bool
+	// final is what after returns, if the plan is finished.
+	final *view
 }
 
 func (j *judgement) outlook(live view, change layer, isDestroy bool) outlook {
@@ -46,7 +48,11 @@ func (j *judgement) outlook(live view, change layer, isDestroy bool) outlook {
 func (o outlook) before() view {
 	return o.live.with(o.planned, o.destroyed).with(layer{tags: o.planned.tags})
 }
+
 func (o outlook) after() view {
+	if o.final != nil {
+		return *o.final
+	}
 	return o.live.with(o.nowPlanned, o.nowDestroyed).with(layer{tags: o.nowPlanned.tags})
 }
 

@@ -111,6 +111,7 @@ func (w *wholePlan) lay(live view, proposals []Proposal) {
 		}
 	}
 	w.all = outlook{live: live, planned: planned, nowPlanned: planned, destroyed: destroyed, nowDestroyed: destroyed}
+	w.all.final = new(w.all.after())
 }
 
 func (w *wholePlan) judgeOne(subject string) *judgement {

@@ -26,6 +26,8 @@ import (
 type Options struct {
 	InventoryFile, SignInLogFile string
 	SignInLogDays                int
+	// SavesMemory collects garbage sooner once a large fleet is read.
+	SavesMemory bool
 	// MayStayOffline is true if no credentials were asked for.
 	MayStayOffline bool
 	// These are true if the setting is not known until apply.
@@ -74,7 +76,7 @@ func (s *Tenant) readExport(ctx context.Context, file string) (*inventory.Fleet,
 	}
 	if s.exports[key] == nil {
 		s.exports[key] = sync.OnceValues(func() (*inventory.Fleet, error) {
-			fleet, err := makeRoomFor(inventory.ReadFile(ctx, file))
+			fleet, err := s.makeRoomFor(inventory.ReadFile(ctx, file))
 			if err != nil {
 				return nil, err
 			}
@@ -94,8 +96,8 @@ const (
 	largeFleetGCPercent = 25
 )
 
-func makeRoomFor(fleet *inventory.Fleet, err error) (*inventory.Fleet, error) {
-	if err == nil && fleet.Len() >= largeFleet && os.Getenv("GOGC") == "" {
+func (s *Tenant) makeRoomFor(fleet *inventory.Fleet, err error) (*inventory.Fleet, error) {
+	if err == nil && s.Options.SavesMemory && fleet.Len() >= largeFleet && os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(largeFleetGCPercent)
 	}
 	return fleet, err
@@ -114,7 +116,7 @@ func (s *Tenant) Export(ctx context.Context) (*inventory.Fleet, error) {
 
 // Devices implements review.Tenant.
 func (s *Tenant) Devices(ctx context.Context) (*inventory.Fleet, error) {
-	return makeRoomFor(s.ListDevices(ctx))
+	return s.makeRoomFor(s.ListDevices(ctx))
 }
 
 // Device implements review.Tenant.
