@@ -129,6 +129,9 @@ func (m *lockoutModel) inPortal(edit func()) {
 // worse names the tenant-wide guard that a step breaks, or is "".
 func (m *lockoutModel) worse(before, after picture) string {
 	for _, s := range m.protected {
+		if s.device != noDeviceIdentity && m.disabled[s.device] {
+			s.device = noDeviceIdentity // a disabled device cannot show one
+		}
 		if after.blocked(s.user, s.device) && !before.blocked(s.user, s.device) {
 			return "the protected sign-in is blocked"
 		}
@@ -294,7 +297,9 @@ func (m *lockoutModel) refactor(run *modelRun) {
 func (m *lockoutModel) attempt(run modelRun, disturbed bool) bool {
 	m.set("%s", m.config.render(m.workspace, m.hostID))
 	m.note("\nconfiguration %+v\nrun %+v\ntenant %v %q", m.config, run, m.last.policies, m.last.tags)
-	mustPass := m.inStep && !run.mayRefuse && m.isSafe()
+	// Without on_destroy, removing the filter of a block policy is refused however safe it is.
+	needsOnDestroy := m.applied.filter != "" && m.applied.onDestroy == "" && m.config.filter == ""
+	mustPass := m.inStep && !run.mayRefuse && !needsOnDestroy && m.isSafe()
 	if mustPass {
 		m.tally.safe.Add(1)
 	}
