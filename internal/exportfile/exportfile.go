@@ -63,7 +63,8 @@ func Read(ctx context.Context, name string, limit Limits, parse func(*File) erro
 		f.Saved = info.ModTime()
 	}
 	head, err := f.Text.Peek(bufferSize)
-	switch head = bytes.TrimSpace(head); {
+	head = bytes.TrimSpace(head)
+	switch {
 	case err != nil && !errors.Is(err, io.EOF):
 	case len(head) == 0:
 		err = ErrEmpty

@@ -93,7 +93,8 @@ func (c *Client) readSignInWindow(ctx context.Context, from, to time.Time, impat
 	query := url.Values{"$top": {"1000"}, "$filter": {"createdDateTime ge " + from.Format(time.RFC3339) + " and createdDateTime le " + to.Format(time.RFC3339)}}
 	pages := 0
 	request := func(link string) (*abstractions.RequestInformation, error) {
-		if pages++; pages > maxWindowPages {
+		pages++
+		if pages > maxWindowPages {
 			return nil, errLoop
 		}
 		request, err := c.directoryRequest(ctx, "/auditLogs/signIns", query, link)

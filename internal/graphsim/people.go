@@ -114,7 +114,8 @@ func (s *Server) signIn(index int) SignIn {
 	// Everyone has two devices, and uses the first more.
 	own := (who + s.config.Users*(r.IntN(4)/3)) % max(s.config.Devices, 1)
 	if in.User.IsAdmin && r.IntN(2) == 0 {
-		if in.Resource = AzureManagement; r.IntN(4) > 0 {
+		in.Resource = AzureManagement
+		if r.IntN(4) > 0 {
 			own = firstSAW
 		}
 	}

@@ -59,7 +59,8 @@ func (r *ruleRun) term() bool {
 	attribute, operator := strings.TrimPrefix(r.next(), "device."), r.next()
 	wanted := []string{r.next()}
 	if wanted[0] == "[" {
-		for wanted = nil; len(r.tokens) > 0 && !r.takes("]"); {
+		wanted = nil
+		for len(r.tokens) > 0 && !r.takes("]") {
 			wanted = append(wanted, r.next())
 		}
 	}

@@ -200,7 +200,8 @@ func (d *deviceJudge) tryFilters(judged *judgedDevice, sides [2]*devicefilter.De
 	if known != [2]bool{true, true} {
 		pairs, judged.doubt = pairs&judged.pairs, "the filter, a tag or an attribute of their device is not known"
 	}
-	if judged.pairs = pairs; pairs.IsDecided() {
+	judged.pairs = pairs
+	if pairs.IsDecided() {
 		judged.doubt = ""
 	}
 }

@@ -109,16 +109,18 @@ func (j *judge) shifts(c signinlog.Case, r results, v signinlog.Verdict) (possib
 	return possible
 }
 
-// contradiction returns the step to being blocked, if Entra's result alone rules that out although today's
-// directory says it is so, or if the directory alone does, by saying that today's policy blocks what Entra let through.
+// contradiction returns the step to being blocked if Entra let a sign-in through and today's directory says otherwise.
 func (j *judge) contradiction(c signinlog.Case, evaluated results, v signinlog.Verdict) shifts {
 	if c.Ending != signinlog.Succeeded || v.Result != signinlog.NotApplied && v.Result != signinlog.Passed {
 		return 0
 	}
 	mayWorsen := !j.asksNoMore || j.devices.anyDevice&access.OnlyAfter != 0
 	unaided := j.shifts(c, evaluated, signinlog.Verdict{})
-	if unaided&^newlyBlocked == 0 || unaided == shiftOf(access.Blocked, access.Blocked) && mayWorsen {
-		return cmp.Or(unaided&newlyBlocked, shiftOf(access.Granted, access.Blocked))
+	switch {
+	case unaided&^newlyBlocked == 0: // as for a user who has joined the group since
+		return unaided
+	case unaided == shiftOf(access.Blocked, access.Blocked) && mayWorsen: // as for a device that has lost its tag since
+		return shiftOf(access.Granted, access.Blocked)
 	}
 	return 0
 }

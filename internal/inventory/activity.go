@@ -2,9 +2,10 @@ package inventory
 
 import (
 	"regexp"
-	"strconv"
 	"strings"
 	"time"
+
+	"terraform-provider-entra/internal/exportfile"
 )
 
 // ActiveWithin is how recently an active device has signed in.
@@ -27,10 +28,7 @@ func (f *Fleet) LatestSignIn() string {
 	return latest
 }
 
-var (
-	powerShellDate = regexp.MustCompile(`^/Date\((\d+)[^)]*\)/$`)
-	localDate      = regexp.MustCompile(`^(\d{1,2})[/.-](\d{1,2})[/.-](\d{4})\b`)
-)
+var localDate = regexp.MustCompile(`^(\d{1,2})[/.-](\d{1,2})[/.-](\d{4})\b`)
 
 // appendDay appends a timestamp's date as YYYY-MM-DD, or nothing if it is not
 // understood. Where day and month could be swapped, it takes the later date.
@@ -39,9 +37,8 @@ func appendDay(dst, text []byte) []byte {
 	if len(text) >= len(time.DateOnly) && text[4] == '-' && text[7] == '-' && text[0] != '0' {
 		return append(dst, text[:len(time.DateOnly)]...)
 	}
-	if match := powerShellDate.FindSubmatch(text); match != nil {
-		milliseconds, _ := strconv.ParseInt(string(match[1]), 10, 64) // the pattern allows only digits
-		return time.UnixMilli(milliseconds).UTC().AppendFormat(dst, time.DateOnly)
+	if t, ok := exportfile.PowerShellTime(string(text)); ok {
+		return t.AppendFormat(dst, time.DateOnly)
 	}
 
 	latest := ""

@@ -60,7 +60,8 @@ func (t *tenant) read(ctx context.Context, o source.Options) (err error) {
 	if err != nil && !t.isOffline {
 		return fmt.Errorf("%w. To review without a tenant, give --devices and no credentials", err)
 	}
-	if t.fleet, err = t.Fleet(ctx, ""); err == nil && o.HasSignInLog() {
+	t.fleet, err = t.Fleet(ctx, "")
+	if err == nil && o.HasSignInLog() {
 		_, err = t.SignIns(ctx)
 	}
 	return err

@@ -28,7 +28,8 @@ const (
 func newSecrets(values []string) secrets {
 	s := secrets{whole: map[string]bool{}}
 	for _, value := range values {
-		if value = strings.TrimSpace(value); value != "" {
+		value = strings.TrimSpace(value)
+		if value != "" {
 			s.whole[strings.ToLower(value)], s.whole[strings.ToLower(prose.Printable(value))] = true, true
 		}
 	}

@@ -40,8 +40,7 @@ func (j *judgement) guardDevices(c scopeChange) {
 }
 
 func (j *judgement) cannotCheckScope(c scopeChange, guard string, why error) {
-	j.refuse(codeUnchecked, "The guards on "+c.after.QuotedName()+" cannot be checked",
-		prose.Sentence(why)+"\n\nThis stops because of "+guard+". Mend the cause, or lift the guard to go on unchecked.")
+	j.refuse(codeUnchecked, "The guards on "+c.after.QuotedName()+" cannot be checked", stopsBecauseOf(guard, why))
 }
 
 // isAtStake reports whether the step could put the device in scope, or ask more of it there.

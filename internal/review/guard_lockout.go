@@ -205,4 +205,4 @@ func inTheWay(v view) string {
 	return indented(lines)
 }
 
-func indented(lines []string) string { return "  " + strings.Join(prose.AtMost(lines, 10), "\n  ") }
+func indented(lines []string) string { return block(prose.AtMost(lines, 10)) }

@@ -42,8 +42,11 @@ func (j *judgement) object(v verdict, code, summary, detail string) {
 }
 
 func (j *judgement) cannotCheck(v verdict, guard string, why error) {
-	j.object(v, codeUnchecked, "The guards on "+j.subject+" cannot be checked",
-		prose.Sentence(why)+"\n\nThis stops because of "+guard+". Mend the cause, or lift the guard to go on unchecked.")
+	j.object(v, codeUnchecked, "The guards on "+j.subject+" cannot be checked", stopsBecauseOf(guard, why))
+}
+
+func stopsBecauseOf(guard string, why error) string {
+	return prose.Sentence(why) + "\n\nThis stops because of " + guard + ". Mend the cause, or lift the guard to go on unchecked."
 }
 
 // guardTenant applies the guards that hold whoever manages the policies.

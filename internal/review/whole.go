@@ -47,7 +47,8 @@ type Effect struct {
 // It lays tags first, as depends_on would, and policies in the order given. The report is about the whole.
 func (g *Gate) ReviewWhole(ctx context.Context, proposals []Proposal) ([]Outcome, Report) {
 	w := wholePlan{judgement: g.judge(ctx, "this plan")}
-	w.whole, w.awaitsFilter = true, slices.ContainsFunc(proposals, func(p Proposal) bool { return p.PolicyUnknown })
+	w.whole = true
+	w.awaitsFilter = slices.ContainsFunc(proposals, func(p Proposal) bool { return p.PolicyUnknown })
 	for _, p := range proposals {
 		for _, s := range p.Tags {
 			maps.Copy(g.observed, s.tags(s.Before))

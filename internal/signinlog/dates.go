@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"terraform-provider-entra/internal/exportfile"
 )
 
 // moment is a time in Unix seconds, under both orders of day and month. A reading that is no date is 0.
@@ -13,10 +15,7 @@ type moment struct{ monthFirst, dayFirst int64 }
 
 func exactly(t time.Time) moment { return moment{monthFirst: t.Unix(), dayFirst: t.Unix()} }
 
-var (
-	powerShellDate = regexp.MustCompile(`^/Date\((\d+)[^)]*\)/$`)
-	localDate      = regexp.MustCompile(`(?i)^(\d{1,4})([/.-])(\d{1,2})[/.-](\d{1,4})(?:[,T\s]+(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?[\s\pZ]*([ap]m|Z|UTC)?)?$`)
-)
+var localDate = regexp.MustCompile(`(?i)^(\d{1,4})([/.-])(\d{1,2})[/.-](\d{1,4})(?:[,T\s]+(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?[\s\pZ]*([ap]m|Z|UTC)?)?$`)
 
 // parseTime takes a time without a zone for UTC.
 func parseTime(text string) (m moment, ok bool) {
@@ -25,9 +24,8 @@ func parseTime(text string) (m moment, ok bool) {
 			return exactly(t), true
 		}
 	}
-	if match := powerShellDate.FindStringSubmatch(text); match != nil {
-		milliseconds, err := strconv.ParseInt(match[1], 10, 64)
-		return exactly(time.UnixMilli(milliseconds)), err == nil
+	if t, ok := exportfile.PowerShellTime(text); ok {
+		return exactly(t), true
 	}
 	match := localDate.FindStringSubmatch(text)
 	if match == nil {

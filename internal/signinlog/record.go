@@ -136,7 +136,8 @@ func startPipeline(add func(*record) error) *pipeline {
 		defer close(p.done)
 		for b := range p.full {
 			for i := range b.size {
-				if p.failure = add(&b.records[i]); p.failure != nil {
+				p.failure = add(&b.records[i])
+				if p.failure != nil {
 					return
 				}
 			}
@@ -153,7 +154,8 @@ func (p *pipeline) next() *record { return &p.current.records[p.current.size] }
 func (p *pipeline) send() error {
 	p.sent++
 	p.next().number = p.sent
-	if p.current.size++; p.current.size == len(p.current.records) {
+	p.current.size++
+	if p.current.size == len(p.current.records) {
 		p.full <- p.current
 		select {
 		case p.current = <-p.free:

@@ -33,7 +33,7 @@ func parseConditions(text string) (set Conditions) {
 }
 
 // verdictReader reads lists of policy results. They are most of a log and mostly
-// repeat, so it remembers what a list and an element were read as.
+// repeat, so it remembers what each element was read as.
 type verdictReader struct {
 	list, element *members
 	byText        map[string]*Verdict
