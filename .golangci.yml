@@ -80,6 +80,7 @@ linters:
           deny: *upward
           allow:
             - terraform-provider-entra/internal/review$
+            - terraform-provider-entra/internal/replay$
             - terraform-provider-entra/internal/impact$
             - terraform-provider-entra/internal/inventory$
             - terraform-provider-entra/internal/policy$
@@ -115,6 +116,7 @@ linters:
           deny: *upward
           allow:
             - terraform-provider-entra/internal/signinlog$
+            - terraform-provider-entra/internal/replay$
             - terraform-provider-entra/internal/impact$
             - terraform-provider-entra/internal/access$
             - terraform-provider-entra/internal/inventory$
@@ -123,12 +125,23 @@ linters:
             - terraform-provider-entra/internal/prose$
             - terraform-provider-entra/internal/lock$
             - terraform-provider-entra/internal/clock$
+        replay:
+          list-mode: lax
+          files: ["**/internal/replay/**", "!$test"]
+          deny: *upward
+          allow:
+            - terraform-provider-entra/internal/impact$
+            - terraform-provider-entra/internal/access$
+            - terraform-provider-entra/internal/signinlog$
+            - terraform-provider-entra/internal/inventory$
+            - terraform-provider-entra/internal/policy$
+            - terraform-provider-entra/internal/devicefilter$
+            - terraform-provider-entra/internal/prose$
         impact:
           list-mode: lax
           files: ["**/internal/impact/**", "!$test"]
           deny: *upward
           allow:
-            - terraform-provider-entra/internal/signinlog$
             - terraform-provider-entra/internal/access$
             - terraform-provider-entra/internal/inventory$
             - terraform-provider-entra/internal/policy$

@@ -45,6 +45,7 @@ func run() error {
 	flag.IntVar(&config.Devices, "devices", 5000, "size of the fleet")
 	flag.IntVar(&config.Users, "users", 2000, "number of users")
 	flag.IntVar(&config.SignIns, "sign-ins", 20000, "number of sign-ins in the past week")
+	flag.BoolVar(&config.Varied, "varied", false, "add sign-ins with several audiences, device codes, password grants, risks and visits to another tenant")
 	logFile := flag.String("sign-in-file", "", "also write the sign-ins to this `file`, as diagnostic settings would")
 	var policyFiles []string
 	flag.Func("policy", "a JSON `file` with one more policy that has judged the sign-ins; may be repeated", func(name string) error {

@@ -77,8 +77,8 @@ func (v Verdict) or(other Verdict) Verdict {
 	return Verdict{Best: min(v.Best, other.Best), Worst: min(v.Worst, other.Worst)}
 }
 
-// including widens the verdict to cover another.
-func (v Verdict) including(other Verdict) Verdict {
+// Including widens the verdict to cover another.
+func (v Verdict) Including(other Verdict) Verdict {
 	return Verdict{Best: min(v.Best, other.Best), Worst: max(v.Worst, other.Worst)}
 }
 
@@ -86,17 +86,24 @@ func (v Verdict) including(other Verdict) Verdict {
 type Policies struct {
 	all      []*compiled
 	enforced []*compiled // those that are, or may be, enabled and have a grant control
-	facts    factTable
+	// securityInfoStrengths are those of them that ask for a strength when security information is registered.
+	securityInfoStrengths []*compiled
+	facts                 factTable
 }
 
 // Compile prepares normalized policies for any number of sign-ins.
 func Compile(policies []*policy.Policy) *Policies {
 	ps := &Policies{facts: newFactTable()}
+	strengths := policy.StrengthsOf(policies...)
 	for _, p := range policies {
-		c := compile(p, &ps.facts)
+		c := compile(p, &ps.facts, strengths)
 		ps.all = append(ps.all, c)
-		if c.enforced != No && c.controls != nil {
-			ps.enforced = append(ps.enforced, c)
+		if c.enforced == No || c.controls == nil {
+			continue
+		}
+		ps.enforced = append(ps.enforced, c)
+		if c.controls.onSecurityInfo && c.controls.hasStrength() {
+			ps.securityInfoStrengths = append(ps.securityInfoStrengths, c)
 		}
 	}
 	return ps

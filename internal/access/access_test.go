@@ -15,7 +15,7 @@ var (
 	ana, bo, sales, admins, office, home, partner, payroll = guid(1), guid(2), guid(3), guid(4), guid(5), guid(6), guid(7), guid(8)
 
 	names = strings.NewReplacer("ANA", ana, "SALES", sales, "ADMINS", admins, "OFFICE", office, "HOME", home, "PARTNER", partner, "PAYROLL", payroll,
-		"EXCHANGE", ExchangeOnline, "TEAMS", teams[0], "AZURE", AzureManagement, "ROLE", GlobalAdministrator, "'", `\"`)
+		"EXCHANGE", ExchangeOnline, "TEAMS", teamsServices, "AZURE", AzureManagement, "ROLE", GlobalAdministrator, "'", `\"`)
 )
 
 // decode reads a policy for all users and applications; a repeated key replaces those.
@@ -105,21 +105,22 @@ func TestConditions(t *testing.T) {
 		{apps(`"MicrosoftAdminPortals"`, ``), SignIn{ApplicationID: AzurePortal}, Yes, ""},
 		{apps(`"MicrosoftAdminPortals"`, ``), SignIn{ApplicationID: AzureManagement}, No, ""},
 		{apps(`"AZURE"`, ``), SignIn{ApplicationID: AzurePortal}, Yes, ""},
-		{apps(`"All"`, `"AZURE"`), SignIn{ApplicationID: AzurePortal}, Unknown, "not documented"},
-		{apps(`"AZURE"`, `"MicrosoftAdminPortals"`), SignIn{ApplicationID: AzurePortal}, Unknown, "not documented"},
-		{apps(`"All"`, `"MicrosoftAdminPortals"`), SignIn{ApplicationID: AzurePortal}, No, "sign-ins of their own"},
+		{apps(`"All"`, `"AZURE"`), SignIn{ApplicationID: AzurePortal}, Unknown, "does not say whether"},
+		{apps(`"AZURE"`, `"MicrosoftAdminPortals"`), SignIn{ApplicationID: AzurePortal}, Unknown, "covers Azure management, whose"},
+		{apps(`"All"`, `"MicrosoftAdminPortals"`), SignIn{ApplicationID: AzurePortal}, Unknown, "What If ignores"},
 		{apps(`"PAYROLL"`, `"Office365"`), SignIn{ApplicationID: ExchangeOnline}, No, "does not target"},
 		{`"platforms":{"includePlatforms":["all"],"excludePlatforms":["iOS"]}`, SignIn{Platform: OtherPlatform}, Yes, ""},
+		{`"platforms":{"includePlatforms":["android","iOS","linux","macOS","windows","windowsPhone"]}`, SignIn{Platform: OtherPlatform}, No, "unrecognized"},
 		{`"platforms":{"includePlatforms":["all"],"excludePlatforms":["new"]}`, SignIn{Platform: "iOS"}, Unknown, "excludes new"},
-		{apps(`"EXCHANGE"`, ``), SignIn{ApplicationID: teams[0]}, Unknown, "Teams"},
-		{apps(`"All"`, `"TEAMS"`), SignIn{ApplicationID: teams[0]}, Unknown, "Teams"},
-		{apps(`"All"`, `"Office365"`), SignIn{ApplicationID: teams[0]}, No, ""},
+		{apps(`"EXCHANGE"`, ``), SignIn{ApplicationID: teamsServices}, Unknown, "Teams"},
+		{apps(`"All"`, `"TEAMS"`), SignIn{ApplicationID: teamsServices}, Unknown, "Teams"},
+		{apps(`"All"`, `"Office365"`), SignIn{ApplicationID: teamsServices}, No, ""},
 		{apps(`"EXCHANGE"`, ``), SignIn{ApplicationID: microsoftGraph}, Unknown, "scopes"},
 		{apps(`"AllAgentIdResources"`, ``), SignIn{}, Unknown, "AllAgentIdResources"},
 		{`"applications":{"applicationFilter":{"mode":"include","rule":"x"}}`, SignIn{}, Unknown, "application filter"},
 		{`"applications":{"includeApplications":["EXCHANGE"],"applicationFilter":{"mode":"exclude","rule":"x"}}`, SignIn{}, No, ""},
 		{``, SignIn{UserAction: UserActions[0]}, Yes, ""},
-		{``, SignIn{UserAction: UserActions[1]}, No, "user action"},
+		{``, SignIn{UserAction: UserActions[1]}, No, "is exempt"},
 		{`"applications":{"includeUserActions":["urn:user:registerdevice"]}`, SignIn{UserAction: UserActions[1]}, Yes, ""},
 		{`"applications":{"includeUserActions":["urn:user:registerdevice"]}`, SignIn{}, No, ""},
 		{`"applications":{"includeAuthenticationContextClassReferences":["c1"]}`, SignIn{AuthenticationContext: "c1"}, Yes, ""},
@@ -170,7 +171,7 @@ func TestConditions(t *testing.T) {
 }
 
 func TestControls(t *testing.T) {
-	const mfa, compliant, hybrid = "mfa", compliantDevice, domainJoinedDevice
+	const compliant, hybrid = compliantDevice, domainJoinedDevice
 	for _, c := range []struct {
 		grants []string
 		signIn SignIn
@@ -213,6 +214,16 @@ func TestOnlyEnabledPoliciesCount(t *testing.T) {
 		e := explain(SignIn{}, decode(t, state, "", grant("OR", "block")))
 		if got := fmt.Sprintf("%s %d %s", e.Outcome(), e.Policies[0].Applies, e.Policies[0].Reason); got != want {
 			t.Errorf("%s: got %s", state, got)
+		}
+	}
+}
+
+func TestAReportOnlyUserActionNamesWhatIfOnlyWhereThatDiffers(t *testing.T) {
+	p := decode(t, policy.StateReportOnly, `"applications":{"includeUserActions":["urn:user:registersecurityinfo"]}`, grant("OR", "mfa"))
+	for action, differs := range map[string]bool{registerSecurityInfo: true, registerDevice: false} {
+		got := explain(SignIn{UserAction: action}, p).Policies[0]
+		if got.Applies != No || strings.Contains(got.Reason, "What If") != differs {
+			t.Errorf("%s: got %d. %s", action, got.Applies, got.Reason)
 		}
 	}
 }

@@ -34,8 +34,16 @@ type Logged struct {
 	ClientID string
 	// Audiences are all the resources that the sign-in reached, if they are known.
 	Audiences []string
+	// Catalog and Evidence are what else the log shows of the applications.
+	Catalog  *Catalog
+	Evidence Evidence
 	// DoubtfulIDs are the groups, roles and locations that it may or may not be in.
 	DoubtfulIDs []string
+}
+
+// isExempt gives way to a result which shows that Entra judged the sign-in like any other.
+func (s *Logged) isExempt() bool {
+	return IsExempt(s.ApplicationID) && !slices.Contains(s.Evidence.reached, anyApplication)
 }
 
 // Comparison tries two forms of a policy, one condition at a time and whatever
@@ -47,15 +55,11 @@ type Comparison struct {
 }
 
 // Compare takes normalized policies.
-func Compare(before, after *policy.Policy) *Comparison {
+func Compare(before, after *policy.Policy, strengths policy.Strengths) *Comparison {
 	c := &Comparison{Policies: Policies{facts: newFactTable()}}
 	for _, p := range []policy.Policy{*before, *after} {
 		p.State = policy.StateEnabled
-		side := compile(&p, &c.facts)
-		if t, ok := side.byAspect[Applications][0].(*target); ok {
-			side.byAspect[Applications][0] = loggedTarget{t}
-		}
-		c.all = append(c.all, side)
+		c.all = append(c.all, compile(&p, &c.facts, strengths))
 	}
 
 	paths := slices.DeleteFunc(slices.Concat(before.Unread, after.Unread), func(path string) bool {
@@ -67,7 +71,9 @@ func Compare(before, after *policy.Policy) *Comparison {
 	touches := func(path string) bool {
 		return slices.ContainsFunc(paths, func(other string) bool { return policy.Overlaps(path, other) })
 	}
-	c.controlsChanged, c.changed[Users] = touches("grantControls"), touches(usersPath)
+	c.controlsChanged = touches("grantControls")
+	c.changed[Users] = touches(usersPath)
+	c.changed[Applications] = hasFlowCondition(before) != hasFlowCondition(after)
 	for _, part := range parts(after, &c.facts) {
 		c.changed[part.aspect] = c.changed[part.aspect] || touches("conditions."+part.name)
 	}
@@ -83,6 +89,14 @@ func (c *Comparison) ControlsChanged() bool { return c.controlsChanged }
 // Has reports whether either form has the condition.
 func (c *Comparison) Has(a Aspect) bool {
 	return c.all[0].byAspect[a] != nil || c.all[1].byAspect[a] != nil
+}
+
+// CoversEveryApplication reports whether neither form leaves out an application, but for those that are exempt.
+func (c *Comparison) CoversEveryApplication() bool {
+	return !slices.ContainsFunc(c.all, func(p *compiled) bool {
+		t, isRead := p.byAspect[Applications][0].(*target)
+		return !isRead || !t.everything
+	})
 }
 
 // Locations returns the named locations that either form names.
@@ -101,13 +115,21 @@ func (c *Comparison) NamedUsers() (ids []string) {
 	return ids
 }
 
-// Test returns the results that the condition may have.
-func (c *Comparison) Test(a Aspect, s Logged) Pairs {
+// Test returns the ways in which the condition may come out.
+func (c *Comparison) Test(a Aspect, s Logged) Matches {
 	if !c.Has(a) {
 		return Both
 	}
-	w := c.world(s.SignIn)
+	w := c.worldWithoutAudiences(s.SignIn)
 	w.logged = &s
+	if a == Applications {
+		w.isExempt = s.isExempt()
+		audiences := s.audiences(c.facts.applications)
+		if !w.isExempt {
+			audiences = s.Evidence.settle(audiences)
+		}
+		w.setAudiences(audiences)
+	}
 	for _, id := range s.DoubtfulIDs {
 		for _, byID := range c.facts.byID {
 			if f, ok := byID[id]; ok {
@@ -118,10 +140,10 @@ func (c *Comparison) Test(a Aspect, s Logged) Pairs {
 	return c.search(a, w)
 }
 
-// maxPairSteps bounds the search for one condition, which is made for each user.
-const maxPairSteps = 100
+// maxComparisonSteps bounds the search for one condition, which is made for each user.
+const maxComparisonSteps = 100
 
-func (c *Comparison) search(a Aspect, w *world) (found Pairs) {
+func (c *Comparison) search(a Aspect, w *world) (found Matches) {
 	w.steps++
 	var results [2]Truth
 	var open fact
@@ -132,11 +154,11 @@ func (c *Comparison) search(a Aspect, w *world) (found Pairs) {
 			open = cmp.Or(open, w.open.chosen, w.open.given)
 		}
 	}
-	bounds := PairsOf(results[0], results[1])
+	bounds := MatchesOf(results[0], results[1])
 	if !c.changed[a] {
 		return bounds & Alike
 	}
-	if open == noFact || w.steps > maxPairSteps {
+	if open == noFact || w.steps > maxComparisonSteps {
 		return bounds
 	}
 	w.eachAnswer(open, func() bool {
@@ -146,47 +168,23 @@ func (c *Comparison) search(a Aspect, w *world) (found Pairs) {
 	return found
 }
 
-// Demands returns what each form asks of a sign-in that it applies to.
-func (c *Comparison) Demands(s SignIn) (before, after Verdict) {
-	w := c.world(s)
-	demand := func(p *compiled) Verdict {
+// Demand is what one form of a policy asks of a sign-in that it applies to.
+type Demand struct {
+	Verdict
+	// Challenge is what is left to do if the outcome is Challenged.
+	Challenge Challenge
+	// IsPartial is true if a control that is not known could add to the challenge, or replace it.
+	IsPartial bool
+}
+
+// Demands returns that of each form.
+func (c *Comparison) Demands(s SignIn) (before, after Demand) {
+	w := c.worldWithoutAudiences(s)
+	demand := func(p *compiled) Demand {
 		if p.controls == nil {
-			return surely(Granted)
+			return Demand{Verdict: surely(Granted)}
 		}
-		return p.controls.demand(w)
+		return Demand{Verdict: p.controls.demand(w), Challenge: p.controls.challenge(w), IsPartial: p.controls.maybePrompts || p.controls.unread != nil}
 	}
 	return demand(c.all[0]), demand(c.all[1])
-}
-
-// loggedTarget is the condition on what is accessed, for a log. A log shows no user action or authentication context.
-type loggedTarget struct{ *target }
-
-func (t loggedTarget) test(w *world) Truth {
-	switch {
-	case len(t.userActions)+len(t.contexts) > 0:
-		return Unknown
-	case t.everything:
-		return Yes
-	case w.logged.Audiences != nil:
-		return t.coversAnAudience(w)
-	case w.ApplicationID == "":
-		return Unknown
-	}
-
-	// A confidential client is a target too, and the log does not say which kind it was.
-	client := w.logged.ClientID
-	namesClient := slices.Contains(t.included.ids, client) || t.included.adminPortals && slices.Contains(AdminPortals, client)
-	return max(t.target.test(w), min(Unknown, TruthOf(namesClient)))
-}
-
-func (t loggedTarget) coversAnAudience(w *world) Truth {
-	result := No
-	for _, id := range w.logged.Audiences {
-		if id == microsoftGraph {
-			result = max(result, Unknown)
-		} else {
-			result = max(result, t.covers(id, w))
-		}
-	}
-	return result
 }

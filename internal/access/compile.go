@@ -42,14 +42,11 @@ func (p *compiled) add(a Aspect, c condition) {
 	p.conditions, p.byAspect[a] = append(p.conditions, c), append(p.byAspect[a], c)
 }
 
-func compile(p *policy.Policy, facts *factTable) *compiled {
-	c := &compiled{source: p, enforced: TruthOf(p.Enforced()), controls: compileControls(p)}
+func compile(p *policy.Policy, facts *factTable, strengths policy.Strengths) *compiled {
+	c := &compiled{source: p, enforced: TruthOf(p.Enforced()), controls: compileControls(p, strengths)}
 	switch {
 	case p.State == policy.StateDisabled:
 		c.conditions = []condition{fixed{No, "it is disabled"}}
-		return c
-	case p.State == policy.StateReportOnly && len(p.Conditions.Applications.UserActions) > 0:
-		c.conditions = []condition{fixed{No, "Entra does not evaluate a user action in report-only mode"}}
 		return c
 	case !slices.Contains(policy.States, p.State):
 		c.enforced = Unknown
@@ -74,6 +71,10 @@ func compile(p *policy.Policy, facts *factTable) *compiled {
 	})
 	if len(others) > 0 {
 		c.add(Unreadable, cannotRead(others))
+	}
+	// This comes last, so that it is the reason only where the portal would say otherwise.
+	if p.IsNeverEvaluated() {
+		c.conditions = append(c.conditions, fixed{No, "Entra does not evaluate a user action in report-only mode, although the portal's What If says that such a policy applies"})
 	}
 	return c
 }
@@ -102,7 +103,7 @@ func parts(p *policy.Policy, facts *factTable) []part {
 		flows = c.AuthenticationFlows.TransferMethods
 	}
 	return []part{
-		{"applications", Applications, compileTarget(p)},
+		{"applications", Applications, compileTarget(p, facts)},
 		{"clientAppTypes", ClientApp, compileClientApps(c.ClientAppTypes)},
 		{"platforms", Platform, compilePlatforms(c.Platforms)},
 		{"locations", Location, compileLocations(p, facts)},

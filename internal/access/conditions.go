@@ -108,12 +108,16 @@ func compilePlatforms(p *policy.Platforms) condition {
 	return c
 }
 
+// covers catches an unrecognized platform with "all" only, never with a list.
 func (p *platforms) covers(platform string) Truth {
 	included := max(p.included.has("all"), p.included.has(platform))
-	if platform == OtherPlatform {
-		included = max(included, Unknown) // that a list of platforms never catches it is not documented
-	}
 	return min(included, max(p.excluded.has("all"), p.excluded.has(platform)).not())
+}
+
+// MayCoverPlatform reports whether a policy's condition on platforms lets it apply on that one.
+func MayCoverPlatform(p *policy.Policy, platform string) bool {
+	c, hasCondition := compilePlatforms(p.Conditions.Platforms).(*platforms)
+	return !hasCondition || p.UnreadAt("conditions.platforms") != nil || c.covers(platform) != No
 }
 
 func (p *platforms) test(w *world) Truth {

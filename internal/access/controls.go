@@ -17,20 +17,22 @@ const (
 type controls struct {
 	operator                 string
 	block, compliant, hybrid bool
-	prompts                  []string // what a user can do on any device, such as mfa
+	prompts                  []prompt // in order of their names
 	maybePrompts             bool     // it has a prompt or not, depending on a value that is not known yet
 	unread                   []string
+	// onSecurityInfo is true if the policy is for the user action of registering security information.
+	onSecurityInfo bool
 }
 
-var promptPaths = []string{"grantControls.authenticationStrength", "grantControls.termsOfUse", "grantControls.customAuthenticationFactors"}
+var promptPaths = []string{"grantControls." + authenticationStrength, "grantControls." + termsOfUse, "grantControls." + customControl}
 
-func compileControls(p *policy.Policy) *controls {
+func compileControls(p *policy.Policy, strengths policy.Strengths) *controls {
 	unread := p.UnreadAt("grantControls")
 	if p.GrantControls == nil && unread == nil {
 		return nil
 	}
 	g := cmp.Or(p.GrantControls, &policy.GrantControls{})
-	c := &controls{}
+	c := &controls{operator: strings.ToUpper(g.Operator), onSecurityInfo: hasKeyword(p.Conditions.Applications.UserActions, registerSecurityInfo)}
 	for _, path := range unread {
 		if slices.Contains(promptPaths, path) {
 			c.maybePrompts = true
@@ -39,7 +41,6 @@ func compileControls(p *policy.Policy) *controls {
 		}
 	}
 
-	c.operator = strings.ToUpper(g.Operator)
 	for _, control := range g.BuiltIn {
 		switch {
 		case control == "block":
@@ -49,30 +50,33 @@ func compileControls(p *policy.Policy) *controls {
 		case control == domainJoinedDevice:
 			c.hybrid = true
 		case slices.Contains(policy.BuiltInControls, control):
-			c.prompts = append(c.prompts, control)
+			c.prompts = append(c.prompts, builtInPrompt(control))
 		default:
 			c.unread = append(c.unread, control)
 		}
 	}
 	if g.AuthenticationStrength != nil {
-		c.prompts = append(c.prompts, "authenticationStrength")
+		c.prompts = append(c.prompts, strengthPrompt(p.StrengthID(), strengths))
 	}
-	if len(g.TermsOfUse) > 0 {
-		c.prompts = append(c.prompts, "termsOfUse")
+	for _, id := range g.TermsOfUse {
+		c.prompts = append(c.prompts, namedPrompt(termsOfUse, id))
 	}
-	if len(g.CustomFactors) > 0 {
-		c.prompts = append(c.prompts, "customAuthenticationFactors")
+	for _, id := range g.CustomFactors {
+		c.prompts = append(c.prompts, namedPrompt(customControl, id))
 	}
-	slices.Sort(c.prompts)
+	slices.SortStableFunc(c.prompts, func(a, b prompt) int { return strings.Compare(a.name, b.name) })
 
 	// Grant controls are never empty, so the only one is there.
 	if c.maybePrompts && p.GrantControls == nil && c.unread == nil {
-		c.prompts = []string{strings.TrimPrefix(unread[0], "grantControls.")}
+		c.prompts = []prompt{{name: strings.TrimPrefix(unread[0], "grantControls.")}}
 	}
 	return c
 }
 
-// meetsCompliance allows for Intune enrolment, which is how a device becomes compliant.
+func (c *controls) hasStrength() bool {
+	return slices.ContainsFunc(c.prompts, func(p prompt) bool { return p.name == authenticationStrength })
+}
+
 func (w *world) meetsCompliance() bool { return w.compliant || w.ApplicationID == intuneEnrollment }
 
 func grantedIf(met bool) Verdict {
@@ -84,23 +88,32 @@ func grantedIf(met bool) Verdict {
 
 // demand is the verdict of a policy that applies, under its own AND or OR.
 func (c *controls) demand(w *world) Verdict {
-	known := c.compliant || c.hybrid || c.prompts != nil
-	if c.block || known && w.legacy {
+	hasKnownControl := c.compliant || c.hybrid || c.prompts != nil
+	if c.block || (hasKnownControl && w.legacy) {
 		return surely(Blocked)
 	}
 
 	all, one := surely(Granted), surely(Blocked)
-	add := func(v Verdict) { all, one = all.and(v), one.or(v) }
+	add := func(v Verdict) {
+		all = all.and(v)
+		one = one.or(v)
+	}
 	if c.compliant {
 		add(grantedIf(w.meetsCompliance()))
 	}
 	if c.hybrid {
 		add(grantedIf(w.hybridJoined))
 	}
-	if c.prompts != nil {
-		add(surely(Challenged))
-	} else if c.maybePrompts {
-		all, one = all.and(Verdict{Best: Granted, Worst: Challenged}), one.or(Verdict{Best: Challenged, Worst: Blocked})
+	for i := range c.prompts {
+		add(c.demandOf(&c.prompts[i], w))
+	}
+	if c.maybePrompts {
+		worst := Challenged
+		if w.HasKnown {
+			worst = Blocked
+		}
+		all = all.and(Verdict{Best: Granted, Worst: worst})
+		one = one.or(Verdict{Best: Challenged, Worst: Blocked})
 	}
 	if c.unread != nil {
 		// An unread control may also be a block, which wins under either operator.
@@ -114,47 +127,53 @@ func (c *controls) demand(w *world) Verdict {
 	case "OR":
 		return one
 	}
-	return all.including(one)
+	return all.Including(one)
 }
 
-// toDo lists what a challenged user must do. Alternatives are one entry.
-func (c *controls) toDo() []string {
-	if c.operator == "AND" {
-		return c.prompts
+// demandOf allows for a strength on registering security information, which replaces those on all applications.
+func (c *controls) demandOf(p *prompt, w *world) Verdict {
+	demand := p.demand(w)
+	canBeReplaced := p.name == authenticationStrength && w.UserAction == registerSecurityInfo && !c.onSecurityInfo
+	if !canBeReplaced || demand.Worst != Blocked {
+		return demand
 	}
-	return []string{strings.Join(c.prompts, " or ")}
+
+	replaced := No
+	for _, other := range w.securityInfoStrengths {
+		replaced = max(replaced, min(other.enforced, other.applies(w)))
+	}
+	switch replaced {
+	case Yes:
+		return surely(Granted)
+	case No:
+		return demand
+	default:
+		return anything
+	}
 }
 
-// explain says what the policy asks of a sign-in that it applies to, as a clause.
-func (c *controls) explain(w *world) string {
-	switch outcome := c.demand(w).Outcome(); {
-	case c.block:
-		return "it blocks access"
-	case outcome == Undecided && c.unread != nil:
-		return cannotRead(c.unread).why
-	case outcome == Undecided && c.maybePrompts:
-		return "one of its controls is not known yet"
-	case outcome == Undecided:
-		return "its operator is neither AND nor OR"
-	case outcome == Challenged:
-		return "it requires " + listed(c.toDo(), "and")
-	case outcome == Granted && c.compliant && !w.compliant && w.meetsCompliance():
-		return "Intune enrolment is exempt from its compliantDevice control"
-	case outcome == Granted:
-		return "the device meets its control"
-	case w.IsLegacy():
-		return "it blocks a legacy client, which can meet no grant control"
+// challenge is what a sign-in that the policy challenges has left to do.
+func (c *controls) challenge(w *world) Challenge {
+	var open []prompt
+	for _, p := range c.prompts {
+		if c.demandOf(&p, w).Best == Challenged {
+			open = append(open, p)
+		}
 	}
+	if c.operator != "AND" && open != nil {
+		return Challenge{open}
+	}
+	return slices.Collect(slices.Chunk(open, 1))
+}
 
-	var lacking []string
-	if c.compliant && !w.meetsCompliance() {
-		lacking = append(lacking, "compliant")
+// toDo is the challenge in words. Alternatives are one entry.
+func (c *controls) toDo(w *world) (entries []string) {
+	for _, alternatives := range c.challenge(w) {
+		var names []string
+		for _, p := range alternatives {
+			names = append(names, p.name)
+		}
+		entries = append(entries, strings.Join(slices.Compact(names), " or "))
 	}
-	if c.hybrid && !w.hybridJoined {
-		lacking = append(lacking, "hybrid joined")
-	}
-	if w.Device == nil {
-		return "it blocks " + w.withoutIdentity() + ", as it requires a " + listed(lacking, strings.ToLower(c.operator)) + " device"
-	}
-	return "it blocks the device, which is not " + listed(lacking, "or")
+	return slices.Compact(entries)
 }

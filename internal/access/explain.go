@@ -39,12 +39,12 @@ func (ps *Policies) Explain(s SignIn) Explanation {
 		if p.controls != nil {
 			demand := p.controls.demand(w)
 			f.Blocks = min(p.enforced, f.Applies, demand.Blocked())
-			counts := min(p.enforced, f.Applies, TruthOf(demand.Outcome() == Challenged && e.Best != Blocked))
+			counts := min(p.enforced, f.Applies, TruthOf(demand.Best == Challenged && e.Best != Blocked))
 			switch counts {
 			case Yes:
-				e.ToDo = append(e.ToDo, p.controls.toDo()...)
+				e.ToDo = append(e.ToDo, p.controls.toDo(w)...)
 			case Unknown:
-				possible = append(possible, p.controls.toDo()...)
+				possible = append(possible, p.controls.toDo(w)...)
 			case No:
 			}
 		}

@@ -25,7 +25,7 @@ func randomPolicy(t testing.TB, r *rand.Rand) *policy.Policy {
 		pick(r, ``, ``, ``, `"userRiskLevels":["high"]`, `"clientAppTypes":["browser"]`),
 		pick(r, ``, ``, filter(pick(r, "include", "exclude"), pick(r, `device.extensionAttribute1 -ne 'SAW'`, `device.isCompliant -eq False`, `device.trustType -eq 'ServerAD'`))),
 	}, func(c string) bool { return c == "" })
-	controls := pick(r, []string{"block"}, []string{"mfa"}, []string{"mfa", compliantDevice}, []string{compliantDevice, domainJoinedDevice})
+	controls := pick(r, []string{"block"}, []string{"mfa"}, []string{"mfa", compliantDevice}, []string{compliantDevice, domainJoinedDevice}, []string{appProtection})
 	return decode(t, pick(r, "enabled", "enabled", "enabled", "disabled", policy.StateReportOnly), strings.Join(conditions, ","), grant(pick(r, "AND", "OR"), controls...))
 }
 
@@ -44,7 +44,7 @@ func eachCase(t *testing.T, check func(r *rand.Rand, policies []*policy.Policy, 
 		}
 		s := SignIn{
 			UserID: pick(r, "", ana, bo), GroupIDs: some(r, sales, admins), RoleIDs: some(r, GlobalAdministrator),
-			ApplicationID: pick(r, payroll, ExchangeOnline, AzurePortal, teams[0]), UserRisk: pick(r, "", "high"),
+			ApplicationID: pick(r, payroll, ExchangeOnline, AzurePortal, teamsServices), UserRisk: pick(r, "", "high"),
 			ClientApp: pick(r, "", "", "", "other"), Device: pick(r, nil, workstation, laptop, desktop, personal),
 		}
 		outcomes[Compile(policies).Evaluate(s).Outcome()]++
@@ -68,7 +68,7 @@ func TestOmittedKeysGiveTheRangeOfAllFillings(t *testing.T) {
 				for _, trusted := range []bool{false, true} {
 					filled := s
 					filled.Platform, filled.LocationIDs, filled.LocationsKnown, filled.TrustedLocation = platform, locations, true, &trusted
-					all = all.including(compiled.Evaluate(filled))
+					all = all.Including(compiled.Evaluate(filled))
 				}
 			}
 		}

@@ -23,24 +23,36 @@ func (w *world) survey(policies []*compiled, sure Verdict) survey {
 	s := survey{sure: sure}
 	worst := Granted
 	for _, p := range policies {
+		w.open = openFacts{}
 		demand := p.controls.demand(w)
 		if demand.Worst <= s.sure.Best {
 			continue
 		}
+		// App protection, for one, turns on the platform.
+		demandIsOpen := demand.Best != demand.Worst && w.open != openFacts{}
+		if !demandIsOpen {
+			w.open = openFacts{}
+		}
 
-		w.open = openFacts{}
-		switch min(p.enforced, p.applies(w)) {
-		case Yes:
+		applies := min(p.enforced, p.applies(w))
+		if applies == No {
+			continue
+		}
+		if applies == Yes && !demandIsOpen {
 			s.sure = s.sure.and(demand)
-		case Unknown:
-			s.pending = append(s.pending, p)
-			if demand.Worst > worst {
-				worst, s.open = demand.Worst, openFacts{}
-			}
-			if demand.Worst == worst {
-				s.open = openFacts{chosen: cmp.Or(s.open.chosen, w.open.chosen), given: cmp.Or(s.open.given, w.open.given)}
-			}
-		case No:
+			continue
+		}
+
+		if applies == Yes {
+			s.sure = s.sure.and(surely(demand.Best))
+		}
+		s.pending = append(s.pending, p)
+		if demand.Worst > worst {
+			worst = demand.Worst
+			s.open = openFacts{}
+		}
+		if demand.Worst == worst {
+			s.open = openFacts{chosen: cmp.Or(s.open.chosen, w.open.chosen), given: cmp.Or(s.open.given, w.open.given)}
 		}
 	}
 	s.bounds = s.sure.and(Verdict{Best: Granted, Worst: worst})
@@ -79,7 +91,7 @@ func (w *world) verdict(policies []*compiled, sure Verdict) Verdict {
 
 	found := Verdict{Best: Blocked, Worst: Granted} // covers nothing yet
 	w.eachAnswer(f, func() bool {
-		found = found.including(w.verdict(s.pending, s.sure))
+		found = found.Including(w.verdict(s.pending, s.sure))
 		return found != s.bounds
 	})
 	return found

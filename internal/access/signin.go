@@ -33,13 +33,20 @@ type SignIn struct {
 
 	// Device is nil if the sign-in shows no device identity.
 	Device *devicefilter.Device
+
+	// Has lists all that the user has besides a password, if HasKnown. Otherwise they can meet any prompt.
+	// An entry is a combination of methods, as in policy.Strength; "mfa", which by itself is an external
+	// method; another built-in control, such as "compliantApplication"; or "termsOfUse:" or
+	// "customAuthenticationFactors:" with an id.
+	Has      []string
+	HasKnown bool
 }
 
 // The words that a sign-in can use, where they differ from a policy's.
 var (
 	ClientApps  = []string{browser, "mobileAppsAndDesktopClients", activeSync, easSupported, "other"}
 	Platforms   = []string{"windows", "macOS", "iOS", "android", "linux", "windowsPhone", OtherPlatform}
-	UserActions = []string{registerSecurityInfo, "urn:user:registerdevice"}
+	UserActions = []string{registerSecurityInfo, registerDevice}
 )
 
 const (
@@ -47,6 +54,7 @@ const (
 	activeSync           = "exchangeActiveSync"
 	easSupported         = "easSupported"
 	registerSecurityInfo = "urn:user:registersecurityinfo"
+	registerDevice       = "urn:user:registerdevice"
 
 	// OtherPlatform is a user agent that Entra does not recognise.
 	OtherPlatform = "unrecognized"
@@ -55,6 +63,11 @@ const (
 // IsLegacy reports whether the client uses legacy authentication.
 func (s *SignIn) IsLegacy() bool {
 	return s.ClientApp == activeSync || s.ClientApp == easSupported || s.ClientApp == "other"
+}
+
+// IsExempt reports whether an ordinary policy on all applications passes the resource by.
+func IsExempt(resourceID string) bool {
+	return resourceID == deviceRegistration || resourceID == WindowsSignIn
 }
 
 // hidesDevice names what keeps even a registered device from showing its identity, or is "".

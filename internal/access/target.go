@@ -13,7 +13,8 @@ type target struct {
 	included, excluded    applicationSet
 	userActions, contexts []string
 	filter                *policy.Filter
-	everything            bool // no application is left out
+	everything            bool  // no application is left out
+	hasFlowCondition      Truth // which brings device registration into the scope of all applications
 }
 
 type applicationSet struct {
@@ -22,16 +23,29 @@ type applicationSet struct {
 	unread                       []string // keywords that are new to us, and lists that are not known yet
 }
 
-func compileTarget(p *policy.Policy) condition {
+func compileTarget(p *policy.Policy, facts *factTable) condition {
 	a := p.Conditions.Applications
 	t := &target{
 		included: compileApplications(a.Include), excluded: compileApplications(a.Exclude),
-		userActions: a.UserActions, contexts: a.AuthenticationContexts, filter: a.Filter,
+		userActions: a.UserActions, contexts: a.AuthenticationContexts, filter: a.Filter, hasFlowCondition: hasFlowCondition(p),
 	}
 	t.included.unread = append(t.included.unread, p.UnreadAt(includedApplicationsPath)...)
 	t.excluded.unread = append(t.excluded.unread, p.UnreadAt(excludedApplicationsPath)...)
 	t.everything = t.included.all && t.excluded.isEmpty() && t.filter == nil
+
+	facts.noteApplications(t.included.ids)
+	facts.noteApplications(t.excluded.ids)
+	if t.included.adminPortals || t.excluded.adminPortals {
+		facts.noteApplications(GlobalCloud.AdminPortals())
+	}
 	return t
+}
+
+func hasFlowCondition(p *policy.Policy) Truth {
+	if p.UnreadAt("conditions.authenticationFlows") != nil {
+		return Unknown
+	}
+	return TruthOf(p.Conditions.AuthenticationFlows != nil)
 }
 
 func compileApplications(entries []string) (set applicationSet) {
@@ -56,15 +70,18 @@ func (s *applicationSet) isEmpty() bool {
 	return !s.all && !s.office365 && !s.adminPortals && s.ids == nil && s.unread == nil
 }
 
-func (s *applicationSet) has(id string, w *world) Truth {
-	if s.all || slices.Contains(s.ids, id) || s.adminPortals && slices.Contains(AdminPortals, id) {
+// names reports whether the set has the audience by its id or through a bundle. It leaves "All" aside.
+func (s *applicationSet) names(a *numberedAudience, w *world) Truth {
+	if slices.Contains(s.ids, a.id) {
 		return Yes
 	}
+	if s.adminPortals && a.known.adminPortal {
+		return Yes
+	}
+
 	result := No
-	if s.office365 && id == w.ApplicationID {
-		result = w.ask(factOffice365)
-	} else if s.office365 {
-		result = inOffice365(id)
+	if s.office365 {
+		result = w.ask(a.inOffice365)
 	}
 	if s.unread != nil {
 		result = max(result, Unknown)
@@ -72,20 +89,89 @@ func (s *applicationSet) has(id string, w *world) Truth {
 	return result
 }
 
-// covers judges one audience of the sign-in.
-func (t *target) covers(id string, w *world) Truth {
-	included := t.included.has(id, w)
+// namesManagementOf reports whether the set has Azure management, and that covers the audience.
+func (s *applicationSet) namesManagementOf(a *numberedAudience) bool {
+	return slices.ContainsFunc(a.known.coveredBy, func(id string) bool { return slices.Contains(s.ids, id) })
+}
+
+func (t *target) includes(a *numberedAudience, w *world) Truth {
+	included := Yes
+	throughAll := t.included.all && !a.isClient
+	if !throughAll && !t.included.namesManagementOf(a) {
+		included = t.included.names(a, w)
+	}
+
 	switch {
 	case t.filter == nil:
+		return included
 	case t.filter.Mode == string(devicefilter.Exclude):
-		included = min(included, Unknown)
-	case t.filter.Mode != string(devicefilter.Include) || !slices.Contains(t.included.ids, id):
-		included = Unknown
+		return min(included, Unknown)
+	case t.filter.Mode == string(devicefilter.Include) && slices.Contains(t.included.ids, a.id):
+		return included
 	}
+	return Unknown
+}
+
+func (t *target) excludes(a *numberedAudience, w *world) Truth {
+	if t.excluded.all {
+		return Yes
+	}
+	excluded := t.excluded.names(a, w)
+	if t.excluded.namesManagementOf(a) {
+		excluded = max(excluded, w.ask(factManagementExclusionSpreads))
+	}
+	// An audience that only evidence shows could be one of those that the policy excludes.
+	isUnnamedButSure := a.id == "" && w.logged != nil && w.answers[a.reached] == Yes
+	if isUnnamedButSure && t.excludesSomeLike(a, w) {
+		excluded = max(excluded, Unknown)
+	}
+	return excluded
+}
+
+func (t *target) excludesSomeLike(a *numberedAudience, w *world) bool {
+	isLike := func(id string) bool { return w.logged.Catalog.inOffice365(id) != w.answers[a.inOffice365].not() }
+	return t.excluded.adminPortals || slices.ContainsFunc(t.excluded.ids, isLike)
+}
+
+// covers judges one audience, supposing that the sign-in reaches it.
+func (t *target) covers(a *numberedAudience, w *world) Truth {
+	if w.isExempt && a.id == WindowsSignIn {
+		return No
+	}
+	if w.isExempt && a.id == deviceRegistration {
+		return t.coversDeviceRegistration()
+	}
+
+	included := t.includes(a, w)
 	if included == No {
 		return No
 	}
-	return min(included, t.excluded.has(id, w).not())
+	return min(included, t.excludes(a, w).not(), t.sparesTheClient(a, w).not())
+}
+
+// sparesTheClient allows for an excluded confidential client, which is exempt while it asks for an ID token only.
+func (t *target) sparesTheClient(a *numberedAudience, w *world) Truth {
+	if a.id != directory || w.logged == nil || w.logged.Audiences != nil {
+		return No
+	}
+	if !slices.Contains(t.excluded.ids, w.logged.ClientID) {
+		return No
+	}
+	return w.ask(factOnlyAnIDToken)
+}
+
+func (t *target) coversDeviceRegistration() Truth {
+	if slices.Contains(t.excluded.ids, deviceRegistration) {
+		return No
+	}
+	onAll := TruthOf(t.included.all)
+	if t.included.unread != nil {
+		onAll = max(onAll, Unknown)
+	}
+	if t.excluded.unread != nil || t.filter != nil {
+		onAll = min(onAll, Unknown)
+	}
+	return min(onAll, t.hasFlowCondition)
 }
 
 // coversAnUnnamedApplication is for a sign-in that reaches some application without saying which.
@@ -99,74 +185,45 @@ func (t *target) coversAnUnnamedApplication() Truth {
 	return No
 }
 
-func (t *target) test(w *world) Truth {
-	switch {
-	case w.UserAction != "":
-		if hasKeyword(t.userActions, w.UserAction) {
-			return Yes
+func (t *target) coversAnAudience(w *world) Truth {
+	result := No
+	for i := range w.audiences {
+		a := &w.audiences[i]
+		if w.answers[a.reached] == No {
+			continue
 		}
-		// Entra's What If applies all-resources policies to this action. Device registration is exempt from them.
-		return min(TruthOf(w.UserAction == registerSecurityInfo), t.coversAnUnnamedApplication())
-	case w.AuthenticationContext != "":
-		return max(TruthOf(hasKeyword(t.contexts, w.AuthenticationContext)), t.coversAnUnnamedApplication())
-	case t.everything:
-		return Yes
-	case w.ApplicationID == microsoftGraph && (!t.included.isEmpty() || t.filter != nil):
-		return Unknown
-	}
 
-	result := t.covers(w.ApplicationID, w)
-	if w.ApplicationID == AzurePortal {
-		return t.throughAzureManagement(result, w)
-	}
-	for _, service := range dependencies(w.ApplicationID) {
-		result = max(result, min(Unknown, t.covers(service, w)))
+		open := w.open
+		covered := t.covers(a, w)
+		if covered == No {
+			w.open = open // whatever it asked made no difference
+			continue
+		}
+		result = max(result, min(covered, w.ask(a.reached)))
+		if result == Yes {
+			break
+		}
 	}
 	return result
 }
 
-// throughAzureManagement allows for Microsoft's word that a policy on Azure
-// management is enforced on the portal too. It says nothing of exclusions.
-func (t *target) throughAzureManagement(portal Truth, w *world) Truth {
-	included, excluded := slices.Contains(t.included.ids, AzureManagement), slices.Contains(t.excluded.ids, AzureManagement)
+func (t *target) test(w *world) Truth {
 	switch {
-	case excluded:
-		return min(portal, Unknown)
-	case included && t.excluded.has(AzurePortal, w) == No:
-		return t.covers(AzureManagement, w)
-	case included:
+	case w.logged != nil && len(t.userActions)+len(t.contexts) > 0:
+		return Unknown // a log shows neither
+	case w.UserAction != "" && hasKeyword(t.userActions, w.UserAction):
+		return Yes
+	case w.UserAction == registerDevice:
+		return t.coversDeviceRegistration()
+	case w.UserAction != "":
+		// Entra's What If applies policies on all applications to registering security information.
+		return t.coversAnUnnamedApplication()
+	case w.AuthenticationContext != "":
+		return max(TruthOf(hasKeyword(t.contexts, w.AuthenticationContext)), t.coversAnUnnamedApplication())
+	case t.everything && !w.isExempt:
+		return Yes
+	case w.ApplicationID == deviceRegistration && hasKeyword(t.userActions, registerDevice):
 		return Unknown
 	}
-	return portal
-}
-
-func (t *target) explain(w *world, result Truth) string {
-	unread := slices.Concat(t.included.unread, t.excluded.unread)
-	switch {
-	case result == Yes:
-		return ""
-	case result == No && w.UserAction != "":
-		return "it does not target this user action"
-	case result == No && w.AuthenticationContext != "":
-		return "it does not target this authentication context"
-	case result == No && (t.included.has(w.ApplicationID, w) == No || t.excluded.has(w.ApplicationID, w) != Yes):
-		return "it does not target the application"
-	case result == No && t.included.all && slices.Contains(AdminPortals, w.ApplicationID):
-		return "it excludes the portal, though the services behind it, such as Azure management, are sign-ins of their own"
-	case result == No:
-		return "it excludes the application"
-	case unread != nil:
-		return cannotRead(unread).why
-	case w.ApplicationID == "":
-		return "it covers all applications but some, and the sign-in names none"
-	case w.ApplicationID == microsoftGraph:
-		return "Microsoft Graph is judged by the services behind the scopes that a client asks for"
-	case w.ApplicationID == AzurePortal && t.filter == nil:
-		return "it excludes one of the Azure portal and Azure management, and whether the other still brings the portal into scope is not documented"
-	case t.covers(w.ApplicationID, w) == No:
-		return "it targets Exchange or SharePoint, whose policies a sign-in to Teams may meet too"
-	case t.filter != nil:
-		return "its application filter tests custom security attributes, which are not known"
-	}
-	return "whether the application is part of Office365 is not known, as Microsoft lists the members by name only"
+	return t.coversAnAudience(w)
 }

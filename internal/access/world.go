@@ -18,9 +18,11 @@ const (
 	noFact fact = iota
 	factPlatform
 	factTrusted
-	factOffice365
+	// Nobody can choose these.
 	factHiddenNeverMatches // this and the next are a devicefilter.Reading
 	factNullIsNoncompliant
+	factManagementExclusionSpreads // excluding Azure management excludes what it covers, such as the portal
+	factOnlyAnIDToken              // the client is confidential, and asked for no more
 	fixedFacts
 )
 
@@ -46,6 +48,16 @@ type factInfo struct {
 type factTable struct {
 	info []factInfo // by fact
 	byID [kindCount]map[string]fact
+	// applications are the ids that the policies name.
+	applications []string
+}
+
+func (t *factTable) noteApplications(ids []string) {
+	for _, id := range ids {
+		if !slices.Contains(t.applications, id) {
+			t.applications = append(t.applications, id)
+		}
+	}
 }
 
 func newFactTable() factTable {
@@ -83,7 +95,13 @@ func (t *factTable) number(kind factKind, ids []string, excludes bool) []fact {
 type world struct {
 	SignIn
 	table   *factTable
-	answers []Truth // by fact
+	answers []Truth // by fact; those past the table's are about the audiences
+
+	audiences []numberedAudience // the sign-in's own application first
+	isExempt  bool
+
+	securityInfoStrengths []*compiled
+
 	// device is what the sign-in shows; Device is nil too if it shows none.
 	device                  *devicefilter.Folded
 	compliant, hybridJoined bool
@@ -101,11 +119,21 @@ type world struct {
 type openFacts struct{ chosen, given fact }
 
 func (ps *Policies) world(s SignIn) *world {
+	w := ps.worldWithoutAudiences(s)
+	w.isExempt = IsExempt(s.ApplicationID)
+	if s.ApplicationID != "" {
+		w.setAudiences(audiencesOf(s.ApplicationID, ps.facts.applications, nil))
+	}
+	return w
+}
+
+func (ps *Policies) worldWithoutAudiences(s SignIn) *world {
 	s.ClientApp = cmp.Or(s.ClientApp, browser)
 	if s.hidesDevice() != "" {
 		s.Device = nil
 	}
 	w := &world{SignIn: s, table: &ps.facts, answers: make([]Truth, len(ps.facts.info)), device: s.Device.Folded()}
+	w.securityInfoStrengths = ps.securityInfoStrengths
 	w.legacy = s.IsLegacy()
 	w.platform = slices.Index(Platforms, s.Platform)
 	if d := s.Device; d != nil {
@@ -123,7 +151,8 @@ func (ps *Policies) world(s SignIn) *world {
 	if s.TrustedLocation != nil {
 		w.answers[factTrusted] = TruthOf(*s.TrustedLocation)
 	}
-	w.answers[factOffice365] = inOffice365(s.ApplicationID)
+	w.answers[factManagementExclusionSpreads] = Unknown
+	w.answers[factOnlyAnIDToken] = Unknown
 	// The open readings are about registered devices only.
 	if s.Device != nil && !s.Device.ExtensionsVisible() {
 		w.answers[factHiddenNeverMatches] = Unknown
@@ -158,8 +187,16 @@ func (w *world) ask(f fact) Truth {
 	return w.answers[f]
 }
 
+// newFact adds one that only this sign-in has.
+func (w *world) newFact(answer Truth) fact {
+	w.answers = append(w.answers, answer)
+	return fact(len(w.answers) - 1)
+}
+
 func (w *world) noteOpen(f fact) {
-	if f == factOffice365 || f == factHiddenNeverMatches || f == factNullIsNoncompliant {
+	isOpenReading := factHiddenNeverMatches <= f && f < fixedFacts
+	isAboutAnAudience := int(f) >= len(w.table.info)
+	if isOpenReading || isAboutAnAudience {
 		w.open.given = f
 	} else {
 		w.open.chosen = f

@@ -54,6 +54,14 @@ func CheckEnvironment(name string) error {
 	return nil
 }
 
+// IsUSGovernment reports whether the settings name either cloud of US Government.
+func (s Settings) IsUSGovernment() bool {
+	hosts := []string{clouds[strings.ToLower(s.Environment)].graph, s.GraphEndpoint, s.MetadataHost}
+	return slices.ContainsFunc(hosts, func(host string) bool {
+		return strings.Contains(host, ".microsoft.us") || strings.Contains(host, ".usgovcloudapi.net")
+	})
+}
+
 // checkTransport refuses a URL over which a secret would travel in the clear.
 func checkTransport(address string) (*url.URL, error) {
 	u, err := url.Parse(address)

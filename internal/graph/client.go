@@ -151,5 +151,8 @@ func (c *Client) CheckExportedFrom(tenantID string) error {
 	return nil
 }
 
+// Settings are those that the client was made with.
+func (c *Client) Settings() auth.Settings { return c.settings }
+
 // Origin is Graph's, once the client has signed in.
 func (c *Client) Origin() string { return c.session.Origin() }

@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"net/http"
 	"strings"
+
+	"terraform-provider-entra/internal/prose"
 )
 
 // ErrNotFound means that the object does not exist, lag having been allowed for.
@@ -30,8 +32,9 @@ func (e *StatusError) Error() string {
 		text += " (request id " + e.RequestID + ")"
 	}
 	switch {
-	case strings.Contains(e.Code, "NonPremiumTenant"):
-		text += ". Graph gives sign-ins only to a tenant with an Entra ID P1 or P2 licence; download them in the portal instead"
+	case e.missesLicence():
+		text += ". Graph gives sign-ins only to a tenant with an Entra ID P1 or P2 licence. If this one has it, grant Directory.Read.All too, " +
+			"without which Graph may fail to see the licence; otherwise download the sign-ins in the portal"
 	case e.Status == http.StatusForbidden:
 		text += ". This call needs the permission " + e.permission + "; grant it, with admin consent, to the identity that Terraform signs in as"
 	case e.Status == http.StatusUnauthorized:
@@ -44,6 +47,19 @@ func (e *StatusError) Error() string {
 
 // Forbidden reports whether the identity lacks a permission.
 func (e *StatusError) Forbidden() bool { return e.Status == http.StatusForbidden }
+
+func (e *StatusError) missesLicence() bool { return strings.Contains(e.Code, "NonPremiumTenant") }
+
+// refusesSkipToken is true of a link to a further page that has expired, or that Graph takes for null.
+func (e *StatusError) refusesSkipToken() bool {
+	isRefusal := e.Status == http.StatusBadRequest || e.Status == http.StatusGone
+	return isRefusal && strings.Contains(prose.Squash(e.Message), "skiptoken")
+}
+
+// isFluke is true of the two refusals that Graph is reported to give now and then to a good request.
+func (e *StatusError) isFluke() bool {
+	return e.missesLicence() || (e.refusesSkipToken() && strings.Contains(e.Message, "null"))
+}
 
 // hasNumber looks for Conditional Access's own error number, as in "1040: ...".
 func (e *StatusError) hasNumber(number string) bool {

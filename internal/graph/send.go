@@ -26,6 +26,7 @@ const (
 	maxFailures    = 8
 	maxUnreachable = 5
 	maxRedirects   = 5
+	maxFlukes      = 3
 	maxAnswerBytes = 64 << 20
 )
 
@@ -71,7 +72,7 @@ func (c *Client) retryAfter(a answer) time.Duration {
 type retries struct {
 	started                                  time.Time
 	failures, throttles, renewals, redirects int
-	locations                                int
+	locations, flukes                        int
 }
 
 // send repeats a call until it succeeds or cannot. A POST is repeated only after
@@ -127,6 +128,9 @@ func (c *Client) shouldRetry(ctx context.Context, call call, request *http.Reque
 	case a.status == http.StatusUnauthorized:
 		tries.renewals++
 		return 0, tries.renewals <= 2 && c.session.Discard(ctx, request.Header.Get("Authorization"))
+	case status != nil && status.isFluke():
+		tries.flukes++
+		return backoff(tries.flukes, 2*time.Second), tries.flukes <= maxFlukes
 	case status != nil && status.hasNumber("1040"): // a new named location has not replicated yet
 		tries.locations++
 		return backoff(tries.locations, 4*time.Second), elapsed < lagWindow

@@ -1,7 +1,10 @@
 package graph
 
 import (
+	"cmp"
 	"context"
+	"encoding/json"
+	"errors"
 	"fmt"
 	"net/url"
 	"time"
@@ -64,13 +67,13 @@ func (c *Client) ListSignIns(ctx context.Context, days int) (*signinlog.Log, err
 	return log, nil
 }
 
-// EachSignInPage goes back in time, a window at a time, and calls reached once a window is whole. Sign-ins may come twice.
+// EachSignInPage goes back in time, a window at a time, and calls reached once all since some time is read. Sign-ins may come twice.
 func (c *Client) EachSignInPage(ctx context.Context, from, to time.Time, visit func(page []byte) error, reached func(time.Time) error) error {
 	from, to = from.UTC().Truncate(time.Second), to.UTC().Truncate(time.Second)
 	for width := widestWindow; to.After(from); {
 		start := to.Add(-min(width, to.Sub(from))).Truncate(time.Second)
 		canNarrow := width/2 >= narrowestWindow
-		err := c.readSignInWindow(ctx, start, to, canNarrow, visit)
+		readBackTo, err := c.readSignInWindow(ctx, start, to, canNarrow, visit)
 		if isTimeout(err) && canNarrow && ctx.Err() == nil {
 			width /= 2
 			continue
@@ -78,10 +81,10 @@ func (c *Client) EachSignInPage(ctx context.Context, from, to time.Time, visit f
 		if err != nil {
 			return fmt.Errorf("cannot read the sign-ins from Graph: %w", err)
 		}
-		if err := reached(start); err != nil {
+		if err := reached(readBackTo); err != nil {
 			return err
 		}
-		to = start
+		to = readBackTo
 	}
 	return nil
 }
@@ -89,7 +92,9 @@ func (c *Client) EachSignInPage(ctx context.Context, from, to time.Time, visit f
 // maxWindowPages ends a loop whose links all differ. It allows for ten million sign-ins in a day.
 const maxWindowPages = 10_000
 
-func (c *Client) readSignInWindow(ctx context.Context, from, to time.Time, impatient bool, visit func([]byte) error) error {
+// readSignInWindow returns how far back it has read. That is short of from if a skip token has
+// expired, as one does after some twenty minutes of paging.
+func (c *Client) readSignInWindow(ctx context.Context, from, to time.Time, impatient bool, visit func([]byte) error) (time.Time, error) {
 	query := url.Values{"$top": {"1000"}, "$filter": {"createdDateTime ge " + from.Format(time.RFC3339) + " and createdDateTime le " + to.Format(time.RFC3339)}}
 	pages := 0
 	request := func(link string) (*abstractions.RequestInformation, error) {
@@ -103,5 +108,33 @@ func (c *Client) readSignInWindow(ctx context.Context, from, to time.Time, impat
 		}
 		return request, err
 	}
-	return c.eachPage(ctx, call{permission: readSignIns, limit: &c.signInPace, impatient: impatient}, request, visit)
+
+	var recent [2][]byte // the last page may be empty
+	err := c.eachPage(ctx, call{permission: readSignIns, limit: &c.signInPace, impatient: impatient}, request, func(page []byte) error {
+		recent = [2][]byte{page, recent[0]}
+		return visit(page)
+	})
+	status, isStatus := errors.AsType[*StatusError](err)
+	if !isStatus || !status.refusesSkipToken() {
+		return from, err
+	}
+
+	// Sign-ins come newest first, and the next may be of the same second as the last.
+	oldest := cmp.Or(oldestOn(recent[0]), oldestOn(recent[1]))
+	resumeAt := oldest.Truncate(time.Second).Add(time.Second)
+	if !resumeAt.After(from) || !resumeAt.Before(to) {
+		return from, err
+	}
+	return resumeAt, nil
+}
+
+// oldestOn returns the time of a page's last sign-in, or zero.
+func oldestOn(page []byte) time.Time {
+	var decoded struct {
+		Value []struct{ CreatedDateTime time.Time }
+	}
+	if json.Unmarshal(page, &decoded) != nil || len(decoded.Value) == 0 {
+		return time.Time{}
+	}
+	return decoded.Value[len(decoded.Value)-1].CreatedDateTime.UTC()
 }

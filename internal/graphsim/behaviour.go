@@ -32,6 +32,8 @@ type Behaviour struct {
 	Rewrite             string   // a JSON patch that is merged into every policy that is written
 	RefuseWorkloadRules bool     // a workload-identity policy cannot have a device filter
 
+	PolicyPlans []string // the names of those that the beta endpoint lists
+
 	NullKeepsTag    bool // null does not clear an extension attribute
 	EmptyKeepsTag   bool // nor does ""
 	IgnoreTagWrites bool // 204, and nothing changes
@@ -45,6 +47,8 @@ type Behaviour struct {
 	NoLicence          bool          // sign-ins cannot be read
 	LimitSignIns       bool          // to five requests in ten seconds
 	WidestSignInQuery  time.Duration // a wider one gets a 504; 0 is no limit
+	SkipTokenPages     int           // a listing of sign-ins gets 410 after this many pages; 0 is never
+	SignInPageSize     int           // 0 is 1,000
 	HiddenNeverMatches bool          // a negative operator on a tag that Conditional Access cannot see is false
 	NullIsNoncompliant bool          // a null isCompliant counts as False
 

@@ -17,6 +17,8 @@ type Directory struct {
 	Roles map[string][]string
 	// UnitRoles holds those that are assigned for an administrative unit only.
 	UnitRoles map[string][]string
+	// Strengths holds the combinations that each custom authentication strength allows, by its id.
+	Strengths map[string][]string
 
 	transitive map[string]map[string]bool
 }

@@ -16,15 +16,16 @@ type FaultKind string
 
 // The kinds of fault.
 const (
-	FaultStatus       FaultKind = "status"        // answer with Status
-	FaultHTML         FaultKind = "html"          // the same from a gateway, not in JSON
-	FaultReset        FaultKind = "reset"         // drop the connection
-	FaultTruncate     FaultKind = "truncate"      // drop it halfway through the body
-	FaultShortBody    FaultKind = "short-body"    // send half of the JSON as a whole answer
-	FaultRedirect     FaultKind = "redirect"      // redirect to Location
-	FaultNextLink     FaultKind = "next-link"     // point to Location or, if "", back to this page
-	FaultExpireTokens FaultKind = "expire-tokens" // every issued token expires now
-	FaultNoLocation   FaultKind = "1040"          // a named location has not replicated yet
+	FaultStatus        FaultKind = "status"          // answer with Status
+	FaultHTML          FaultKind = "html"            // the same from a gateway, not in JSON
+	FaultReset         FaultKind = "reset"           // drop the connection
+	FaultTruncate      FaultKind = "truncate"        // drop it halfway through the body
+	FaultShortBody     FaultKind = "short-body"      // send half of the JSON as a whole answer
+	FaultRedirect      FaultKind = "redirect"        // redirect to Location
+	FaultNextLink      FaultKind = "next-link"       // point to Location or, if "", back to this page
+	FaultExpireTokens  FaultKind = "expire-tokens"   // every issued token expires now
+	FaultNullSkipToken FaultKind = "null-skip-token" // a good link to the next page of sign-ins is refused
+	FaultNoLocation    FaultKind = "1040"            // a named location has not replicated yet
 )
 
 // Fault spoils the requests that match it.
@@ -83,6 +84,8 @@ func (s *Server) withFault(r request, handle func(request) response) response {
 	case FaultExpireTokens:
 		clear(s.tokens)
 		return s.failure(http.StatusUnauthorized, "InvalidAuthenticationToken", "Lifetime validation failed, the token is expired.")
+	case FaultNullSkipToken:
+		return s.badRequest("Skip token is null. It can not be a null value.")
 	case FaultNoLocation:
 		return s.badRequest("1040: NamedLocation with the given id does not exist in the directory.")
 	default:

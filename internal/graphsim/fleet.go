@@ -33,7 +33,7 @@ type Activity struct {
 	IdleDays int // from its last sign-in to the start of the simulator
 }
 
-func oneOf(r *rand.Rand, choices ...string) string { return choices[r.IntN(len(choices))] }
+func oneOf[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choices))] }
 
 func (d *Device) enrol(r *rand.Rand, percentCompliant int) {
 	d.MDMAppID, d.Ownership, d.Managed, d.Compliant = intuneAppID, "Company", new(true), new(r.IntN(100) < percentCompliant)

@@ -1,12 +1,11 @@
 package graphsim
 
 import (
+	"cmp"
 	"fmt"
-	"math/rand/v2"
-	"time"
 )
 
-// The groups, role, named locations and applications of a tenant that has users.
+// The groups, role and named locations of a tenant that has users.
 const (
 	StaffGroup   = "00000000-0000-4000-8000-00000000c001" // every member, some through FinanceGroup
 	FinanceGroup = "00000000-0000-4000-8000-00000000c002"
@@ -16,12 +15,9 @@ const (
 	OfficeLocation = "00000000-0000-4000-8000-00000000d001" // trusted
 	HomeCountry    = "00000000-0000-4000-8000-00000000d002"
 
-	Exchange        = "00000002-0000-0ff1-ce00-000000000000"
-	SharePoint      = "00000003-0000-0ff1-ce00-000000000000"
-	AzureManagement = "797f4846-ba00-4fd7-ba43-dac1f8f63013"
-	Payroll         = "00000000-0000-4000-8000-00000000a001"
+	TenantID      = "00000000-0000-4000-8000-00000000e001"
+	PartnerTenant = "00000000-0000-4000-8000-00000000e002" // where guests come from, and members visit
 
-	someClient  = "00000000-0000-4000-8000-00000000a002"
 	officeRange = "192.0.2.0/24"
 	homeCountry = "FR"
 )
@@ -30,6 +26,17 @@ const (
 type User struct {
 	ID, Name                    string
 	IsGuest, IsAdmin, InFinance bool
+
+	// These describe a user whom the directory does not have, for Judge.
+	Groups, Roles         []string
+	GuestType, HomeTenant string // "" is a B2B guest from PartnerTenant
+}
+
+func (u User) homeTenant() string {
+	if u.IsGuest {
+		return cmp.Or(u.HomeTenant, PartnerTenant)
+	}
+	return TenantID
 }
 
 // User returns the user at an index.
@@ -59,76 +66,4 @@ func (s *Server) seededDirectory() Directory {
 		}
 	}
 	return d
-}
-
-// SignIn is an attempt, before any policy has judged it.
-type SignIn struct {
-	ID   string
-	At   time.Time
-	User User
-	// Device is nil if the sign-in shows none. One that IsDeleted has since left the directory.
-	Device    *Device
-	IsDeleted bool
-
-	Resource, ClientApp, System string
-	Address, Country            string
-	WrongPassword               bool
-}
-
-const (
-	week = 7 * 24 * time.Hour
-	// firstSAW is the index of the workstation that administrators use.
-	firstSAW = 2
-)
-
-var userAgents = map[string]string{"Windows": "Windows10", "IPhone": "Ios", "AndroidForWork": "Android", "Android": "Android", "MacMDM": "MacOs", "": "Linux"}
-
-func (s *Server) signInTime(index int) time.Time {
-	step := (week - time.Hour) / time.Duration(s.config.SignIns)
-	return s.started.Add(-time.Minute - time.Duration(index)*step).Truncate(time.Second)
-}
-
-// SignIn returns one of the week's, newest first. Like devices, they are computed, not stored.
-func (s *Server) SignIn(index int) SignIn {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.signIn(index)
-}
-
-func (s *Server) signIn(index int) SignIn {
-	r := rand.New(rand.NewPCG(s.config.Seed+1, uint64(index)*0x9e3779b97f4a7c15))
-	who := r.IntN(s.config.Users)
-	in := SignIn{
-		ID: formatGUID(r.Uint64(), uint64(index)), At: s.signInTime(index), User: s.User(who), WrongPassword: r.IntN(100) < 3,
-		Resource:  oneOf(r, Exchange, Exchange, Exchange, SharePoint, SharePoint, Payroll),
-		ClientApp: oneOf(r, "Browser", "Mobile Apps and Desktop clients"),
-		Address:   fmt.Sprint("192.0.2.", 1+who%4), Country: homeCountry,
-	}
-	switch lot := r.IntN(100); {
-	case lot < 2:
-		in.Address, in.Country = fmt.Sprint("203.0.113.", 1+r.IntN(250)), oneOf(r, "DE", "US")
-	case lot < 35:
-		in.Address = fmt.Sprint("198.51.100.", 1+who%250)
-	}
-
-	// Everyone has two devices, and uses the first more.
-	own := (who + s.config.Users*(r.IntN(4)/3)) % max(s.config.Devices, 1)
-	if in.User.IsAdmin && r.IntN(2) == 0 {
-		in.Resource = AzureManagement
-		if r.IntN(4) > 0 {
-			own = firstSAW
-		}
-	}
-	d := s.deviceAsOf(own, in.At)
-	in.Device, in.System = &d, userAgents[d.OS]
-
-	switch hasNoSSO := who%16 == 5 && in.ClientApp == "Browser"; {
-	case who%200 == 7 && in.Resource == Exchange:
-		in.Device, in.ClientApp = nil, "IMAP4"
-	case in.User.IsGuest || in.WrongPassword || hasNoSSO || r.IntN(100) == 0 || own >= s.config.Devices:
-		in.Device = nil
-	case who%150 == 9 && r.IntN(4) == 0:
-		d.DeviceID, in.IsDeleted = formatGUID(0xdead, 1<<31|uint64(who)), true
-	}
-	return in
 }

@@ -30,7 +30,9 @@ type Config struct {
 	Devices int
 	// SignIns are spread over the week before the simulator starts, and need Users.
 	Users, SignIns int
-	Clock          clock.Clock // the system's if nil
+	// Varied adds sign-ins with several audiences, device codes, password grants, risks and visits to another tenant.
+	Varied bool
+	Clock  clock.Clock // the system's if nil
 }
 
 // Request is one entry of the log.
@@ -62,6 +64,7 @@ type Server struct {
 	bucket         bucket
 	staleTurn      bool
 	signInRequests []time.Time
+	licenceChecks  int
 }
 
 // New returns a tenant with no policies.
@@ -84,6 +87,7 @@ func New(config Config) *Server {
 	s.route("PATCH "+policies+"/{id}", writePolicies, s.updatePolicy)
 	s.route("DELETE "+policies+"/{id}", writePolicies, s.deletePolicy)
 	s.route("GET /v1.0/identity/conditionalAccess/deletedItems/policies/{id}", readPolicies, s.getDeletedPolicy)
+	s.route("GET /beta/identity/conditionalAccess/plans", readPolicies, s.listPlans)
 	s.route("GET /v1.0/devices", "Device.Read.All", s.listDevices)
 	s.route("GET /v1.0/devices/{id}", "Device.Read.All", s.getDevice)
 	s.route("GET /v1.0/{key}", "Device.Read.All", s.getDevice)

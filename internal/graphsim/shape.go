@@ -160,7 +160,11 @@ func (s *Server) present(r request, stored Object) Object {
 	if grants, ok := shown["grantControls"].(Object); ok {
 		grants["authenticationStrength@odata.context"] = r.origin() + "/v1.0/$metadata#authenticationStrength/$entity"
 		if strength, ok := grants["authenticationStrength"].(Object); ok {
-			strength["policyType"], strength["allowedCombinations"] = "builtIn", []string{"fido2"}
+			strength["policyType"] = "custom"
+			if strings.HasPrefix(strengthOf(stored), builtInStrengthPrefix) {
+				strength["policyType"] = "builtIn"
+			}
+			strength["allowedCombinations"] = s.combinations(strengthOf(stored))
 		}
 	}
 	return shown

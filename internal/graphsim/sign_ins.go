@@ -2,8 +2,10 @@ package graphsim
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/json"
 	"io"
+	"maps"
 	"net/http"
 	"regexp"
 	"slices"
@@ -33,18 +35,38 @@ func (s *Server) record(index int, full bool) Object {
 
 	record := Object{
 		"id": in.ID, "createdDateTime": in.At.Format(time.RFC3339), "userId": in.User.ID, "userPrincipalName": in.User.Name,
-		"appId": someClient, "resourceId": in.Resource, "clientAppUsed": in.ClientApp, "isInteractive": true,
+		"appId": in.Client, "appDisplayName": applicationNames[in.Client], "resourceId": in.Resource, "resourceDisplayName": applicationNames[in.Resource],
+		"clientAppUsed": in.ClientApp, "isInteractive": true,
 		"ipAddress": in.Address, "location": Object{"countryOrRegion": in.Country}, "deviceDetail": device,
 		"riskLevelDuringSignIn": "hidden", "riskLevelAggregated": "hidden",
 		"status": Object{"errorCode": errorCode}, "conditionalAccessStatus": status, "appliedConditionalAccessPolicies": verdicts,
 	}
+	if s.config.Varied {
+		record["riskLevelDuringSignIn"] = cmp.Or(in.SignInRisk, "none")
+	}
 	if full {
-		record["userType"], record["crossTenantAccessType"], record["conditionalAccessAudiences"] = "member", "none", []string{in.Resource}
-		if in.User.IsGuest {
-			record["userType"], record["crossTenantAccessType"] = "guest", "b2bCollaboration"
-		}
+		maps.Copy(record, in.betaProperties())
 	}
 	return record
+}
+
+// betaProperties are those that Graph v1.0 lacks.
+func (in SignIn) betaProperties() Object {
+	properties := Object{
+		"userType": "member", "crossTenantAccessType": "none", "homeTenantId": in.User.homeTenant(), "resourceTenantId": cmp.Or(in.VisitedTenant, TenantID),
+		"conditionalAccessAudiences": in.audiences(), "appOwnerTenantId": ownerOf(in.Client), "resourceOwnerTenantId": ownerOf(in.Resource),
+		"authenticationProtocol": "none", "originalTransferMethod": cmp.Or(in.Flow, "none"),
+	}
+	if in.User.IsGuest {
+		properties["userType"] = "guest"
+	}
+	if in.User.IsGuest || in.VisitedTenant != "" {
+		properties["crossTenantAccessType"] = "b2bCollaboration"
+	}
+	if in.IsPasswordGrant {
+		properties["authenticationProtocol"] = "ropc"
+	}
+	return properties
 }
 
 // WriteSignIns writes the week as diagnostic settings do: a record on each line.
@@ -64,7 +86,10 @@ func (s *Server) WriteSignIns(to io.Writer) error {
 var byTime = regexp.MustCompile(`^createdDateTime ge (\S+) and createdDateTime le (\S+)$`)
 
 func (s *Server) listSignIns(r request) response {
-	if s.behaviour.NoLicence {
+	// Without Directory.Read.All, Graph now and then fails to see the licence.
+	s.licenceChecks++
+	missesLicence := slices.Contains(s.behaviour.Denied, "Directory.Read.All") && s.licenceChecks%3 == 0
+	if s.behaviour.NoLicence || missesLicence {
 		return s.failure(http.StatusForbidden, "Authentication_RequestFromNonPremiumTenantOrB2CTenant", "The tenant has no premium licence.")
 	}
 	s.signInRequests = slices.DeleteFunc(s.signInRequests, func(at time.Time) bool { return s.now().Sub(at) >= 10*time.Second })
@@ -84,9 +109,15 @@ func (s *Server) listSignIns(r request) response {
 		return s.status(http.StatusGatewayTimeout)
 	}
 
+	pageSize := cmp.Or(s.behaviour.SignInPageSize, 1000)
+	skipped, _ := strconv.Atoi(r.URL.Query().Get("$skiptoken"))
+	if s.behaviour.SkipTokenPages > 0 && skipped >= s.behaviour.SkipTokenPages*pageSize {
+		return s.failure(http.StatusGone, "Gone", "Skip token has expired. Restart pagination from the first page.")
+	}
+
 	first := sort.Search(s.config.SignIns, func(index int) bool { return !s.signInTime(index).After(to) })
 	end := sort.Search(s.config.SignIns, func(index int) bool { return s.signInTime(index).Before(from) })
-	return page(r, max(0, end-first), 1000, func(i int) Object { return s.asAsked(r, s.record(first+i, false)) })
+	return page(r, max(0, end-first), pageSize, func(i int) Object { return s.asAsked(r, s.record(first+i, false)) })
 }
 
 // asAsked hides what the caller has not asked for, or may not see.

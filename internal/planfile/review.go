@@ -28,6 +28,7 @@ type tenant struct {
 	policies  []*policy.Policy
 	fleet     *inventory.Fleet
 	isOffline bool
+	plans     review.PolicyPlans
 }
 
 func (t *tenant) Policies(context.Context) ([]*policy.Policy, error) { return t.policies, nil }
@@ -59,6 +60,9 @@ func (t *tenant) read(ctx context.Context, o source.Options) (err error) {
 	t.policies, t.isOffline = slices.Clone(policies), errors.Is(err, auth.ErrSignIn) && o.InventoryFile != "" && o.MayStayOffline
 	if err != nil && !t.isOffline {
 		return fmt.Errorf("%w. To review without a tenant, give --devices and no credentials", err)
+	}
+	if !t.isOffline {
+		t.plans.Names, t.plans.Failure = t.PolicyPlans(ctx)
 	}
 	t.fleet, err = t.Fleet(ctx, "")
 	if err == nil && o.HasSignInLog() {
@@ -96,8 +100,10 @@ func (p *Plan) Review(ctx context.Context, from *source.Tenant, now clock.Clock)
 	if err != nil {
 		return nil, err
 	}
-	gate := review.NewGate(t, review.Options{Preview: true, Replay: from.Options.HasSignInLog(), Clock: now})
-	outcomes, whole := gate.ReviewWhole(ctx, proposals)
+	options := from.GateOptions()
+	options.Preview = true
+	options.Clock = now
+	outcomes, whole := review.NewGate(t, options).ReviewWhole(ctx, proposals)
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
@@ -107,6 +113,7 @@ func (p *Plan) Review(ctx context.Context, from *source.Tenant, now clock.Clock)
 	}
 	slices.SortStableFunc(doc.Changes, func(a, b report.Change) int { return strings.Compare(a.Address, b.Address) })
 	doc.Notes = append(doc.Notes, t.notes(doc)...)
+	t.addPolicyPlans(doc)
 	return doc, nil
 }
 
@@ -175,6 +182,17 @@ func (p *Plan) addCaveats(doc *report.Document) {
 			Severity: devicefilter.Warning, Code: "several-tenants", Summary: "The plan has several configurations of one provider",
 			Detail: "Every change is reviewed against the same tenant. If they are for different tenants, plan each by itself.",
 		})
+	}
+}
+
+// addPolicyPlans makes a failure only a note, so that a beta endpoint fails no pipeline.
+func (t *tenant) addPolicyPlans(doc *report.Document) {
+	f, ok := t.plans.Finding()
+	switch {
+	case t.plans.Failure != nil:
+		doc.Notes = append(doc.Notes, f.Summary+". "+f.Detail)
+	case ok:
+		doc.Findings = append(doc.Findings, f)
 	}
 }
 

@@ -32,6 +32,9 @@ func Decode(raw json.RawMessage) (*Policy, error) {
 	} else if isEmpty(head.Conditions) {
 		p.Unreadable = fmt.Errorf("policy %s came without its conditions", prose.Printable(p.ID))
 	}
+	if p.StrengthID() != "" {
+		p.strength = decodeStrength(raw)
+	}
 	p.Unread = unmodelled("", raw, reflect.TypeFor[Policy]())
 	if p.Unreadable != nil {
 		p.Unread = []string{"conditions", "grantControls"}

@@ -128,6 +128,9 @@ func (p *Policy) reread(document json.RawMessage) *Policy {
 		panic(err) // every part of the document came from a Policy
 	}
 	changed.Normalize()
+	if changed.StrengthID() == p.StrengthID() {
+		changed.strength = p.strength
+	}
 	return changed
 }
 

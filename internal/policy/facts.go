@@ -19,6 +19,11 @@ func (p *Policy) Blocks() bool { return p.Grants("block") }
 // Enforced reports whether the policy acts on sign-ins.
 func (p *Policy) Enforced() bool { return p.State == StateEnabled }
 
+// IsNeverEvaluated is true of a report-only policy on a user action, for which Entra logs no true result.
+func (p *Policy) IsNeverEvaluated() bool {
+	return p.State == StateReportOnly && len(p.Conditions.Applications.UserActions) > 0
+}
+
 func hasAll(list []string) bool {
 	return slices.ContainsFunc(list, func(s string) bool { return strings.EqualFold(s, "all") })
 }

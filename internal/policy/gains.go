@@ -15,6 +15,9 @@ func Gains(before, after *Policy) []string {
 	if gainsApplications(before.Conditions.Applications, after.Conditions.Applications) {
 		gains = append(gains, "applications")
 	}
+	if gainsDeviceRegistration(before.Conditions, after.Conditions) {
+		gains = append(gains, "device registration")
+	}
 	if widensOtherConditions(before.Conditions, after.Conditions) {
 		gains = append(gains, "wider conditions")
 	}
@@ -45,6 +48,12 @@ func gainsUsers(before, after Users) bool {
 func gainsApplications(before, after Applications) bool {
 	return widensLists(before.Include, before.Exclude, after.Include, after.Exclude) || differ(before.Filter, after.Filter) ||
 		adds(before.UserActions, after.UserActions) || adds(before.AuthenticationContexts, after.AuthenticationContexts)
+}
+
+// gainsDeviceRegistration is the one way in which a further condition widens a policy: only
+// with a flow condition is a policy on all applications enforced on device registration.
+func gainsDeviceRegistration(before, after Conditions) bool {
+	return before.AuthenticationFlows == nil && after.AuthenticationFlows != nil && hasAll(after.Applications.Include)
 }
 
 func widensLists(included, excluded, nowIncluded, nowExcluded []string) bool {
@@ -122,5 +131,21 @@ func (p *Policy) CanBlock() bool {
 	if p.Blocks() || p.Grants("compliantDevice") || p.Grants("domainJoinedDevice") || p.UnreadAt("grantControls") != nil {
 		return true
 	}
+	if p.NeedsManagedApp() && !p.isForPhonesOnly() {
+		return true
+	}
 	return p.GrantControls != nil && adds(BuiltInControls, p.GrantControls.BuiltIn)
+}
+
+// NeedsManagedApp reports whether app protection or an approved app is among the controls.
+func (p *Policy) NeedsManagedApp() bool {
+	return p.Grants("compliantApplication") || p.Grants("approvedApplication")
+}
+
+func (p *Policy) isForPhonesOnly() bool {
+	platforms := p.Conditions.Platforms
+	if platforms == nil || p.UnreadAt("conditions.platforms") != nil {
+		return false
+	}
+	return !adds([]string{"iOS", "android"}, platforms.Include)
 }

@@ -31,7 +31,8 @@ type Policy struct {
 	// do not show: a setting that is new to us, or a value that is not known yet.
 	Unread []string `json:"-"`
 
-	raw json.RawMessage // as Graph sent it
+	raw      json.RawMessage // as Graph sent it
+	strength *Strength       // likewise; nil if it sent none
 }
 
 // Conditions say which sign-ins a policy applies to.

@@ -78,6 +78,37 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
+func TestWhatCanBlockAModernClient(t *testing.T) {
+	const appProtection = `"grantControls":{"builtInControls":["compliantApplication"]}`
+	for patch, want := range map[string]bool{
+		`{"grantControls":{"builtInControls":["mfa"]}}`: false,
+		`{` + appProtection + `}`:                       true,
+		`{` + appProtection + `,"conditions":{"platforms":{"includePlatforms":["iOS","android"]}}}`: false,
+		`{` + appProtection + `,"conditions":{"platforms":{"includePlatforms":["iOS","macOS"]}}}`:   true,
+	} {
+		if got := edited(t, patch).CanBlock(); got != want {
+			t.Errorf("%s: got %t", patch, got)
+		}
+	}
+}
+
+func TestAFlowConditionGainsDeviceRegistration(t *testing.T) {
+	if got := Gains(samplePolicy("p"), edited(t, `{"conditions":{"authenticationFlows":{"transferMethods":"deviceCodeFlow"}}}`)); len(got) != 1 {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestACustomStrengthOutlivesOtherEditsAndStaysOutOfWrites(t *testing.T) {
+	p, err := Decode([]byte(`{"id":"p","conditions":{"users":{}},"grantControls":{"operator":"OR","authenticationStrength":{"id":"A","allowedCombinations":["sms,password"]}}}`))
+	must(t, err)
+	renamed := *p
+	renamed.DisplayName = "renamed"
+	changed := p.With(Diff(p, &renamed))
+	if got := fmt.Sprint(StrengthsOf(changed)["a"]); got != "&{[password,sms] []}" || strings.Contains(string(changed.JSON()), "sms") {
+		t.Errorf("got %s in %s", got, changed.JSON())
+	}
+}
+
 func TestGains(t *testing.T) {
 	grant := func(operator, controls string) string {
 		return `{"grantControls":{"operator":"` + operator + `","builtInControls":[` + controls + `]}}`

@@ -59,6 +59,10 @@ func TestLockoutIsAPropertyOfTheTenant(t *testing.T) {
 		"only the idle device left out":          {block(policyConfig{rule: `device.displayName -eq "DT-0001"`}), locksOut},
 		"compliance, and a block on it":          {policyConfig{users: everyUser, control: grant("compliantDevice")}.String() + block(policyConfig{label: "q", rule: compliantRule, mode: "include"}), locksOut},
 
+		"Azure management in US Government": {block(policyConfig{applications: `included_applications = ["` + access.USGovernmentCloud.Management + `"]`}), locksOut},
+		"app protection, and Linux only": {policyConfig{label: "q", name: "Apps", users: everyUser, control: grant("compliantApplication")}.String() +
+			block(policyConfig{conditions: "platforms {\nincluded_platforms = [\"all\"]\nexcluded_platforms = [\"linux\"]\n}"}), locksOut},
+
 		"only a retired platform": {block(policyConfig{conditions: "platforms {\nincluded_platforms = [\"all\"]\nexcluded_platforms = [\"windowsPhone\"]\n}"}), "Warning: \"Ours\" leaves only a far-fetched way in"},
 		"only a printer":          {block(policyConfig{rule: `device.profileType -eq "Printer"`}), "Warning: \"Ours\" leaves only a far-fetched way in"},
 		"only uncertain devices":  {block(policyConfig{rule: `device.trustType -eq "Workplace" -and device.extensionAttribute1 -ne "x" -and device.mdmAppId -eq null`}), "Warning: \"Ours\" might lock everyone out"},
@@ -66,7 +70,8 @@ func TestLockoutIsAPropertyOfTheTenant(t *testing.T) {
 		"groups that one admin can be in": {block(policyConfig{users: everyUser + "\nexcluded_groups = " + group}) + block(policyConfig{label: "q", users: everyUser + "\nexcluded_groups = [\"" + adminID + "\"]"}), ""},
 		"a trusted location":              {block(policyConfig{conditions: "locations {\nincluded_locations = [\"All\"]\nexcluded_locations = [\"AllTrusted\"]\n}"}), ""},
 		"no device identity":              {block(policyConfig{rule: `device.deviceId -ne null`, mode: "include"}), ""},
-		"Exchange only":                   {block(policyConfig{applications: `included_applications = ["` + access.ExchangeOnline + `"]`}), ""},
+		"Exchange only":                   {block(policyConfig{applications: `included_applications = ["` + access.ExchangeOnline + `"]`}), "Warning: \"Ours\" might lock everyone out"},
+		"an unrelated app only":           {block(policyConfig{applications: "included_applications = " + group}), ""},
 		"compliant devices":               {policyConfig{users: everyUser, control: grant("compliantDevice")}.String(), ""},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -366,5 +371,5 @@ func TestUnchangedTagsAreReadFromOneListing(t *testing.T) {
 	w.SetTag(59, "extensionAttribute5", "drift")
 	w.Requests()
 	w.run("plan").has("1 to change")
-	equal(t, "requests: the policies, six devices and three pages", len(w.Requests()), 10)
+	equal(t, "requests: the policies, their plans, six devices and three pages", len(w.Requests()), 11)
 }

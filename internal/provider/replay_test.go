@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"path"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -86,13 +87,45 @@ func TestAFilterAndItsTagsAreReplayed(t *testing.T) {
 	}))
 }
 
+func TestAPlanThatLiftsPoliciesSaysWhomItFrees(t *testing.T) {
+	w := newWorkspace(t)
+	finance := `included_groups = ["` + graphsim.FinanceGroup + `"]`
+	mfa := policyConfig{label: "mfa", name: "MFA"}
+	blocks := policyConfig{name: "Block ${count.index}", users: finance, control: grant("block"), extra: "count = 2"}.String()
+	w.set("%s", mfa.String()+blocks)
+	w.run("apply", "-auto-approve")
+	w.clock.Advance(time.Minute)
+	w.replayFile(func(log string) string {
+		var lines []string
+		for line := range strings.Lines(log) {
+			if strings.Contains(line, "3@example.com") { // a member of the finance group
+				line = strings.Replace(line, `"errorCode":0`, `"errorCode":530002`, 1)
+			}
+			lines = append(lines, line)
+		}
+		return strings.Join(lines, "")
+	})
+	inFinance := w.signInsWhere(func(in graphsim.SignIn) bool { return in.User.InFinance })
+	challenged := w.signInsWhere(func(in graphsim.SignIn) bool { return !in.User.InFinance && in.ClientApp != "IMAP4" })
+
+	w.set("")
+	w.savePlan(asItIs).has("Let through: "+inFinance, "No longer challenged: "+challenged)
+	review := w.entraCA(0, "review", "plan.json", "--sign-ins", "log.jsonl", "--format", "csv").text
+	equal(t, "ten users let through, by each block", strings.Count(review, ",let_through,"), 20)
+	equal(t, "users no longer challenged", strings.Count(review, ",no_longer_challenged,"), 90)
+
+	mfa.users = everyUser + "\nexcluded_users = [\"" + breakGlassID + "\"]\nexcluded_groups = [terraform_data.group.id]"
+	w.set("%s", mfa.String()+blocks+`resource "terraform_data" "group" {}`)
+	w.run("plan").has("No longer challenged: 0 Up to "+strings.Replace(challenged, " by", " more by", 1), "Cannot tell: 0")
+}
+
 func TestWithoutALogNothingMoreIsRead(t *testing.T) {
 	w := newWorkspace(t)
 	policy := policyConfig{users: `included_groups = ["` + graphsim.StaffGroup + `"]`, rule: sawRule}
 	w.set("%s", policy)
 	w.run("plan").lacks("Sign-ins")
 	for _, r := range w.Requests() {
-		if !strings.HasSuffix(r.Path, "/policies") && r.Path != "/v1.0/devices" {
+		if !slices.Contains([]string{"policies", "plans", "devices"}, path.Base(r.Path)) {
 			t.Errorf("it read %s", r.Path)
 		}
 	}
@@ -140,7 +173,7 @@ func TestGraphIsReadOnceAndWithinItsLimits(t *testing.T) {
 		counts[fmt.Sprint(path.Base(r.Path), " ", r.Status)]++
 	}
 	delete(counts, "policies 200")
-	equal(t, "requests", fmt.Sprint(counts), "map[namedLocations 200:1 signIns 200:28 signIns 504:2 transitiveMembers 200:1]")
+	equal(t, "requests", fmt.Sprint(counts), "map[namedLocations 200:1 plans 200:1 signIns 200:28 signIns 504:2 transitiveMembers 200:1]")
 }
 
 func TestWhatGraphWithholdsIsNamed(t *testing.T) {

@@ -34,6 +34,12 @@ func (*policyResource) ValidateConfig(ctx context.Context, req resource.Validate
 	checkCompleteness(m, p, unknown, &resp.Diagnostics)
 	addRefusals(&resp.Diagnostics, p.Refusals(), func(r policy.Refusal) bool { return r.IsInvalid() && (r.AboutFilter || unknown.certain()) })
 
+	if p.GrantControls != nil && len(p.GrantControls.CustomFactors) > 0 {
+		resp.Diagnostics.AddAttributeWarning(path.Root("grant_controls").AtListIndex(0).AtName("custom_authentication_factors"), "Custom controls retire in 2027",
+			"Since September 2026 Entra lets nobody add or edit a custom control, and one never counts as MFA. "+
+				`Set its provider up as an external authentication method, and require built_in_controls = ["mfa"] instead.`)
+	}
+
 	users := only(only(m.Conditions).Users)
 	for _, guests := range [][]guestsModel{users.IncludeGuests, users.ExcludeGuests} {
 		if len(guests) > 1 || len(only(guests).Tenants) > 1 {

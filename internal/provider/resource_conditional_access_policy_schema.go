@@ -133,7 +133,7 @@ func grantControlsBlock() schema.Block {
 	return optionalBlock("What a sign-in must satisfy. A policy needs this, `session_controls`, or both.", attributes{
 		"operator":                      requiredEnum("Whether all controls are needed, or one. With a single control the two are the same.", policy.GrantOperators),
 		"built_in_controls":             enumList("Built-in controls.", policy.BuiltInControls),
-		"custom_authentication_factors": idList("Ids of custom controls."),
+		"custom_authentication_factors": idList("Ids of custom controls, which retire in 2027."),
 		"terms_of_use":                  idList("Ids of terms of use."),
 		"authentication_strength_policy_id": schema.StringAttribute{
 			Optional: true, Validators: check(validators.AuthenticationStrengths.Check),

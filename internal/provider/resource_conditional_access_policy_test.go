@@ -250,7 +250,7 @@ func TestCreateOfUnknownOutcomeIsSettledByTheNextRun(t *testing.T) {
 		t.Run(fmt.Sprint(happened), func(t *testing.T) {
 			w := newWorkspace(t)
 			w.Inject(graphsim.Fault{Kind: graphsim.FaultReset, Method: "POST", AfterEffect: happened},
-				graphsim.Fault{Kind: graphsim.FaultStatus, Status: 503, Method: "GET", Skip: 2, Times: 1000})
+				graphsim.Fault{Kind: graphsim.FaultStatus, Status: 503, Method: "GET", Path: "/policies", Skip: 2, Times: 1000})
 			w.set("%s", policyConfig{})
 			w.fails("apply", "-auto-approve").has("Whether the policy was created is not known")
 			w.Inject()

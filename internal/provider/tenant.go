@@ -63,9 +63,13 @@ func newTenant(s settings, options graph.Options) *tenant {
 	t := &tenant{settings: s, client: graph.New(s.Settings, options), ledger: newLedger()}
 	s.SavesMemory = true
 	t.source = source.New(t.client, s.Options)
-	t.gate = review.NewGate(t.source, review.Options{
-		Preview: s.preview, Replay: s.HasSignInLog(), ProtectedSignIns: s.protectedSignIns, Clock: cmp.Or[clock.Clock](options.Clock, clock.System{}),
-	})
+
+	gate := t.source.GateOptions()
+	gate.Preview = s.preview
+	gate.ProtectedSignIns = s.protectedSignIns
+	gate.HasRefreshed = t.hasRefreshed.Load
+	gate.Clock = cmp.Or[clock.Clock](options.Clock, clock.System{})
+	t.gate = review.NewGate(t.source, gate)
 	return t
 }
 

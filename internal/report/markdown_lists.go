@@ -11,6 +11,7 @@ import (
 	"terraform-provider-entra/internal/impact"
 	"terraform-provider-entra/internal/inventory"
 	"terraform-provider-entra/internal/prose"
+	"terraform-provider-entra/internal/replay"
 	"terraform-provider-entra/internal/review"
 )
 
@@ -124,7 +125,7 @@ func (p *page) devices(e *review.Effect) {
 	}
 }
 
-func (p *page) users(r *impact.Replay) {
+func (p *page) users(r *replay.Result) {
 	for _, move := range userMoves {
 		tally := move.of(r)
 		p.list(prose.Counted(len(tally), "user")+" "+move.label, len(tally), func(most int) []string {

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"terraform-provider-entra/internal/devicefilter"
-	"terraform-provider-entra/internal/impact"
 	"terraform-provider-entra/internal/inventory"
+	"terraform-provider-entra/internal/replay"
 	"terraform-provider-entra/internal/review"
 )
 
@@ -70,16 +70,17 @@ func (d *Document) moves(changes ...Change) (entering, leaving inventory.Set) {
 // userMove is one way in which a replay finds users to move.
 type userMove struct {
 	key, label string
-	of         func(*impact.Replay) impact.Tally
+	of         func(*replay.Result) replay.Tally
 }
 
 var (
-	newlyBlocked = userMove{"newly_blocked", "newly blocked", func(r *impact.Replay) impact.Tally { return r.Blocked }}
-	maybeBlocked = userMove{"maybe_blocked", "maybe blocked", func(r *impact.Replay) impact.Tally { return r.MaybeBlocked }}
+	newlyBlocked = userMove{"newly_blocked", "newly blocked", func(r *replay.Result) replay.Tally { return r.Blocked }}
+	maybeBlocked = userMove{"maybe_blocked", "maybe blocked", func(r *replay.Result) replay.Tally { return r.MaybeBlocked }}
 	userMoves    = []userMove{
 		newlyBlocked, maybeBlocked,
-		{"newly_challenged", "newly challenged", func(r *impact.Replay) impact.Tally { return r.Challenged }},
-		{"let_through", "let through", func(r *impact.Replay) impact.Tally { return r.LetThrough }},
+		{"newly_challenged", "newly challenged", func(r *replay.Result) replay.Tally { return r.Challenged }},
+		{"no_longer_challenged", "no longer challenged", func(r *replay.Result) replay.Tally { return r.Freed }},
+		{"let_through", "let through", func(r *replay.Result) replay.Tally { return r.LetThrough }},
 	}
 )
 

@@ -52,10 +52,12 @@ func ExplainPolicies(policies []*policy.Policy, fleet *inventory.Fleet, row int)
 		lines = append(append(lines, p.lines...), "")
 	}
 	if lines == nil {
-		return []string{"No policy has a device filter, blocks, or asks for a compliant or hybrid-joined device."}
+		return []string{"No policy has a device filter, blocks, or asks for a compliant or hybrid-joined device.", plansAreNotRead}
 	}
-	return append(lines, "In scope means that the policy applies to the device, for the users, applications and other conditions that it names.")
+	return append(lines, "In scope means that the policy applies to the device, for the users, applications and other conditions that it names.", plansAreNotRead)
 }
+
+const plansAreNotRead = "The rules of policy plans, a preview of Entra's, are not read."
 
 func explainPolicy(p *policy.Policy, fleet *inventory.Fleet, row int) (access.Truth, []string) {
 	if p.Unreadable != nil || p.UnreadAt("conditions.devices") != nil {

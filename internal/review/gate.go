@@ -6,16 +6,16 @@ import (
 	"context"
 	"sync"
 
-	"terraform-provider-entra/internal/impact"
-	"terraform-provider-entra/internal/signinlog"
-
 	"golang.org/x/sync/semaphore"
 
+	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/clock"
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/inventory"
 	"terraform-provider-entra/internal/lock"
 	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/replay"
+	"terraform-provider-entra/internal/signinlog"
 )
 
 // Tenant is what the gate needs to know. An error for a missing permission has
@@ -23,6 +23,8 @@ import (
 type Tenant interface {
 	// Policies are recent, and show this process's own writes.
 	Policies(ctx context.Context) ([]*policy.Policy, error)
+	// PolicyPlans returns their names. It asks once, and soon gives up.
+	PolicyPlans(ctx context.Context) ([]string, error)
 	// Export is the file that stands in for the directory's devices, or nil.
 	Export(ctx context.Context) (*inventory.Fleet, error)
 	// Devices lists the directory, perhaps as it was earlier in this process.
@@ -34,7 +36,7 @@ type Tenant interface {
 
 	// SignIns is called only with Options.Replay, and gives the same log every time.
 	SignIns(ctx context.Context) (*signinlog.Log, error)
-	impact.Directory
+	replay.Directory
 }
 
 // Options are the settings that hold for the whole tenant.
@@ -43,7 +45,19 @@ type Options struct {
 	// Replay is true if there is a sign-in log.
 	Replay           bool
 	ProtectedSignIns []ProtectedSignIn
-	Clock            clock.Clock
+	// HasRefreshed is for the provider. Terraform refreshes in a plan, and never in an apply.
+	HasRefreshed func() bool
+	// TenantID is "" if the settings do not show it.
+	TenantID       string
+	IsUSGovernment bool
+	Clock          clock.Clock
+}
+
+func (o Options) cloud() access.Cloud {
+	if o.IsUSGovernment {
+		return access.USGovernmentCloud
+	}
+	return access.GlobalCloud
 }
 
 // Gate serves one plan or one apply. It is safe for concurrent use.

@@ -40,25 +40,53 @@ func barriers(v view) []*policy.Policy {
 	return slices.DeleteFunc(slices.Clone(v.policies), func(p *policy.Policy) bool { return !mayBeEnforced(p) || !p.CanBlock() })
 }
 
+// likelyClouds are those whose admin center must stay within reach.
+type likelyClouds []access.Cloud
+
+func (g *Gate) cloudsOf(policies []*policy.Policy) likelyClouds {
+	return access.LikelyClouds(g.options.cloud(), policies)
+}
+
 // levelFrom judges one device, or none, that would give one of the platforms.
-func levelFrom(ps *access.Policies, d *devicefilter.Device, platforms []string) wayLevel {
-	portal := administrator(access.AzurePortal, d)
-	// The portal is an empty shell without the service behind it.
-	if ps.WayIn(portal, platforms) == access.Yes && ps.WayIn(administrator(access.AzureManagement, d), platforms) != access.No {
+func (clouds likelyClouds) levelFrom(ps *access.Policies, d *devicefilter.Device, platforms []string) wayLevel {
+	level := open
+	for _, cloud := range clouds {
+		level = min(level, levelIn(cloud, ps, d, platforms))
+	}
+	return level
+}
+
+func levelIn(cloud access.Cloud, ps *access.Policies, d *devicefilter.Device, platforms []string) wayLevel {
+	portal := administrator(cloud.Portal, d)
+	if ps.WayIn(portal, platforms) == access.Yes {
 		return open
 	}
-	return [...]wayLevel{access.No: lockedOut, access.Unknown: undecided, access.Yes: farFetched}[ps.WayIn(portal, access.Platforms)]
+	switch ps.WayIn(portal, access.Platforms) {
+	case access.Yes:
+		return farFetched
+	case access.No:
+		return lockedOut
+	default:
+		return undecided
+	}
+}
+
+// isOpenWithoutADevice needs no fleet.
+func (g *Gate) isOpenWithoutADevice(v view) bool {
+	policies := barriers(v)
+	return g.cloudsOf(policies).levelFrom(access.Compile(policies), nil, everydayPlatforms) == open
 }
 
 // findWayIn lists devices only if no sign-in without one will do, and one could.
 func (j *judgement) findWayIn(v view) wayIn {
 	policies := barriers(v)
-	level := levelFrom(access.Compile(policies), nil, everydayPlatforms)
+	clouds := j.cloudsOf(policies)
+	level := clouds.levelFrom(access.Compile(policies), nil, everydayPlatforms)
 	if level == open {
 		return wayIn{level: open}
 	}
 	whateverTheDevice := slices.DeleteFunc(slices.Clone(policies), func(p *policy.Policy) bool { return !p.Blocks() || p.DeviceFilter() != nil })
-	if levelFrom(access.Compile(whateverTheDevice), nil, everydayPlatforms) <= level {
+	if clouds.levelFrom(access.Compile(whateverTheDevice), nil, everydayPlatforms) <= level {
 		return wayIn{level: level}
 	}
 
@@ -93,11 +121,12 @@ func (j *judgement) levelOfFleet(policies []*policy.Policy, fleet *inventory.Fle
 		}
 	}
 
-	compiled, level := access.Compile(policies), lockedOut
+	compiled, clouds := access.Compile(policies), j.cloudsOf(policies)
+	level := lockedOut
 	active := fleet.All().Without(fleet.Inactive(j.options.Clock.Now()))
 	for _, row := range active.Representatives(kinds) {
 		d := fleet.Device(row)
-		level = max(level, levelFrom(compiled, d, platformsOf(d)))
+		level = max(level, clouds.levelFrom(compiled, d, platformsOf(d)))
 		if level == open {
 			break
 		}
@@ -169,30 +198,32 @@ func (j *judgement) guardLockout(c change) {
 	switch {
 	case after.level == lockedOut && before.level != lockedOut:
 		j.object(c.verdict, codeLockout, c.actor+" would lock everyone out",
-			"After this change "+noWayIn+" In the way:\n\n"+inTheWay(c.after)+"\n\n"+c.advice+excludeBreakGlass)
+			"After this change "+noWayIn+" In the way:\n\n"+j.inTheWay(c.after)+"\n\n"+c.advice+excludeBreakGlass)
 	case c.incomplete: // it is judged again once everything is known
 	case after.blind != nil:
 		j.warnOnce(codeLockout, "A lock-out cannot be ruled out", "No administrator gets in without a device identity, and whether one can from some device is not known. "+
 			prose.Sentence(after.blind))
 	case after.level == undecided && before.level > undecided:
-		j.warn(codeLockout, c.actor+" might lock everyone out", "After this change it is undecided whether any Global Administrator could reach the admin portals. "+
-			"In the way:\n\n"+inTheWay(c.after)+"\n\nExclude your break-glass accounts by object id.")
+		j.warn(codeLockout, c.actor+" might lock everyone out", "After this change it is undecided whether any Global Administrator could reach the admin portals, "+
+			"which may also need Azure management, the directory, Exchange and SharePoint. "+
+			"In the way:\n\n"+j.inTheWay(c.after)+"\n\nExclude your break-glass accounts by object id.")
 	case after.level == farFetched && before.level == open:
 		j.warn(codeLockout, c.actor+" leaves only a far-fetched way in", "After this change a Global Administrator could reach the admin portals only from a retired or "+
-			"unrecognized platform, with a false user agent, from a printer, or without Azure management behind them. "+
-			"In the way:\n\n"+inTheWay(c.after)+"\n\nExclude your break-glass accounts by object id.")
+			"unrecognized platform, with a false user agent, or from a printer. "+
+			"In the way:\n\n"+j.inTheWay(c.after)+"\n\nExclude your break-glass accounts by object id.")
 	}
 }
 
 // inTheWay lists the policies that could block an administrator, from some device or none.
-func inTheWay(v view) string {
+func (g *Gate) inTheWay(v view) string {
+	clouds := g.cloudsOf(barriers(v))
 	var lines []string
 	for _, p := range barriers(v) {
 		bare := access.Compile([]*policy.Policy{p.WithDeviceFilter(nil)})
-		blocks := func(applicationID string) bool {
-			return bare.Evaluate(administrator(applicationID, nil)).Blocked() != access.No
+		blocksThePortal := func(cloud access.Cloud) bool {
+			return bare.Evaluate(administrator(cloud.Portal, nil)).Blocked() != access.No
 		}
-		if !blocks(access.AzurePortal) && !blocks(access.AzureManagement) && !slices.ContainsFunc(p.Conditions.Users.IncludeUsers, policy.IsID) {
+		if !slices.ContainsFunc(clouds, blocksThePortal) && !slices.ContainsFunc(p.Conditions.Users.IncludeUsers, policy.IsID) {
 			continue
 		}
 		line := transition{after: p}.title()

@@ -20,12 +20,12 @@ type ProtectedSignIn struct {
 	DeviceID string
 }
 
-func (s ProtectedSignIn) targets() []access.SignIn {
+func (s ProtectedSignIn) targets(cloud access.Cloud) []access.SignIn {
 	if s.ApplicationID+s.UserAction+s.AuthenticationContext != "" {
 		return []access.SignIn{s.SignIn}
 	}
 	var each []access.SignIn
-	for _, s.ApplicationID = range access.AdminPortals {
+	for _, s.ApplicationID = range cloud.AdminPortals() {
 		each = append(each, s.SignIn)
 	}
 	return each
@@ -58,7 +58,7 @@ func (j *judgement) fates(s ProtectedSignIn, v view) ([]fate, error) {
 
 	compiled := access.Compile(policies)
 	var fates []fate
-	for _, target := range s.targets() {
+	for _, target := range s.targets(j.options.cloud()) {
 		f := fate{blocked: compiled.Evaluate(target).Blocked()}
 		if f.blocked == access.Unknown && target.MembershipsUnknown {
 			f.blind = j.readMemberships(&target, policies)
@@ -129,7 +129,7 @@ func (j *judgement) guardSignIn(s ProtectedSignIn, c change) {
 		case c.incomplete:
 			j.warnOnce(codeUnchecked, name+" is checked during apply", "Whether it would be blocked turns on a value that is not known yet. Nothing is written before it is checked.")
 		default:
-			j.object(c.verdict, codeProtectedSignIns, "protected_sign_ins stops "+j.subject, fmt.Sprintf("The sign-in %s might be blocked, by:\n\n%s\n\n%sSay more of the sign-in, so that it can be decided. %s",
+			j.object(c.verdict, codeProtectedSignIns, "protected_sign_ins stops "+j.subject, fmt.Sprintf("The sign-in %s might be blocked, by:\n\n%s\n\n%sIf the reason is a key that the sign-in omits, give it. %s",
 				prose.Quote(s.Name), now.reasons, c.advice, excludeOrUnprotect))
 		}
 		return

@@ -95,7 +95,7 @@ func (g *Gate) Audit(ctx context.Context, allowLockout bool) Report {
 			j.auditSignIns(now)
 		}
 		if lockout && j.findWayIn(now).level == lockedOut {
-			j.warn(codeLockout, "The tenant is locked out already", "As it is now, "+noWayIn+" In the way:\n\n"+inTheWay(now)+"\n\n"+brokenAlready)
+			j.warn(codeLockout, "The tenant is locked out already", "As it is now, "+noWayIn+" In the way:\n\n"+j.inTheWay(now)+"\n\n"+brokenAlready)
 		}
 	})
 }

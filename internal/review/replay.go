@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"terraform-provider-entra/internal/impact"
 	"terraform-provider-entra/internal/inventory"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
+	"terraform-provider-entra/internal/replay"
 )
 
 // movesSignIns reports whether the step could change what the policy's grant controls do to a sign-in, or would do if it were enforced.
@@ -29,13 +29,14 @@ func (t transition) movesSignIns() bool {
 }
 
 // replay tries a step of one policy, from the tags of one view to those of another.
-func (j *judgement) replay(t transition, was, now view, fleet func() (*inventory.Fleet, error)) (*impact.Replay, error) {
+func (j *judgement) replay(t transition, was, now view, fleet func() (*inventory.Fleet, error)) (*replay.Result, error) {
 	log, err := j.tenant.SignIns(j.ctx)
 	if err != nil {
 		return nil, err
 	}
-	return impact.ReplayLog(j.ctx, log, impact.Trial{
-		Before: t.before, After: t.after, Others: now.remove(cmp.Or(t.after, t.before).ID).policies,
+	id := cmp.Or(t.after, t.before).ID
+	return replay.Run(j.ctx, log, replay.Trial{
+		Before: t.before, After: t.after, OthersBefore: was.remove(id).policies, OthersAfter: now.remove(id).policies, TenantID: j.options.TenantID,
 		OldTags: merged(was.tags...), NewTags: merged(now.tags...), Fleet: fleet, Directory: j.tenant,
 	}), nil
 }

@@ -5,10 +5,10 @@ import (
 	"maps"
 	"slices"
 
-	"terraform-provider-entra/internal/impact"
 	"terraform-provider-entra/internal/inventory"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
+	"terraform-provider-entra/internal/replay"
 )
 
 // Proposal is what one resource of a finished plan does. It has two steps if it changes its target.
@@ -40,7 +40,7 @@ type Effect struct {
 	Fleet             *inventory.Fleet
 	Entering, Leaving inventory.Set
 	Lines             []string
-	Replay            *impact.Replay // nil if there was none
+	Replay            *replay.Result // nil if there was none
 }
 
 // ReviewWhole judges each proposal with all the others made, and then the tenant that they leave.
@@ -167,6 +167,9 @@ func (w *wholePlan) addPolicyEffect(j *judgement, o *Outcome, s laidStep) {
 		e.FormerTitle = former.title()
 	}
 	defer func() { o.Effects = append(o.Effects, e) }()
+	for _, c := range s.reportOnlyCautions() {
+		o.Remarks = append(o.Remarks, c.summary+". "+c.detail)
+	}
 	if s.filterIsUnknown() {
 		o.giveUp("The filter is not known until apply.")
 		return
@@ -211,7 +214,7 @@ func (w *wholePlan) measure(j *judgement, o *Outcome, e *Effect, s laidStep) {
 	}
 }
 
-func (w *wholePlan) replayInto(o *Outcome, t transition, was, now view) *impact.Replay {
+func (w *wholePlan) replayInto(o *Outcome, t transition, was, now view) *replay.Result {
 	r, err := w.replay(t, was, now, w.previewFleet)
 	if err != nil {
 		o.Remarks = append(o.Remarks, noReplay(err))

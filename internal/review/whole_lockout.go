@@ -3,8 +3,6 @@ package review
 import (
 	"slices"
 
-	"terraform-provider-entra/internal/access"
-
 	"terraform-provider-entra/internal/policy"
 )
 
@@ -29,7 +27,7 @@ func (w *wholePlan) judgeTogether(proposals []Proposal, outcomes []Outcome) {
 		}
 	}
 	final := w.all.after()
-	if len(alone) == 0 || levelFrom(access.Compile(barriers(final)), nil, everydayPlatforms) == open {
+	if len(alone) == 0 || w.isOpenWithoutADevice(final) {
 		return
 	}
 
@@ -39,7 +37,7 @@ func (w *wholePlan) judgeTogether(proposals []Proposal, outcomes []Outcome) {
 	}
 	if isAllowed {
 		if w.findWayIn(final).level == lockedOut && w.findWayIn(w.all.live).level != lockedOut {
-			w.warn(codeLockout, "This plan would lock everyone out, which allow_lockout = true permits", "In the way:\n\n"+inTheWay(final))
+			w.warn(codeLockout, "This plan would lock everyone out, which allow_lockout = true permits", "In the way:\n\n"+w.inTheWay(final))
 		}
 		return
 	}

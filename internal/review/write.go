@@ -5,8 +5,6 @@ import (
 	"maps"
 	"slices"
 
-	"terraform-provider-entra/internal/access"
-
 	"terraform-provider-entra/internal/inventory"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
@@ -162,7 +160,7 @@ func (p *Pass) Tags(ctx context.Context, s TagStep) Report {
 func (j *judgement) wayInNeedsDevices(p *Pass, writes layer) bool {
 	live, _ := j.live() // without the policies, nothing is judged
 	return slices.ContainsFunc(p.possibilities(live), func(v view) bool {
-		return len(v.testing(writes.tags)) > 0 && levelFrom(access.Compile(barriers(v)), nil, everydayPlatforms) != open
+		return len(v.testing(writes.tags)) > 0 && !j.isOpenWithoutADevice(v)
 	})
 }
 

@@ -27,10 +27,11 @@ type Builder struct {
 	nested   *members
 
 	// eventByID finds the record that a repeated one repeats, by a hash of its id.
-	eventByID map[uint64]uint32
-	dates     dateOrder // of the current file
-	period    period
-	scratch   []byte
+	eventByID    map[uint64]uint32
+	dates        dateOrder // of the current file
+	fileHasUsers bool      // likewise
+	period       period
+	scratch      []byte
 }
 
 // NewBuilder starts a log. source is "" for Graph.
@@ -59,12 +60,15 @@ func (b *Builder) note(text string) {
 
 func (b *Builder) markPartial(why string) { b.log.Partial = cmp.Or(b.log.Partial, why) }
 
-func (b *Builder) startFile() { b.dates = dateOrder{doubtful: map[uint32]moment{}} }
+func (b *Builder) startFile() {
+	b.dates = dateOrder{doubtful: map[uint32]moment{}}
+	b.fileHasUsers = false
+}
 
 // endFile returns the times of the file's sign-ins.
 func (b *Builder) endFile() period {
 	for index, m := range b.dates.doubtful {
-		b.log.events[index].time = b.dates.resolve(m)
+		b.log.events[index].time = b.dates.resolve(m) - m.mayBeEarlierBy
 	}
 	if b.dates.isAmbiguous() {
 		b.note("The date " + prose.Quote(b.dates.example) + " is ambiguous: the day or the month could be first, so the period above is a guess. Export JSON to be sure.")

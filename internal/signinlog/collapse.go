@@ -14,9 +14,11 @@ import (
 	"terraform-provider-entra/internal/prose"
 )
 
+const onlyUsers = "Records that are not users' sign-ins, such as those of service principals, are left out."
+
 func (b *Builder) add(r *record) error {
 	if !r.isOfAUser() {
-		b.note("Records of other categories than users' sign-ins are left out.")
+		b.note(onlyUsers)
 		return nil
 	}
 	if err := b.addSignIn(r); err != nil {
@@ -29,7 +31,7 @@ func (b *Builder) addSignIn(r *record) error {
 	if err := b.unfold(r); err != nil {
 		return err
 	}
-	isSignIn := r.has(fieldAppID) || r.has(fieldErrorCode) || r.has(fieldStatus) || r.has(fieldCreated) || r.has(fieldLogged)
+	isSignIn := r.has(fieldAppID) || r.has(fieldErrorCode) || r.has(fieldStatus) || slices.ContainsFunc(timeFields, r.has)
 	switch {
 	case !isSignIn || !r.has(fieldUserID) && !r.has(fieldUserName) && len(r.values[fieldCategory]) == 0:
 		return errors.New("is no sign-in of a user, which has a userId, a time and a status. Export the sign-in log, with all its properties")
@@ -119,12 +121,14 @@ func (b *Builder) caseOf(r *record) (c Case, err error) {
 		b.log.Verdicts = append(b.log.Verdicts, slices.Clone(verdicts))
 	}
 
-	c.Target = b.targets.numberOf(b.joined(r, targetFields), r.target)
-	c.Ending = r.ending(b.targets.values[c.Target], b.log.Verdicts[c.Verdicts])
 	// A workload identity has no user, nor has an attempt with an unknown name.
-	if c.Ending == neverJudged || len(r.values[fieldUserName]) == 0 && guid(r.text(fieldUserID)) == "" {
+	hasUser := len(r.values[fieldUserName]) > 0 || guid(r.text(fieldUserID)) != ""
+	b.fileHasUsers = b.fileHasUsers || hasUser
+	c.Target = b.targets.numberOf(b.joined(r, targetFields), r.target)
+	c.Ending = r.ending(b.log.Verdicts[c.Verdicts])
+	if c.Ending == neverJudged || !hasUser {
 		if c.Ending != neverJudged {
-			b.note("Records without a user are left out.")
+			b.note(onlyUsers)
 		}
 		return Case{Ending: neverJudged}, nil
 	}
@@ -144,14 +148,23 @@ func (b *Builder) caseOf(r *record) (c Case, err error) {
 	return c, nil
 }
 
+// timeFields has the best first.
+var timeFields = []field{fieldCreated, fieldLogged, fieldCreatedLocally, fieldLoggedLocally}
+
 func (b *Builder) timeOf(r *record) (moment, error) {
-	text := cmp.Or(r.text(fieldCreated), r.text(fieldLogged))
-	if text == "" {
+	i := slices.IndexFunc(timeFields, func(f field) bool { return len(r.values[f]) > 0 })
+	if i < 0 {
 		return moment{}, nil
 	}
+	text := r.text(timeFields[i])
 	m, ok := parseTime(text)
 	if !ok {
 		return m, fmt.Errorf("has the time %s, which is not understood. Use the file as it was exported, or write times as 2026-12-31T23:59:00Z", prose.Quote(text))
+	}
+	isLocal := timeFields[i] == fieldCreatedLocally || timeFields[i] == fieldLoggedLocally
+	if isLocal && !m.hasZone {
+		m.mayBeEarlierBy = furthestAheadOfUTC
+		b.note("The times are in a local zone, so Entra's results count only from 14 hours after a policy's last edit. Export in UTC to use them all.")
 	}
 	b.dates.see(m)
 	if m.monthFirst != m.dayFirst && m.monthFirst != 0 && m.dayFirst != 0 {
@@ -163,7 +176,7 @@ func (b *Builder) timeOf(r *record) (moment, error) {
 // record counts a sign-in once, by the record that got furthest, or else that says more.
 func (b *Builder) record(id []byte, c Case, count uint32, when moment) {
 	// Records with one id may be about several resources, each of which a policy can block.
-	key := maphash.Bytes(seeds[0], id) ^ maphash.String(seeds[1], b.targets.values[c.Target].ResourceID) ^ maphash.Comparable(seeds[1], c.User)
+	key := maphash.Bytes(seeds[0], id) ^ maphash.String(seeds[1], b.targets.values[c.Target].Resource.ID) ^ maphash.Comparable(seeds[1], c.User)
 	index, repeats := b.eventByID[key]
 	if repeats && len(id) > 0 {
 		earlier := b.cases.values[b.log.events[index].index]
@@ -175,7 +188,7 @@ func (b *Builder) record(id []byte, c Case, count uint32, when moment) {
 		b.eventByID[key], b.log.events = index, append(b.log.events, event{})
 	}
 
-	b.log.events[index] = event{index: b.cases.number(c), count: count, time: when.monthFirst}
+	b.log.events[index] = event{index: b.cases.number(c), count: count, time: when.monthFirst - when.mayBeEarlierBy}
 	delete(b.dates.doubtful, index)
 	if when.monthFirst != when.dayFirst {
 		b.dates.doubtful[index] = when

@@ -11,11 +11,39 @@ import (
 )
 
 // moment is a time in Unix seconds, under both orders of day and month. A reading that is no date is 0.
-type moment struct{ monthFirst, dayFirst int64 }
+type moment struct {
+	monthFirst, dayFirst int64
+	hasZone              bool
+	// mayBeEarlierBy is in seconds, for a time whose zone is not known.
+	mayBeEarlierBy int64
+}
 
-func exactly(t time.Time) moment { return moment{monthFirst: t.Unix(), dayFirst: t.Unix()} }
+const furthestAheadOfUTC = 14 * 60 * 60
 
-var localDate = regexp.MustCompile(`(?i)^(\d{1,4})([/.-])(\d{1,2})[/.-](\d{1,4})(?:[,T\s]+(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?[\s\pZ]*([ap]m|Z|UTC)?)?$`)
+func exactly(t time.Time) moment {
+	return moment{monthFirst: t.Unix(), dayFirst: t.Unix(), hasZone: true}
+}
+
+// localDate has the groups below, as in "1/9/2007 10:41:00 AM +01:00".
+var localDate = regexp.MustCompile(`(?i)^(\d{1,4})([/.-])(\d{1,2})[/.-](\d{1,4})` +
+	`(?:[,T\s\pZ]+(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?` +
+	`[\s\pZ]*(?:([ap])\.?[\s\pZ]?m\.?)?` +
+	`[\s\pZ]*((?:Z|UTC|GMT)?(?:([+-])(\d{1,2})(?::?(\d\d))?)?))?$`)
+
+const (
+	groupFirst = 1 + iota
+	groupSeparator
+	groupSecond
+	groupThird
+	groupHour
+	groupMinute
+	groupSeconds
+	groupHalfOfDay
+	groupZone
+	groupZoneSign
+	groupZoneHours
+	groupZoneMinutes
+)
 
 // parseTime takes a time without a zone for UTC.
 func parseTime(text string) (m moment, ok bool) {
@@ -36,30 +64,35 @@ func parseTime(text string) (m moment, ok bool) {
 		n, _ := strconv.Atoi(match[group]) // digits, or "" for a part that is left out
 		return n
 	}
-	hour := number(5)
-	switch strings.ToLower(match[8]) {
-	case "am":
+	hour := number(groupHour)
+	switch strings.ToLower(match[groupHalfOfDay]) {
+	case "a":
 		hour %= 12
-	case "pm":
+	case "p":
 		hour = hour%12 + 12
 	}
+	offset := number(groupZoneHours)*3600 + number(groupZoneMinutes)*60
+	if match[groupZoneSign] == "-" {
+		offset = -offset
+	}
 	on := func(year, month, day int) int64 {
-		t, err := time.Parse("2006 1 2 15 4 5", fmt.Sprint(year, month, day, hour, number(6), number(7)))
-		if err != nil {
+		t, err := time.Parse("2006 1 2 15 4 5", fmt.Sprint(year, month, day, hour, number(groupMinute), number(groupSeconds)))
+		if err != nil || max(offset, -offset) > furthestAheadOfUTC {
 			return 0
 		}
-		return t.Unix()
+		return t.Unix() - int64(offset)
 	}
 
-	m = moment{monthFirst: on(number(4), number(1), number(3)), dayFirst: on(number(4), number(3), number(1))}
+	first, second, third := number(groupFirst), number(groupSecond), number(groupThird)
+	m = moment{monthFirst: on(third, first, second), dayFirst: on(third, second, first), hasZone: match[groupZone] != ""}
 	switch {
-	case len(match[1]) == 4:
-		m.dayFirst = on(number(1), number(3), number(4))
+	case len(match[groupFirst]) == 4:
+		m.dayFirst = on(first, second, third)
 		m.monthFirst = m.dayFirst
-	case match[2] == ".": // nobody writes the month first with dots
+	case match[groupSeparator] == ".": // nobody writes the month first with dots
 		m.monthFirst = 0
 	}
-	return m, m != moment{}
+	return m, m.monthFirst != 0 || m.dayFirst != 0
 }
 
 // period is the first and the last of some times, or zero.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -24,6 +23,10 @@ func Read(ctx context.Context, name string) (*Log, error) {
 	b := NewBuilder(name)
 	var endings []fileEnding
 	for _, file := range files {
+		if file != name && isOfWorkloads(file) {
+			b.note(onlyUsers)
+			continue
+		}
 		ending, err := b.readFile(ctx, file)
 		if err != nil {
 			return nil, exportfile.CannotRead(file, err)
@@ -44,6 +47,12 @@ func Read(ctx context.Context, name string) (*Log, error) {
 		}
 	}
 	return b.Finish(), nil
+}
+
+// isOfWorkloads goes by the names that the portal gives its downloads, as such a file may be empty or translated.
+func isOfWorkloads(file string) bool {
+	name := strings.ToLower(filepath.Base(file))
+	return strings.HasPrefix(name, "applicationsignins") || strings.HasPrefix(name, "msisignins")
 }
 
 // filesIn leaves out what a file manager adds, and the details of authentication that the portal offers beside its CSV.
@@ -80,21 +89,24 @@ type fileEnding struct {
 	period
 }
 
-// exportCaps are the numbers of records at which the portal, and Log Analytics' page and API, stop.
-var exportCaps = []int{250_000, 30_000, 500_000}
-
 func (b *Builder) readFile(ctx context.Context, name string) (fileEnding, error) {
 	ending := fileEnding{name: name}
 	b.startFile()
 	p := startPipeline(b.add)
+	var cutBy string
 	notes, err := exportfile.Read(ctx, name, exportfile.DefaultLimits, func(f *exportfile.File) error {
 		if !f.IsJSON {
-			return readCSV(f, p)
+			shape, err := readCSV(f, p)
+			cutBy = shape.cutBy(p.sent, false)
+			return err
 		}
 		r := jsonReader{members: newMembers(f.Text), pipeline: p, onRecord: f.NextRecord}
 		err := r.read()
 		ending.hasPages, ending.goesOn = r.hasPages, r.goesOn
 		ending.tenantID = r.tenantID
+		if !r.hasPages {
+			cutBy = r.shapes.cutBy(p.sent, true)
+		}
 		return err
 	})
 	if failure := p.finish(); failure != nil {
@@ -108,54 +120,12 @@ func (b *Builder) readFile(ctx context.Context, name string) (fileEnding, error)
 		return ending, fmt.Errorf(`%w. An export of no sign-ins is {"value": []}`, err)
 	case err != nil:
 		return ending, err
-	case !ending.hasPages && slices.Contains(exportCaps, p.sent):
-		b.markPartial(fmt.Sprintf("The file %s has exactly %s records, which is where the portal or Log Analytics cuts an export off.", shown, prose.Number(p.sent)))
+	case cutBy != "" && b.fileHasUsers:
+		b.markPartial(fmt.Sprintf("The file %s has exactly %s records, which is where %s.", shown, prose.Number(p.sent), cutBy))
 	}
 	for _, note := range notes {
 		b.note(note)
 	}
 	ending.period = b.endFile()
 	return ending, nil
-}
-
-func readCSV(f *exportfile.File, p *pipeline) error {
-	table, err := f.Table("userid")
-	if errors.Is(err, exportfile.ErrNoHeader) {
-		return errors.New(`it is neither JSON nor a CSV file whose header has a "User ID" column. Export the sign-ins with all their columns, in English, or as JSON`)
-	}
-	if err != nil {
-		return err
-	}
-	columns := make([]field, len(table.Keys))
-	for i, key := range table.Keys {
-		columns[i] = fieldOf(key)
-		if other := slices.Index(table.Keys, key); other < i && columns[i] < fields {
-			return fmt.Errorf("columns %d and %d of its header are both %s; remove one", other+1, i+1, prose.Quote(table.Header[i]))
-		}
-	}
-
-	for {
-		cells, err := table.Next()
-		if errors.As(err, new(exportfile.UnfinishedRow)) {
-			if _, after := table.Next(); errors.Is(after, io.EOF) {
-				return errCut
-			}
-		}
-		if errors.Is(err, io.EOF) {
-			return nil
-		}
-		if err != nil {
-			return err
-		}
-		r := p.next()
-		r.isRow = true
-		for i, cell := range cells {
-			if f := columns[i]; f < fields && len(r.values[f]) == 0 {
-				r.set(f, []byte(strings.TrimSpace(cell)))
-			}
-		}
-		if err := p.send(); err != nil {
-			return err
-		}
-	}
 }

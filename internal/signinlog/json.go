@@ -6,8 +6,6 @@ import (
 	"io"
 
 	"github.com/go-json-experiment/json/jsontext"
-
-	"terraform-provider-entra/internal/prose"
 )
 
 // maxNesting allows for an array of pages that PowerShell wrapped once more.
@@ -107,7 +105,7 @@ func (r *jsonReader) tables() error {
 	column := func(key string) error {
 		value, err := r.decoder.ReadValue()
 		if key == "name" || key == "columnname" {
-			columns = append(columns, fieldOf(prose.Squash(string(r.text(value)))))
+			columns = append(columns, r.fieldNamed(r.text(value)))
 		}
 		return err
 	}

@@ -56,12 +56,21 @@ func (l *Log) Counts(since time.Time) (all, after []int) {
 	return all, after
 }
 
+// Latest returns, by case, the time of the last sign-in in Unix seconds, or 0 if none is known.
+func (l *Log) Latest() []int64 {
+	latest := make([]int64, len(l.Cases))
+	for _, e := range l.events {
+		latest[e.index] = max(latest[e.index], e.time)
+	}
+	return latest
+}
+
 // Ending is how a sign-in ended. Of two records of one sign-in, the later in this list counts.
 type Ending uint8
 
 // The endings.
 const (
-	// neverJudged failed before Conditional Access, or is exempt from it. No case has it.
+	// neverJudged failed before Conditional Access. No case has it.
 	neverJudged Ending = iota
 	// Interrupted met the policies, and then failed for another reason, such as MFA.
 	Interrupted
@@ -80,15 +89,30 @@ const (
 	True
 )
 
+// FlagOf converts a bool.
+func FlagOf(b bool) Flag {
+	if b {
+		return True
+	}
+	return False
+}
+
 // User is who signed in. ID is "" if the log only has a name.
 type User struct {
 	ID, Name string
 }
 
-// Target is what was accessed. Ids are in lower case, and "" if they are not known.
+// Application has ids in lower case. What is not known is "".
+type Application struct {
+	ID, Name string
+	// OwnerID is the tenant that has registered it.
+	OwnerID string
+}
+
+// Target is what was accessed.
 type Target struct {
-	ClientID, ResourceID string
-	// Audiences are all the resources that policies were tried on, joined by commas, if the log has them.
+	Client, Resource Application
+	// Audiences are the ids of all the resources that policies were tried on, joined by commas, if the log has them.
 	Audiences string
 }
 
@@ -97,9 +121,13 @@ type Client struct {
 	App, Platform string
 	// Risk and Flow may be "none".
 	Risk, Flow string
+	// PasswordGrant sends the password without a browser, and so can answer no prompt.
+	PasswordGrant Flag
 	// IsGuest, CrossTenant and HomeTenantID say what kind of user it is.
 	IsGuest                   Flag
 	CrossTenant, HomeTenantID string
+	// ResourceTenantID is the tenant that was signed in to, and LoggedBy the one that the record says it comes from.
+	ResourceTenantID, LoggedBy string
 }
 
 // Identity says what a sign-in showed of its device.
@@ -154,13 +182,24 @@ const (
 
 // Verdict is Entra's own on one policy. Graph v1.0 does not give the conditions.
 type Verdict struct {
-	PolicyID    string
-	Result      Result
-	Met, NotMet Conditions
+	PolicyID     string
+	Result       Result
+	Met, NotMet  Conditions
+	IsReportOnly bool
+	// ViaOffice365 is true if the log names that bundle as what the policy included or excluded the sign-in by.
+	ViaOffice365 bool
 }
+
+// Stopped reports whether the policy was enforced and not met.
+func (v *Verdict) Stopped() bool { return v.Result == Failed && !v.IsReportOnly }
 
 // Verdicts are those of one sign-in.
 type Verdicts []*Verdict
+
+// SomeApplied reports whether the sign-in met the conditions of any policy.
+func (vs Verdicts) SomeApplied() bool {
+	return slices.ContainsFunc(vs, func(v *Verdict) bool { return v.Result > NotApplied })
+}
 
 // On returns NoResult for a policy that is not listed.
 func (vs Verdicts) On(policyID string) Verdict {

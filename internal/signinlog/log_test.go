@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -74,7 +75,7 @@ func gzipped(text string) string {
 }
 
 func TestEveryShapeGivesTheSameSignIn(t *testing.T) {
-	want := ids.Replace(fmt.Sprintln(1, Succeeded, "{@u a@example.com} {@a @r } browser windows", Device{OwnDevice, "@d", True, True}, "{192.0.2.1 FR}", Failed)) + "2026-12-14T08:35:37Z"
+	want := ids.Replace(fmt.Sprintln(1, Succeeded, "{@u a@example.com} {{@a  } {@r  } } browser windows", Device{OwnDevice, "@d", True, True}, "{192.0.2.1 FR}", Failed)) + "2026-12-14T08:35:37Z"
 	diagnostic := `{"time":"2026-12-14T08:37:00Z","resourceId":"/tenants/x","category":"NonInteractiveUserSignInLogs","location":"FR","properties":` + graphOne + `,"resourceId":"/tenants/x"}`
 	wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(ids.Replace(graphOne))
 	for name, content := range map[string]string{
@@ -88,7 +89,12 @@ func TestEveryShapeGivesTheSameSignIn(t *testing.T) {
 			`"ResultType":"0","IPAddress":"192.0.2.1","Location":"FR","ClientAppUsed":"Browser","DeviceDetail":%q,"ConditionalAccessPolicies":%q}]`, detail, policies),
 		"analytics API": fmt.Sprintf(`{"tables":[{"name":"r","columns":[{"name":"%s"}],"rows":[["2026-12-14T08:35:37Z","/t","1","@u","a@example.com","@a","@r","0","192.0.2.1","FR","Browser",%q,%s]]}]}`,
 			strings.ReplaceAll(strings.TrimSpace(analyticsHeader), ",", `"},{"name":"`), detail, policies),
-		"UTF-16": wide,
+		"a plain union, as CSV": strings.NewReplacer("DeviceDetail", "DeviceDetail_dynamic,DeviceDetail_string", "Policies", "Policies_dynamic,ConditionalAccessPolicies_string").Replace(analyticsHeader) +
+			strings.NewReplacer(cell(detail), ","+cell(detail), cell(policies), cell(policies)+",").Replace(analyticsRow("2026-12-14T08:35:37Z", "1")),
+		"a plain union, as JSON": strings.NewReplacer(`"deviceDetail"`, `"DeviceDetail_string":"","DeviceDetail_dynamic"`,
+			`"appliedConditionalAccessPolicies":`+policies, fmt.Sprintf(`"ConditionalAccessPolicies_string":%q,"ConditionalAccessPolicies_dynamic":null`, policies)).Replace(graphOne),
+		"an offset": analyticsHeader + analyticsRow("12/14/2026 9:35:37 AM +01:00", "1"),
+		"UTF-16":    wide,
 	} {
 		if got := describe(read(t, content)); got != want {
 			t.Errorf("%s:\n got %s\nwant %s", name, got, want)
@@ -164,7 +170,6 @@ func TestAPartialLogIsNamed(t *testing.T) {
 		{"cut short after 1 records", []string{"[" + graphOne + ","}},
 		{"cut short after 1 records", []string{analyticsHeader + row + row[:50]}},
 		{"cut short after 1 records", []string{analyticsHeader + row + row[:150]}},
-		{"exactly 30,000", []string{"UserId,AppId\n" + strings.Repeat("@u,@a\n", 30_000)}},
 	} {
 		if got := read(t, c.files...).Partial; !strings.Contains(got, c.want) || c.want == "" && got != "" {
 			t.Errorf("got %q, want %q", got, c.want)
@@ -173,6 +178,137 @@ func TestAPartialLogIsNamed(t *testing.T) {
 	packed := gzipped(strings.Repeat(graphOne, 2000))
 	if l, err := Read(t.Context(), folder(t, packed[:len(packed)/2])); err != nil || !strings.Contains(l.Partial, "cut short") {
 		t.Errorf("half an archive: %v", err)
+	}
+}
+
+func TestEachToolHasItsOwnCap(t *testing.T) {
+	rows := func(header, row string) func(int) string {
+		return func(n int) string { return header + "\n" + strings.Repeat(row+"\n", n) }
+	}
+	shapes := map[string]func(int) string{
+		"portal CSV":         rows("Request ID,User ID,Application ID", ",@u,@a"),
+		"portal JSON":        rows("", `{"userId":"@u","appId":"@a"}`),
+		"Log Analytics":      rows("UserId,AppId,ResultType", "@u,@a,0"),
+		"Log Analytics JSON": rows("", `{"UserId":"@u","AppId":"@a","ResultType":"0"}`),
+		"PowerShell":         rows("", `{"UserId":"@u","AppId":"@a","AdditionalProperties":{}}`),
+		"diagnostics":        rows("", `{"resultType":"0","properties":{"userId":"@u"}}`),
+		"some CSV":           rows("UserId,AppId", "@u,@a"),
+		"workloads":          rows("Request ID,Service principal ID", "1,@a"),
+	}
+	for _, c := range []struct {
+		shape   string
+		records int
+		isCut   bool
+	}{
+		{"portal CSV", 100_000, true}, {"portal CSV", 99_999, false}, {"portal CSV", 1000, false}, {"portal JSON", 100_000, true},
+		{"Log Analytics", 1000, true}, {"Log Analytics", 1001, false}, {"Log Analytics JSON", 1000, true}, {"Log Analytics", 30_000, true},
+		{"PowerShell", 1000, true}, {"some CSV", 30_000, true}, {"diagnostics", 1000, false}, {"diagnostics", 100_000, false}, {"workloads", 100_000, false},
+	} {
+		if got := read(t, shapes[c.shape](c.records)).Partial; (got != "") != c.isCut {
+			t.Errorf("%+v: got %q", c, got)
+		}
+	}
+}
+
+func TestWorkloadsInAPortalFolderAreLeftOut(t *testing.T) {
+	dir := folder(t, ids.Replace(graphOne), "Date (UTC),Service principal ID,Application ID \n2026-12-01T00:00:00Z,a,b\n",
+		`[{"createdDateTime":"2026-12-01T00:00:00Z","servicePrincipalId":"a","appId":"b"}]`)
+	for name, content := range map[string]string{"ApplicationSignIns_2026-12-13_2026-12-20.csv": "Datum,Dienstprinzipal\n", "MSISignIns.csv": ""} {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	l, err := Read(t.Context(), dir)
+	if err != nil || describe(l) != describe(read(t, graphOne)) || len(l.Notes) != 1 {
+		t.Errorf("got %+v, %v", l, err)
+	}
+}
+
+func TestHowASignInEnded(t *testing.T) {
+	const failed, prompted = `"appliedConditionalAccessPolicies":[{"id":"@p","result":"failure"}],`, `"status":{"errorCode":50076}`
+	for members, want := range map[string]Ending{
+		`"status":{"errorCode":53002}`:                                                     Blocked,
+		`"status":{"errorCode":530021}`:                                                    Blocked,
+		failed + `"status":{"errorCode":530099}`:                                           Blocked,
+		`"conditionalAccessStatus":"failure","status":{"errorCode":53010}`:                 Blocked,
+		failed + prompted:                                                                  Interrupted,
+		failed + prompted + `,"authenticationProtocol":"ropc"`:                             Blocked,
+		`"appliedConditionalAccessPolicies":` + policies + `,"status":{"errorCode":50140}`: Interrupted,
+	} {
+		if got := read(t, `{"userId":"@u",`+members+`}`).Cases[0].Ending; got != want {
+			t.Errorf("%s: got %d, want %d", members, got, want)
+		}
+	}
+}
+
+func TestNamesAndOwnersOfApplications(t *testing.T) {
+	want := Target{Client: Application{guidOf(4), "Mail", guidOf(1)}, Resource: Application{guidOf(5), "Sway", guidOf(2)}}
+	for _, content := range []string{
+		`{"userId":"@u","appId":"@a","appDisplayName":"Mail","appOwnerTenantId":"@u","resourceId":"@r","resourceDisplayName":"Sway","resourceOwnerTenantId":"@d"}`,
+		"User ID,Application,Application ID ,App owner tenant ID,Resource,Resource ID ,Resource owner tenant ID\n@u,Mail,@a,@u,Sway,@r,@d",
+		"UserId,AppDisplayName,AppId,AppOwnerTenantId,Resource,ResourceDisplayName,ResourceIdentity,ResourceOwnerTenantId\n@u,Mail,@a,@u,Microsoft.aadiam,Sway,@r,@d",
+	} {
+		if got := read(t, content).Targets[0]; got != want {
+			t.Errorf("%s: got %v", content, got)
+		}
+	}
+}
+
+func TestVisitsToOtherTenants(t *testing.T) {
+	tenants := strings.NewReplacer("US", guidOf(7), "THEM", guidOf(8), "THIRD", guidOf(9), "WORKSPACE", guidOf(10))
+	for _, c := range []struct {
+		configured string
+		// Each row is home, resource, kind of access, AADTenantId and TenantId.
+		rows []string
+		want []Flag
+	}{
+		{"", []string{"US,US,,,", "US,THEM,,,", "THEM,US,,,"}, []Flag{False, True, False}},
+		{"", []string{"US,THEM,,,", "THIRD,US,,,"}, []Flag{True, False}},
+		{"", []string{"US,THEM,,,"}, []Flag{NotKnown}},
+		{"US", []string{"US,THEM,,,"}, []Flag{True}},
+		{"US", []string{"THEM,US,,,"}, []Flag{False}},
+		{"", []string{"US,THEM,,US,WORKSPACE"}, []Flag{True}},
+		{"", []string{"US,THEM,,,US"}, []Flag{True}},
+		{"", []string{",US,,,WORKSPACE"}, []Flag{False}},
+		{"US", []string{",US,,,", ",THEM,,,"}, []Flag{False, True}},
+		{"THIRD", []string{"US,US,,,"}, []Flag{False}},
+		{"", []string{"US,,none,,", "US,,b2bCollaboration,,", "THEM,,b2bCollaboration,,"}, []Flag{False, True, False}},
+		{"US", []string{",,,,"}, []Flag{False}},
+	} {
+		const header = "UserId,AppId,HomeTenantId,ResourceTenantId,CrossTenantAccessType,AADTenantId,TenantId"
+		l := read(t, header+"\n@u,@a,"+tenants.Replace(strings.Join(c.rows, "\n@u,@a,")))
+		if got := l.Visits(tenants.Replace(c.configured)); !slices.Equal(got, c.want) {
+			t.Errorf("%+v: got %v", c, got)
+		}
+	}
+}
+
+func TestTimesWithAZone(t *testing.T) {
+	for text, want := range map[string]string{
+		"1/13/2007 10:41:00 AM +01:00":    "2007-01-13T09:41:00Z",
+		"1/13/2007 10:41:00 PM -05:30":    "2007-01-14T04:11:00Z",
+		"13.01.2007 10:41:00 +0100":       "2007-01-13T09:41:00Z",
+		"2007-01-13 10:41:00.123 +01:00":  "2007-01-13T09:41:00Z",
+		"13/01/2007, 10:41:00 p.m. GMT+1": "2007-01-13T21:41:00Z",
+		"1/13/2007 10:41 AM UTC":          "2007-01-13T10:41:00Z",
+	} {
+		if got := read(t, analyticsHeader+analyticsRow(text, "1")).First.Format(time.RFC3339); got != want {
+			t.Errorf("%s: got %s", text, got)
+		}
+	}
+}
+
+func TestALocalTimeIsNeverTakenToFollowAnEdit(t *testing.T) {
+	noon := time.Date(2026, 12, 14, 12, 0, 0, 0, time.UTC)
+	for column, earliest := range map[string]time.Time{
+		"TimeGenerated [UTC]":                        noon,
+		"TimeGenerated [Local Time]":                 noon.Add(-14 * time.Hour),
+		"CreatedDateTime [Pacific Time (US Canada)]": noon.Add(-14 * time.Hour),
+	} {
+		l := read(t, strings.Replace(analyticsHeader, "TimeGenerated [UTC]", column, 1)+analyticsRow("12/14/2026, 12:00:00.000 PM", "1"))
+		if !l.First.Equal(noon) || l.Latest()[0] != earliest.Unix() {
+			t.Errorf("%s: got %s, and at the earliest %s", column, l.First, time.Unix(l.Latest()[0], 0))
+		}
 	}
 }
 

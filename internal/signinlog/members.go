@@ -19,6 +19,7 @@ const maxRemembered = 4096
 type members struct {
 	decoder *jsontext.Decoder
 	names   map[string]field // as written, quotes included
+	shapes  shapes           // of all the names so far
 	scratch []byte
 }
 
@@ -61,13 +62,19 @@ func (m *members) each(read func(field) error) error {
 		}
 		f, ok := m.names[string(name)]
 		if !ok {
-			f = fieldOf(prose.Squash(string(m.text(name))))
+			f = m.fieldNamed(m.text(name))
 			if len(m.names) < maxRemembered {
 				m.names[string(name)] = f
 			}
 		}
 		return read(f)
 	})
+}
+
+func (m *members) fieldNamed(name []byte) field {
+	key := prose.Squash(string(name))
+	m.shapes |= shapeOf(key)
+	return fieldOf(key)
 }
 
 // into reads a member's value. A value wins over a blank, and Graph's resourceId over a diagnostic record's outer one.

@@ -1,6 +1,9 @@
 package signinlog
 
-import "strconv"
+import (
+	"strconv"
+	"strings"
+)
 
 // field is a member or a column that is read.
 type field uint8
@@ -8,7 +11,9 @@ type field uint8
 const (
 	fieldID field = iota
 	fieldCreated
-	fieldLogged // when the record was written, which is a little later
+	fieldLogged         // when the record was written, which is a little later
+	fieldCreatedLocally // this and the next are in a zone that the file does not name
+	fieldLoggedLocally
 	fieldCategory
 	fieldCount
 	fieldUserID
@@ -16,9 +21,18 @@ const (
 	fieldUserType
 	fieldCrossTenant
 	fieldHomeTenant
+	fieldResourceTenant
+	fieldLoggedBy
+	fieldTenant // the same in diagnostic settings, but the workspace in Log Analytics
+	fieldServicePrincipal
 	fieldAppID
+	fieldAppName
+	fieldAppOwner
 	fieldResourceID
 	fieldResourceIdentity
+	fieldResourceName
+	fieldResource // the portal's word for that, but something else in Log Analytics
+	fieldResourceOwner
 	fieldAudiences
 	fieldAddress
 	fieldCountry
@@ -58,7 +72,10 @@ var fieldsByKey = map[string]field{
 	"category": fieldCategory, "signins": fieldCount,
 	"userid": fieldUserID, "userprincipalname": fieldUserName, "username": fieldUserName,
 	"usertype": fieldUserType, "crosstenantaccesstype": fieldCrossTenant, "hometenantid": fieldHomeTenant,
-	"appid": fieldAppID, "applicationid": fieldAppID,
+	"resourcetenantid": fieldResourceTenant, "aadtenantid": fieldLoggedBy, "tenantid": fieldTenant,
+	"serviceprincipalid": fieldServicePrincipal, "managedidentityid": fieldServicePrincipal,
+	"appid": fieldAppID, "applicationid": fieldAppID, "appdisplayname": fieldAppName, "application": fieldAppName, "appownertenantid": fieldAppOwner,
+	"resourcedisplayname": fieldResourceName, "resource": fieldResource, "resourceownertenantid": fieldResourceOwner,
 	"resourceid": fieldResourceID, "resourceidentity": fieldResourceIdentity, "conditionalaccessaudiences": fieldAudiences,
 	"ipaddress": fieldAddress, "location": fieldLocation, "countryorregion": fieldCountry,
 	"clientappused": fieldClientApp, "clientapp": fieldClientApp, "risklevelduringsignin": fieldRisk,
@@ -74,9 +91,25 @@ var fieldsByKey = map[string]field{
 	"exportedfromtenant": exportedFrom,
 }
 
+// columnTypes end the names of a column that a union of two tables has twice, as in DeviceDetail_dynamic and DeviceDetail_string.
+var columnTypes = []string{"dynamic", "string", "guid", "bool", "int", "long", "real", "datetime"}
+
 func fieldOf(key string) field {
 	if f, ok := fieldsByKey[key]; ok {
 		return f
+	}
+	for _, columnType := range columnTypes {
+		if f, ok := fieldsByKey[strings.TrimSuffix(key, columnType)]; ok && f < fields {
+			return f
+		}
+	}
+
+	// Log Analytics adds the zone that it shows: "[Local Time]", "[Pacific Time (US & Canada)]".
+	switch {
+	case strings.HasPrefix(key, "createddatetime"), strings.HasPrefix(key, "datelocal"):
+		return fieldCreatedLocally
+	case strings.HasPrefix(key, "timegenerated"):
+		return fieldLoggedLocally
 	}
 	return ignored
 }
@@ -84,7 +117,7 @@ func fieldOf(key string) field {
 // record is one logged sign-in as text. A list or an object is its JSON, and null is "".
 type record struct {
 	values  [fields][]byte
-	present uint32 // by field
+	present uint64 // by field
 	// number counts records, or for CSV gives the row.
 	number int
 	isRow  bool
@@ -109,70 +142,4 @@ func (r *record) position() string {
 		return "data row " + strconv.Itoa(r.number)
 	}
 	return "record " + strconv.Itoa(r.number)
-}
-
-// batch is some records on their way from a reader to the builder.
-type batch struct {
-	records [128]record
-	size    int
-}
-
-// pipeline has the builder work on one core while a reader works on another.
-type pipeline struct {
-	current    *batch
-	full, free chan *batch
-	done       chan struct{} // closed once the builder has stopped
-	failure    error         // the builder's
-	sent       int
-}
-
-func startPipeline(add func(*record) error) *pipeline {
-	const batches = 4
-	p := &pipeline{current: &batch{}, full: make(chan *batch, batches), free: make(chan *batch, batches), done: make(chan struct{})}
-	for range batches - 1 {
-		p.free <- &batch{}
-	}
-	go func() {
-		defer close(p.done)
-		for b := range p.full {
-			for i := range b.size {
-				p.failure = add(&b.records[i])
-				if p.failure != nil {
-					return
-				}
-			}
-			p.free <- b
-		}
-	}()
-	return p
-}
-
-// next is the record to fill.
-func (p *pipeline) next() *record { return &p.current.records[p.current.size] }
-
-// send passes that record on.
-func (p *pipeline) send() error {
-	p.sent++
-	p.next().number = p.sent
-	p.current.size++
-	if p.current.size == len(p.current.records) {
-		p.full <- p.current
-		select {
-		case p.current = <-p.free:
-			p.current.size = 0
-		case <-p.done:
-			p.current = &batch{}
-			return p.failure
-		}
-	}
-	p.next().reset()
-	return nil
-}
-
-// finish waits for the builder.
-func (p *pipeline) finish() error {
-	p.full <- p.current
-	close(p.full)
-	<-p.done
-	return p.failure
 }

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"net/netip"
 	"slices"
-	"strconv"
 	"strings"
 
 	"terraform-provider-entra/internal/devicefilter"
@@ -74,10 +73,25 @@ func (r *record) flow() string {
 	return ""
 }
 
-var clientFields = []field{fieldClientApp, fieldSystem, fieldRisk, fieldProtocol, fieldTransfer, fieldUserType, fieldCrossTenant, fieldHomeTenant}
+func (r *record) passwordGrant() Flag {
+	protocol := r.word(fieldProtocol)
+	if protocol == "" {
+		return NotKnown
+	}
+	return FlagOf(protocol == "ropc" || protocol == "resourceownerpasswordcredentials")
+}
+
+var clientFields = []field{
+	fieldClientApp, fieldSystem, fieldRisk, fieldProtocol, fieldTransfer,
+	fieldUserType, fieldCrossTenant, fieldHomeTenant, fieldResourceTenant, fieldLoggedBy, fieldTenant,
+}
 
 func (r *record) client() Client {
-	c := Client{App: r.clientApp(), Platform: r.platform(), Flow: r.flow(), CrossTenant: r.word(fieldCrossTenant), HomeTenantID: guid(r.text(fieldHomeTenant))}
+	c := Client{
+		App: r.clientApp(), Platform: r.platform(), Flow: r.flow(), PasswordGrant: r.passwordGrant(), CrossTenant: r.word(fieldCrossTenant),
+		HomeTenantID: guid(r.text(fieldHomeTenant)), ResourceTenantID: guid(r.text(fieldResourceTenant)),
+		LoggedBy: cmp.Or(guid(r.text(fieldLoggedBy)), guid(r.text(fieldTenant))),
+	}
 	c.IsGuest = map[string]Flag{"member": False, "guest": True}[r.word(fieldUserType)]
 	if risk := r.word(fieldRisk); slices.Contains([]string{"none", "low", "medium", "high"}, risk) {
 		c.Risk = risk
@@ -121,7 +135,9 @@ func (r *record) place() (p Place) {
 	return p
 }
 
-var targetFields = []field{fieldAppID, fieldResourceID, fieldResourceIdentity, fieldAudiences}
+var targetFields = []field{
+	fieldAppID, fieldAppName, fieldAppOwner, fieldResourceID, fieldResourceIdentity, fieldResourceName, fieldResource, fieldResourceOwner, fieldAudiences,
+}
 
 func (r *record) target() Target {
 	// An audience is an id or an object with one, and nothing else in the list looks like an id.
@@ -132,59 +148,26 @@ func (r *record) target() Target {
 		}
 	}
 	slices.Sort(audiences)
+
+	resource := Application{
+		ID:      cmp.Or(guid(r.text(fieldResourceIdentity)), guid(r.text(fieldResourceID))),
+		Name:    r.text(fieldResourceName),
+		OwnerID: guid(r.text(fieldResourceOwner)),
+	}
+	if !r.has(fieldResourceName) && !r.has(fieldResourceIdentity) {
+		resource.Name = r.text(fieldResource)
+	}
 	return Target{
-		ClientID:   guid(r.text(fieldAppID)),
-		ResourceID: cmp.Or(guid(r.text(fieldResourceIdentity)), guid(r.text(fieldResourceID))),
-		Audiences:  strings.Join(slices.Compact(audiences), ","),
+		Client:    Application{ID: guid(r.text(fieldAppID)), Name: r.text(fieldAppName), OwnerID: guid(r.text(fieldAppOwner))},
+		Resource:  resource,
+		Audiences: strings.Join(slices.Compact(audiences), ","),
 	}
-}
-
-// Entra never evaluates these.
-const (
-	windowsSignIn      = "38aa3b87-a06d-4817-b275-7a316988d93b"
-	deviceRegistration = "01cb2876-7ebd-4aa4-9cc9-d28bd4d359a9"
-)
-
-var (
-	// blockCodes are a device that is not compliant or not hybrid joined, and a block.
-	blockCodes = []int{53000, 53001, 53003}
-	// firstFactorCodes are a wrong or expired password, and a locked, disabled or unknown account.
-	firstFactorCodes = []int{50126, 50055, 50053, 50057, 50034}
-)
-
-// errorCode allows for a spreadsheet's "0.0", "5.3003E+04" and "53.003".
-func (r *record) errorCode() (code int, known bool) {
-	text := r.text(fieldErrorCode)
-	if number, err := strconv.ParseFloat(text, 64); err == nil && number == float64(int(number)) && !strings.HasSuffix(text, ".000") {
-		return int(number), true
-	}
-	if code, err := strconv.Atoi(prose.Squash(text)); err == nil {
-		return code, true
-	}
-	return 0, bytes.EqualFold(r.values[fieldStatus], []byte("success"))
-}
-
-func (r *record) ending(target Target, verdicts Verdicts) Ending {
-	code, known := r.errorCode()
-	someApplied := slices.ContainsFunc(verdicts, func(v *Verdict) bool { return v.Result > NotApplied })
-	switch {
-	case (target.ClientID == windowsSignIn || target.ResourceID == deviceRegistration) && !someApplied:
-		return neverJudged
-	case known && code == 0:
-		return Succeeded
-	case slices.Contains(blockCodes, code):
-		return Blocked
-	case slices.Contains(firstFactorCodes, code):
-		return neverJudged
-	case !known && !slices.Contains([]string{"failure", "interrupted"}, r.word(fieldStatus)):
-		return EndingUnknown
-	case someApplied || slices.Contains([]string{"success", "failure"}, r.word(fieldAccessStatus)):
-		return Interrupted
-	}
-	return neverJudged
 }
 
 // isOfAUser is false for workload identities, and for the other logs that diagnostic settings send.
 func (r *record) isOfAUser() bool {
+	if r.has(fieldServicePrincipal) && !r.has(fieldUserID) && !r.has(fieldUserName) {
+		return false
+	}
 	return slices.Contains([]string{"", "signin", "signinlogs", "noninteractiveusersigninlogs"}, r.word(fieldCategory))
 }

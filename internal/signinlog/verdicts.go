@@ -80,7 +80,11 @@ func (r *verdictReader) readOne(element []byte) (*Verdict, error) {
 		case "id":
 			v.PolicyID = guid(text)
 		case "result":
-			v.Result = resultsByWord[prose.Squash(text)]
+			word := prose.Squash(text)
+			v.Result = resultsByWord[word]
+			v.IsReportOnly = strings.HasPrefix(word, "reportonly")
+		case "includerulessatisfied", "excluderulessatisfied":
+			v.ViaOffice365 = v.ViaOffice365 || strings.Contains(strings.ToLower(text), `"office365"`)
 		case "conditionssatisfied":
 			v.Met = parseConditions(text)
 		case "conditionsnotsatisfied":

@@ -56,6 +56,12 @@ func New(client *graph.Client, options Options) *Tenant {
 	return &Tenant{Client: client, Options: options}
 }
 
+// GateOptions returns those that follow from the tenant's settings.
+func (s *Tenant) GateOptions() review.Options {
+	settings := s.Settings()
+	return review.Options{Replay: s.Options.HasSignInLog(), TenantID: settings.KnownTenant(), IsUSGovernment: settings.IsUSGovernment()}
+}
+
 // Fleet reads a file, or for "" the provider's export or else Graph.
 func (s *Tenant) Fleet(ctx context.Context, file string) (*inventory.Fleet, error) {
 	if file != "" {

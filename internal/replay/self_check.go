@@ -1,4 +1,4 @@
-package impact
+package replay
 
 import (
 	"fmt"
@@ -25,50 +25,54 @@ var openQuestions = [...][2]string{
 	{"a null isCompliant does not count as False", "a null isCompliant counts as False"},
 }
 
-func (s *selfCheck) add(j *judge, c signinlog.Case, ours results, logged signinlog.Verdict, n int) {
-	if n == 0 || logged.Result == signinlog.NoResult {
+func (s *selfCheck) add(j *judge, in signIn, ours *conditions, entras signinlog.Verdict, n int) {
+	if entras.Result == signinlog.NoResult {
 		return
 	}
 	// Neither question arises for a device that was compliant then.
-	if j.log.Devices[c.Device].Compliant != signinlog.True {
-		s.vote(j.device(c.Device), ours, logged, n)
+	if j.log.Devices[in.Device].Compliant != signinlog.True {
+		s.vote(j.device(in.Device), ours, entras, n)
 	}
 
-	applies, applied := ours.applies(access.AspectCount).Before(), logged.Result != signinlog.NotApplied
+	applies, applied := ours.all().Before(), entras.Result != signinlog.NotApplied
 	if applies == access.Unknown {
 		s.undecided += n
 		return
 	}
 	s.compared += n
-	// A failure says little: the user may have given up on a prompt.
-	blocks, mayBlock := j.demand(c)&^blockedBefore == 0, j.demand(c)&blockedBefore != 0
 	switch {
 	case applied != (applies == access.Yes):
-		s.causes[j.likelyCause(c, ours, logged)] += n
-	case applied && blocks && logged.Result != signinlog.Failed, applied && !mayBlock && !j.mayPrompt(c) && logged.Result == signinlog.Failed:
+		s.causes[j.likelyCause(in, ours, entras)] += n
+	case applied && contradicts(entras, j.demand(in).before):
 		s.causes["the device's compliance or join type may have changed since"] += n
 	default:
 		s.agreed += n
 	}
 }
 
-func (j *judge) mayPrompt(c signinlog.Case) bool {
-	const grantedBefore = 1<<outcomes - 1
-	return j.demand(c)&^grantedBefore != 0
+// contradicts allows for a challenge that failed: the user may have given up on a prompt.
+func contradicts(entras signinlog.Verdict, ours access.Verdict) bool {
+	if entras.Result == signinlog.Failed {
+		return ours.Outcome() == access.Granted
+	}
+	return ours.Outcome() == access.Blocked
 }
 
 // vote counts a sign-in whose logged result only one reading explains.
-func (s *selfCheck) vote(d *judgedDevice, ours results, logged signinlog.Verdict, n int) {
-	shown := evidence(logged, access.Device)
-	if shown == 0 && logged.NotMet == 0 && ours.applies(access.Device).Before() == access.Yes {
-		shown = access.FailedBefore
+func (s *selfCheck) vote(d *judgedDevice, ours *conditions, entras signinlog.Verdict, n int) {
+	covered := logged(entras, access.Device).Before()
+	if covered == access.Unknown && entras.NotMet == 0 && ours.allBut(access.Device).Before() == access.Yes {
+		covered = access.No
 	}
-	if shown == 0 {
+	if covered == access.Unknown {
 		return
 	}
+
 	usual, hidden, null, both := d.byReading[0], d.byReading[1], d.byReading[2], d.byReading[3]
-	for question, turnsOnIt := range [...]bool{usual != hidden && usual == null && hidden == both, usual != null && usual == hidden && null == both} {
-		if turnsOnIt && shown.Before() == usual {
+	turnsOnHidden := usual != hidden && usual == null && hidden == both
+	turnsOnNull := usual != null && usual == hidden && null == both
+	for question, turnsOnIt := range [...]bool{turnsOnHidden, turnsOnNull} {
+		if turnsOnIt && covered == usual {
 			s.votes[question][0] += n
 		} else if turnsOnIt {
 			s.votes[question][1] += n
@@ -76,8 +80,8 @@ func (s *selfCheck) vote(d *judgedDevice, ours results, logged signinlog.Verdict
 	}
 }
 
-func (j *judge) likelyCause(c signinlog.Case, ours results, logged signinlog.Verdict) string {
-	if j.log.Clients[c.Client].App == "exchangeActiveSync" {
+func (j *judge) likelyCause(s signIn, ours *conditions, entras signinlog.Verdict) string {
+	if j.log.Clients[s.Client].App == "exchangeActiveSync" {
 		return "Entra's log can be wrong for Exchange ActiveSync"
 	}
 	groups, roles := j.comparison.Memberships()
@@ -86,19 +90,20 @@ func (j *judge) likelyCause(c signinlog.Case, ours results, logged signinlog.Ver
 		couldMove bool
 		cause     string
 	}{
-		{access.Device, !j.device(c.Device).isConstant, "the device may have changed since"},
+		{access.Device, !j.device(s.Device).isConstant, "the device may have changed since"},
 		{access.Users, groups != nil || roles != nil, "the user's groups or roles may have changed since"},
 		{access.Location, j.comparison.Has(access.Location), "a named location may have changed since, or the address is an MFA trusted IP"},
 		{access.Applications, !j.before.Conditions.Applications.CoversAllApplications(), "the sign-in reached other applications than the one that is logged"},
 	}
+
+	differs := func(a access.Aspect) bool { return !ours[a].Allows(logged(entras, a)) }
 	isNamed := false // the log says which condition it was
 	for a := range access.AspectCount {
-		isNamed = isNamed || evidence(logged, a) != 0 && evidence(logged, a)&ours[a] == 0
+		isNamed = isNamed || differs(a)
 	}
-	for _, s := range suspects {
-		shown := evidence(logged, s.aspect)
-		if s.couldMove && (shown != 0 && shown&ours[s.aspect] == 0 || !isNamed) {
-			return s.cause
+	for _, suspect := range suspects {
+		if suspect.couldMove && (differs(suspect.aspect) || !isNamed) {
+			return suspect.cause
 		}
 	}
 	return "nothing that is known explains it; please report this"
@@ -109,6 +114,8 @@ func (s *selfCheck) lines() (lines []string) {
 	switch {
 	case s.policy == nil:
 		return nil
+	case s.policy.IsNeverEvaluated():
+		return []string{start + "there is nothing to compare with, as Entra does not evaluate a user action in report-only mode"}
 	case !s.sawResult:
 		return []string{start + "the log has no result of Entra's own to compare with"}
 	case s.policy.Version.IsZero():

@@ -1,10 +1,9 @@
-package impact
+package replay
 
 import (
 	"cmp"
 	"errors"
 	"fmt"
-	"net/netip"
 	"slices"
 	"strings"
 
@@ -20,9 +19,9 @@ type people struct {
 	unread        []string
 	failure       error
 
-	byUser memo[userKey, access.Pairs]
+	byUser memo[userKey, access.Matches]
 	// byKind spares a search for users whom the policy cannot tell apart.
-	byKind memo[string, access.Pairs]
+	byKind memo[string, access.Matches]
 }
 
 type userKey struct {
@@ -51,7 +50,7 @@ func (j *judge) readMembers() {
 	read(groupIDs, p.groups, func(id string) ([]map[string]bool, error) {
 		members, err := j.Directory.GroupMembers(j.ctx, id)
 		// One that today's policy names has been deleted. Any other may be a slip, or too new to be read.
-		if members == nil && err == nil && (j.Before == nil || !namesGroup(j.Before, id)) {
+		if members == nil && err == nil && (j.isNew || !namesGroup(j.before, id)) {
 			err = fmt.Errorf("the directory has no group %s", id)
 		}
 		return []map[string]bool{members}, err
@@ -112,10 +111,10 @@ func guestTypes(c signinlog.Client) []string {
 	return append([]string{""}, policy.GuestTypes[1:]...)
 }
 
-func (j *judge) testUser(c signinlog.Case) access.Pairs {
+func (j *judge) testUser(c signinlog.Case) access.Matches {
 	p, client := &j.people, j.log.Clients[c.Client]
 	key := userKey{user: c.User, isGuest: client.IsGuest, crossTenant: client.CrossTenant, homeTenant: client.HomeTenantID}
-	return p.byUser.of(key, func() access.Pairs {
+	return p.byUser.of(key, func() access.Matches {
 		if p.groups == nil {
 			j.readMembers()
 		}
@@ -131,11 +130,11 @@ func (j *judge) testUser(c signinlog.Case) access.Pairs {
 		}
 
 		types := guestTypes(client)
-		return p.byKind.of(fmt.Sprint(s.UserID, id == "", s.GroupIDs, s.RoleIDs, s.HomeTenantID, types), func() (pairs access.Pairs) {
+		return p.byKind.of(fmt.Sprint(s.UserID, id == "", s.GroupIDs, s.RoleIDs, s.HomeTenantID, types), func() (matches access.Matches) {
 			for _, s.GuestType = range types {
-				pairs |= j.comparison.Test(access.Users, s)
+				matches |= j.comparison.Test(access.Users, s)
 			}
-			return pairs
+			return matches
 		})
 	})
 }
@@ -150,66 +149,4 @@ func (j *judge) doubtOfUser(u signinlog.User) string {
 		return "the members of a group or role could not be read"
 	}
 	return "the log does not say whether the user is a guest, or of which kind"
-}
-
-// places knows the tenant's named locations.
-type places struct {
-	isRead    bool
-	locations []policy.NamedLocation
-	failure   error
-	byPlace   memo[uint32, access.Pairs]
-}
-
-func (j *judge) testPlace(index uint32) access.Pairs {
-	if !j.comparison.Has(access.Location) {
-		return access.Both
-	}
-	p := &j.places
-	return p.byPlace.of(index, func() access.Pairs {
-		// "All" needs no reading.
-		if blind := j.comparison.Test(access.Location, access.Logged{}); blind.IsDecided() || j.Directory == nil {
-			return blind
-		}
-		if !p.isRead {
-			p.isRead = true
-			p.locations, p.failure = j.Directory.NamedLocations(j.ctx)
-		}
-		if p.failure != nil {
-			return j.comparison.Test(access.Location, access.Logged{})
-		}
-		return j.comparison.Test(access.Location, p.locate(j.log.Places[index], j.comparison.Locations()))
-	})
-}
-
-// locate is in doubt of a named location that the tenant does not list.
-func (p *places) locate(place signinlog.Place, named []string) access.Logged {
-	address, _ := netip.ParseAddr(place.Address) // "" gives one that is not valid
-	s := access.Logged{SignIn: access.SignIn{LocationsKnown: true}, DoubtfulIDs: named}
-	trusted := access.No
-	for _, l := range p.locations {
-		id := strings.ToLower(l.ID)
-		contains, known := l.Contains(address, place.Country)
-		if known {
-			s.DoubtfulIDs = slices.DeleteFunc(s.DoubtfulIDs, func(other string) bool { return other == id })
-		}
-		if contains {
-			s.LocationIDs = append(s.LocationIDs, id)
-		}
-		if l.IsTrusted && contains {
-			trusted = access.Yes
-		} else if l.IsTrusted && !known {
-			trusted = max(trusted, access.Unknown)
-		}
-	}
-	if trusted != access.Unknown {
-		s.TrustedLocation = new(trusted == access.Yes)
-	}
-	return s
-}
-
-func (p *places) doubt() string {
-	if p.failure != nil {
-		return "the named locations could not be read"
-	}
-	return "it is not known whether they were in a named location"
 }

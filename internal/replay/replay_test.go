@@ -1,10 +1,9 @@
-package impact
+package replay
 
 import (
 	"bytes"
 	"encoding/json"
 	"fmt"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strings"
@@ -30,9 +29,13 @@ type week struct {
 	today  *policy.Policy
 }
 
-func newWeek(t *testing.T, seed uint64, today string, behaviour graphsim.Behaviour) *week {
+func newWeek(t *testing.T, today string, behaviour graphsim.Behaviour) *week {
+	return newWeekOf(t, graphsim.Config{Seed: 1}, today, behaviour)
+}
+
+func newWeekOf(t *testing.T, config graphsim.Config, today string, behaviour graphsim.Behaviour) *week {
 	now := &clock.Fake{}
-	w := &week{t: t, Server: graphsim.New(graphsim.Config{Seed: seed, Devices: 80, Users: 60, SignIns: signIns, Clock: now})}
+	w := &week{t: t, Server: graphsim.New(graphsim.Config{Seed: config.Seed, Varied: config.Varied, Devices: 80, Users: 60, SignIns: signIns, Clock: now})}
 	w.SetBehaviour(behaviour)
 	w.client = graph.New(auth.Settings{AccessToken: graphsim.Token, GraphEndpoint: "http://127.0.0.1"}, graph.Options{Clock: now, Transport: w.Server})
 	w.today = w.read(w.AddOldPolicy(today))
@@ -93,98 +96,9 @@ const (
 	staffUsers = `"includeGroups":["` + graphsim.StaffGroup + `"]`
 )
 
-var choices = [6][]string{
-	{"enabled", "enabled", "enabled", policy.StateReportOnly, "disabled"},
-	{allUsers, staffUsers, allUsers + `,"excludeGroups":["` + graphsim.FinanceGroup + `"]`, `"includeRoles":["` + graphsim.AdminRole + `"]`, allUsers + `,"excludeUsers":["GuestsOrExternalUsers"]`},
-	{allApps, allApps, `"includeApplications":["` + graphsim.Exchange + `"]`, `"includeApplications":["Office365"]`, allApps + `,"excludeApplications":["` + graphsim.Payroll + `"]`},
-	{"", "", `,"clientAppTypes":["browser"]`, `,"platforms":{"includePlatforms":["all"],"excludePlatforms":["iOS","macOS"]}`, `,"userRiskLevels":["high"]`,
-		`,"locations":{"includeLocations":["All"],"excludeLocations":["AllTrusted"]}`, `,"locations":{"includeLocations":["` + graphsim.HomeCountry + `"]}`},
-	{"", filtering("exclude", `device.isCompliant -eq True`), filtering("include", `device.isCompliant -eq False`), filtering("exclude", `device.extensionAttribute1 -eq "SAW"`),
-		filtering("include", `device.extensionAttribute3 -ne "Sales" -and device.trustType -ne "ServerAD"`), filtering("include", `device.operatingSystem -in ["IPhone", "MacMDM"]`)},
-	{requiring("OR", "block"), requiring("OR", "block"), requiring("OR", "mfa"), requiring("OR", "compliantDevice", "domainJoinedDevice"), requiring("AND", "mfa", "compliantDevice"), requiring("OR", "mfa", "compliantDevice")},
-}
-
-// slowReplay asks the simulator's own evaluator about every sign-in, knowing everything.
-func (w *week) slowReplay(before, after parts) (total int, blocked, challenged, letThrough map[string]int) {
-	blocked, challenged, letThrough = map[string]int{}, map[string]int{}, map[string]int{}
-	var old, changed graphsim.Object
-	orFail(0, json.Unmarshal([]byte(before.String()), &old))
-	orFail(0, json.Unmarshal([]byte(after.String()), &changed))
-	for i := range signIns {
-		in := w.SignIn(i)
-		if in.WrongPassword {
-			continue
-		}
-		total++
-		was, now := graphsim.Grants, graphsim.Grants
-		if before[0] == "enabled" {
-			was = max(was, w.Judge(old, in))
-		}
-		if after[0] == "enabled" || after[0] == policy.StateReportOnly && before[0] != "enabled" {
-			now = max(now, w.Judge(changed, in))
-		}
-		switch {
-		case was != graphsim.Blocks && now == graphsim.Blocks:
-			blocked[in.User.ID]++
-		case was == graphsim.Grants && now == graphsim.Prompts:
-			challenged[in.User.ID]++
-		case was == graphsim.Blocks && now != graphsim.Blocks:
-			letThrough[in.User.ID]++
-		}
-	}
-	return total, blocked, challenged, letThrough
-}
-
-// Whatever the log and the directory hold, each user's true count lies between the sure one and that plus the undecided.
-func TestReplayAgreesWithASlowOne(t *testing.T) {
-	var sure, undecided int
-	for seed := range uint64(120) {
-		r := rand.New(rand.NewPCG(seed, 0))
-		var before, after parts
-		for i, options := range choices {
-			before[i] = options[r.IntN(len(options))]
-			if after[i] = before[i]; r.IntN(3) == 0 {
-				after[i] = options[r.IntN(len(options))]
-			}
-		}
-		w := newWeek(t, seed, before.String(), graphsim.Behaviour{HiddenNeverMatches: r.IntN(2) == 0, NullIsNoncompliant: r.IntN(2) == 0})
-		total, blocked, challenged, letThrough := w.slowReplay(before, after)
-		log, trial := w.exported(unedited), w.trial(after.String())
-		switch seed % 4 {
-		case 1:
-			log = orFail(w.client.ListSignIns(t.Context(), 7))
-		case 2:
-			trial.Directory = nil
-		case 3:
-			w.today.Version = time.Time{}
-		}
-
-		got := ReplayLog(t.Context(), log, trial)
-		if got.All.SignIns() != total || got.check.agreed != got.check.compared {
-			t.Errorf("seed %d: want %d sign-ins and no disagreement in\n%s", seed, total, strings.Join(got.Lines(log.Last), "\n"))
-		}
-		for index, user := range log.Users {
-			within := func(what string, sure, doubtful Tally, want map[string]int) {
-				if low := sure[uint32(index)]; want[user.ID] < low || want[user.ID] > low+doubtful[uint32(index)] {
-					t.Fatalf("seed %d: %s has %d %s, not %d\n%s\n%s", seed, user.Name, want[user.ID], what, low, before, after)
-				}
-			}
-			within("blocked", got.Blocked, got.MaybeBlocked, blocked)
-			within("challenged", got.Challenged, got.Undecided, challenged)
-			within("let through", got.LetThrough, got.Undecided, letThrough)
-		}
-		if seed%4 == 0 {
-			sure, undecided = sure+got.Blocked.SignIns()+got.Challenged.SignIns()+got.LetThrough.SignIns(), undecided+got.Undecided.SignIns()
-		}
-	}
-	if sure < 3*undecided {
-		t.Errorf("with a full log, only %d sign-ins surely move, and %d are undecided", sure, undecided)
-	}
-}
-
 func (w *week) wantLines(log *signinlog.Log, trial Trial, wanted ...string) {
 	w.t.Helper()
-	text := strings.Join(strings.Fields(strings.Join(ReplayLog(w.t.Context(), log, trial).Lines(log.Last), " ")), " ")
+	text := strings.Join(strings.Fields(strings.Join(Run(w.t.Context(), log, trial).Lines(log.Last), " ")), " ")
 	for _, want := range wanted {
 		if !strings.Contains(text, want) {
 			w.t.Errorf("want %q in: %s", want, text)
@@ -203,7 +117,7 @@ func TestTheLogShowsWhichReadingATenantHas(t *testing.T) {
 		{graphsim.Behaviour{HiddenNeverMatches: true}, `device.extensionAttribute1 -ne "SAW"`, "cannot see is false"},
 	} {
 		p := parts{policy.StateReportOnly, allUsers, allApps, "", filtering("include", c.rule), requiring("OR", "block")}
-		w := newWeek(t, 1, p.String(), c.behaviour)
+		w := newWeek(t, p.String(), c.behaviour)
 		p[0] = "enabled"
 		w.wantLines(orFail(w.client.ListSignIns(t.Context(), 7)), w.trial(p.String()), c.want, "Cannot tell: 0")
 	}
@@ -211,10 +125,10 @@ func TestTheLogShowsWhichReadingATenantHas(t *testing.T) {
 
 func TestEntrasWordIsTakenUnlessThePolicyWasEditedSince(t *testing.T) {
 	p := parts{"enabled", staffUsers, allApps, "", "", requiring("OR", "mfa")}
-	w := newWeek(t, 1, p.String(), graphsim.Behaviour{})
+	w := newWeek(t, p.String(), graphsim.Behaviour{})
 	log, before := w.exported(unedited), p
 	p[5] = requiring("OR", "block")
-	_, blocked, _, _ := w.slowReplay(before, p)
+	blocked := w.slowReplay(before, p).blocked
 	w.SetDirectory(graphsim.Directory{})
 
 	w.wantLines(log, w.trial(p.String()), fmt.Sprintf(" by %d users user", len(blocked)), ": the user's groups or roles may have changed since")
@@ -224,7 +138,7 @@ func TestEntrasWordIsTakenUnlessThePolicyWasEditedSince(t *testing.T) {
 
 func TestWhatALogLacksIsNotKnown(t *testing.T) {
 	p := parts{"enabled", allUsers, allApps, "", filtering("include", `device.model -eq "none"`), requiring("OR", "block")}
-	w := newWeek(t, 1, p.String(), graphsim.Behaviour{})
+	w := newWeek(t, p.String(), graphsim.Behaviour{})
 	log := w.exported(strings.NewReplacer(`"deviceDetail"`, `"other"`).Replace)
 	p[4] = filtering("include", `device.model -in ["none", "other"]`)
 	w.wantLines(log, w.trial(p.String()), "Newly blocked: 0 ", "by 60 users the log does not give their device")
@@ -234,18 +148,18 @@ func TestWhatALogLacksIsNotKnown(t *testing.T) {
 
 func TestASignInThatAnotherPolicyBlocksIsNotLetThrough(t *testing.T) {
 	p := parts{"enabled", allUsers, allApps, "", "", requiring("OR", "block")}
-	w := newWeek(t, 1, p.String(), graphsim.Behaviour{})
+	w := newWeek(t, p.String(), graphsim.Behaviour{})
 	p[1] = staffUsers
 	other := w.read(w.AddOldPolicy(p.String()))
 	trial := w.trial(p.String())
-	trial.After, trial.Others = nil, []*policy.Policy{other}
+	trial.After, trial.OthersBefore, trial.OthersAfter = nil, []*policy.Policy{other}, []*policy.Policy{other}
 	w.wantLines(w.exported(unedited), trial, " by 2 users Cannot tell: 0") // the guests
 }
 
 func TestWhereEntraAndTheDirectoryDisagreeAUserMightBeBlocked(t *testing.T) {
 	finance := `"includeGroups":["` + graphsim.FinanceGroup + `"]`
 	p := parts{policy.StateReportOnly, finance, allApps, "", "", requiring("OR", "block")}
-	w := newWeek(t, 1, p.String(), graphsim.Behaviour{})
+	w := newWeek(t, p.String(), graphsim.Behaviour{})
 	log := w.exported(unedited)
 	w.SetDirectory(graphsim.Directory{Groups: map[string][]string{graphsim.FinanceGroup: {w.User(0).ID}}})
 	p[0] = "enabled"
@@ -253,7 +167,7 @@ func TestWhereEntraAndTheDirectoryDisagreeAUserMightBeBlocked(t *testing.T) {
 
 	// The workstation has lost its tag since, so today's policy seems to block it already.
 	p = parts{"enabled", allUsers, allApps, "", filtering("exclude", `device.displayName -eq "SAW-0002" -and device.extensionAttribute1 -eq "SAW"`), requiring("OR", "block")}
-	w = newWeek(t, 1, p.String(), graphsim.Behaviour{})
+	w = newWeek(t, p.String(), graphsim.Behaviour{})
 	log = w.exported(unedited)
 	w.SetTag(2, "extensionAttribute1", "")
 	p[1] = staffUsers
@@ -264,14 +178,9 @@ func TestWhereEntraAndTheDirectoryDisagreeAUserMightBeBlocked(t *testing.T) {
 
 func TestAGroupThatIsNotKnownIsNotEmpty(t *testing.T) {
 	p := parts{"disabled", `"includeGroups":["` + graphsim.Payroll + `"]`, allApps, "", "", requiring("OR", "block")}
-	w := newWeek(t, 1, p.String(), graphsim.Behaviour{})
+	w := newWeek(t, p.String(), graphsim.Behaviour{})
 	p[0] = "enabled"
 	trial := w.trial(p.String())
 	trial.Before = nil
 	w.wantLines(w.exported(unedited), trial, "Newly blocked: 0", "by 60 users the members", "The directory has no group")
-
-	p[1] = allUsers
-	trial = w.trial(p.String())
-	trial.After.Unread = []string{"conditions.users.excludeGroups"}
-	w.wantLines(w.exported(unedited), trial, "Newly blocked: 0", "by 60 users it is not known whom the policy names")
 }

@@ -1,43 +1,23 @@
-package impact
+package replay
 
 import (
 	"slices"
 
 	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/impact"
 	"terraform-provider-entra/internal/inventory"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/signinlog"
 )
 
-// UnknownTag stands for a tag's value that is not known until apply.
-const UnknownTag = "\x00not known until apply"
-
-// HasUnknownTag reports whether the filter tests a tag of the device whose value is not known yet.
-func (f Filter) HasUnknownTag(d *devicefilter.Device) bool {
-	for a := devicefilter.ExtensionAttribute1; a < devicefilter.AttributeCount; a++ {
-		if d.Get(a) == UnknownTag && f.Tests(a) {
-			return true
-		}
-	}
-	return false
-}
-
-// FilterOf returns a policy's device condition.
-func FilterOf(p *policy.Policy) *Filter {
-	if f := p.DeviceFilter(); f != nil {
-		return StoredFilter(f.Mode, f.Rule)
-	}
-	return &Filter{}
-}
-
 // deviceJudge finds a log's devices in the directory.
 type deviceJudge struct {
-	filters [2]*Filter
+	filters [2]*impact.Filter
 	// readable is false for a filter whose meaning is not known.
 	readable [2]bool
 	// anyDevice is what the filters may make of a device of which nothing is known.
-	anyDevice    access.Pairs
+	anyDevice    access.Matches
 	needsRecords bool
 	retagged     map[string]bool // by deviceId
 
@@ -49,7 +29,7 @@ type deviceJudge struct {
 
 // judgedDevice is what a policy makes of one device.
 type judgedDevice struct {
-	pairs access.Pairs
+	matches access.Matches
 	// byReading says whether today's filter covers it, under each of readings.
 	byReading         [len(readings)]access.Truth
 	compliant, hybrid signinlog.Flag
@@ -62,17 +42,20 @@ var readings = [...]devicefilter.Reading{{}, {HiddenNeverMatches: true}, {NullIs
 
 func newDeviceJudge(j *judge) deviceJudge {
 	d := deviceJudge{retagged: map[string]bool{}}
-	var blind [2]access.Truth
+	var coversAny [2]access.Truth
 	for i, p := range []*policy.Policy{j.before, j.after} {
-		f := FilterOf(p)
-		d.filters[i], d.readable[i], blind[i] = f, f.Evaluable() == nil && p.UnreadAt("conditions.devices") == nil, access.Unknown
+		f := impact.FilterOf(p)
+		d.filters[i] = f
+		d.readable[i] = f.Evaluable() == nil && p.UnreadAt("conditions.devices") == nil
+		coversAny[i] = access.Unknown
 		if f.Rule == nil && d.readable[i] {
-			blind[i] = access.Yes
+			coversAny[i] = access.Yes
 		}
-		d.needsRecords = d.needsRecords || f.Rule != nil || p.Grants("compliantDevice") || p.Grants("domainJoinedDevice")
+		hasDeviceControl := p.Grants("compliantDevice") || p.Grants("domainJoinedDevice")
+		d.needsRecords = d.needsRecords || f.Rule != nil || hasDeviceControl
 	}
 
-	d.anyDevice = access.PairsOf(blind[0], blind[1])
+	d.anyDevice = access.MatchesOf(coversAny[0], coversAny[1])
 	if !j.comparison.Changed(access.Device) {
 		d.anyDevice &= access.Alike
 	} else if d.readable == [2]bool{true, true} {
@@ -103,9 +86,9 @@ func (j *judge) device(index uint32) *judgedDevice {
 
 func (j *judge) judgeDevice(logged signinlog.Device) *judgedDevice {
 	d := &j.devices
-	judged := &judgedDevice{pairs: d.anyDevice, compliant: logged.Compliant, hybrid: logged.Hybrid, isConstant: j.before.DeviceFilter() == nil}
+	judged := &judgedDevice{matches: d.anyDevice, compliant: logged.Compliant, hybrid: logged.Hybrid, isConstant: j.before.DeviceFilter() == nil}
 	if d.mayBeRetagged(logged) {
-		judged.pairs = access.PairsOf(access.Unknown, access.Unknown)
+		judged.matches = access.AnyWay
 	}
 
 	switch logged.Identity {
@@ -133,12 +116,6 @@ func unlessTrue(f signinlog.Flag) signinlog.Flag {
 	return f
 }
 
-// The rules that the two device controls come to.
-var (
-	Compliant    = StoredFilter("include", "device.isCompliant -eq True")
-	HybridJoined = StoredFilter("include", `device.trustType -eq "ServerAD"`)
-)
-
 func (j *judge) judgeRecord(judged *judgedDevice, id string) {
 	d := &j.devices
 	if !d.isRead {
@@ -163,11 +140,12 @@ func (j *judge) judgeRecord(judged *judgedDevice, id string) {
 	}
 
 	record := d.fleet.Device(row)
-	proves := func(f *Filter) bool { return f.Rule == nil || d.fleet.ProvesOf(f.Rule, record) == nil }
-	for f, flag := range map[*Filter]*signinlog.Flag{Compliant: &judged.compliant, HybridJoined: &judged.hybrid} {
-		if proves(f) {
-			*flag = map[bool]signinlog.Flag{false: signinlog.False, true: signinlog.True}[f.Rule.Matches(record)]
-		}
+	proves := func(f *impact.Filter) bool { return f.Rule == nil || d.fleet.ProvesOf(f.Rule, record) == nil }
+	if proves(impact.Compliant) {
+		judged.compliant = signinlog.FlagOf(impact.Compliant.Rule.Matches(record))
+	}
+	if proves(impact.HybridJoined) {
+		judged.hybrid = signinlog.FlagOf(impact.HybridJoined.Rule.Matches(record))
 	}
 	sides := [2]*devicefilter.Device{j.OldTags.Apply(record), j.NewTags.Apply(record)}
 	var known [2]bool
@@ -192,16 +170,18 @@ func (d *deviceJudge) tryFilters(judged *judgedDevice, sides [2]*devicefilter.De
 		}
 	}
 
-	var pairs access.Pairs
+	var matches access.Matches
 	for r := range readings {
-		pairs |= access.PairsOf(covers[0][r], covers[1][r])
+		matches |= access.MatchesOf(covers[0][r], covers[1][r])
 	}
-	judged.byReading, judged.doubt = covers[0], "Microsoft does not document their device's case"
+	judged.byReading = covers[0]
+	judged.doubt = "Microsoft does not document their device's case"
 	if known != [2]bool{true, true} {
-		pairs, judged.doubt = pairs&judged.pairs, "the filter, a tag or an attribute of their device is not known"
+		matches &= judged.matches
+		judged.doubt = "the filter, a tag or an attribute of their device is not known"
 	}
-	judged.pairs = pairs
-	if pairs.IsDecided() {
+	judged.matches = matches
+	if matches.IsDecided() {
 		judged.doubt = ""
 	}
 }

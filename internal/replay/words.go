@@ -1,4 +1,4 @@
-package impact
+package replay
 
 import (
 	"cmp"
@@ -19,14 +19,14 @@ func mostFirst[K comparable](counts map[K]int, name func(K) string) []K {
 }
 
 // UserName is not made printable.
-func (r *Replay) UserName(user uint32) string {
+func (r *Result) UserName(user uint32) string {
 	return cmp.Or(r.Log.Users[user].Name, r.Log.Users[user].ID)
 }
 
 // Ranked returns the users with the most sign-ins first.
-func (r *Replay) Ranked(t Tally) []uint32 { return mostFirst(t, r.UserName) }
+func (r *Result) Ranked(t Tally) []uint32 { return mostFirst(t, r.UserName) }
 
-func (r *Replay) userNames(t Tally) string {
+func (r *Result) userNames(t Tally) string {
 	var shown []string
 	for _, user := range r.Ranked(t)[:min(usersShown, len(t))] {
 		shown = append(shown, fmt.Sprintf("%s (%s)", prose.Shorten(r.UserName(user), 60), prose.Number(t[user])))
@@ -45,7 +45,7 @@ func (t Tally) String() string {
 }
 
 // Heading says which sign-ins were replayed.
-func (r *Replay) Heading(now time.Time) string {
+func (r *Result) Heading(now time.Time) string {
 	first, last := r.Log.First, r.Log.Last
 	end := last.Format("2 January")
 	if last.Year() != now.Year() {
@@ -68,17 +68,36 @@ func (r *Replay) Heading(now time.Time) string {
 }
 
 // Figures are the lines that say who would notice.
-func (r *Replay) Figures() (lines []string) {
-	width := max(len(r.Blocked.String()), len(r.Challenged.String()), len(r.Undecided.String())) + 2
+func (r *Result) Figures() (lines []string) {
+	width := max(len(r.Blocked.String()), len(r.Challenged.String()), len(r.Freed.String()), len(r.Undecided.String())) + 2
 	line := func(label string, t Tally, more string) {
-		lines = append(lines, strings.TrimSpace(fmt.Sprintf("%-17s %-*s %s", label, width, t, more)))
+		lines = append(lines, strings.TrimSpace(fmt.Sprintf("%-21s %-*s %s", label, width, t, more)))
 	}
+	some := func(n int, clause string) {
+		if n > 0 {
+			lines = append(lines, "  "+prose.Number(n)+" of them "+clause)
+		}
+	}
+	awaited := func(move moves, clause string) {
+		if t := r.awaited[move]; t != nil {
+			lines = append(lines, "  Up to "+prose.Number(t.SignIns())+" more by "+prose.Counted(len(t), "user")+": "+clause)
+		}
+	}
+	const (
+		unlessExcluded = "those that an exclusion, which is not known until apply, does not spare"
+		ifExcluded     = "those that an exclusion, which is not known until apply, spares"
+	)
+
 	line("Newly blocked:", r.Blocked, r.userNames(r.Blocked))
-	if r.withoutIdentity > 0 {
-		lines = append(lines, "  "+prose.Number(r.withoutIdentity)+" of them showed no device identity, which a private window or a browser without SSO also causes")
-	}
+	some(r.withoutIdentity, "showed no device identity, which a private window or a browser without SSO also causes")
+	awaited(newlyBlocked, unlessExcluded)
 	line("Newly challenged:", r.Challenged, r.userNames(r.Challenged))
+	some(r.maybePasswordGrants, "came from apps, and the log does not mark a password grant, which this would block")
+	awaited(newlyChallenged, unlessExcluded)
+	line("No longer challenged:", r.Freed, r.userNames(r.Freed))
+	awaited(freed, ifExcluded)
 	line("Let through:", r.LetThrough, "")
+	awaited(letThrough, ifExcluded)
 
 	doubts := mostFirst(r.doubts, func(reason string) string { return reason })
 	if len(doubts) == 1 {
@@ -96,7 +115,7 @@ func (r *Replay) Figures() (lines []string) {
 const oldLog = 30 * 24 * time.Hour
 
 // Caveats say what a reader should know of how the figures came about.
-func (r *Replay) Caveats(now time.Time) []string {
+func (r *Result) Caveats(now time.Time) []string {
 	var lines []string
 	if r.Unreliable != "" {
 		lines = append(lines, "These figures may be too low. "+r.Unreliable)
@@ -108,7 +127,7 @@ func (r *Replay) Caveats(now time.Time) []string {
 }
 
 // Lines is the replay's part of a policy's preview.
-func (r *Replay) Lines(now time.Time) []string {
+func (r *Result) Lines(now time.Time) []string {
 	lines := []string{r.Heading(now)}
 	if r.AsIfEnforced {
 		lines = append(lines, "The policy is report-only, and is replayed as if it were enforced")
@@ -117,7 +136,7 @@ func (r *Replay) Lines(now time.Time) []string {
 }
 
 // CheckBlocked fails if more users than the limit would or might be blocked. With sureOnly, it leaves out the latter.
-func (r *Replay) CheckBlocked(limit int64, sureOnly bool) error {
+func (r *Result) CheckBlocked(limit int64, sureOnly bool) error {
 	users := maps.Clone(r.Blocked)
 	for user, n := range r.MaybeBlocked {
 		if !sureOnly {

@@ -1,0 +1,40 @@
+package access
+
+import (
+	"slices"
+
+	"terraform-provider-entra/internal/policy"
+)
+
+// Cloud has the ids that differ between Microsoft's clouds.
+type Cloud struct{ Portal, Management string }
+
+// The clouds whose ids are known.
+var (
+	GlobalCloud       = Cloud{Portal: AzurePortal, Management: AzureManagement}
+	USGovernmentCloud = Cloud{Portal: governmentPortal, Management: governmentManagement}
+)
+
+// AdminPortals are the members of MicrosoftAdminPortals in the cloud.
+func (c Cloud) AdminPortals() []string {
+	return []string{c.Portal, exchangeAdminCenter, microsoft365Portal, securityCenter}
+}
+
+// LikelyClouds returns the configured cloud, and also the other one if the policies name only that one's ids.
+func LikelyClouds(configured Cloud, policies []*policy.Policy) []Cloud {
+	other := USGovernmentCloud
+	if configured == USGovernmentCloud {
+		other = GlobalCloud
+	}
+	if other.isNamedBy(policies) && !configured.isNamedBy(policies) {
+		return []Cloud{configured, other}
+	}
+	return []Cloud{configured}
+}
+
+func (c Cloud) isNamedBy(policies []*policy.Policy) bool {
+	return slices.ContainsFunc(policies, func(p *policy.Policy) bool {
+		named := slices.Concat(p.Conditions.Applications.Include, p.Conditions.Applications.Exclude)
+		return hasKeyword(named, c.Portal) || hasKeyword(named, c.Management)
+	})
+}

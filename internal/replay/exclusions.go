@@ -1,0 +1,35 @@
+package replay
+
+import (
+	"slices"
+
+	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/policy"
+)
+
+// An exclusion that is not known until apply, such as a new group, could name anyone. So each
+// sign-in is tried twice: if it names nobody, and if it names this one.
+
+var exclusionPaths = []string{
+	"conditions.users.excludeUsers", "conditions.users.excludeGroups", "conditions.users.excludeRoles", "conditions.users.excludeGuestsOrExternalUsers",
+	"conditions.applications.excludeApplications", "conditions.locations.excludeLocations",
+}
+
+// withoutAwaitedExclusions returns after with only those exclusions that are known, and whether it has others.
+func withoutAwaitedExclusions(before, after *policy.Policy) (*policy.Policy, bool) {
+	isAwaited := func(path string) bool {
+		wasUnread := before != nil && slices.Contains(before.Unread, path)
+		return slices.Contains(exclusionPaths, path) && !wasUnread
+	}
+	if after == nil || !slices.ContainsFunc(after.Unread, isAwaited) {
+		return after, false
+	}
+	known := *after
+	known.Unread = slices.DeleteFunc(slices.Clone(after.Unread), isAwaited)
+	return &known, true
+}
+
+// onceExcluded returns the ways in which a policy applies if its new form excludes the sign-in.
+func onceExcluded(applies access.Matches) access.Matches {
+	return access.MatchesOf(applies.Before(), access.No)
+}

@@ -1,0 +1,126 @@
+// Package replay tries a change to one policy on the sign-ins of a log, and says which of them move.
+package replay
+
+import (
+	"context"
+
+	"terraform-provider-entra/internal/inventory"
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/signinlog"
+)
+
+// Directory answers what a log does not. Ids are in lower case.
+type Directory interface {
+	// GroupMembers includes those of nested groups. It returns nil if there is no such group.
+	GroupMembers(ctx context.Context, groupID string) (map[string]bool, error)
+	// RoleHolders returns the users and groups that have a role now, for the whole tenant.
+	RoleHolders(ctx context.Context, roleID string) ([]string, error)
+	NamedLocations(ctx context.Context) ([]policy.NamedLocation, error)
+}
+
+// Trial is a change to one policy, or to the tags that it tests.
+type Trial struct {
+	// Before and After are nil if the policy does not exist. Entra's logged results
+	// are used only for sign-ins later than Before's Version, if it has one.
+	Before, After *policy.Policy
+	// OthersBefore and OthersAfter are the tenant's other policies, as they are and as the plan leaves them.
+	OthersBefore, OthersAfter []*policy.Policy
+	// OldTags and NewTags are laid over the fleet.
+	OldTags, NewTags inventory.Tags
+	// TenantID may be "".
+	TenantID string
+
+	// These are asked only if a policy needs them.
+	Fleet     func() (*inventory.Fleet, error)
+	Directory Directory
+}
+
+// Tally counts sign-ins by their user's index in the log.
+type Tally map[uint32]int
+
+// SignIns is the total.
+func (t Tally) SignIns() (n int) {
+	for _, count := range t {
+		n += count
+	}
+	return n
+}
+
+// Result is what a change would have done to the logged sign-ins.
+type Result struct {
+	Log *signinlog.Log
+	// AsIfEnforced is true if the changed policy only reports.
+	AsIfEnforced bool
+
+	// All are those that met the tenant's policies. One that must meet another control
+	// in place of today's is both Challenged and Freed.
+	All, Blocked, Challenged, Freed, LetThrough, Undecided Tally
+	// MaybeBlocked are those outside Blocked that could be newly blocked.
+	MaybeBlocked Tally
+	// Unreliable says why no guard may rest on the figures, or is "".
+	Unreliable string
+
+	// awaited are the sign-ins whose move turns on an exclusion that is not known until apply.
+	awaited map[moves]Tally
+	doubts  map[string]int // Undecided, by reason
+
+	withoutIdentity     int // of Blocked
+	maybePasswordGrants int // of Challenged
+	visits              int // left out, as they went to another tenant
+
+	check selfCheck
+	notes []string
+}
+
+// AwaitsAnExclusion reports whether some sign-in's move turns on an exclusion that is not known until apply.
+func (r *Result) AwaitsAnExclusion() bool { return len(r.awaited) > 0 }
+
+// Run tries the change on each sign-in.
+func Run(ctx context.Context, log *signinlog.Log, t Trial) *Result {
+	r := &Result{
+		Log: log, All: Tally{}, Blocked: Tally{}, Challenged: Tally{}, Freed: Tally{}, LetThrough: Tally{}, Undecided: Tally{}, MaybeBlocked: Tally{},
+		awaited: map[moves]Tally{}, doubts: map[string]int{}, check: selfCheck{policy: t.Before, causes: map[string]int{}},
+	}
+	tenant := newTenant(ctx, log, t)
+	j := newJudge(tenant, t.Before, t.After)
+	r.AsIfEnforced = j.enforcedAfter && t.After.State == policy.StateReportOnly
+	counter := &counter{Result: r, judge: j, others: newOtherPolicies(tenant)}
+
+	all, sinceEdit := log.Counts(j.before.Version)
+	byUser := make([]int, len(log.Users))
+	for i := range log.Cases {
+		s := tenant.signIn(i)
+		switch {
+		case all[i] == 0 || tenant.isNeverJudged(s):
+		case s.isVisit == signinlog.True:
+			r.visits += all[i]
+		default:
+			byUser[s.User] += all[i]
+			counter.add(s, all[i]-sinceEdit[i], sinceEdit[i])
+		}
+	}
+
+	for user, n := range byUser {
+		if n > 0 {
+			r.All[uint32(user)] = n
+		}
+	}
+	r.notes = r.limits(j)
+	r.Unreliable = r.whyUnreliable(j)
+	return r
+}
+
+// memo remembers the result for each key.
+type memo[K comparable, V any] map[K]V
+
+func (m *memo[K, V]) of(key K, compute func() V) V {
+	value, ok := (*m)[key]
+	if !ok {
+		if *m == nil {
+			*m = memo[K, V]{}
+		}
+		value = compute()
+		(*m)[key] = value
+	}
+	return value
+}
