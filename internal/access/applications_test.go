@@ -113,10 +113,17 @@ func TestOnlyAFlowPolicyOnAllApplicationsMeetsDeviceRegistration(t *testing.T) {
 }
 
 func TestADependencyIsOneDoubtForAllPolicies(t *testing.T) {
-	before, after := blocking(t, targeting(ExchangeOnline)), blocking(t, targeting(ExchangeOnline+" "+payroll))
-	portal := Logged{SignIn: SignIn{ApplicationID: AzurePortal}}
-	if got := Compare(before, after, nil).Test(Applications, portal); got != Alike {
-		t.Errorf("got %04b", got)
+	for _, c := range []struct {
+		before, after, resource string
+		want                    Matches
+	}{
+		{ExchangeOnline, ExchangeOnline + " " + payroll, AzurePortal, Alike},
+		{"All -" + payroll, "All -" + payroll + " -" + ExchangeOnline, microsoftGraph, Alike | OnlyBefore},
+	} {
+		before, after := blocking(t, targeting(c.before)), blocking(t, targeting(c.after))
+		if got := Compare(before, after, nil).Test(Applications, Logged{SignIn: SignIn{ApplicationID: c.resource}}); got != c.want {
+			t.Errorf("%+v: got %04b", c, got)
+		}
 	}
 }
 
@@ -199,6 +206,7 @@ func TestAnotherPolicysResultIsEvidence(t *testing.T) {
 		{ExchangeOnline, true, "Office365", AzurePortal, Yes},
 		{ExchangeOnline, false, ExchangeOnline, teamsServices, No},
 		{ExchangeOnline, false, sharePointOnline, teamsServices, Unknown},
+		{AzureManagement, true, AzureManagement + " -" + logAnalytics, logAnalytics, No},
 		{"All", true, "All", deviceRegistration, Yes},
 		{"All -Office365", false, "Office365", deviceRegistration, No},
 	} {

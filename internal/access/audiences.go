@@ -11,6 +11,8 @@ type audience struct {
 	reached, inOffice365 Truth
 	// isClient is true of the application that asks, which counts only for a policy that names it.
 	isClient bool
+	// isInferred is true of one that only evidence shows, and that could be any application of its kind.
+	isInferred bool
 }
 
 // audiencesOf returns the application and what it may need. named are the ids that the policies name.
@@ -97,7 +99,7 @@ func (s *Logged) mayHaveUnlistedNeeds() bool {
 type numberedAudience struct {
 	id                   string
 	reached, inOffice365 fact
-	isClient             bool
+	isClient, isInferred bool
 	known                knownApplication
 }
 
@@ -105,7 +107,8 @@ func (w *world) setAudiences(audiences []audience) {
 	w.audiences = make([]numberedAudience, len(audiences))
 	for i, a := range audiences {
 		w.audiences[i] = numberedAudience{
-			id: a.id, reached: w.newFact(a.reached), inOffice365: w.newFact(a.inOffice365), isClient: a.isClient, known: knownApplications[a.id],
+			id: a.id, reached: w.newFact(a.reached), inOffice365: w.newFact(a.inOffice365),
+			isClient: a.isClient, isInferred: a.isInferred, known: knownApplications[a.id],
 		}
 	}
 }

@@ -7,12 +7,12 @@ import (
 )
 
 // Cloud has the ids that differ between Microsoft's clouds.
-type Cloud struct{ Portal, Management string }
+type Cloud struct{ Name, Portal, Management string }
 
 // The clouds whose ids are known.
 var (
-	GlobalCloud       = Cloud{Portal: AzurePortal, Management: AzureManagement}
-	USGovernmentCloud = Cloud{Portal: governmentPortal, Management: governmentManagement}
+	GlobalCloud       = Cloud{Name: "the global cloud", Portal: AzurePortal, Management: AzureManagement}
+	USGovernmentCloud = Cloud{Name: "US Government", Portal: governmentPortal, Management: governmentManagement}
 )
 
 // AdminPortals are the members of MicrosoftAdminPortals in the cloud.

@@ -132,7 +132,7 @@ func (p *platforms) explain(w *world, result Truth) string {
 	switch {
 	case result == Yes:
 		return ""
-	case w.Platform == "" && result == No:
+	case p.excluded.has("all") == Yes, w.Platform == "" && result == No:
 		return "it excludes every platform"
 	case w.Platform == "":
 		return "it has a platform condition, and platform is not given"

@@ -50,7 +50,7 @@ func (c *controls) whyUndecided(w *world) string {
 	case c.operator != "AND" && c.operator != "OR":
 		return "its operator is neither AND nor OR"
 	}
-	return "it is not known whether the user meets its authentication strength"
+	return "it is not known whether the user can meet " + listed(c.toDo(w), "and")
 }
 
 func (c *controls) whyBlocked(w *world) string {

@@ -83,12 +83,24 @@ func (e *Evidence) settle(audiences []audience) []audience {
 		case outsideOffice365:
 			audiences = withOneWhoseMembershipIs(No, audiences)
 		default:
-			audiences = withPossible(audiences, []string{entry}, nil)
-			a := &audiences[indexOf(audiences, entry)]
-			a.reached = Yes
-			a.isClient = false
+			audiences = withSure(entry, audiences)
 		}
 	}
+	return audiences
+}
+
+// withSure makes sure of an application that a policy names, unless a sure audience explains the match.
+func withSure(id string, audiences []audience) []audience {
+	isCovered := func(a audience) bool {
+		return a.reached == Yes && slices.Contains(knownApplications[a.id].coveredBy, id)
+	}
+	if slices.ContainsFunc(audiences, isCovered) {
+		return audiences
+	}
+	audiences = withPossible(audiences, []string{id}, nil)
+	a := &audiences[indexOf(audiences, id)]
+	a.reached = Yes
+	a.isClient = false
 	return audiences
 }
 
@@ -127,5 +139,5 @@ func withOneWhoseMembershipIs(membership Truth, audiences []audience) []audience
 		candidates[0].inOffice365 = membership
 		return audiences
 	}
-	return append(audiences, audience{reached: Yes, inOffice365: membership})
+	return append(audiences, audience{reached: Yes, inOffice365: membership, isInferred: true})
 }

@@ -56,7 +56,10 @@ func strengthPrompt(id string, strengths policy.Strengths) prompt {
 
 // worksOn reports whether the platform and the kind of client could meet the prompt at all.
 func (p *prompt) worksOn(w *world) Truth {
-	if p.name != appProtection && p.name != approvedApp {
+	if !p.needsManagedApp() {
+		return Yes
+	}
+	if w.platform < 0 && w.Stance == Hopeful {
 		return Yes
 	}
 	if w.platform < 0 {
@@ -75,6 +78,9 @@ func (p *prompt) worksOn(w *world) Truth {
 
 // isHeld takes a user to have whatever it takes, unless the sign-in says what they have.
 func (p *prompt) isHeld(w *world) Truth {
+	if w.Stance == Wary && p.needsManagedApp() {
+		return Unknown
+	}
 	if !w.HasKnown {
 		return Yes
 	}
@@ -110,6 +116,8 @@ func (p *prompt) demand(w *world) Verdict {
 func (p *prompt) takesAPassword() bool {
 	return p.name == authenticationStrength && slices.Contains(p.metBy, password)
 }
+
+func (p *prompt) needsManagedApp() bool { return p.name == appProtection || p.name == approvedApp }
 
 func (p *prompt) asksForAMethod() bool { return p.name == mfa || p.name == authenticationStrength }
 

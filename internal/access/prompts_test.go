@@ -104,6 +104,25 @@ func TestManagedAppsWorkOnSomePlatformsOnly(t *testing.T) {
 	}
 }
 
+func TestStances(t *testing.T) {
+	for _, c := range []struct {
+		conditions, control, platform string
+		usual, hopeful, wary          Truth
+	}{
+		{targeting(ExchangeOnline), "block", "iOS", Unknown, No, Unknown},
+		{"", appProtection, "", Unknown, No, Unknown},
+		{"", appProtection, "iOS", No, No, Unknown},
+		{"", appProtection, "linux", Yes, Yes, Yes},
+	} {
+		p := decode(t, "enabled", c.conditions, grant("OR", c.control))
+		for stance, want := range map[Stance]Truth{Usual: c.usual, Hopeful: c.hopeful, Wary: c.wary} {
+			if got := explain(SignIn{ApplicationID: AzurePortal, Platform: c.platform, Stance: stance}, p).Blocked(); got != want {
+				t.Errorf("%+v, stance %d: got %d", c, stance, got)
+			}
+		}
+	}
+}
+
 func TestAStrengthOnRegisteringReplacesThoseOnAllApplications(t *testing.T) {
 	onAll := decode(t, "enabled", "", phishingResistant)
 	onAction := decode(t, "enabled", `"users":{"includeUsers":["ANA"]},"applications":{"includeUserActions":["urn:user:registersecurityinfo"]}`, textsOnly)

@@ -40,7 +40,23 @@ type SignIn struct {
 	// "customAuthenticationFactors:" with an id.
 	Has      []string
 	HasKnown bool
+
+	Stance Stance
 }
+
+// Stance says how to take two doubts that no key of a sign-in settles: whether it meets the
+// policies of a service that its application depends on, and whether the user has a managed app.
+type Stance uint8
+
+const (
+	// Usual leaves a dependency undecided, and gives the user a managed app where the platform has any.
+	Usual Stance = iota
+	// Hopeful leaves dependencies aside, and gives the user a managed app also if the platform is not known.
+	// It shows a further doubt in a sign-in that those two have made undecided already.
+	Hopeful
+	// Wary leaves both undecided: without an Intune policy, no app is protected.
+	Wary
+)
 
 // The words that a sign-in can use, where they differ from a policy's.
 var (
@@ -61,8 +77,11 @@ const (
 )
 
 // IsLegacy reports whether the client uses legacy authentication.
-func (s *SignIn) IsLegacy() bool {
-	return s.ClientApp == activeSync || s.ClientApp == easSupported || s.ClientApp == "other"
+func (s *SignIn) IsLegacy() bool { return IsLegacy(s.ClientApp) }
+
+// IsLegacy takes a client app in a policy's words.
+func IsLegacy(clientApp string) bool {
+	return clientApp == activeSync || clientApp == easSupported || clientApp == "other"
 }
 
 // IsExempt reports whether an ordinary policy on all applications passes the resource by.

@@ -120,9 +120,7 @@ func (t *target) excludes(a *numberedAudience, w *world) Truth {
 	if t.excluded.namesManagementOf(a) {
 		excluded = max(excluded, w.ask(factManagementExclusionSpreads))
 	}
-	// An audience that only evidence shows could be one of those that the policy excludes.
-	isUnnamedButSure := a.id == "" && w.logged != nil && w.answers[a.reached] == Yes
-	if isUnnamedButSure && t.excludesSomeLike(a, w) {
+	if a.isInferred && t.excludesSomeLike(a, w) {
 		excluded = max(excluded, Unknown)
 	}
 	return excluded

@@ -16,6 +16,8 @@ func (t *target) explain(w *world, result Truth) string {
 		return t.whyUndecided(w)
 	case registers && t.included.all && t.hasFlowCondition == No:
 		return "device registration is exempt from a policy on all applications, unless that has a flow condition"
+	case registers && slices.Contains(t.included.ids, deviceRegistration):
+		return "Entra enforces no policy that names device registration, only one on all applications with a flow condition"
 	case w.ApplicationID == WindowsSignIn:
 		return "Entra evaluates no policy on a sign-in to Windows"
 	case w.UserAction != "":

@@ -121,9 +121,15 @@ type openFacts struct{ chosen, given fact }
 func (ps *Policies) world(s SignIn) *world {
 	w := ps.worldWithoutAudiences(s)
 	w.isExempt = IsExempt(s.ApplicationID)
-	if s.ApplicationID != "" {
-		w.setAudiences(audiencesOf(s.ApplicationID, ps.facts.applications, nil))
+	if s.ApplicationID == "" {
+		return w
 	}
+
+	audiences := audiencesOf(s.ApplicationID, ps.facts.applications, nil)
+	if s.Stance == Hopeful && s.ApplicationID != microsoftGraph {
+		audiences = audiences[:1]
+	}
+	w.setAudiences(audiences)
 	return w
 }
 

@@ -43,6 +43,23 @@ func (p *pacer) wait(ctx context.Context) error {
 	return nil
 }
 
+// aside sends a request that is never repeated, and so must not be refused: it keeps the documented
+// second from the one before. Its answer does not change the pace.
+func (p *pacer) aside(ctx context.Context, send func()) error {
+	if err := p.turn.Acquire(ctx); err != nil {
+		return err
+	}
+	defer p.turn.Release()
+	if !p.sent.IsZero() {
+		if err := p.clock.Sleep(ctx, p.sent.Add(documentedPace).Sub(p.clock.Now())); err != nil {
+			return err
+		}
+	}
+	p.sent = p.clock.Now()
+	send()
+	return nil
+}
+
 func (p *pacer) done(throttled bool, retryAfter time.Duration) {
 	defer p.turn.Release()
 	switch {

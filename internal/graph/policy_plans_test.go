@@ -36,6 +36,17 @@ func TestPolicyPlansAreAskedForOnceAndWithoutWaiting(t *testing.T) {
 	}
 }
 
+func TestPolicyPlansKeepToTheLimitOfOneRequestASecond(t *testing.T) {
+	f := newFixture(0)
+	f.SetBehaviour(graphsim.Behaviour{Burst: 1, PolicyPlans: []string{"Admins"}})
+	client := f.process()
+	_, err := client.ListPolicies(t.Context())
+	must(t, err)
+	if names, err := client.PolicyPlans(t.Context()); len(names) != 1 || err != nil {
+		t.Errorf("got %q and %v", names, err)
+	}
+}
+
 // silence stands for an endpoint that never answers, without the wait.
 type silence struct{ hasDeadline bool }
 

@@ -56,13 +56,11 @@ func (t *tenant) deviceID(objectID string) string {
 
 // read fails rather than have a review that looks whole rest on nothing.
 func (t *tenant) read(ctx context.Context, o source.Options) (err error) {
+	t.plans.Names, t.plans.Failure = t.PolicyPlans(ctx) // first, so that it need not wait for its turn
 	policies, err := t.Tenant.Policies(ctx)
 	t.policies, t.isOffline = slices.Clone(policies), errors.Is(err, auth.ErrSignIn) && o.InventoryFile != "" && o.MayStayOffline
 	if err != nil && !t.isOffline {
 		return fmt.Errorf("%w. To review without a tenant, give --devices and no credentials", err)
-	}
-	if !t.isOffline {
-		t.plans.Names, t.plans.Failure = t.PolicyPlans(ctx)
 	}
 	t.fleet, err = t.Fleet(ctx, "")
 	if err == nil && o.HasSignInLog() {

@@ -51,11 +51,12 @@ func TestWhatAReportOnlyPolicyDoesBesidesReporting(t *testing.T) {
 	w.set("%s", reportOnly(policyConfig{name: "filter", rule: sawRule})+
 		reportOnly(policyConfig{name: "compliance", control: grant("compliantDevice"), conditions: `platforms { included_platforms = ["iOS", "windows"] }`})+
 		reportOnly(policyConfig{name: "windows", rule: sawRule, conditions: `platforms { included_platforms = ["windows"] }`})+
+		reportOnly(policyConfig{name: "nobody", rule: sawRule, users: `included_users = ["None"]`})+
 		reportOnly(policyConfig{name: "action", applications: `included_user_actions = ["urn:user:registersecurityinfo"]`})+
 		policyConfig{label: "enabled", name: "enabled", rule: sawRule}.String()+
 		filterConfig("f", w.plant("mfa", `{"state":"`+policy.StateReportOnly+`"}`), "exclude", sawRule, ""))
 	w.savePlan(asItIs).has(`"filter" `+prompts, `"compliance" `+prompts, "users on iOS to", `"Theirs" `+prompts, `"action" is report-only, and will report nothing`).
-		lacks(`"windows" `+prompts, `"enabled" `+prompts)
+		lacks(`"windows" `+prompts, `"enabled" `+prompts, `"nobody" `+prompts)
 	equal(t, "in a review", strings.Count(w.entraCA(0, "review", "plan.json", "--fail-on", "warning").text, prompts), 3)
 }
 

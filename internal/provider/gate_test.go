@@ -63,9 +63,10 @@ func TestLockoutIsAPropertyOfTheTenant(t *testing.T) {
 		"app protection, and Linux only": {policyConfig{label: "q", name: "Apps", users: everyUser, control: grant("compliantApplication")}.String() +
 			block(policyConfig{conditions: "platforms {\nincluded_platforms = [\"all\"]\nexcluded_platforms = [\"linux\"]\n}"}), locksOut},
 
-		"only a retired platform": {block(policyConfig{conditions: "platforms {\nincluded_platforms = [\"all\"]\nexcluded_platforms = [\"windowsPhone\"]\n}"}), "Warning: \"Ours\" leaves only a far-fetched way in"},
-		"only a printer":          {block(policyConfig{rule: `device.profileType -eq "Printer"`}), "Warning: \"Ours\" leaves only a far-fetched way in"},
-		"only uncertain devices":  {block(policyConfig{rule: `device.trustType -eq "Workplace" -and device.extensionAttribute1 -ne "x" -and device.mdmAppId -eq null`}), "Warning: \"Ours\" might lock everyone out"},
+		"app protection for everyone": {policyConfig{users: everyUser, control: grant("compliantApplication")}.String(), "Warning: \"Ours\" might lock everyone out"},
+		"only a retired platform":     {block(policyConfig{conditions: "platforms {\nincluded_platforms = [\"all\"]\nexcluded_platforms = [\"windowsPhone\"]\n}"}), "Warning: \"Ours\" leaves only a far-fetched way in"},
+		"only a printer":              {block(policyConfig{rule: `device.profileType -eq "Printer"`}), "Warning: \"Ours\" leaves only a far-fetched way in"},
+		"only uncertain devices":      {block(policyConfig{rule: `device.trustType -eq "Workplace" -and device.extensionAttribute1 -ne "x" -and device.mdmAppId -eq null`}), "Warning: \"Ours\" might lock everyone out"},
 
 		"groups that one admin can be in": {block(policyConfig{users: everyUser + "\nexcluded_groups = " + group}) + block(policyConfig{label: "q", users: everyUser + "\nexcluded_groups = [\"" + adminID + "\"]"}), ""},
 		"a trusted location":              {block(policyConfig{conditions: "locations {\nincluded_locations = [\"All\"]\nexcluded_locations = [\"AllTrusted\"]\n}"}), ""},
@@ -89,6 +90,17 @@ func TestLockoutIsAPropertyOfTheTenant(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestADoubtThatStandsAlreadyHidesNoFurtherOne(t *testing.T) {
+	w := newWorkspace(t)
+	w.EditPolicy(w.plant("block", noExclusions), `{"conditions":{"applications":{"includeApplications":["`+access.ExchangeOnline+`"]}}}`)
+	w.set("%s", policyConfig{users: everyUser, control: grant("block"), conditions: `platforms { included_platforms = ["windows", "macOS", "iOS", "android", "linux"] }`})
+	w.run("plan").has("leaves only a far-fetched way in")
+
+	w.configure(`protected_sign_ins = { admin = { user_id = "` + adminID + `", group_ids = [], ` + toPortal + ` } }`)
+	w.set("%s", policyConfig{control: grant("block"), conditions: "locations {\nincluded_locations = [\"All\"]\nexcluded_locations = [\"AllTrusted\"]\n}"})
+	w.fails("plan").has("protected_sign_ins stops", "might be blocked")
 }
 
 func TestSavedPlanIsJudgedAgainstTheTenantAsItIs(t *testing.T) {

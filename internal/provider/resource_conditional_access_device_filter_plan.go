@@ -34,6 +34,7 @@ func (r *filterResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 	if resp.Diagnostics.HasError() || r.tenant == nil {
 		return
 	}
+	resp.Diagnostics.Append(r.auditPolicyPlans(ctx, req)...)
 	p := filterPlanner{tenant: r.tenant, diags: &resp.Diagnostics}
 	p.token, p.stamp = tokenOf(ctx, resp.Private, p.diags), load[graph.Stamp](ctx, resp.Private, stampKey, p.diags)
 	if plan == nil {

@@ -101,6 +101,7 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 	if diags.HasError() {
 		return
 	}
+	diags.Append(r.auditPolicyPlans(ctx, req)...)
 	step := review.Step{Before: state.policy(), After: plan.policy(), Destroys: plan == nil}
 	if plan == nil {
 		diags.Append(reported(r.gate.PlanPolicy(ctx, step), policyRulePath)...)

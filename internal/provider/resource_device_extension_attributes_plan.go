@@ -41,6 +41,7 @@ func (r *tagsResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRe
 	if resp.Diagnostics.HasError() || r.tenant == nil {
 		return
 	}
+	resp.Diagnostics.Append(r.auditPolicyPlans(ctx, req)...)
 	p := tagsPlanner{tenant: r.tenant, diags: &resp.Diagnostics}
 	p.token = tokenOf(ctx, resp.Private, p.diags)
 	if state != nil {

@@ -67,7 +67,6 @@ func newTenant(s settings, options graph.Options) *tenant {
 	gate := t.source.GateOptions()
 	gate.Preview = s.preview
 	gate.ProtectedSignIns = s.protectedSignIns
-	gate.HasRefreshed = t.hasRefreshed.Load
 	gate.Clock = cmp.Or[clock.Clock](options.Clock, clock.System{})
 	t.gate = review.NewGate(t.source, gate)
 	return t
@@ -95,6 +94,16 @@ func (t *tenant) audit(ctx context.Context, req resource.ModifyPlanRequest, allo
 		return nil
 	}
 	return reported(t.gate.Audit(ctx, allowLockout), path.Empty())
+}
+
+// auditPolicyPlans asks only if the resource changes. An update or a destroy that is planned again
+// during apply does not ask again; a create cannot tell the two apart.
+func (t *tenant) auditPolicyPlans(ctx context.Context, req resource.ModifyPlanRequest) diag.Diagnostics {
+	isCreate := req.State.Raw.IsNull()
+	if req.Plan.Raw.Equal(req.State.Raw) || (!isCreate && !t.hasRefreshed.Load()) {
+		return nil
+	}
+	return reported(t.gate.AuditPolicyPlans(ctx), path.Empty())
 }
 
 // errRefused means that the gate has stopped a write, and has said why.

@@ -79,7 +79,7 @@ func (j *judge) prospectOf(s signIn) (p prospect) {
 // surelyBlock reports whether one of them blocks the sign-in once the plan is applied.
 func (o *otherPolicies) surelyBlock(s signIn, ifExcluded bool) bool {
 	client := o.log.Clients[s.Client]
-	answersPrompts := client.PasswordGrant != signinlog.True && !(&access.SignIn{ClientApp: client.App}).IsLegacy()
+	answersPrompts := client.PasswordGrant != signinlog.True && !access.IsLegacy(client.App)
 	return slices.ContainsFunc(o.all(ifExcluded), func(j *judge) bool {
 		if answersPrompts && !j.after.CanBlock() {
 			return false

@@ -45,8 +45,6 @@ type Options struct {
 	// Replay is true if there is a sign-in log.
 	Replay           bool
 	ProtectedSignIns []ProtectedSignIn
-	// HasRefreshed is for the provider. Terraform refreshes in a plan, and never in an apply.
-	HasRefreshed func() bool
 	// TenantID is "" if the settings do not show it.
 	TenantID       string
 	IsUSGovernment bool

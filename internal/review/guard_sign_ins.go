@@ -20,13 +20,16 @@ type ProtectedSignIn struct {
 	DeviceID string
 }
 
-func (s ProtectedSignIn) targets(cloud access.Cloud) []access.SignIn {
-	if s.ApplicationID+s.UserAction+s.AuthenticationContext != "" {
-		return []access.SignIn{s.SignIn}
+// targets has each twice. The second shows what a change adds to a sign-in that a dependency leaves undecided already.
+func (s ProtectedSignIn) targets(cloud access.Cloud) (each []access.SignIn) {
+	applications := []string{s.ApplicationID}
+	if s.ApplicationID+s.UserAction+s.AuthenticationContext == "" {
+		applications = cloud.AdminPortals()
 	}
-	var each []access.SignIn
-	for _, s.ApplicationID = range cloud.AdminPortals() {
-		each = append(each, s.SignIn)
+	for _, s.Stance = range []access.Stance{access.Usual, access.Hopeful} {
+		for _, s.ApplicationID = range applications {
+			each = append(each, s.SignIn)
+		}
 	}
 	return each
 }
@@ -129,7 +132,7 @@ func (j *judgement) guardSignIn(s ProtectedSignIn, c change) {
 		case c.incomplete:
 			j.warnOnce(codeUnchecked, name+" is checked during apply", "Whether it would be blocked turns on a value that is not known yet. Nothing is written before it is checked.")
 		default:
-			j.object(c.verdict, codeProtectedSignIns, "protected_sign_ins stops "+j.subject, fmt.Sprintf("The sign-in %s might be blocked, by:\n\n%s\n\n%sIf the reason is a key that the sign-in omits, give it. %s",
+			j.object(c.verdict, codeProtectedSignIns, "protected_sign_ins stops "+j.subject, fmt.Sprintf("The sign-in %s might be blocked, by:\n\n%s\n\n%s%s",
 				prose.Quote(s.Name), now.reasons, c.advice, excludeOrUnprotect))
 		}
 		return

@@ -118,7 +118,7 @@ func (j *judgement) auditSignIns(now view) {
 			j.warn(codeProtectedSignIns, "The protected sign-in "+name+" is blocked already", "It is blocked by:\n\n"+worst.reasons+"\n\n"+brokenAlready)
 		case worst.blocked == access.Unknown:
 			j.warn(codeProtectedSignIns, "The protected sign-in "+name+" might be blocked already", "It might be blocked by:\n\n"+worst.reasons+
-				"\n\nUntil it can be decided, only a change that surely blocks it is stopped. Say more of the sign-in, or exclude its user.")
+				"\n\nUntil it can be decided, a further change that only might block it can pass. Give any key that the reason asks for, or exclude its user.")
 		}
 	}
 }

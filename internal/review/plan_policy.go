@@ -42,17 +42,7 @@ func (s Step) needsTheTenant() bool {
 // PlanPolicy reviews a step against the tenant and the rest of the plan so far.
 // Call it for a resource that does not change too, so that its guards count.
 func (g *Gate) PlanPolicy(ctx context.Context, s Step) Report {
-	report := g.plan(ctx, s.subject(), func(j *judgement) { j.planPolicy(s) })
-	// A harmless write is planned again during apply, and reads nothing extra then.
-	mayBeApply := !g.options.HasRefreshed()
-	if !s.changesThePolicy() || (mayBeApply && !s.needsTheTenant()) {
-		return report
-	}
-	return g.withPolicyPlans(ctx, report)
-}
-
-func (s Step) changesThePolicy() bool {
-	return s.Before == nil || s.After == nil || s.Unknown != nil || policy.Diff(s.Before, s.After) != nil
+	return g.plan(ctx, s.subject(), func(j *judgement) { j.planPolicy(s) })
 }
 
 func (j *judgement) planPolicy(s Step) {

@@ -64,11 +64,7 @@ func (s TagStep) change() change {
 // Call it for a resource that does not change too: its values are newer than an export's.
 func (g *Gate) PlanTags(ctx context.Context, s TagStep) Report {
 	s = g.placed(s)
-	report := g.plan(ctx, s.subject(), func(j *judgement) { j.planTags(s) })
-	if len(s.writes()) == 0 {
-		return report
-	}
-	return g.withPolicyPlans(ctx, report)
+	return g.plan(ctx, s.subject(), func(j *judgement) { j.planTags(s) })
 }
 
 // placed gives a device that is not known a stand-in of its own.

@@ -33,8 +33,8 @@ func (p PolicyPlans) Finding() (Finding, bool) {
 	return f, names != nil
 }
 
-// withPolicyPlans adds that finding to the report on the first change of a run.
-func (g *Gate) withPolicyPlans(ctx context.Context, r Report) Report {
+// AuditPolicyPlans reports them the first time that it is called.
+func (g *Gate) AuditPolicyPlans(ctx context.Context) (r Report) {
 	if g.count("policy plans") > 1 {
 		return r
 	}

@@ -24,9 +24,8 @@ func (t transition) reportOnlyCautions() (cautions []caution) {
 		})
 	}
 
-	cause := whatAsksForTheDevice(p)
-	platforms := slices.DeleteFunc([]string{"macOS", "iOS", "android"}, func(platform string) bool { return !access.MayCoverPlatform(p, platform) })
-	if cause != "" && len(platforms) > 0 {
+	cause, platforms := whatAsksForTheDevice(p), promptingPlatforms(p)
+	if cause != "" && platforms != nil && mayApplyInAModernClient(p) {
 		cautions = append(cautions, caution{
 			summary: p.QuotedName() + " is report-only, but can prompt Apple and Android users",
 			detail: "To judge " + cause + ", Entra may ask users on " + prose.JoinWords(platforms, "and") + " to pick a device certificate, even in report-only mode. " +
@@ -44,4 +43,22 @@ func whatAsksForTheDevice(p *policy.Policy) string {
 		return "whether a device is compliant"
 	}
 	return ""
+}
+
+// promptingPlatforms returns those in the policy's scope on which a device proves itself with a certificate.
+func promptingPlatforms(p *policy.Policy) (names []string) {
+	for _, platform := range []struct{ word, name string }{{"macOS", "macOS"}, {"iOS", "iOS"}, {"android", "Android"}} {
+		if access.MayCoverPlatform(p, platform.word) {
+			names = append(names, platform.name)
+		}
+	}
+	return names
+}
+
+func mayApplyInAModernClient(p *policy.Policy) bool {
+	c, users := p.Conditions, p.Conditions.Users
+	isModern := func(app string) bool { return !access.IsLegacy(app) }
+	namesUsers := slices.ContainsFunc(users.IncludeUsers, func(id string) bool { return id != "None" })
+	includesSomeone := namesUsers || len(users.IncludeGroups)+len(users.IncludeRoles) > 0 || users.IncludeGuests != nil
+	return slices.ContainsFunc(c.ClientAppTypes, isModern) && (includesSomeone || p.UnreadAt("conditions.users") != nil)
 }
