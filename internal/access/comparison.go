@@ -34,6 +34,8 @@ type Logged struct {
 	ClientID string
 	// Audiences are all the resources that the sign-in reached, if they are known.
 	Audiences []string
+	// IsUnattended is true of a client that can show the user no page.
+	IsUnattended bool
 	// Catalog and Evidence are what else the log shows of the applications.
 	Catalog  *Catalog
 	Evidence Evidence

@@ -205,10 +205,25 @@ func (t *target) coversAnAudience(w *world) Truth {
 	return result
 }
 
+// mayBeTheActionOf is for a log, which shows neither a user action nor an authentication context.
+func (t *target) mayBeTheActionOf(s *Logged) bool {
+	registers := func(id string) bool { return id == deviceRegistration || id == intuneEnrollment }
+	mayRegister := s.ApplicationID == "" || registers(s.ApplicationID) || slices.ContainsFunc(s.Audiences, registers)
+	return len(t.contexts) > 0 || slices.ContainsFunc(t.userActions, func(action string) bool {
+		switch strings.ToLower(action) {
+		case registerDevice:
+			return mayRegister
+		case registerSecurityInfo:
+			return !s.IsUnattended
+		}
+		return true
+	})
+}
+
 func (t *target) test(w *world) Truth {
 	switch {
 	case w.logged != nil && len(t.userActions)+len(t.contexts) > 0:
-		return Unknown // a log shows neither
+		return min(Unknown, TruthOf(t.mayBeTheActionOf(w.logged)))
 	case w.UserAction != "" && hasKeyword(t.userActions, w.UserAction):
 		return Yes
 	case w.UserAction == registerDevice:

@@ -117,6 +117,18 @@ func TestAPlanThatLiftsPoliciesSaysWhomItFrees(t *testing.T) {
 	mfa.users = everyUser + "\nexcluded_users = [\"" + breakGlassID + "\"]\nexcluded_groups = [terraform_data.group.id]"
 	w.set("%s", mfa.String()+blocks+`resource "terraform_data" "group" {}`)
 	w.run("plan").has("No longer challenged: 0 Up to "+strings.Replace(challenged, " by", " more by", 1), "Cannot tell: 0")
+
+	w.write("log.jsonl", w.read("log.jsonl")[:100_000])
+	equal(t, "a review on a cut log", w.review("--sign-ins", "log.jsonl")[""].codes(), "warning unchecked")
+}
+
+func TestAGuardThatAwaitsAnExclusionSaysSo(t *testing.T) {
+	w := newWorkspace(t)
+	w.replayFile(asItIs.Replace)
+	w.set("%s", policyConfig{users: everyUser + "\nexcluded_users = [terraform_data.user.id]", control: grant("block"), extra: nobodyBlocked}.String()+`resource "terraform_data" "user" {}`)
+	w.run("plan").has("max_newly_blocked_users is checked during apply", "Cannot tell: 0")
+	w.fails("apply", "-auto-approve").has(tooManyUsers)
+	w.wantNoWrites()
 }
 
 func TestWithoutALogNothingMoreIsRead(t *testing.T) {

@@ -11,7 +11,7 @@ import (
 
 // applications is what the log shows of them: names, owners, and Entra's results for today's policies.
 type applications struct {
-	log     *signinlog.Log
+	*tenant
 	catalog *access.Catalog
 	// witnesses are the policies whose results can be evidence, the longest unedited first.
 	witnesses []*policy.Policy
@@ -32,7 +32,7 @@ type resultsKey struct {
 }
 
 func newApplications(t *tenant) *applications {
-	a := &applications{log: t.log, excludedUsers: map[string]bool{}, evidenceByKey: map[string]int{}}
+	a := &applications{tenant: t, excludedUsers: map[string]bool{}, evidenceByKey: map[string]int{}}
 	var named []access.Application
 	for _, target := range t.log.Targets {
 		named = append(named, access.Application(target.Client), access.Application(target.Resource))
@@ -60,8 +60,9 @@ func newApplications(t *tenant) *applications {
 
 // targetKey is all of a sign-in that the condition on applications turns on.
 type targetKey struct {
-	target   uint32
-	evidence int
+	target       uint32
+	evidence     int
+	isUnattended bool
 }
 
 func (a *applications) keyOf(s signIn) targetKey {
@@ -73,7 +74,8 @@ func (a *applications) keyOf(s signIn) targetKey {
 		}
 		return 1
 	})
-	return targetKey{target: s.Target, evidence: a.byResults.of(key, func() int { return a.number(a.evidenceOf(key)) })}
+	evidence := a.byResults.of(key, func() int { return a.number(a.evidenceOf(key)) })
+	return targetKey{target: s.Target, evidence: evidence, isUnattended: !a.canAnswerPrompts(s)}
 }
 
 func (a *applications) number(e access.Evidence) int {
@@ -119,7 +121,10 @@ func hasOnlyATarget(p *policy.Policy) bool {
 
 func (a *applications) logged(key targetKey) access.Logged {
 	t := a.log.Targets[key.target]
-	s := access.Logged{SignIn: access.SignIn{ApplicationID: t.Resource.ID}, ClientID: t.Client.ID, Catalog: a.catalog, Evidence: a.evidence[key.evidence]}
+	s := access.Logged{
+		SignIn: access.SignIn{ApplicationID: t.Resource.ID}, ClientID: t.Client.ID,
+		IsUnattended: key.isUnattended, Catalog: a.catalog, Evidence: a.evidence[key.evidence],
+	}
 	if t.Audiences != "" {
 		s.Audiences = strings.Split(t.Audiences, ",")
 	}

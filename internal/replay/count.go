@@ -41,34 +41,38 @@ func (c *counter) count(s signIn, evaluated *conditions, v signinlog.Verdict, n 
 	seen := j.withVerdict(*evaluated, v)
 	applies := j.applies(s, &seen, v)
 	possible := j.moves(s, applies, &seen, v)
-	// The guard must take the word of neither Entra nor the directory.
-	isDisputed := !possible.allows(newlyBlocked) && j.directoryWouldBlock(s, evaluated, v)
-	if isDisputed {
+	// The guard must take the word of neither Entra nor this evaluation.
+	dispute := ""
+	if !possible.allows(newlyBlocked) {
+		dispute = j.disputeOf(s, evaluated, applies, v)
+	}
+	if dispute != "" {
 		possible |= newlyBlocked
 	}
-	possible = c.noticed(s, possible, applies, false)
+	byItself := c.givenItsEnding(s, possible)
+	possible = c.givenTheOthers(s, byItself, applies, false)
+	c.noteTheOthers(byItself, possible, n)
 
 	ifExcluded := possible
 	if j.awaitsExclusion {
 		applies = onceExcluded(applies)
 	}
-	if j.awaitsExclusion || (c.others.awaitExclusion && !isDisputed) {
-		ifExcluded = c.noticed(s, j.moves(s, applies, &seen, v), applies, true)
+	if j.awaitsExclusion || c.others.awaitExclusion {
+		ifExcluded = c.givenTheOthers(s, c.givenItsEnding(s, j.moves(s, applies, &seen, v)), applies, true)
 	}
 
 	switch {
 	case possible.isSure():
 		c.countSure(s, possible, ifExcluded, n)
-	case isDisputed:
-		c.countUndecided(s, possible, "Entra's logged result and today's directory disagree", n)
+	case dispute != "":
+		c.countUndecided(s, possible, dispute, n)
 	default:
 		c.countUndecided(s, possible, c.doubt(s, &seen, possible), n)
 	}
 }
 
-// noticed turns the moves that the user would not notice into stays: a sign-in that failed
-// cannot be newly blocked, and one that another policy stops is not let through.
-func (c *counter) noticed(s signIn, possible moves, applies access.Matches, ifExcluded bool) moves {
+// givenItsEnding turns the moves that the user would not notice into stays: a sign-in that failed cannot be newly blocked.
+func (c *counter) givenItsEnding(s signIn, possible moves) moves {
 	possible = possible.replacing(staysBlocked, stays)
 	if possible == stays {
 		return stays
@@ -87,25 +91,16 @@ func (c *counter) noticed(s signIn, possible moves, applies access.Matches, ifEx
 	if s.isVisit == signinlog.NotKnown {
 		possible |= stays
 	}
-
-	if possible.allows(letThrough) {
-		possible = possible.replacing(letThrough, c.onceUnblocked(s, ifExcluded))
-	}
-	if possible.allows(asksLess) && c.isStillAsked(s, applies, ifExcluded) {
-		possible = possible.replacing(freed, stays).replacing(challengedOtherwise, newlyChallenged)
-	}
 	return possible
 }
 
-// onceFreedOfAChallenge is the move of a blocked sign-in. Anyone can be asked for MFA, but not everyone
-// has a passkey or a protected app, so that such a challenge may have been what blocked it.
+// onceFreedOfAChallenge is the move of a blocked sign-in, which that challenge may have been the cause of.
 func (c *counter) onceFreedOfAChallenge(s signIn) moves {
-	j := c.judge
-	if !j.before.NeedsManagedApp() && j.before.StrengthID() == "" {
+	if !mayBeOutOfReach(c.judge.before) {
 		return stays
 	}
 
-	own := j.verdict(s)
+	own := c.judge.verdict(s)
 	anotherFailed := slices.ContainsFunc(c.Log.Verdicts[s.Verdicts], func(v *signinlog.Verdict) bool { return v.Stopped() && v.PolicyID != own.PolicyID })
 	switch {
 	case own.Stopped() && !anotherFailed:
@@ -116,14 +111,29 @@ func (c *counter) onceFreedOfAChallenge(s signIn) moves {
 	return stays
 }
 
-func (c *counter) onceUnblocked(s signIn, ifExcluded bool) moves {
-	switch {
-	case c.others.surelyBlock(s, ifExcluded):
-		return stays
-	case c.others.anUnknownOneFailed(s):
-		return letThrough | stays
+// givenTheOthers takes back a relief that another policy denies.
+func (c *counter) givenTheOthers(s signIn, possible moves, applies access.Matches, ifExcluded bool) moves {
+	if !possible.allows(letThrough | asksLess) {
+		return possible
 	}
-	return letThrough
+	if c.others.surelyBlock(s, ifExcluded) {
+		return possible.replacing(letThrough|freed, stays).replacing(challengedOtherwise, newlyChallenged)
+	}
+
+	if possible.allows(letThrough) && (c.others.anUnknownOneFailed(s) || c.others.mayGoOnFailing(s, ifExcluded)) {
+		possible |= stays
+	}
+	if possible.allows(asksLess) && c.isStillAsked(s, applies, ifExcluded) {
+		possible = possible.replacing(freed, stays).replacing(challengedOtherwise, newlyChallenged)
+	}
+	return possible
+}
+
+func (c *counter) noteTheOthers(byItself, withOthers moves, n int) {
+	c.RestsOnOthers = c.RestsOnOthers || byItself.allows(letThrough|asksLess)
+	if withOthers == stays && (byItself == letThrough || byItself == freed) {
+		c.heldByOthers += n
+	}
 }
 
 func (c *counter) isStillAsked(s signIn, applies access.Matches, ifExcluded bool) bool {

@@ -149,6 +149,28 @@ func TestWhichLineASignInCountsIn(t *testing.T) {
 		"a block that is not known": {before: enabled{controls: block}, records: []string{code(53003) + results(ours, "failure", unknownPolicy, "failure")}, want: "undecided 1"},
 		"one that only reports":     {before: enabled{controls: block}, records: []string{code(53003) + results(ours, "failure", unknownPolicy, "reportOnlyFailure")}, want: "through 1"},
 
+		"app protection that stays had failed too": {
+			before: enabled{controls: block}, otherBefore: enabled{controls: appProtection}, otherAfter: enabled{controls: appProtection},
+			records: []string{bothFailed}, want: "undecided 1",
+		},
+		"MFA that stays had failed too":  {before: enabled{controls: block}, otherBefore: enabled{controls: mfa}, otherAfter: enabled{controls: mfa}, records: []string{bothFailed}, want: "through 1"},
+		"a block takes the place of MFA": {before: enabled{controls: mfa}, otherAfter: enabled{controls: block}},
+		"a new application is excluded": {
+			before: enabled{controls: mfa}, want: "freed? 1",
+			after: enabled{controls: mfa, applications: allApps + `,"excludeApplications":[""]`, unread: []string{"conditions.applications.excludeApplications"}},
+		},
+		"a new location is excluded": {
+			before: enabled{controls: mfa}, want: "freed? 1",
+			after: enabled{controls: mfa, condition: `,"locations":{"includeLocations":["All"],"excludeLocations":[""]}`, unread: []string{"conditions.locations.excludeLocations"}},
+		},
+		"MFA to register a device": {
+			after: enabled{controls: mfa, applications: `"includeUserActions":["urn:user:registerdevice"]`}, records: []string{"", passwordGrant, registering}, want: "undecided 1",
+		},
+		"MFA to register security information": {
+			after: enabled{controls: mfa, applications: `"includeUserActions":["urn:user:registersecurityinfo"]`}, records: []string{"", passwordGrant}, want: "undecided 1",
+		},
+		"a result of ours rules out a visit": {after: enabled{controls: block}, otherBefore: enabled{controls: mfa}, records: []string{atHome, visiting + results(theirs, "success")}, want: "blocked 2"},
+
 		"a Teams phone":                       {after: enabled{controls: block, condition: byDeviceCode}, records: []string{registering + deviceCode, registering}, want: "blocked 1"},
 		"a flow condition is added":           {before: enabled{controls: block}, after: enabled{controls: block, condition: byDeviceCode}, records: []string{registering + deviceCode + results(ours, otherTarget)}, want: "blocked 1"},
 		"compliance spares registration":      {after: enabled{controls: requiring("OR", "compliantDevice")}, records: []string{registering + deviceCode}},
@@ -194,6 +216,25 @@ func TestALogOfNothingButVisitsProvesNothing(t *testing.T) {
 	r := Run(t.Context(), log, Trial{After: enabled{controls: block}.policy(), TenantID: graphsim.TenantID})
 	if r.Unreliable == "" || len(r.All) > 0 || r.visits != 1 {
 		t.Errorf("got %q", r.Lines(log.Last))
+	}
+}
+
+func TestAReportOnlyFailureMightBeABlock(t *testing.T) {
+	for _, c := range []struct{ controls, result, want string }{
+		{appProtection, "reportOnlyFailure", "maybe 1, undecided 1"},
+		{phishingResistant, "reportOnlyFailure", "maybe 1, undecided 1"},
+		{mfa, "reportOnlyFailure", "maybe 1, undecided 1"},
+		{block, "reportOnlyFailure", "blocked 1"},
+		{mfa, "reportOnlyInterrupted", "challenged 1"},
+		{appProtection, "reportOnlySuccess", "challenged 1"},
+	} {
+		after := enabled{controls: c.controls}.policy()
+		before := *after
+		before.State = policy.StateReportOnly
+		r := Run(t.Context(), logOf(results(ours, c.result)), Trial{Before: &before, After: after})
+		if got := figures(r); got != c.want || (r.check.agreed == 0) != (len(r.Undecided) > 0) {
+			t.Errorf("%+v: got %q, and agreement on %d", c, got, r.check.agreed)
+		}
 	}
 }
 

@@ -27,6 +27,8 @@ func (c *counter) doubt(s signIn, seen *conditions, possible moves) string {
 		return "the log does not say whether they went to this tenant or another"
 	case possible.allows(letThrough) && c.others.anUnknownOneFailed(s):
 		return "they also failed a policy that is not known"
+	case possible.allows(letThrough) && c.others.mayGoOnFailing(s, false):
+		return "they also failed another policy, which may go on blocking them"
 	case possible.allows(letThrough) && j.demand(s).before.Worst != access.Blocked:
 		return "the log does not settle which policy blocked them"
 	case client.App == "":
@@ -74,6 +76,9 @@ func (j *judge) doubtOf(a access.Aspect, s signIn) string {
 
 // limits are those of the log and of the directory that bear on this policy.
 func (r *Result) limits(j *judge) (notes []string) {
+	if r.heldByOthers > 0 {
+		notes = append(notes, "Not counted: "+prose.Counted(r.heldByOthers, "sign-in")+" that this policy lets go, and that another blocks or challenges as much")
+	}
 	if r.visits > 0 {
 		notes = append(notes, "Left out: "+prose.Counted(r.visits, "sign-in")+" to other tenants, whose own policies apply there")
 	}

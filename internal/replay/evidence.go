@@ -87,6 +87,24 @@ func (j *judge) moves(s signIn, applies access.Matches, c *conditions, v signinl
 	return possible
 }
 
+// disputeOf says why a sign-in that seems not to be newly blocked might be after all, or is "".
+func (j *judge) disputeOf(s signIn, evaluated *conditions, applies access.Matches, v signinlog.Verdict) string {
+	switch {
+	case j.failedUnexplained(s, applies, v):
+		return "Entra logged that they would fail the report-only policy"
+	case j.directoryWouldBlock(s, evaluated, v):
+		return "Entra's logged result and today's directory disagree"
+	}
+	return ""
+}
+
+// failedUnexplained is true, for one, of an app that cannot be protected. Entra knows that, and this evaluation does not.
+func (j *judge) failedUnexplained(s signIn, applies access.Matches, v signinlog.Verdict) bool {
+	wouldFail := v.Result == signinlog.Failed && v.IsReportOnly && !j.enforcedBefore
+	stillAsks := j.enforcedAfter && j.after.GrantControls != nil && applies.After() != access.No
+	return wouldFail && stillAsks && j.demand(s).before.Outcome() != access.Blocked
+}
+
 // directoryWouldBlock reports whether Entra let a sign-in through, and today's directory says that the new form blocks it.
 func (j *judge) directoryWouldBlock(s signIn, evaluated *conditions, v signinlog.Verdict) bool {
 	wasLetThrough := s.Ending == signinlog.Succeeded && (v.Result == signinlog.NotApplied || v.Result == signinlog.Passed)

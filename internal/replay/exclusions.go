@@ -26,7 +26,16 @@ func withoutAwaitedExclusions(before, after *policy.Policy) (*policy.Policy, boo
 	}
 	known := *after
 	known.Unread = slices.DeleteFunc(slices.Clone(after.Unread), isAwaited)
+	known.Conditions.Applications.Exclude = knownEntries(after.Conditions.Applications.Exclude)
+	if l := after.Conditions.Locations; l != nil {
+		known.Conditions.Locations = &policy.Locations{Include: l.Include, Exclude: knownEntries(l.Exclude)}
+	}
 	return &known, true
+}
+
+// knownEntries leaves out "", which is how a plan's list shows an entry that is not known yet.
+func knownEntries(list []string) []string {
+	return slices.DeleteFunc(slices.Clone(list), func(entry string) bool { return entry == "" })
 }
 
 // onceExcluded returns the ways in which a policy applies if its new form excludes the sign-in.

@@ -2,7 +2,6 @@ package replay
 
 import (
 	"slices"
-	"strings"
 
 	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/policy"
@@ -12,17 +11,13 @@ import (
 // otherPolicies are the rest of the tenant as the plan leaves it. They may go on blocking or challenging what one policy lets go.
 type otherPolicies struct {
 	*tenant
-	judges   []*judge // nil until a sign-in needs them
-	knownIDs map[string]bool
+	judges []*judge // nil until a sign-in needs them
 	// awaitExclusion is true if one of them has an exclusion that is not known until apply.
 	awaitExclusion bool
 }
 
 func newOtherPolicies(t *tenant) *otherPolicies {
-	o := &otherPolicies{tenant: t, knownIDs: map[string]bool{}}
-	for _, p := range t.today {
-		o.knownIDs[strings.ToLower(p.ID)] = true
-	}
+	o := &otherPolicies{tenant: t}
 	for _, p := range t.OthersAfter {
 		_, awaits := withoutAwaitedExclusions(o.formerly(p), p)
 		o.awaitExclusion = o.awaitExclusion || awaits
@@ -78,8 +73,7 @@ func (j *judge) prospectOf(s signIn) (p prospect) {
 
 // surelyBlock reports whether one of them blocks the sign-in once the plan is applied.
 func (o *otherPolicies) surelyBlock(s signIn, ifExcluded bool) bool {
-	client := o.log.Clients[s.Client]
-	answersPrompts := client.PasswordGrant != signinlog.True && !access.IsLegacy(client.App)
+	answersPrompts := o.canAnswerPrompts(s)
 	return slices.ContainsFunc(o.all(ifExcluded), func(j *judge) bool {
 		if answersPrompts && !j.after.CanBlock() {
 			return false
@@ -87,6 +81,25 @@ func (o *otherPolicies) surelyBlock(s signIn, ifExcluded bool) bool {
 		p := j.prospectOf(s)
 		return j.moves(s, p.applies, &p.conditions, p.verdict).isWithin(blockedAfter)
 	})
+}
+
+// mayGoOnFailing reports whether the sign-in failed one of them that may still apply, and that not every user can meet.
+func (o *otherPolicies) mayGoOnFailing(s signIn, ifExcluded bool) bool {
+	return slices.ContainsFunc(o.all(ifExcluded), func(j *judge) bool {
+		logged := j.verdict(s)
+		isHard := j.after.CanBlock() || mayBeOutOfReach(j.after)
+		if !logged.Stopped() || !isHard {
+			return false
+		}
+		p := j.prospectOf(s)
+		return p.applies.After() != access.No && j.moves(s, p.applies, &p.conditions, p.verdict) != letThrough
+	})
+}
+
+// mayBeOutOfReach is true of a challenge that can end in a block. Anyone can be asked for MFA, but not everyone has a passkey or a protected app.
+func mayBeOutOfReach(p *policy.Policy) bool {
+	strength := p.StrengthID()
+	return p.NeedsManagedApp() || (strength != "" && strength != policy.MultifactorStrength)
 }
 
 // surelyAsk reports whether they, with what is asked already, come to the whole of a challenge once the plan is applied.
@@ -109,5 +122,5 @@ func (o *otherPolicies) surelyAsk(s signIn, asked, whole access.Challenge, ifExc
 
 // anUnknownOneFailed is true of a policy that has been deleted since, a rule of a policy plan, or one that was not read.
 func (o *otherPolicies) anUnknownOneFailed(s signIn) bool {
-	return slices.ContainsFunc(o.log.Verdicts[s.Verdicts], func(v *signinlog.Verdict) bool { return v.Stopped() && !o.knownIDs[v.PolicyID] })
+	return slices.ContainsFunc(o.log.Verdicts[s.Verdicts], func(v *signinlog.Verdict) bool { return v.Stopped() && !o.todaysIDs[v.PolicyID] })
 }

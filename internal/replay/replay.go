@@ -60,20 +60,31 @@ type Result struct {
 	// Unreliable says why no guard may rest on the figures, or is "".
 	Unreliable string
 
+	// RestsOnOthers is true if some sign-in would be let through or freed, unless another policy prevents it.
+	RestsOnOthers bool
+
 	// awaited are the sign-ins whose move turns on an exclusion that is not known until apply.
 	awaited map[moves]Tally
 	doubts  map[string]int // Undecided, by reason
 
 	withoutIdentity     int // of Blocked
 	maybePasswordGrants int // of Challenged
+	heldByOthers        int // that this policy lets go, and another does not
 	visits              int // left out, as they went to another tenant
 
 	check selfCheck
 	notes []string
 }
 
-// AwaitsAnExclusion reports whether some sign-in's move turns on an exclusion that is not known until apply.
-func (r *Result) AwaitsAnExclusion() bool { return len(r.awaited) > 0 }
+// HasUnlistedMoves reports whether a sign-in may move, and is in no tally but Undecided.
+func (r *Result) HasUnlistedMoves() bool {
+	for user, n := range r.Undecided {
+		if n > r.MaybeBlocked[user] {
+			return true
+		}
+	}
+	return r.awaited[newlyChallenged] != nil || r.awaited[freed] != nil || r.awaited[letThrough] != nil
+}
 
 // Run tries the change on each sign-in.
 func Run(ctx context.Context, log *signinlog.Log, t Trial) *Result {

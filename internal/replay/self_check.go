@@ -44,18 +44,29 @@ func (s *selfCheck) add(j *judge, in signIn, ours *conditions, entras signinlog.
 	case applied != (applies == access.Yes):
 		s.causes[j.likelyCause(in, ours, entras)] += n
 	case applied && contradicts(entras, j.demand(in).before):
-		s.causes["the device's compliance or join type may have changed since"] += n
+		s.causes[j.likelyCauseInControls(in)] += n
 	default:
 		s.agreed += n
 	}
 }
 
-// contradicts allows for a challenge that failed: the user may have given up on a prompt.
+// contradicts allows for an enforced challenge that failed: the user may have given up on a prompt.
 func contradicts(entras signinlog.Verdict, ours access.Verdict) bool {
-	if entras.Result == signinlog.Failed {
+	switch {
+	case entras.Stopped():
 		return ours.Outcome() == access.Granted
+	case entras.Result == signinlog.Failed:
+		return ours.Blocked() == access.No
 	}
 	return ours.Outcome() == access.Blocked
+}
+
+func (j *judge) likelyCauseInControls(s signIn) string {
+	hasDeviceControl := j.before.Grants("compliantDevice") || j.before.Grants("domainJoinedDevice")
+	if hasDeviceControl && j.log.Devices[s.Device].Identity != signinlog.NoIdentity {
+		return "the device's compliance or join type may have changed since"
+	}
+	return "the log does not show which controls the user and their app can meet"
 }
 
 // vote counts a sign-in whose logged result only one reading explains.

@@ -3,6 +3,7 @@ package replay
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/policy"
@@ -17,6 +18,7 @@ type tenant struct {
 
 	// today holds all the policies as they are, the changed one included.
 	today     []*policy.Policy
+	todaysIDs map[string]bool
 	strengths policy.Strengths
 	latest    []int64          // by case
 	visits    []signinlog.Flag // by client
@@ -29,6 +31,10 @@ func newTenant(ctx context.Context, log *signinlog.Log, trial Trial) *tenant {
 	t.today = slices.Clone(trial.OthersBefore)
 	if trial.Before != nil {
 		t.today = append(t.today, trial.Before)
+	}
+	t.todaysIDs = map[string]bool{}
+	for _, p := range t.today {
+		t.todaysIDs[strings.ToLower(p.ID)] = true
 	}
 	t.strengths = policy.StrengthsOf(t.today...)
 	return t
@@ -44,7 +50,13 @@ type signIn struct {
 
 func (t *tenant) signIn(index int) signIn {
 	c := t.log.Cases[index]
-	return signIn{Case: c, latest: t.latest[index], isVisit: t.visits[c.Client]}
+	s := signIn{Case: c, latest: t.latest[index], isVisit: t.visits[c.Client]}
+	// One that this tenant's policies judged is no visit, whatever its tenant ids say.
+	isOurs := func(v *signinlog.Verdict) bool { return t.todaysIDs[v.PolicyID] }
+	if s.isVisit != signinlog.False && slices.ContainsFunc(t.log.Verdicts[c.Verdicts], isOurs) {
+		s.isVisit = signinlog.False
+	}
+	return s
 }
 
 // followsLastEditOf reports whether Entra's logged result is for the policy as it is today.
@@ -54,4 +66,10 @@ func (s signIn) followsLastEditOf(p *policy.Policy) bool {
 
 func (t *tenant) isNeverJudged(s signIn) bool {
 	return t.log.Targets[s.Target].Client.ID == access.WindowsSignIn && !t.log.Verdicts[s.Verdicts].SomeApplied()
+}
+
+// canAnswerPrompts is false of a legacy client and of a password grant.
+func (t *tenant) canAnswerPrompts(s signIn) bool {
+	client := &t.log.Clients[s.Client]
+	return client.PasswordGrant != signinlog.True && !access.IsLegacy(client.App)
 }

@@ -78,26 +78,22 @@ func (r *Result) Figures() (lines []string) {
 			lines = append(lines, "  "+prose.Number(n)+" of them "+clause)
 		}
 	}
-	awaited := func(move moves, clause string) {
+	awaited := func(move moves) {
 		if t := r.awaited[move]; t != nil {
-			lines = append(lines, "  Up to "+prose.Number(t.SignIns())+" more by "+prose.Counted(len(t), "user")+": "+clause)
+			lines = append(lines, "  Up to "+prose.Number(t.SignIns())+" more by "+prose.Counted(len(t), "user")+", depending on an exclusion that is not known until apply")
 		}
 	}
-	const (
-		unlessExcluded = "those that an exclusion, which is not known until apply, does not spare"
-		ifExcluded     = "those that an exclusion, which is not known until apply, spares"
-	)
 
 	line("Newly blocked:", r.Blocked, r.userNames(r.Blocked))
 	some(r.withoutIdentity, "showed no device identity, which a private window or a browser without SSO also causes")
-	awaited(newlyBlocked, unlessExcluded)
+	awaited(newlyBlocked)
 	line("Newly challenged:", r.Challenged, r.userNames(r.Challenged))
 	some(r.maybePasswordGrants, "came from apps, and the log does not mark a password grant, which this would block")
-	awaited(newlyChallenged, unlessExcluded)
+	awaited(newlyChallenged)
 	line("No longer challenged:", r.Freed, r.userNames(r.Freed))
-	awaited(freed, ifExcluded)
+	awaited(freed)
 	line("Let through:", r.LetThrough, "")
-	awaited(letThrough, ifExcluded)
+	awaited(letThrough)
 
 	doubts := mostFirst(r.doubts, func(reason string) string { return reason })
 	if len(doubts) == 1 {

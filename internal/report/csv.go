@@ -43,8 +43,8 @@ func (d *Document) WriteCSV(to io.Writer) error {
 		if !c.DevicesKnown {
 			write(c.Address, "", "device", "not_known")
 		}
-		awaitsExclusion := slices.ContainsFunc(c.Effects, func(e review.Effect) bool { return e.Replay != nil && e.Replay.AwaitsAnExclusion() })
-		if d.Replayed && (!c.SignInsKnown || awaitsExclusion) {
+		hasUnlisted := slices.ContainsFunc(c.Effects, func(e review.Effect) bool { return e.Replay != nil && e.Replay.HasUnlistedMoves() })
+		if d.Replayed && (!c.SignInsKnown || hasUnlisted) {
 			write(c.Address, "", "user", "not_known")
 		}
 		for _, e := range c.Effects {

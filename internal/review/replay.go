@@ -56,6 +56,9 @@ func (j *judgement) replayPolicy(s Step, t transition, o outlook) string {
 	if s.Unknown != nil && len(r.Undecided) > 0 {
 		lines = append(lines, "Part of the policy is not known until apply, which may be why some sign-ins are undecided")
 	}
+	if r.RestsOnOthers {
+		lines = append(lines, "Of this plan's other changes, only those that Terraform has planned so far count here; entra-ca review counts them all")
+	}
 	return block(lines)
 }
 
@@ -128,5 +131,8 @@ func (j *judgement) guardBlockedUsers(c scopeChange) {
 		j.cannotCheckScope(c, blockedUsersGuard, errors.New(r.Unreliable))
 	case tests(c.after, unplaced(c.retagged)) && !c.judgedAgain:
 		j.cannotCheckScope(c, blockedUsersGuard, errors.New("the plan tags a device that is not known until apply. "+applyItFirst))
+	case r.CheckBlocked(*limit, false) != nil && !c.quiet:
+		j.warnOnce(codeUnchecked, blockedUsersGuard+" is checked during apply", "Whether "+c.after.QuotedName()+" keeps to it turns on a value that is not known yet. "+
+			"Nothing is written before it is checked.")
 	}
 }

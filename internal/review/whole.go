@@ -219,6 +219,9 @@ func (w *wholePlan) replayInto(o *Outcome, t transition, was, now view) *replay.
 	if err != nil {
 		o.Remarks = append(o.Remarks, noReplay(err))
 	}
+	if err == nil && r.Unreliable != "" {
+		w.warnOnce(codeUnchecked, "The sign-in log cannot be relied on", r.Unreliable+" More users may be affected than the replay shows.")
+	}
 	o.SignInsKnown = o.SignInsKnown && err == nil && r.Unreliable == ""
 	return r
 }

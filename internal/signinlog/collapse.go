@@ -180,9 +180,13 @@ func (b *Builder) record(id []byte, c Case, count uint32, when moment) {
 	index, repeats := b.eventByID[key]
 	if repeats && len(id) > 0 {
 		earlier := b.cases.values[b.log.events[index].index]
-		if cmp.Or(cmp.Compare(c.Ending, earlier.Ending), len(b.log.Verdicts[c.Verdicts])-len(b.log.Verdicts[earlier.Verdicts])) <= 0 {
+		saysMore := cmp.Or(cmp.Compare(c.Ending, earlier.Ending), len(b.log.Verdicts[c.Verdicts])-len(b.log.Verdicts[earlier.Verdicts])) > 0
+		if !saysMore {
+			earlier.Target = b.withAudiencesOf(c.Target, earlier.Target)
+			b.log.events[index].index = b.cases.number(earlier)
 			return
 		}
+		c.Target = b.withAudiencesOf(earlier.Target, c.Target)
 	} else {
 		index = uint32(b.Len())
 		b.eventByID[key], b.log.events = index, append(b.log.events, event{})
@@ -193,4 +197,16 @@ func (b *Builder) record(id []byte, c Case, count uint32, when moment) {
 	if when.monthFirst != when.dayFirst {
 		b.dates.doubtful[index] = when
 	}
+}
+
+// withAudiencesOf adds those of another record of the same sign-in to a target.
+func (b *Builder) withAudiencesOf(other, target uint32) uint32 {
+	if other == target {
+		return target
+	}
+	t := b.targets.values[target]
+	audiences := strings.FieldsFunc(t.Audiences+","+b.targets.values[other].Audiences, func(r rune) bool { return r == ',' })
+	slices.Sort(audiences)
+	t.Audiences = strings.Join(slices.Compact(audiences), ",")
+	return b.targets.number(t)
 }

@@ -148,6 +148,19 @@ func TestOneIdMayReachTwoResources(t *testing.T) {
 	}
 }
 
+func TestRecordsOfOneSignInPoolTheirAudiences(t *testing.T) {
+	record := func(code int, audience string) string {
+		return fmt.Sprintf(`{"id":"1","userId":"@u","resourceId":"@r","status":{"errorCode":%d},"conditionalAccessAudiences":[%q]}`, code, audience)
+	}
+	for _, content := range []string{record(0, "@a") + record(0, "@r"), record(53003, "@r") + record(0, "@a")} {
+		l := read(t, content)
+		c := l.Cases[l.events[0].index]
+		if got := l.Targets[c.Target].Audiences; len(l.events) != 1 || c.Ending != Succeeded || got != ids.Replace("@a,@r") {
+			t.Errorf("got %s", describe(l))
+		}
+	}
+}
+
 func TestGroupedRowsKeepTheirCounts(t *testing.T) {
 	l := read(t, "UserId,AppId,ResultType,DeviceId,TimeGenerated [UTC],SignIns\n@u,@a,0,,2026-12-14T08:00:00Z,40\n@u,@a,0,,2026-12-15T08:00:00Z,2\n")
 	if all, recent := l.Counts(time.Date(2026, 12, 15, 0, 0, 0, 0, time.UTC)); fmt.Sprint(all, recent) != "[42] [2]" {
@@ -187,7 +200,8 @@ func TestEachToolHasItsOwnCap(t *testing.T) {
 	}
 	shapes := map[string]func(int) string{
 		"portal CSV":         rows("Request ID,User ID,Application ID", ",@u,@a"),
-		"portal JSON":        rows("", `{"userId":"@u","appId":"@a"}`),
+		"portal JSON":        rows("", `{"userId":"@u","appId":"@a","userType":"member"}`),
+		"Graph's records":    rows("", `{"userId":"@u","appId":"@a"}`),
 		"Log Analytics":      rows("UserId,AppId,ResultType", "@u,@a,0"),
 		"Log Analytics JSON": rows("", `{"UserId":"@u","AppId":"@a","ResultType":"0"}`),
 		"PowerShell":         rows("", `{"UserId":"@u","AppId":"@a","AdditionalProperties":{}}`),
@@ -202,6 +216,7 @@ func TestEachToolHasItsOwnCap(t *testing.T) {
 	}{
 		{"portal CSV", 100_000, true}, {"portal CSV", 99_999, false}, {"portal CSV", 1000, false}, {"portal JSON", 100_000, true},
 		{"Log Analytics", 1000, true}, {"Log Analytics", 1001, false}, {"Log Analytics JSON", 1000, true}, {"Log Analytics", 30_000, true},
+		{"portal JSON", 1000, false}, {"Graph's records", 1000, true}, {"Graph's records", 100_000, true},
 		{"PowerShell", 1000, true}, {"some CSV", 30_000, true}, {"diagnostics", 1000, false}, {"diagnostics", 100_000, false}, {"workloads", 100_000, false},
 	} {
 		if got := read(t, shapes[c.shape](c.records)).Partial; (got != "") != c.isCut {
@@ -273,6 +288,7 @@ func TestVisitsToOtherTenants(t *testing.T) {
 		{"US", []string{",US,,,", ",THEM,,,"}, []Flag{False, True}},
 		{"THIRD", []string{"US,US,,,"}, []Flag{False}},
 		{"", []string{"US,,none,,", "US,,b2bCollaboration,,", "THEM,,b2bCollaboration,,"}, []Flag{False, True, False}},
+		{"", []string{"US,THEM,none,US,"}, []Flag{True}},
 		{"US", []string{",,,,"}, []Flag{False}},
 	} {
 		const header = "UserId,AppId,HomeTenantId,ResourceTenantId,CrossTenantAccessType,AADTenantId,TenantId"

@@ -32,7 +32,8 @@ func (l *Log) ownTenants(configured string) (own []string) {
 	claimed := append([]string{configured}, l.TenantIDs...)
 	for _, c := range l.Clients {
 		claimed = append(claimed, c.LoggedBy)
-		if c.HomeTenantID == c.ResourceTenantID || c.CrossTenant == "none" {
+		staysHome := c.CrossTenant == "none" && (c.HomeTenantID == "" || c.ResourceTenantID == "")
+		if staysHome || c.HomeTenantID == c.ResourceTenantID {
 			claimed = append(claimed, c.HomeTenantID, c.ResourceTenantID)
 		}
 	}
