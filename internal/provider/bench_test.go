@@ -215,7 +215,8 @@ func (w *workspace) writeLog(copies int) string {
 	file, err := os.Create(name)
 	must(w.t, err)
 	for i := range copies {
-		text := bytes.ReplaceAll(log.Bytes(), []byte(`},"id":"`), fmt.Appendf(nil, `},"id":"%d`, i))
+		// A policy's id starts its object, so only a sign-in's follows a comma.
+		text := bytes.ReplaceAll(log.Bytes(), []byte(`,"id":"`), fmt.Appendf(nil, `,"id":"%d`, i))
 		_, err := file.Write(bytes.ReplaceAll(text, []byte("198.51.100."), fmt.Appendf(nil, "10.0.%d.", i)))
 		must(w.t, err)
 	}
