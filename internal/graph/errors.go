@@ -58,7 +58,7 @@ func (e *StatusError) refusesSkipToken() bool {
 
 // isFluke is true of the two refusals that Graph is reported to give now and then to a good request.
 func (e *StatusError) isFluke() bool {
-	return e.missesLicence() || (e.refusesSkipToken() && strings.Contains(e.Message, "null"))
+	return e.missesLicence() || (e.refusesSkipToken() && strings.Contains(strings.ToLower(e.Message), "null"))
 }
 
 // hasNumber looks for Conditional Access's own error number, as in "1040: ...".

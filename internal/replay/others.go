@@ -96,7 +96,8 @@ func (o *otherPolicies) mayGoOnFailing(s signIn, ifExcluded bool) bool {
 	})
 }
 
-// mayBeOutOfReach is true of a challenge that can end in a block. Anyone can be asked for MFA, but not everyone has a passkey or a protected app.
+// mayBeOutOfReach is true of a challenge that can end in a block.
+// Anyone can be asked for MFA, but not everyone has a passkey or a protected app.
 func mayBeOutOfReach(p *policy.Policy) bool {
 	strength := p.StrengthID()
 	return p.NeedsManagedApp() || (strength != "" && strength != policy.MultifactorStrength)
