@@ -187,7 +187,7 @@ func TestControls(t *testing.T) {
 		{[]string{grant("AND", mfa, compliant)}, SignIn{Device: personal}, "blocked []"},
 		{[]string{grant("OR", compliant, hybrid)}, SignIn{Device: desktop}, "granted []"},
 		{[]string{grant("OR", compliant), grant("OR", hybrid)}, SignIn{Device: desktop}, "blocked []"},
-		{[]string{grant("OR", compliant)}, SignIn{ApplicationID: intuneEnrollment}, "granted []"},
+		{[]string{grant("OR", compliant)}, SignIn{ApplicationID: IntuneEnrollment}, "granted []"},
 		{[]string{grant("OR", compliant)}, SignIn{Device: laptop, AuthenticationFlow: "deviceCodeFlow"}, "blocked []"},
 		{[]string{grant("OR", mfa, "compliantApplication"), grant("AND", mfa, "passwordChange")}, SignIn{}, "challenged [compliantApplication or mfa mfa passwordChange]"},
 		{[]string{`{"operator":"AND","termsOfUse":["a"],"authenticationStrength":{"id":"b","policyType":"builtIn"}}`}, SignIn{}, "challenged [authenticationStrength termsOfUse]"},

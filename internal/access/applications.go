@@ -35,8 +35,8 @@ const (
 	// directory is what Entra judges if a client asks for no more than the user's profile.
 	directory = "00000002-0000-0000-c000-000000000000"
 
-	// intuneEnrollment is exempt from compliance, as it is how a device becomes compliant.
-	intuneEnrollment = "d4ebce55-015a-49b5-a083-c84d1797ae8c"
+	// IntuneEnrollment is exempt from compliance, as it is how a device becomes compliant.
+	IntuneEnrollment = "d4ebce55-015a-49b5-a083-c84d1797ae8c"
 	// deviceRegistration meets only those policies on all applications that have a flow condition.
 	deviceRegistration = "01cb2876-7ebd-4aa4-9cc9-d28bd4d359a9"
 	// WindowsSignIn meets no policy.
@@ -124,7 +124,7 @@ var knownApplications = map[string]knownApplication{
 	directory:                              {name: "the directory (Windows Azure Active Directory)"},
 	dataverse:                              {name: "Dataverse"},
 	"0000000a-0000-0000-c000-000000000000": {name: "Intune"},
-	intuneEnrollment:                       {name: "Intune enrolment"},
+	IntuneEnrollment:                       {name: "Intune enrolment"},
 	deviceRegistration:                     {name: "device registration"},
 	WindowsSignIn:                          {name: "Windows sign-in"},
 }

@@ -77,7 +77,7 @@ func (c *controls) hasStrength() bool {
 	return slices.ContainsFunc(c.prompts, func(p prompt) bool { return p.name == authenticationStrength })
 }
 
-func (w *world) meetsCompliance() bool { return w.compliant || w.ApplicationID == intuneEnrollment }
+func (w *world) meetsCompliance() bool { return w.compliant || w.ApplicationID == IntuneEnrollment }
 
 func grantedIf(met bool) Verdict {
 	if met {

@@ -12,6 +12,8 @@ import (
 type Evidence struct {
 	// Each entry is an application's id, or one of the three words below.
 	reached, missed []string
+	// matches are those that show no application in particular.
+	matches []match
 }
 
 const (
@@ -23,7 +25,7 @@ const (
 // ReachedOffice365 adds a result that names that bundle as the rule which matched.
 func (e *Evidence) ReachedOffice365() { e.reached = append(e.reached, insideOffice365) }
 
-// Add takes whether a policy's condition on applications matched. Most lists of several entries show nothing.
+// Add takes whether a policy's condition on applications matched.
 func (e *Evidence) Add(p *policy.Policy, matched bool) {
 	a := p.Conditions.Applications
 	if a.Filter != nil || p.UnreadAt("conditions.applications") != nil {
@@ -34,6 +36,12 @@ func (e *Evidence) Add(p *policy.Policy, matched bool) {
 	excludedEntries, _ := excluded.entries()
 	allButOffice365 := included.all && len(a.Exclude) == 1 && slices.Contains(excludedEntries, insideOffice365)
 
+	isForEverything := included.all && excluded.isEmpty()
+	namesOne := isPlain && len(includedEntries) == 1
+	if matched && !isForEverything && !allButOffice365 && !namesOne {
+		e.matches = append(e.matches, match{policyID: p.ID, included: included, excluded: excluded})
+	}
+
 	switch {
 	case included.all && matched && hasFlowCondition(p) == No:
 		e.reached = append(e.reached, anyApplication)
@@ -42,7 +50,7 @@ func (e *Evidence) Add(p *policy.Policy, matched bool) {
 		}
 	case allButOffice365 && !matched:
 		e.missed = append(e.missed, outsideOffice365)
-	case matched && isPlain && len(includedEntries) == 1:
+	case matched && namesOne:
 		e.reached = append(e.reached, includedEntries[0])
 	case !matched && excluded.isEmpty():
 		e.missed = append(e.missed, includedEntries...)
@@ -63,18 +71,16 @@ func (e *Evidence) Key() string {
 	joined := func(entries []string) string {
 		return strings.Join(slices.Compact(slices.Sorted(slices.Values(entries))), ",")
 	}
-	return joined(e.reached) + ";" + joined(e.missed)
+	var policyIDs []string
+	for _, m := range e.matches {
+		policyIDs = append(policyIDs, m.policyID)
+	}
+	return joined(e.reached) + ";" + joined(e.missed) + ";" + joined(policyIDs)
 }
 
 // settle answers the doubts about audiences that the evidence bears on, and adds those that only it shows.
 func (e *Evidence) settle(audiences []audience) []audience {
-	for _, entry := range e.missed {
-		for i := range audiences {
-			audiences[i].ruleOut(entry)
-		}
-	}
-	audiences = slices.DeleteFunc(audiences, func(a audience) bool { return a.reached == No })
-
+	audiences = e.withoutMissed(audiences)
 	for _, entry := range e.reached {
 		switch entry {
 		case anyApplication:
@@ -86,7 +92,22 @@ func (e *Evidence) settle(audiences []audience) []audience {
 			audiences = withSure(entry, audiences)
 		}
 	}
+
+	for _, m := range e.matches {
+		if !slices.ContainsFunc(audiences, m.mayRestOn) {
+			audiences = append(audiences, e.withoutMissed(m.explanations())...)
+		}
+	}
 	return audiences
+}
+
+func (e *Evidence) withoutMissed(audiences []audience) []audience {
+	for _, entry := range e.missed {
+		for i := range audiences {
+			audiences[i].ruleOut(entry)
+		}
+	}
+	return slices.DeleteFunc(audiences, func(a audience) bool { return a.reached == No })
 }
 
 // withSure makes sure of an application that a policy names, unless a sure audience explains the match.

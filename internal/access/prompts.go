@@ -71,7 +71,7 @@ func (p *prompt) worksOn(w *world) Truth {
 	case "iOS", "android":
 		return Yes
 	case "windows":
-		return TruthOf(p.name == appProtection && w.ClientApp == browser) // in Edge
+		return TruthOf(p.name == appProtection && w.ClientApp == browser && !w.IsOutsideEdge)
 	}
 	return No
 }

@@ -20,6 +20,8 @@ type SignIn struct {
 
 	// ClientApp is "" for a browser.
 	ClientApp string
+	// IsOutsideEdge is true if it is known to be another browser.
+	IsOutsideEdge bool
 	// Platform is "" if it is not known.
 	Platform string
 	// LocationIDs are the named locations that the sign-in falls in, if LocationsKnown.
@@ -42,6 +44,8 @@ type SignIn struct {
 	HasKnown bool
 
 	Stance Stance
+	// Dependency is one of DependenciesOf that Hopeful leaves undecided all the same, or "".
+	Dependency string
 }
 
 // Stance says how to take two doubts that no key of a sign-in settles: whether it meets the

@@ -53,7 +53,7 @@ func wideSignIn(r *rand.Rand) (SignIn, graphsim.SignIn) {
 	case 1:
 		s.AuthenticationContext = pick(r, "c1", "c2")
 	default:
-		s.ApplicationID = pick(r, payroll, ExchangeOnline, teamsServices, AzurePortal, AzureManagement, logAnalytics, deviceRegistration, intuneEnrollment)
+		s.ApplicationID = pick(r, payroll, ExchangeOnline, teamsServices, AzurePortal, AzureManagement, logAnalytics, deviceRegistration, IntuneEnrollment)
 	}
 
 	in := graphsim.SignIn{

@@ -89,15 +89,15 @@ func (s *applicationSet) names(a *numberedAudience, w *world) Truth {
 	return result
 }
 
-// namesManagementOf reports whether the set has Azure management, and that covers the audience.
-func (s *applicationSet) namesManagementOf(a *numberedAudience) bool {
-	return slices.ContainsFunc(a.known.coveredBy, func(id string) bool { return slices.Contains(s.ids, id) })
+// namesManagementOf reports whether the set has Azure management, and that covers the application.
+func (s *applicationSet) namesManagementOf(a knownApplication) bool {
+	return slices.ContainsFunc(a.coveredBy, func(id string) bool { return slices.Contains(s.ids, id) })
 }
 
 func (t *target) includes(a *numberedAudience, w *world) Truth {
 	included := Yes
 	throughAll := t.included.all && !a.isClient
-	if !throughAll && !t.included.namesManagementOf(a) {
+	if !throughAll && !t.included.namesManagementOf(a.known) {
 		included = t.included.names(a, w)
 	}
 
@@ -117,7 +117,7 @@ func (t *target) excludes(a *numberedAudience, w *world) Truth {
 		return Yes
 	}
 	excluded := t.excluded.names(a, w)
-	if t.excluded.namesManagementOf(a) {
+	if t.excluded.namesManagementOf(a.known) {
 		excluded = max(excluded, w.ask(factManagementExclusionSpreads))
 	}
 	if a.isInferred && t.excludesSomeLike(a, w) {
@@ -207,7 +207,7 @@ func (t *target) coversAnAudience(w *world) Truth {
 
 // mayBeTheActionOf is for a log, which shows neither a user action nor an authentication context.
 func (t *target) mayBeTheActionOf(s *Logged) bool {
-	registers := func(id string) bool { return id == deviceRegistration || id == intuneEnrollment }
+	registers := func(id string) bool { return id == deviceRegistration || id == IntuneEnrollment }
 	mayRegister := s.ApplicationID == "" || registers(s.ApplicationID) || slices.ContainsFunc(s.Audiences, registers)
 	return len(t.contexts) > 0 || slices.ContainsFunc(t.userActions, func(action string) bool {
 		switch strings.ToLower(action) {

@@ -51,7 +51,7 @@ func (t *target) whyUndecided(w *world) string {
 	switch {
 	case t.covers(own, w) == No:
 		return t.whichDependencies(w)
-	case t.excluded.namesManagementOf(own):
+	case t.excluded.namesManagementOf(own.known):
 		return "it excludes Azure management, and Microsoft does not say whether that excludes " + own.known.name + " too"
 	}
 	return "whether the application is part of Office365 is not known, as Microsoft lists the members by name only"

@@ -127,7 +127,7 @@ func (ps *Policies) world(s SignIn) *world {
 
 	audiences := audiencesOf(s.ApplicationID, ps.facts.applications, nil)
 	if s.Stance == Hopeful && s.ApplicationID != microsoftGraph {
-		audiences = audiences[:1]
+		audiences = slices.DeleteFunc(audiences, func(a audience) bool { return a.reached != Yes && a.id != s.Dependency })
 	}
 	w.setAudiences(audiences)
 	return w

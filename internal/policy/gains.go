@@ -5,6 +5,9 @@ import (
 	"strings"
 )
 
+// GainsDeviceRegistration is the entry of Gains for a flow condition that is added to a policy on all applications.
+const GainsDeviceRegistration = "device registration"
+
 // Gains names the ways in which after may ask more of some sign-in than before
 // does, leaving aside the state and the device filter. None means that it surely does not.
 func Gains(before, after *Policy) []string {
@@ -16,7 +19,7 @@ func Gains(before, after *Policy) []string {
 		gains = append(gains, "applications")
 	}
 	if gainsDeviceRegistration(before.Conditions, after.Conditions) {
-		gains = append(gains, "device registration")
+		gains = append(gains, GainsDeviceRegistration)
 	}
 	if widensOtherConditions(before.Conditions, after.Conditions) {
 		gains = append(gains, "wider conditions")
@@ -107,15 +110,31 @@ func isStricter(before, after *Policy) bool {
 
 	old, fresh := was.each(), now.each()
 	metAll, needsAll := was.Operator == "AND" || len(old) == 1, now.Operator == "AND" || len(fresh) == 1
+	isMet := func(needed string) bool {
+		return slices.ContainsFunc(old, func(met string) bool { return meets(met, needed) })
+	}
+	isOfNoUse := func(met string) bool {
+		return !slices.ContainsFunc(fresh, func(needed string) bool { return meets(met, needed) })
+	}
 	switch {
 	case metAll && needsAll:
-		return adds(old, fresh)
+		return slices.ContainsFunc(fresh, func(needed string) bool { return !isMet(needed) })
 	case metAll:
-		return !slices.ContainsFunc(fresh, func(control string) bool { return slices.Contains(old, control) })
+		return !slices.ContainsFunc(fresh, isMet)
 	case needsAll:
 		return true
 	}
-	return adds(fresh, old)
+	return slices.ContainsFunc(old, isOfNoUse)
+}
+
+// methodsWeakestFirst each accept whatever meets a later one.
+var methodsWeakestFirst = []string{"mfa", MultifactorStrength, PasswordlessStrength, PhishingResistantStrength}
+
+// meets reports whether whoever has met one control meets the other.
+func meets(met, needed string) bool {
+	met, needed = strings.ToLower(BareID(met)), strings.ToLower(BareID(needed))
+	rank := slices.Index(methodsWeakestFirst, needed)
+	return met == needed || (rank >= 0 && slices.Index(methodsWeakestFirst, met) > rank)
 }
 
 func (g *GrantControls) each() []string {

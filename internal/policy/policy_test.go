@@ -98,6 +98,30 @@ func TestAFlowConditionGainsDeviceRegistration(t *testing.T) {
 	}
 }
 
+func TestAWeakerMethodIsNotStricter(t *testing.T) {
+	asking := func(method string) *Policy {
+		if method == "mfa" {
+			return edited(t, `{"grantControls":{"builtInControls":["mfa"]}}`)
+		}
+		return edited(t, `{"grantControls":{"builtInControls":[],"authenticationStrength":{"id":"`+method+`"}}}`)
+	}
+	for _, c := range []struct {
+		before, after string
+		isStricter    bool
+	}{
+		{PhishingResistantStrength, "mfa", false},
+		{PhishingResistantStrength, PasswordlessStrength, false},
+		{PasswordlessStrength, PhishingResistantStrength, true},
+		{"mfa", MultifactorStrength, true},
+		{PhishingResistantStrength, "custom", true},
+		{"custom", "mfa", true},
+	} {
+		if got := Gains(asking(c.before), asking(c.after)); (got != nil) != c.isStricter {
+			t.Errorf("%+v: got %q", c, got)
+		}
+	}
+}
+
 func TestACustomStrengthOutlivesOtherEditsAndStaysOutOfWrites(t *testing.T) {
 	p, err := Decode([]byte(`{"id":"p","conditions":{"users":{}},"grantControls":{"operator":"OR","authenticationStrength":{"id":"A","allowedCombinations":["sms,password"]}}}`))
 	must(t, err)

@@ -39,6 +39,12 @@ func TestPolicyPlansAreNamedOnceInARunThatChangesSomething(t *testing.T) {
 
 	w.set("%s", policyConfig{name: "Renamed ${count.index}", extra: "count = 3"})
 	w.run("plan").has(notJudged)
+
+	successor := policyConfig{label: "q", name: "Successor", extra: "depends_on = [" + policyAddress + "]"}
+	w.set("%s", policyConfig{name: "P${count.index}", extra: "count = 3"}.String()+successor.String())
+	w.run("plan", "-replace="+policyAddress+"[0]").has(notJudged)
+	w.set("")
+	w.run("plan").has(notJudged)
 }
 
 func TestWhatAReportOnlyPolicyDoesBesidesReporting(t *testing.T) {
@@ -52,11 +58,12 @@ func TestWhatAReportOnlyPolicyDoesBesidesReporting(t *testing.T) {
 		reportOnly(policyConfig{name: "compliance", control: grant("compliantDevice"), conditions: `platforms { included_platforms = ["iOS", "windows"] }`})+
 		reportOnly(policyConfig{name: "windows", rule: sawRule, conditions: `platforms { included_platforms = ["windows"] }`})+
 		reportOnly(policyConfig{name: "nobody", rule: sawRule, users: `included_users = ["None"]`})+
-		reportOnly(policyConfig{name: "action", applications: `included_user_actions = ["urn:user:registersecurityinfo"]`})+
+		reportOnly(policyConfig{name: "nothing", rule: sawRule, applications: `included_applications = ["None"]`})+
+		reportOnly(policyConfig{name: "action", rule: sawRule, applications: `included_user_actions = ["urn:user:registersecurityinfo"]`})+
 		policyConfig{label: "enabled", name: "enabled", rule: sawRule}.String()+
 		filterConfig("f", w.plant("mfa", `{"state":"`+policy.StateReportOnly+`"}`), "exclude", sawRule, ""))
 	w.savePlan(asItIs).has(`"filter" `+prompts, `"compliance" `+prompts, "users on iOS to", `"Theirs" `+prompts, `"action" is report-only, and will report nothing`).
-		lacks(`"windows" `+prompts, `"enabled" `+prompts, `"nobody" `+prompts)
+		lacks(`"windows" `+prompts, `"enabled" `+prompts, `"nobody" `+prompts, `"nothing" `+prompts, `"action" `+prompts)
 	equal(t, "in a review", strings.Count(w.entraCA(0, "review", "plan.json", "--fail-on", "warning").text, prompts), 3)
 }
 

@@ -64,9 +64,11 @@ func TestLockoutIsAPropertyOfTheTenant(t *testing.T) {
 			block(policyConfig{conditions: "platforms {\nincluded_platforms = [\"all\"]\nexcluded_platforms = [\"linux\"]\n}"}), locksOut},
 
 		"app protection for everyone": {policyConfig{users: everyUser, control: grant("compliantApplication")}.String(), "Warning: \"Ours\" might lock everyone out"},
-		"only a retired platform":     {block(policyConfig{conditions: "platforms {\nincluded_platforms = [\"all\"]\nexcluded_platforms = [\"windowsPhone\"]\n}"}), "Warning: \"Ours\" leaves only a far-fetched way in"},
-		"only a printer":              {block(policyConfig{rule: `device.profileType -eq "Printer"`}), "Warning: \"Ours\" leaves only a far-fetched way in"},
-		"only uncertain devices":      {block(policyConfig{rule: `device.trustType -eq "Workplace" -and device.extensionAttribute1 -ne "x" -and device.mdmAppId -eq null`}), "Warning: \"Ours\" might lock everyone out"},
+		"Exchange on the usual platforms": {block(policyConfig{applications: `included_applications = ["` + access.ExchangeOnline + `"]`,
+			conditions: `platforms { included_platforms = ["windows", "macOS", "iOS", "android", "linux"] }`}), "Warning: \"Ours\" might lock everyone out"},
+		"only a retired platform": {block(policyConfig{conditions: "platforms {\nincluded_platforms = [\"all\"]\nexcluded_platforms = [\"windowsPhone\"]\n}"}), "Warning: \"Ours\" leaves only a far-fetched way in"},
+		"only a printer":          {block(policyConfig{rule: `device.profileType -eq "Printer"`}), "Warning: \"Ours\" leaves only a far-fetched way in"},
+		"only uncertain devices":  {block(policyConfig{rule: `device.trustType -eq "Workplace" -and device.extensionAttribute1 -ne "x" -and device.mdmAppId -eq null`}), "Warning: \"Ours\" might lock everyone out"},
 
 		"groups that one admin can be in": {block(policyConfig{users: everyUser + "\nexcluded_groups = " + group}) + block(policyConfig{label: "q", users: everyUser + "\nexcluded_groups = [\"" + adminID + "\"]"}), ""},
 		"a trusted location":              {block(policyConfig{conditions: "locations {\nincluded_locations = [\"All\"]\nexcluded_locations = [\"AllTrusted\"]\n}"}), ""},
@@ -101,6 +103,27 @@ func TestADoubtThatStandsAlreadyHidesNoFurtherOne(t *testing.T) {
 	w.configure(`protected_sign_ins = { admin = { user_id = "` + adminID + `", group_ids = [], ` + toPortal + ` } }`)
 	w.set("%s", policyConfig{control: grant("block"), conditions: "locations {\nincluded_locations = [\"All\"]\nexcluded_locations = [\"AllTrusted\"]\n}"})
 	w.fails("plan").has("protected_sign_ins stops", "might be blocked")
+
+	w.set("%s", policyConfig{control: grant("block"), applications: `included_applications = ["` + graphsim.SharePoint + `"]`})
+	w.fails("plan").has("protected_sign_ins stops", `might be blocked, by: "Ours"`)
+}
+
+func TestALockOutInTheOtherCloudHidesNoneInThisOne(t *testing.T) {
+	w := newWorkspace(t)
+	w.EditPolicy(w.plant("block", noExclusions), `{"conditions":{"applications":{"includeApplications":["`+access.USGovernmentCloud.Management+`"]}}}`)
+	w.set("%s", policyConfig{users: everyUser, control: grant("block")})
+	w.fails("plan").has(locksOut).lacks("locked out already")
+}
+
+func TestAFlowConditionIsARepairForAProtectedDevice(t *testing.T) {
+	w := newWorkspace(t)
+	config := policyConfig{control: grant("block"), mode: "include", rule: onlyOurs, extra: `protected_device_ids = ["` + w.Device(saw).DeviceID + `"]`}
+	w.set("%s", config)
+	w.apply()
+	w.SetTag(saw, "extensionAttribute5", "ours")
+	config.conditions = `authentication_flow_transfer_methods = ["deviceCodeFlow"]`
+	w.set("%s", config)
+	w.run("apply", "-auto-approve").has("broken already")
 }
 
 func TestSavedPlanIsJudgedAgainstTheTenantAsItIs(t *testing.T) {

@@ -103,6 +103,12 @@ func (t *tenant) auditPolicyPlans(ctx context.Context, req resource.ModifyPlanRe
 	if req.Plan.Raw.Equal(req.State.Raw) || (!isCreate && !t.hasRefreshed.Load()) {
 		return nil
 	}
+
+	// Terraform drops the warnings of a replacement's second call, and this one is given only once.
+	var diags diag.Diagnostics
+	if isCreate && load[string](ctx, req.Private, claimKey, &diags) != "" {
+		return diags
+	}
 	return reported(t.gate.AuditPolicyPlans(ctx), path.Empty())
 }
 

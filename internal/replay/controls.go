@@ -55,15 +55,31 @@ func (j *judge) candidates(key demandKey) (all []access.SignIn) {
 	}
 
 	// A password grant has the password, and nothing else.
-	s := access.SignIn{ApplicationID: j.log.Targets[key.target].Resource.ID, HasKnown: client.PasswordGrant == signinlog.True}
-	for _, s.ClientApp = range apps {
-		for _, s.Platform = range either(client.Platform, access.Platforms...) {
-			for _, s.Device = range standIns(key.compliant, key.hybrid) {
-				all = append(all, s)
+	s := access.SignIn{HasKnown: client.PasswordGrant == signinlog.True, IsOutsideEdge: client.IsOutsideEdge}
+	for _, s.ApplicationID = range j.resourcesOf(j.log.Targets[key.target]) {
+		for _, s.ClientApp = range apps {
+			for _, s.Platform = range either(client.Platform, access.Platforms...) {
+				for _, s.Device = range standIns(key.compliant, key.hybrid) {
+					all = append(all, s)
+				}
 			}
 		}
 	}
 	return all
+}
+
+// resourcesOf adds "" for the other audiences of an enrolment. If a policy
+// applies through one of those only, it is not known whether compliance spares it.
+func (j *judge) resourcesOf(t signinlog.Target) []string {
+	hasOtherAudiences := t.Audiences != "" && t.Audiences != t.Resource.ID
+	if t.Resource.ID != access.IntuneEnrollment || !hasOtherAudiences {
+		return []string{t.Resource.ID}
+	}
+	enrolment := access.Logged{SignIn: access.SignIn{ApplicationID: t.Resource.ID}}
+	if j.comparison.Test(access.Applications, enrolment) == access.Both {
+		return []string{t.Resource.ID}
+	}
+	return []string{t.Resource.ID, ""}
 }
 
 // standIns has a device for each way in which one could meet the controls.

@@ -38,7 +38,7 @@ func (c *counter) count(s signIn, evaluated *conditions, v signinlog.Verdict, n 
 		s.Ending = signinlog.Blocked
 	}
 
-	seen := j.withVerdict(*evaluated, v)
+	seen := j.withVerdict(s, *evaluated, v)
 	applies := j.applies(s, &seen, v)
 	possible := j.moves(s, applies, &seen, v)
 	// The guard must take the word of neither Entra nor this evaluation.
@@ -51,7 +51,6 @@ func (c *counter) count(s signIn, evaluated *conditions, v signinlog.Verdict, n 
 	}
 	byItself := c.givenItsEnding(s, possible)
 	possible = c.givenTheOthers(s, byItself, applies, false)
-	c.noteTheOthers(byItself, possible, n)
 
 	ifExcluded := possible
 	if j.awaitsExclusion {
@@ -60,6 +59,7 @@ func (c *counter) count(s signIn, evaluated *conditions, v signinlog.Verdict, n 
 	if j.awaitsExclusion || c.others.awaitExclusion {
 		ifExcluded = c.givenTheOthers(s, c.givenItsEnding(s, j.moves(s, applies, &seen, v)), applies, true)
 	}
+	c.noteTheOthers(byItself, possible|ifExcluded, n)
 
 	switch {
 	case possible.isSure():
@@ -67,7 +67,7 @@ func (c *counter) count(s signIn, evaluated *conditions, v signinlog.Verdict, n 
 	case dispute != "":
 		c.countUndecided(s, possible, dispute, n)
 	default:
-		c.countUndecided(s, possible, c.doubt(s, &seen, possible), n)
+		c.countUndecided(s, possible, c.doubt(s, evaluated, &seen, possible), n)
 	}
 }
 
@@ -96,16 +96,15 @@ func (c *counter) givenItsEnding(s signIn, possible moves) moves {
 
 // onceFreedOfAChallenge is the move of a blocked sign-in, which that challenge may have been the cause of.
 func (c *counter) onceFreedOfAChallenge(s signIn) moves {
-	if !mayBeOutOfReach(c.judge.before) {
-		return stays
-	}
-
+	isHard := mayBeOutOfReach(c.judge.before)
 	own := c.judge.verdict(s)
 	anotherFailed := slices.ContainsFunc(c.Log.Verdicts[s.Verdicts], func(v *signinlog.Verdict) bool { return v.Stopped() && v.PolicyID != own.PolicyID })
 	switch {
-	case own.Stopped() && !anotherFailed:
+	case isHard && own.Stopped() && !anotherFailed:
 		return letThrough
-	case own.Stopped(), own.Result == signinlog.NoResult && !anotherFailed:
+	case own.Stopped() && (isHard || !anotherFailed):
+		return letThrough | stays
+	case isHard && own.Result == signinlog.NoResult && !anotherFailed:
 		return letThrough | stays
 	}
 	return stays
@@ -165,10 +164,14 @@ func (c *counter) countSure(s signIn, move, ifExcluded moves, n int) {
 
 func (c *counter) countIn(line moves, s signIn, n int) {
 	client := c.Log.Clients[s.Client]
+	if line.allows(asksMore) && client.ResourceTenantID == "" && client.HomeTenantID == "" {
+		c.mayCountVisits = true
+	}
+
 	switch line {
 	case newlyBlocked:
 		c.Blocked[s.User] += n
-		if c.Log.Devices[s.Device].Identity == signinlog.NoIdentity {
+		if c.judge.devices.needsRecords && c.Log.Devices[s.Device].Identity == signinlog.NoIdentity {
 			c.withoutIdentity += n
 		}
 	case newlyChallenged:

@@ -29,16 +29,16 @@ var (
 
 // enabled is a policy for everyone that was last edited before the log starts.
 type enabled struct {
-	id, controls, applications, condition string
-	unread                                []string
-	edited                                time.Time
+	id, controls, users, applications, condition string
+	unread                                       []string
+	edited                                       time.Time
 }
 
 func (e enabled) policy() *policy.Policy {
 	if e.controls == "" {
 		return nil
 	}
-	p := parsePolicy(parts{"enabled", allUsers, cmp.Or(e.applications, allApps), e.condition, "", e.controls}.String())
+	p := parsePolicy(parts{"enabled", cmp.Or(e.users, allUsers), cmp.Or(e.applications, allApps), e.condition, "", e.controls}.String())
 	p.ID, p.Unread, p.Version = cmp.Or(e.id, ours), e.unread, cmp.Or(e.edited, beforeTheLog)
 	return p
 }
@@ -59,6 +59,10 @@ func to(resource string) string { return `,"resourceId":"` + resource + `"` }
 func code(n int) string         { return fmt.Sprintf(`,"status":{"errorCode":%d}`, n) }
 func on(system string) string {
 	return `,"deviceDetail":{"deviceId":"","operatingSystem":"` + system + `"}`
+}
+
+func inWindowsWith(browser string) string {
+	return `,"deviceDetail":{"deviceId":"","operatingSystem":"Windows10","browser":"` + browser + `"}`
 }
 
 // results takes pairs of a policy's id and its result, which may have further members after it.
@@ -171,6 +175,26 @@ func TestWhichLineASignInCountsIn(t *testing.T) {
 		},
 		"a result of ours rules out a visit": {after: enabled{controls: block}, otherBefore: enabled{controls: mfa}, records: []string{atHome, visiting + results(theirs, "success")}, want: "blocked 2"},
 
+		"app protection outside Edge": {
+			after: enabled{controls: appProtection}, want: "blocked 2, challenged 1",
+			records: []string{inWindowsWith("Edge 131.0.0"), inWindowsWith("Chrome 132.0.0"), inWindowsWith("Firefox 133.0")},
+		},
+		"MFA that cannot be registered":     {before: enabled{controls: phishingResistant}, after: enabled{controls: mfa}, records: []string{code(53004) + results(ours, "failure")}, want: "freed 1"},
+		"MFA that failed with another code": {before: enabled{controls: mfa}, records: []string{code(530099) + results(ours, "failure")}, want: "undecided 1"},
+		"enrolment that reaches Exchange too": {
+			after: enabled{controls: requiring("OR", "compliantDevice"), applications: only(graphsim.Exchange)}, want: "maybe 1, undecided 1",
+			records: []string{to(graphsim.IntuneEnrollment) + `,"conditionalAccessAudiences":["` + graphsim.IntuneEnrollment + `","` + graphsim.Exchange + `"]`},
+		},
+		"compliance spares enrolment": {
+			after:   enabled{controls: requiring("OR", "compliantDevice")},
+			records: []string{to(graphsim.IntuneEnrollment) + `,"conditionalAccessAudiences":["` + graphsim.IntuneEnrollment + `","` + graphsim.Exchange + `"]`},
+		},
+		"a policy on two applications matched": {
+			after: enabled{controls: block, applications: only(graphsim.Exchange)}, want: "maybe 1, undecided 1",
+			otherBefore: enabled{controls: mfa, applications: only(graphsim.Exchange + `","` + graphsim.Payroll)},
+			records:     []string{to(someResource) + results(theirs, "success"), to(graphsim.Payroll) + results(theirs, "success")},
+		},
+
 		"a Teams phone":                       {after: enabled{controls: block, condition: byDeviceCode}, records: []string{registering + deviceCode, registering}, want: "blocked 1"},
 		"a flow condition is added":           {before: enabled{controls: block}, after: enabled{controls: block, condition: byDeviceCode}, records: []string{registering + deviceCode + results(ours, otherTarget)}, want: "blocked 1"},
 		"compliance spares registration":      {after: enabled{controls: requiring("OR", "compliantDevice")}, records: []string{registering + deviceCode}},
@@ -216,6 +240,15 @@ func TestALogOfNothingButVisitsProvesNothing(t *testing.T) {
 	r := Run(t.Context(), log, Trial{After: enabled{controls: block}.policy(), TenantID: graphsim.TenantID})
 	if r.Unreliable == "" || len(r.All) > 0 || r.visits != 1 {
 		t.Errorf("got %q", r.Lines(log.Last))
+	}
+}
+
+func TestALogOfNothingButRegistrationsProvesNothingOfAPolicyThatSparesThem(t *testing.T) {
+	for condition, isUnreliable := range map[string]bool{"": true, byDeviceCode: false} {
+		r := Run(t.Context(), logOf(to(graphsim.DeviceRegistration)), Trial{After: enabled{controls: block, condition: condition}.policy()})
+		if (r.Unreliable != "") != isUnreliable {
+			t.Errorf("%q: got %q", condition, r.Unreliable)
+		}
 	}
 }
 

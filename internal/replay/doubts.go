@@ -10,10 +10,14 @@ import (
 )
 
 // doubt says why a sign-in is undecided.
-func (c *counter) doubt(s signIn, seen *conditions, possible moves) string {
+func (c *counter) doubt(s signIn, evaluated, seen *conditions, possible moves) string {
 	j := c.judge
 	for a, matches := range seen {
-		if !matches.IsDecided() {
+		switch {
+		case matches.IsDecided():
+		case !evaluated[a].Allows(matches):
+			return entraDisagrees
+		default:
 			return j.doubtOf(access.Aspect(a), s)
 		}
 	}
@@ -53,7 +57,7 @@ func (j *judge) hasUnknownStrength() bool {
 var doubtsByAspect = [access.AspectCount]string{
 	access.Applications: "the log does not settle whether the policy targets what they accessed",
 	access.ClientApp:    "the log does not give their client app",
-	access.Platform:     "the log does not give their platform",
+	access.Platform:     "the log does not settle their platform",
 	access.SignInRisk:   "the log does not give their sign-in risk",
 	access.UserRisk:     "the log does not give the user's risk",
 	access.InsiderRisk:  "the log does not give the user's insider risk",
@@ -82,8 +86,7 @@ func (r *Result) limits(j *judge) (notes []string) {
 	if r.visits > 0 {
 		notes = append(notes, "Left out: "+prose.Counted(r.visits, "sign-in")+" to other tenants, whose own policies apply there")
 	}
-	marksVisits := slices.ContainsFunc(r.Log.Clients, func(c signinlog.Client) bool { return c.ResourceTenantID != "" || c.HomeTenantID != "" })
-	if !marksVisits && len(r.Blocked)+len(r.Challenged) > 0 {
+	if r.mayCountVisits {
 		notes = append(notes, "The log does not mark members' visits to other tenants, so any are counted although this policy does not apply there")
 	}
 
@@ -113,10 +116,20 @@ func (r *Result) whyUnreliable(j *judge) string {
 	switch {
 	case r.Log.Partial != "":
 		return r.Log.Partial
-	case len(r.All) == 0:
+	case len(r.All) == 0, j.sparesTheWholeLog():
 		return "The log holds no sign-ins that met this tenant's policies."
 	case j.logSeemsForeign():
 		return "None of the log's devices is in the directory, so the log seems to be another tenant's."
 	}
 	return ""
+}
+
+// sparesTheWholeLog is true of a log of nothing but device registrations, unless the policy can cover those.
+func (j *judge) sparesTheWholeLog() bool {
+	if j.comparison.Has(access.Flow) || j.after.Conditions.Applications.UserActions != nil {
+		return false
+	}
+	return !slices.ContainsFunc(j.log.Cases, func(c signinlog.Case) bool {
+		return !access.IsExempt(j.log.Targets[c.Target].Resource.ID) || j.log.Verdicts[c.Verdicts].SomeApplied()
+	})
 }

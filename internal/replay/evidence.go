@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"slices"
 	"strings"
 
 	"terraform-provider-entra/internal/access"
@@ -38,9 +39,9 @@ func logged(v signinlog.Verdict, a access.Aspect) access.Matches {
 	return access.AnyWay
 }
 
-// withVerdict takes Entra's word for a condition that stays. For one that
-// changes, and for the device, which is the directory's, it only settles doubt.
-func (j *judge) withVerdict(c conditions, v signinlog.Verdict) conditions {
+// withVerdict takes Entra's word for a condition that stays, and its word that one which changes
+// has matched. For the device, which is the directory's, it only settles doubt.
+func (j *judge) withVerdict(s signIn, c conditions, v signinlog.Verdict) conditions {
 	if v.Result == signinlog.NoResult {
 		return c
 	}
@@ -48,11 +49,24 @@ func (j *judge) withVerdict(c conditions, v signinlog.Verdict) conditions {
 		switch shown := logged(v, a); {
 		case c[a].Allows(shown):
 			c[a] &= shown
-		case a != access.Device && !j.comparison.Changed(a):
+		case a == access.Device:
+		case !j.comparison.Changed(a):
 			c[a] = shown & access.Alike
+		case shown == access.MatchedBefore:
+			c[a] = j.havingMatched(s, a, c[a])
 		}
 	}
 	return c
+}
+
+// havingMatched is for a condition that Entra matched and this evaluation does not, as when a role was active for an hour.
+func (j *judge) havingMatched(s signIn, a access.Aspect, evaluated access.Matches) access.Matches {
+	if a == access.Users {
+		if explained := j.testUser(s.Case, asAtTheTime) & access.MatchedBefore; explained != 0 {
+			return explained
+		}
+	}
+	return access.MatchesOf(access.Yes, max(evaluated.After(), access.Unknown))
 }
 
 // applies returns the ways in which the policy may apply. Entra may say that it did not, without saying why.
@@ -92,17 +106,36 @@ func (j *judge) disputeOf(s signIn, evaluated *conditions, applies access.Matche
 	switch {
 	case j.failedUnexplained(s, applies, v):
 		return "Entra logged that they would fail the report-only policy"
+	case j.failedAPilot(s, applies):
+		return "Entra logged that they would fail a report-only policy which asks no more"
 	case j.directoryWouldBlock(s, evaluated, v):
-		return "Entra's logged result and today's directory disagree"
+		return entraDisagrees
 	}
 	return ""
 }
+
+const entraDisagrees = "Entra's logged result and today's directory disagree"
 
 // failedUnexplained is true, for one, of an app that cannot be protected. Entra knows that, and this evaluation does not.
 func (j *judge) failedUnexplained(s signIn, applies access.Matches, v signinlog.Verdict) bool {
 	wouldFail := v.Result == signinlog.Failed && v.IsReportOnly && !j.enforcedBefore
 	stillAsks := j.enforcedAfter && j.after.GrantControls != nil && applies.After() != access.No
 	return wouldFail && stillAsks && j.demand(s).before.Outcome() != access.Blocked
+}
+
+// failedAPilot is failedUnexplained for a policy that takes the place of another, which only reported.
+func (j *judge) failedAPilot(s signIn, applies access.Matches) bool {
+	if len(j.reporting) == 0 || !j.demand(s).moves(applies).allows(asksMore) {
+		return false
+	}
+	return slices.ContainsFunc(j.pilots(), func(pilot *judge) bool {
+		v := pilot.verdict(s)
+		if v.Result != signinlog.Failed || !s.followsLastEditOf(pilot.before) {
+			return false
+		}
+		failed := pilot.demand(s)
+		return failed.before.Outcome() == access.Challenged && j.demand(s).challengeAfter.Implies(failed.challengeBefore) != access.No
+	})
 }
 
 // directoryWouldBlock reports whether Entra let a sign-in through, and today's directory says that the new form blocks it.

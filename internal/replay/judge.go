@@ -91,7 +91,7 @@ func (c conditions) allBut(a access.Aspect) access.Matches {
 // evaluate makes no use of what Entra logged for this policy, except to learn what the sign-in reached.
 func (j *judge) evaluate(s signIn) conditions {
 	c := j.clients.of(s.Client, func() conditions { return j.testClient(j.log.Clients[s.Client]) })
-	c[access.Users] = j.testUser(s.Case)
+	c[access.Users] = j.testUser(s.Case, asToday)
 	c[access.Applications] = j.testTarget(s)
 	c[access.Location] = j.testPlace(s.Place)
 	c[access.Device] = j.device(s.Device).matches

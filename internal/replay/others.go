@@ -66,7 +66,7 @@ func (j *judge) prospectOf(s signIn) (p prospect) {
 		p.applies = access.MatchesOf(applied, applied)
 		return p
 	}
-	p.conditions = j.withVerdict(j.evaluate(s), p.verdict)
+	p.conditions = j.withVerdict(s, j.evaluate(s), p.verdict)
 	p.applies = j.applies(s, &p.conditions, p.verdict)
 	return p
 }

@@ -71,6 +71,8 @@ type Result struct {
 	maybePasswordGrants int // of Challenged
 	heldByOthers        int // that this policy lets go, and another does not
 	visits              int // left out, as they went to another tenant
+	// mayCountVisits is true if some of Blocked or Challenged do not say which tenant they went to.
+	mayCountVisits bool
 
 	check selfCheck
 	notes []string

@@ -23,7 +23,12 @@ type tenant struct {
 	latest    []int64          // by case
 	visits    []signinlog.Flag // by client
 
-	applications *applications // nil until a policy needs it
+	// reporting are today's other policies that only report.
+	reporting []*policy.Policy
+
+	// These are nil until a policy needs them.
+	applications *applications
+	pilotJudges  []*judge
 }
 
 func newTenant(ctx context.Context, log *signinlog.Log, trial Trial) *tenant {
@@ -37,7 +42,20 @@ func newTenant(ctx context.Context, log *signinlog.Log, trial Trial) *tenant {
 		t.todaysIDs[strings.ToLower(p.ID)] = true
 	}
 	t.strengths = policy.StrengthsOf(t.today...)
+	t.reporting = slices.DeleteFunc(slices.Clone(trial.OthersBefore), func(p *policy.Policy) bool { return p.State != policy.StateReportOnly })
 	return t
+}
+
+// pilots returns a judge for each of the policies that only report, as if it were enforced.
+func (t *tenant) pilots() []*judge {
+	if t.pilotJudges == nil {
+		for _, p := range t.reporting {
+			enforced := *p
+			enforced.State = policy.StateEnabled
+			t.pilotJudges = append(t.pilotJudges, newJudge(t, &enforced, &enforced))
+		}
+	}
+	return t.pilotJudges
 }
 
 // signIn is a case of the log.

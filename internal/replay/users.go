@@ -28,7 +28,17 @@ type userKey struct {
 	user                    uint32
 	isGuest                 signinlog.Flag
 	crossTenant, homeTenant string
+	memberships             memberships
 }
+
+// memberships says which groups and roles a user is taken to have.
+type memberships uint8
+
+const (
+	asToday memberships = iota
+	// asAtTheTime leaves open those that today's policy names.
+	asAtTheTime
+)
 
 var errNoDirectory = errors.New("there is no directory to ask")
 
@@ -111,9 +121,9 @@ func guestTypes(c signinlog.Client) []string {
 	return append([]string{""}, policy.GuestTypes[1:]...)
 }
 
-func (j *judge) testUser(c signinlog.Case) access.Matches {
+func (j *judge) testUser(c signinlog.Case, m memberships) access.Matches {
 	p, client := &j.people, j.log.Clients[c.Client]
-	key := userKey{user: c.User, isGuest: client.IsGuest, crossTenant: client.CrossTenant, homeTenant: client.HomeTenantID}
+	key := userKey{user: c.User, isGuest: client.IsGuest, crossTenant: client.CrossTenant, homeTenant: client.HomeTenantID, memberships: m}
 	return p.byUser.of(key, func() access.Matches {
 		if p.groups == nil {
 			j.readMembers()
@@ -128,9 +138,13 @@ func (j *judge) testUser(c signinlog.Case) access.Matches {
 		if id == "" {
 			s.MembershipsUnknown, s.DoubtfulIDs = true, named
 		}
+		if m == asAtTheTime {
+			groupIDs, roleIDs := access.Compile([]*policy.Policy{j.before}).Memberships()
+			s.DoubtfulIDs = slices.Concat(s.DoubtfulIDs, groupIDs, roleIDs)
+		}
 
 		types := guestTypes(client)
-		return p.byKind.of(fmt.Sprint(s.UserID, id == "", s.GroupIDs, s.RoleIDs, s.HomeTenantID, types), func() (matches access.Matches) {
+		return p.byKind.of(fmt.Sprint(s.UserID, id == "", s.GroupIDs, s.RoleIDs, s.HomeTenantID, types, m), func() (matches access.Matches) {
 			for _, s.GuestType = range types {
 				matches |= j.comparison.Test(access.Users, s)
 			}

@@ -88,7 +88,7 @@ func (r *Result) Figures() (lines []string) {
 	some(r.withoutIdentity, "showed no device identity, which a private window or a browser without SSO also causes")
 	awaited(newlyBlocked)
 	line("Newly challenged:", r.Challenged, r.userNames(r.Challenged))
-	some(r.maybePasswordGrants, "came from apps, and the log does not mark a password grant, which this would block")
+	some(r.maybePasswordGrants, "came from apps. Any password grant among those would be blocked, but the log does not mark them")
 	awaited(newlyChallenged)
 	line("No longer challenged:", r.Freed, r.userNames(r.Freed))
 	awaited(freed)

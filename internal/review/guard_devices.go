@@ -9,6 +9,7 @@ import (
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/impact"
 	"terraform-provider-entra/internal/inventory"
+	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
 )
 
@@ -61,6 +62,9 @@ func (c scopeChange) isAtStake(id string, policyMoves bool) bool {
 func (j *judgement) guardProtected(c scopeChange) {
 	from, to := c.sides()
 	gains := c.gains()
+	if slices.Equal(gains, []string{policy.GainsDeviceRegistration}) {
+		gains = nil // a flow condition frees nearly every sign-in of a device that is in scope
+	}
 	policyMoves := c.filterChanges() || c.enables() || gains != nil
 
 	var worse, broken []string
@@ -105,7 +109,7 @@ func (j *judgement) guardProtected(c scopeChange) {
 	switch {
 	case worse != nil:
 		j.refuse(codeProtectedDevices, "protected_device_ids stops "+j.subject, "Of "+c.title()+":\n\n"+indented(worse)+"\n\n"+gaining(gains)+c.advice+
-			"Otherwise change the rule or the devices, or take them out of protected_device_ids.")
+			"To go on, change the rule or the devices, or take them out of protected_device_ids.")
 	case broken != nil && !j.writing && !c.quiet:
 		j.warnOnce(codeProtectedDevices, "protected_device_ids is broken already on "+name, strings.ReplaceAll(indented(broken), " would be in scope", " is in scope")+"\n\n"+brokenAlready)
 	}

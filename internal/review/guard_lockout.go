@@ -1,7 +1,6 @@
 package review
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -30,63 +29,79 @@ const (
 	excludeBreakGlass = "Exclude your break-glass accounts by object id, or set allow_lockout = true if this is intended."
 )
 
+// guardLockout speaks of one cloud at most, and first of one that the change locks out.
 func (j *judgement) guardLockout(c change) {
-	after := j.findWayIn(c.after)
+	clouds := j.likelyClouds(c.after)
+	if len(clouds) > 1 && !j.newlyLocksOut(clouds[0], c.before, c.after) && j.newlyLocksOut(clouds[1], c.before, c.after) {
+		slices.Reverse(clouds)
+	}
+
+	findings := len(j.Findings)
+	for _, cloud := range clouds {
+		j.guardLockoutIn(cloud, c)
+		if len(j.Findings) > findings {
+			return
+		}
+	}
+}
+
+func (j *judgement) guardLockoutIn(cloud access.Cloud, c change) {
+	after := j.findWayIn(cloud, c.after)
 	if after.level == open {
 		return
 	}
 	if after.blind != nil && c.mustBeChecked != nil {
-		if alone := j.findWayIn(view{policies: []*policy.Policy{c.mustBeChecked}, tags: c.after.tags}); alone.blind != nil {
+		if alone := j.findWayIn(cloud, view{policies: []*policy.Policy{c.mustBeChecked}, tags: c.after.tags}); alone.blind != nil {
 			j.cannotCheck(c.verdict, "allow_lockout = false", alone.blind)
 			return
 		}
 	}
 
-	before := j.findWayIn(c.before)
+	before := j.findWayIn(cloud, c.before)
 	switch {
 	case after.level == lockedOut && before.level != lockedOut:
 		j.object(c.verdict, codeLockout, c.actor+" would lock everyone out",
-			"After this change "+noWayIn+" In the way:\n\n"+j.inTheWay(c.after)+"\n\n"+c.advice+excludeBreakGlass)
+			"After this change "+noWayIn+" In the way:\n\n"+j.inTheWay(cloud, c.after)+"\n\n"+c.advice+excludeBreakGlass)
 	case c.incomplete: // it is judged again once everything is known
 	case after.blind != nil:
 		j.warnOnce(codeLockout, "A lock-out cannot be ruled out", "No administrator gets in without a device identity, and whether one can from some device is not known. "+
 			prose.Sentence(after.blind))
 	case after.level < before.level:
-		j.warnOfNarrowerWay(c, after.level)
+		j.warnOfNarrowerWay(cloud, c, after.level)
 	default:
 		// A dependency that is in doubt already must not hide what this change adds.
-		hopefully := func(v view) wayLevel { return j.findWayTo(j.adminCenter(v, access.Hopeful), v).level }
-		if level := hopefully(c.after); level < hopefully(c.before) {
-			j.warnOfNarrowerWay(c, level)
+		if level := j.hopefulLevel(cloud, c.after); level < j.hopefulLevel(cloud, c.before) {
+			j.warnOfNarrowerWay(cloud, c, level)
 		}
 	}
 }
 
-func (j *judgement) warnOfNarrowerWay(c change, level wayLevel) {
-	obstacles := " In the way:\n\n" + j.inTheWay(c.after) + "\n\nExclude your break-glass accounts by object id."
-	if level == farFetched {
-		j.warn(codeLockout, c.actor+" leaves only a far-fetched way in", "After this change a Global Administrator could reach the admin portals only from a retired or "+
+func (j *judgement) warnOfNarrowerWay(cloud access.Cloud, c change, level wayLevel) {
+	obstacles := " In the way:\n\n" + j.inTheWay(cloud, c.after) + "\n\nExclude your break-glass accounts by object id."
+	hopeful := j.hopefulLevel(cloud, c.after)
+	if level == farFetched && hopeful == farFetched {
+		j.warn(codeLockout, c.actor+" leaves only a far-fetched way in", "After this change a Global Administrator could surely reach the admin portals only from a retired or "+
 			"unrecognized platform, with a false user agent, from a printer, or without Azure management behind them."+obstacles)
 		return
 	}
 
 	cause := ""
-	if j.findWayTo(j.adminCenter(c.after, access.Hopeful), c.after).level > undecided {
-		cause = " The portals may also need Azure management, the directory, Exchange and SharePoint, and app protection needs an Intune policy."
+	if hopeful > level {
+		cause = " The portals may also need Azure management, Microsoft Graph, the directory, Exchange and SharePoint."
+	}
+	if hopeful > level && slices.ContainsFunc(barriers(c.after), (*policy.Policy).NeedsManagedApp) {
+		cause += " App protection cannot be met without an Intune policy."
 	}
 	j.warn(codeLockout, c.actor+" might lock everyone out", "After this change it is undecided whether any Global Administrator could reach the admin portals."+cause+obstacles)
 }
 
 // inTheWay lists the policies that could block an administrator, from some device or none.
-func (g *Gate) inTheWay(v view) string {
-	center := g.adminCenter(v, access.Wary)
+func (g *Gate) inTheWay(cloud access.Cloud, v view) string {
+	portal := adminCenter{cloud: cloud, stance: access.Wary}.signIn(cloud.Portal, nil)
 	var lines []string
 	for _, p := range barriers(v) {
 		bare := access.Compile([]*policy.Policy{p.WithDeviceFilter(nil)})
-		blocksThePortal := func(cloud access.Cloud) bool {
-			return bare.Evaluate(center.signIn(cloud.Portal, nil)).Blocked() != access.No
-		}
-		if !slices.ContainsFunc(center.clouds, blocksThePortal) && !slices.ContainsFunc(p.Conditions.Users.IncludeUsers, policy.IsID) {
+		if bare.Evaluate(portal).Blocked() == access.No && !slices.ContainsFunc(p.Conditions.Users.IncludeUsers, policy.IsID) {
 			continue
 		}
 		line := transition{after: p}.title()
@@ -96,11 +111,10 @@ func (g *Gate) inTheWay(v view) string {
 		lines = append(lines, line)
 	}
 	slices.Sort(lines)
-	if len(center.clouds) == 1 {
+	if cloud == g.options.cloud() {
 		return indented(lines)
 	}
-	return fmt.Sprintf("%s\n\nThe settings are for %s, but the policies name only the ids of %s, so both were judged. If the tenant is in the second, set environment (ARM_ENVIRONMENT).",
-		indented(lines), center.clouds[0].Name, center.clouds[1].Name)
+	return indented(lines) + "\n\nThat holds in " + cloud.Name + ", which was judged too because the policies name only its ids. If the tenant is there, set environment (ARM_ENVIRONMENT)."
 }
 
 func indented(lines []string) string { return block(prose.AtMost(lines, 10)) }

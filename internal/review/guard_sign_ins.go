@@ -20,14 +20,20 @@ type ProtectedSignIn struct {
 	DeviceID string
 }
 
-// targets has each twice. The second shows what a change adds to a sign-in that a dependency leaves undecided already.
+// targets has each as it is, and then with no dependency and with one at a time.
+// Those show what a change adds to a sign-in that is undecided already.
 func (s ProtectedSignIn) targets(cloud access.Cloud) (each []access.SignIn) {
 	applications := []string{s.ApplicationID}
 	if s.ApplicationID+s.UserAction+s.AuthenticationContext == "" {
 		applications = cloud.AdminPortals()
 	}
-	for _, s.Stance = range []access.Stance{access.Usual, access.Hopeful} {
-		for _, s.ApplicationID = range applications {
+	for _, s.ApplicationID = range applications {
+		each = append(each, s.SignIn)
+	}
+
+	s.Stance = access.Hopeful
+	for _, s.ApplicationID = range applications {
+		for _, s.Dependency = range append([]string{""}, access.DependenciesOf(s.ApplicationID)...) {
 			each = append(each, s.SignIn)
 		}
 	}

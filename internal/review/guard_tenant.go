@@ -94,8 +94,8 @@ func (g *Gate) Audit(ctx context.Context, allowLockout bool) Report {
 		if signIns {
 			j.auditSignIns(now)
 		}
-		if lockout && j.findWayIn(now).level == lockedOut {
-			j.warn(codeLockout, "The tenant is locked out already", "As it is now, "+noWayIn+" In the way:\n\n"+j.inTheWay(now)+"\n\n"+brokenAlready)
+		if cloud := j.options.cloud(); lockout && j.findWayIn(cloud, now).level == lockedOut {
+			j.warn(codeLockout, "The tenant is locked out already", "As it is now, "+noWayIn+" In the way:\n\n"+j.inTheWay(cloud, now)+"\n\n"+brokenAlready)
 		}
 	})
 }
@@ -118,7 +118,7 @@ func (j *judgement) auditSignIns(now view) {
 			j.warn(codeProtectedSignIns, "The protected sign-in "+name+" is blocked already", "It is blocked by:\n\n"+worst.reasons+"\n\n"+brokenAlready)
 		case worst.blocked == access.Unknown:
 			j.warn(codeProtectedSignIns, "The protected sign-in "+name+" might be blocked already", "It might be blocked by:\n\n"+worst.reasons+
-				"\n\nUntil it can be decided, a further change that only might block it can pass. Give any key that the reason asks for, or exclude its user.")
+				"\n\nUntil it can be decided, a further change that only might block it can pass. Exclude its user, or if the reason names a key of the sign-in, give that.")
 		}
 	}
 }

@@ -12,27 +12,27 @@ import (
 type caution struct{ summary, detail string }
 
 // reportOnlyCautions are about the policy as the step leaves it.
-func (t transition) reportOnlyCautions() (cautions []caution) {
+func (t transition) reportOnlyCautions() []caution {
 	p := t.after
 	if p == nil || p.State != policy.StateReportOnly {
 		return nil
 	}
 	if p.IsNeverEvaluated() {
-		cautions = append(cautions, caution{
+		return []caution{{
 			summary: p.QuotedName() + " is report-only, and will report nothing",
 			detail:  "Entra does not evaluate a user action in report-only mode, although the portal's What If says that such a policy applies. To try it, enable it for a pilot group.",
-		})
+		}}
 	}
 
 	cause, platforms := whatAsksForTheDevice(p), promptingPlatforms(p)
 	if cause != "" && platforms != nil && mayApplyInAModernClient(p) {
-		cautions = append(cautions, caution{
+		return []caution{{
 			summary: p.QuotedName() + " is report-only, but can prompt Apple and Android users",
 			detail: "To judge " + cause + ", Entra may ask users on " + prose.JoinWords(platforms, "and") + " to pick a device certificate, even in report-only mode. " +
 				"To spare them, exclude those platforms while the policy only reports.",
-		})
+		}}
 	}
-	return cautions
+	return nil
 }
 
 func whatAsksForTheDevice(p *policy.Policy) string {
@@ -60,5 +60,6 @@ func mayApplyInAModernClient(p *policy.Policy) bool {
 	isModern := func(app string) bool { return !access.IsLegacy(app) }
 	namesUsers := slices.ContainsFunc(users.IncludeUsers, func(id string) bool { return id != "None" })
 	includesSomeone := namesUsers || len(users.IncludeGroups)+len(users.IncludeRoles) > 0 || users.IncludeGuests != nil
-	return slices.ContainsFunc(c.ClientAppTypes, isModern) && (includesSomeone || p.UnreadAt("conditions.users") != nil)
+	targetsNothing := slices.Equal(c.Applications.Include, []string{"None"})
+	return !targetsNothing && slices.ContainsFunc(c.ClientAppTypes, isModern) && (includesSomeone || p.UnreadAt("conditions.users") != nil)
 }

@@ -38,14 +38,15 @@ func barriers(v view) []*policy.Policy {
 	})
 }
 
-// adminCenter is what an administrator must reach, in each cloud that the tenant is likely to be in.
-type adminCenter struct {
-	clouds []access.Cloud
-	stance access.Stance
+// likelyClouds are judged each by itself: a lock-out that stands in one must not hide a new one in the other.
+func (g *Gate) likelyClouds(v view) []access.Cloud {
+	return access.LikelyClouds(g.options.cloud(), v.policies)
 }
 
-func (g *Gate) adminCenter(v view, stance access.Stance) adminCenter {
-	return adminCenter{clouds: access.LikelyClouds(g.options.cloud(), v.policies), stance: stance}
+// adminCenter is what an administrator must reach.
+type adminCenter struct {
+	cloud  access.Cloud
+	stance access.Stance
 }
 
 func (a adminCenter) signIn(applicationID string, d *devicefilter.Device) access.SignIn {
@@ -54,17 +55,9 @@ func (a adminCenter) signIn(applicationID string, d *devicefilter.Device) access
 
 // levelFrom judges one device, or none, that would give one of the platforms.
 func (a adminCenter) levelFrom(ps *access.Policies, d *devicefilter.Device, platforms []string) wayLevel {
-	level := open
-	for _, cloud := range a.clouds {
-		level = min(level, a.levelIn(cloud, ps, d, platforms))
-	}
-	return level
-}
-
-func (a adminCenter) levelIn(cloud access.Cloud, ps *access.Policies, d *devicefilter.Device, platforms []string) wayLevel {
-	portal := a.signIn(cloud.Portal, d)
+	portal := a.signIn(a.cloud.Portal, d)
 	// The portal is an empty shell without the service behind it.
-	if ps.WayIn(portal, platforms) == access.Yes && ps.WayIn(a.signIn(cloud.Management, d), platforms) != access.No {
+	if ps.WayIn(portal, platforms) == access.Yes && ps.WayIn(a.signIn(a.cloud.Management, d), platforms) != access.No {
 		return open
 	}
 	switch ps.WayIn(portal, access.Platforms) {
@@ -79,10 +72,24 @@ func (a adminCenter) levelIn(cloud access.Cloud, ps *access.Policies, d *devicef
 
 // isOpenWithoutADevice needs no fleet.
 func (g *Gate) isOpenWithoutADevice(v view) bool {
-	return g.adminCenter(v, access.Wary).levelFrom(access.Compile(barriers(v)), nil, everydayPlatforms) == open
+	policies := access.Compile(barriers(v))
+	return !slices.ContainsFunc(g.likelyClouds(v), func(cloud access.Cloud) bool {
+		return adminCenter{cloud: cloud, stance: access.Wary}.levelFrom(policies, nil, everydayPlatforms) != open
+	})
 }
 
-func (j *judgement) findWayIn(v view) wayIn { return j.findWayTo(j.adminCenter(v, access.Wary), v) }
+func (j *judgement) findWayIn(cloud access.Cloud, v view) wayIn {
+	return j.findWayTo(adminCenter{cloud: cloud, stance: access.Wary}, v)
+}
+
+// hopefulLevel leaves dependencies and app protection aside.
+func (j *judgement) hopefulLevel(cloud access.Cloud, v view) wayLevel {
+	return j.findWayTo(adminCenter{cloud: cloud, stance: access.Hopeful}, v).level
+}
+
+func (j *judgement) newlyLocksOut(cloud access.Cloud, before, after view) bool {
+	return j.findWayIn(cloud, after).level == lockedOut && j.findWayIn(cloud, before).level != lockedOut
+}
 
 // findWayTo lists devices only if no sign-in without one will do, and one could.
 func (j *judgement) findWayTo(center adminCenter, v view) wayIn {

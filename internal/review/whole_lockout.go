@@ -36,8 +36,11 @@ func (w *wholePlan) judgeTogether(proposals []Proposal, outcomes []Outcome) {
 		return
 	}
 	if isAllowed {
-		if w.findWayIn(final).level == lockedOut && w.findWayIn(w.all.live).level != lockedOut {
-			w.warn(codeLockout, "This plan would lock everyone out, which allow_lockout = true permits", "In the way:\n\n"+w.inTheWay(final))
+		for _, cloud := range w.likelyClouds(final) {
+			if w.newlyLocksOut(cloud, w.all.live, final) {
+				w.warn(codeLockout, "This plan would lock everyone out, which allow_lockout = true permits", "In the way:\n\n"+w.inTheWay(cloud, final))
+				break
+			}
 		}
 		return
 	}

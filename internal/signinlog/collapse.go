@@ -86,7 +86,7 @@ func (b *Builder) unfold(r *record) error {
 	return nil
 }
 
-var nestedFields = []field{fieldDeviceID, fieldSystem, fieldCompliant, fieldTrust, fieldCountry, fieldErrorCode}
+var nestedFields = []field{fieldDeviceID, fieldSystem, fieldBrowser, fieldCompliant, fieldTrust, fieldCountry, fieldErrorCode}
 
 var errDamagedCell = errors.New("holds JSON that is damaged, as a spreadsheet leaves a long value. Use the file as it was exported")
 

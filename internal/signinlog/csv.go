@@ -11,11 +11,13 @@ import (
 	"terraform-provider-entra/internal/prose"
 )
 
+var errNoUserColumn = errors.New(`it is neither JSON nor a CSV file whose header has a "User ID" column. Export the sign-ins with all their columns, in English, or as JSON`)
+
 // readCSV also takes a file of workload identities' sign-ins, whose rows the builder leaves out.
 func readCSV(f *exportfile.File, p *pipeline) (shape shapes, err error) {
 	table, err := f.Table("userid", "serviceprincipalid", "managedidentityid")
 	if errors.Is(err, exportfile.ErrNoHeader) {
-		return 0, errors.New(`it is neither JSON nor a CSV file whose header has a "User ID" column. Export the sign-ins with all their columns, in English, or as JSON`)
+		return 0, errNoUserColumn
 	}
 	if err != nil {
 		return 0, err

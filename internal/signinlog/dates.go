@@ -26,7 +26,7 @@ func exactly(t time.Time) moment {
 
 // localDate has the groups below, as in "1/9/2007 10:41:00 AM +01:00".
 var localDate = regexp.MustCompile(`(?i)^(\d{1,4})([/.-])(\d{1,2})[/.-](\d{1,4})` +
-	`(?:[,T\s\pZ]+(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?` +
+	`(?:[,T\s\pZ]+(\d{1,2})[:.](\d\d)(?:[:.](\d\d)(?:[.,]\d+)?)?` +
 	`[\s\pZ]*(?:([ap])\.?[\s\pZ]?m\.?)?` +
 	`[\s\pZ]*((?:Z|UTC|GMT)?(?:([+-])(\d{1,2})(?::?(\d\d))?)?))?$`)
 
@@ -54,6 +54,11 @@ func parseTime(text string) (m moment, ok bool) {
 	}
 	if t, ok := exportfile.PowerShellTime(text); ok {
 		return exactly(t), true
+	}
+	for _, layout := range []string{"Jan 2, 2006 3:04:05 PM", "Jan 2, 2006, 3:04:05 PM", "Monday, January 2, 2006 3:04:05 PM"} {
+		if t, err := time.Parse(layout, text); err == nil {
+			return moment{monthFirst: t.Unix(), dayFirst: t.Unix()}, true
+		}
 	}
 	match := localDate.FindStringSubmatch(text)
 	if match == nil {

@@ -13,7 +13,7 @@ var (
 	// blockCodes are a block, and a device or an app that a policy turns away. There are more, so a policy's own failure counts too.
 	blockCodes = []int{53000, 53001, 53002, 53003, 53009, 530002, 530003, 530021, 530036}
 	// promptCodes come with a policy's failure too, but mean that the user has been asked for MFA, terms of use or the device's identity.
-	promptCodes = []int{50072, 50074, 50076, 50078, 50079, 50097, 50158, 500121}
+	promptCodes = []int{50072, 50074, 50076, 50078, 50079, 50097, 50158, 53004, 500121}
 	// firstFactorCodes are a wrong or expired password, and a locked, disabled or unknown account.
 	firstFactorCodes = []int{50126, 50055, 50053, 50057, 50034}
 )

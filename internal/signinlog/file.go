@@ -23,11 +23,12 @@ func Read(ctx context.Context, name string) (*Log, error) {
 	b := NewBuilder(name)
 	var endings []fileEnding
 	for _, file := range files {
-		if file != name && isOfWorkloads(file) {
-			b.note(onlyUsers)
+		ending, err := b.readFile(ctx, file)
+		isForeign := errors.Is(err, errNoUserColumn) || errors.Is(err, exportfile.ErrEmpty)
+		if isForeign && file != name && isNamedForWorkloads(file) {
+			b.note("The file " + prose.Printable(file) + " is passed over: it shows no users, and is named like the portal's download of workload identities.")
 			continue
 		}
-		ending, err := b.readFile(ctx, file)
 		if err != nil {
 			return nil, exportfile.CannotRead(file, err)
 		}
@@ -49,8 +50,8 @@ func Read(ctx context.Context, name string) (*Log, error) {
 	return b.Finish(), nil
 }
 
-// isOfWorkloads goes by the names that the portal gives its downloads, as such a file may be empty or translated.
-func isOfWorkloads(file string) bool {
+// isNamedForWorkloads is for a download that is empty or translated, so that its content does not say.
+func isNamedForWorkloads(file string) bool {
 	name := strings.ToLower(filepath.Base(file))
 	return strings.HasPrefix(name, "applicationsignins") || strings.HasPrefix(name, "msisignins")
 }

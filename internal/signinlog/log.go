@@ -119,6 +119,8 @@ type Target struct {
 // Client is how the sign-in was made, in a policy's words. "" is not known.
 type Client struct {
 	App, Platform string
+	// IsOutsideEdge is true of another browser on Windows, where only Edge can have app protection.
+	IsOutsideEdge bool
 	// Risk and Flow may be "none".
 	Risk, Flow string
 	// PasswordGrant sends the password without a browser, and so can answer no prompt.

@@ -234,7 +234,20 @@ func TestWorkloadsInAPortalFolderAreLeftOut(t *testing.T) {
 		}
 	}
 	l, err := Read(t.Context(), dir)
-	if err != nil || describe(l) != describe(read(t, graphOne)) || len(l.Notes) != 1 {
+	if err != nil || describe(l) != describe(read(t, graphOne)) || len(l.Notes) != 3 {
+		t.Errorf("got %+v, %v", l, err)
+	}
+}
+
+func TestUsersSignInsCountWhateverTheFileIsCalled(t *testing.T) {
+	dir := t.TempDir()
+	for name, user := range map[string]string{"InteractiveSignIns.json": "a", "ApplicationSignIns-payroll.json": "b", "MSISignIns.json": "c"} {
+		record := `[{"userPrincipalName":"` + user + `","status":{"errorCode":0}}]`
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(record), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if l, err := Read(t.Context(), dir); err != nil || len(l.Users) != 3 || l.Notes != nil {
 		t.Errorf("got %+v, %v", l, err)
 	}
 }
@@ -306,6 +319,8 @@ func TestTimesWithAZone(t *testing.T) {
 		"13.01.2007 10:41:00 +0100":       "2007-01-13T09:41:00Z",
 		"2007-01-13 10:41:00.123 +01:00":  "2007-01-13T09:41:00Z",
 		"13/01/2007, 10:41:00 p.m. GMT+1": "2007-01-13T21:41:00Z",
+		"13.1.2007 10.41.00,654":          "2007-01-13T10:41:00Z",
+		"Jan 13, 2007 10:41:00 PM":        "2007-01-13T22:41:00Z",
 		"1/13/2007 10:41 AM UTC":          "2007-01-13T10:41:00Z",
 	} {
 		if got := read(t, analyticsHeader+analyticsRow(text, "1")).First.Format(time.RFC3339); got != want {

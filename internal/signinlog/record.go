@@ -45,6 +45,7 @@ const (
 	fieldAccessStatus
 	fieldDeviceID
 	fieldSystem
+	fieldBrowser
 	fieldCompliant
 	fieldTrust
 	fieldPolicies
@@ -82,7 +83,7 @@ var fieldsByKey = map[string]field{
 	"authenticationprotocol": fieldProtocol, "originaltransfermethod": fieldTransfer,
 	"errorcode": fieldErrorCode, "resulttype": fieldErrorCode, "signinerrorcode": fieldErrorCode, "status": fieldStatus,
 	"conditionalaccessstatus": fieldAccessStatus, "conditionalaccess": fieldAccessStatus,
-	"devicedetail": fieldDeviceDetail, "deviceid": fieldDeviceID, "operatingsystem": fieldSystem,
+	"devicedetail": fieldDeviceDetail, "deviceid": fieldDeviceID, "operatingsystem": fieldSystem, "browser": fieldBrowser,
 	"iscompliant": fieldCompliant, "compliant": fieldCompliant, "trusttype": fieldTrust, "jointype": fieldTrust,
 	"appliedconditionalaccesspolicies": fieldPolicies, "conditionalaccesspolicies": fieldPolicies,
 

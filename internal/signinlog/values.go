@@ -60,6 +60,13 @@ func (r *record) platform() string {
 	return ""
 }
 
+var browsersBesidesEdge = []string{"chrome", "firefox", "ie", "internetexplorer", "opera", "safari"}
+
+func (r *record) isOutsideEdge() bool {
+	browser := r.word(fieldBrowser)
+	return slices.ContainsFunc(browsersBesidesEdge, func(name string) bool { return strings.HasPrefix(browser, name) })
+}
+
 // flow is known to be none only if the log says so of the whole session.
 func (r *record) flow() string {
 	switch protocol, transfer := r.word(fieldProtocol), r.word(fieldTransfer); {
@@ -82,7 +89,7 @@ func (r *record) passwordGrant() Flag {
 }
 
 var clientFields = []field{
-	fieldClientApp, fieldSystem, fieldRisk, fieldProtocol, fieldTransfer,
+	fieldClientApp, fieldSystem, fieldBrowser, fieldRisk, fieldProtocol, fieldTransfer,
 	fieldUserType, fieldCrossTenant, fieldHomeTenant, fieldResourceTenant, fieldLoggedBy, fieldTenant,
 }
 
@@ -92,6 +99,7 @@ func (r *record) client() Client {
 		HomeTenantID: guid(r.text(fieldHomeTenant)), ResourceTenantID: guid(r.text(fieldResourceTenant)),
 		LoggedBy: cmp.Or(guid(r.text(fieldLoggedBy)), guid(r.text(fieldTenant))),
 	}
+	c.IsOutsideEdge = c.Platform == "windows" && r.isOutsideEdge()
 	c.IsGuest = map[string]Flag{"member": False, "guest": True}[r.word(fieldUserType)]
 	if risk := r.word(fieldRisk); slices.Contains([]string{"none", "low", "medium", "high"}, risk) {
 		c.Risk = risk

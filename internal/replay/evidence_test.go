@@ -1,0 +1,75 @@
+package replay
+
+import (
+	"testing"
+
+	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/graph"
+	"terraform-provider-entra/internal/graphsim"
+	"terraform-provider-entra/internal/policy"
+)
+
+func emptyDirectory(t *testing.T) *graph.Client {
+	w := newWeek(t, parts{"enabled", allUsers, allApps, "", "", mfa}.String(), graphsim.Behaviour{})
+	w.SetDirectory(graphsim.Directory{})
+	return w.client
+}
+
+func TestAMatchThatEntraLoggedOutlivesAnEditToThatCondition(t *testing.T) {
+	const (
+		admins     = `"includeRoles":["` + access.GlobalAdministrator + `"]`
+		mailOrSite = `"includeApplications":["` + graphsim.Exchange + `","` + graphsim.SharePoint + `"]`
+		onWindows  = `,"platforms":{"includePlatforms":["windows"]}`
+		onLinux    = `,"platforms":{"includePlatforms":["linux"]}`
+	)
+	sparing := func(user string) string { return admins + `,"excludeUsers":["` + user + `"]` }
+	allBut := func(ids string) string { return allApps + `,"excludeApplications":["` + ids + `"]` }
+	directory := emptyDirectory(t)
+
+	// The sign-in is from iOS to someResource, by a user who has no role today. Today's policy applied all the same.
+	for name, c := range map[string]struct {
+		before, after enabled
+		want          string
+	}{
+		"a role that has expired":      {enabled{users: admins, controls: mfa}, enabled{users: sparing(guid(9)), controls: block}, "blocked 1"},
+		"that administrator is spared": {enabled{users: admins, controls: mfa}, enabled{users: sparing(guid(100)), controls: mfa}, "freed 1"},
+		"another role takes its place": {enabled{users: admins, controls: mfa}, enabled{users: `"includeRoles":["` + guid(9) + `"]`, controls: block}, "freed 1"},
+		"one of two roles goes":        {enabled{users: `"includeRoles":["` + access.GlobalAdministrator + `","` + guid(9) + `"]`, controls: mfa}, enabled{users: admins, controls: block}, "maybe 1, undecided 1"},
+
+		"two applications become their bundle": {enabled{applications: mailOrSite, controls: mfa}, enabled{applications: only("Office365"), controls: block}, "blocked 1"},
+		"both applications go":                 {enabled{applications: mailOrSite, controls: mfa}, enabled{applications: only(graphsim.Payroll), controls: mfa}, "freed 1"},
+		"one of them goes":                     {enabled{applications: mailOrSite, controls: mfa}, enabled{applications: only(graphsim.Exchange), controls: block}, "maybe 1, undecided 1"},
+		"the portals become everything":        {enabled{applications: only("MicrosoftAdminPortals"), controls: mfa}, enabled{controls: block}, "blocked 1"},
+		"the resource is excluded":             {enabled{applications: allBut(someResource), controls: mfa}, enabled{applications: allBut(someResource + `","` + guid(9)), controls: block}, "maybe 1, undecided 1"},
+
+		"a platform that Entra saw otherwise": {enabled{condition: onWindows, controls: mfa}, enabled{condition: onLinux, controls: block}, "maybe 1, undecided 1"},
+	} {
+		log := logOf(to(someResource) + `,"resourceOwnerTenantId":"` + graphsim.PartnerTenant + `"` + results(ours, "success"))
+		r := Run(t.Context(), log, Trial{Before: c.before.policy(), After: c.after.policy(), Directory: directory})
+		if got := figures(r); got != c.want {
+			t.Errorf("%s: got %q, want %q\n%s", name, got, c.want, r.Figures())
+		}
+	}
+}
+
+func TestAPilotsFailureCountsAgainstItsSuccessor(t *testing.T) {
+	for _, c := range []struct {
+		pilot, successor enabled
+		want             string
+	}{
+		{enabled{controls: appProtection}, enabled{controls: appProtection}, "maybe 1, undecided 1"},
+		{enabled{controls: phishingResistant}, enabled{controls: requiring("AND", "compliantApplication") + `,"authenticationStrength":{"id":"` + policy.PhishingResistantStrength + `"}`}, "maybe 1, undecided 1"},
+		{enabled{controls: appProtection}, enabled{controls: mfa}, "challenged 1"},
+		{enabled{controls: block}, enabled{controls: mfa}, "challenged 1"},
+		{enabled{controls: appProtection, edited: afterTheLog}, enabled{controls: appProtection}, "challenged 1"},
+		{enabled{controls: appProtection}, enabled{controls: appProtection, applications: only(graphsim.Payroll)}, ""},
+	} {
+		c.pilot.id = theirs
+		pilot := c.pilot.policy()
+		pilot.State = policy.StateReportOnly
+		r := Run(t.Context(), logOf(results(theirs, "reportOnlyFailure")), Trial{After: c.successor.policy(), OthersBefore: []*policy.Policy{pilot}})
+		if got := figures(r); got != c.want {
+			t.Errorf("%+v: got %q", c, got)
+		}
+	}
+}
