@@ -96,11 +96,12 @@ func (t *tenant) audit(ctx context.Context, req resource.ModifyPlanRequest, allo
 	return reported(t.gate.Audit(ctx, allowLockout), path.Empty())
 }
 
-// auditPolicyPlans asks only if the resource changes. An update or a destroy that is planned again
-// during apply does not ask again; a create cannot tell the two apart.
+// auditPolicyPlans asks only if the resource changes. An update that is planned again during
+// apply does not ask again; a create cannot tell the two apart. A destroy is planned before its refresh.
 func (t *tenant) auditPolicyPlans(ctx context.Context, req resource.ModifyPlanRequest) diag.Diagnostics {
 	isCreate := req.State.Raw.IsNull()
-	if req.Plan.Raw.Equal(req.State.Raw) || (!isCreate && !t.hasRefreshed.Load()) {
+	isUpdate := !isCreate && !req.Plan.Raw.IsNull()
+	if req.Plan.Raw.Equal(req.State.Raw) || (isUpdate && !t.hasRefreshed.Load()) {
 		return nil
 	}
 
