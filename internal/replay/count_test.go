@@ -245,7 +245,9 @@ func TestALogOfNothingButVisitsProvesNothing(t *testing.T) {
 
 func TestALogOfNothingButRegistrationsProvesNothingOfAPolicyThatSparesThem(t *testing.T) {
 	for condition, isUnreliable := range map[string]bool{"": true, byDeviceCode: false} {
-		r := Run(t.Context(), logOf(to(graphsim.DeviceRegistration)), Trial{After: enabled{controls: block, condition: condition}.policy()})
+		after := enabled{controls: block, condition: condition}.policy()
+		after.Conditions.Applications.UserActions = []string{}
+		r := Run(t.Context(), logOf(to(graphsim.DeviceRegistration)), Trial{After: after})
 		if (r.Unreliable != "") != isUnreliable {
 			t.Errorf("%q: got %q", condition, r.Unreliable)
 		}

@@ -126,7 +126,7 @@ func (r *Result) whyUnreliable(j *judge) string {
 
 // sparesTheWholeLog is true of a log of nothing but device registrations, unless the policy can cover those.
 func (j *judge) sparesTheWholeLog() bool {
-	if j.comparison.Has(access.Flow) || j.after.Conditions.Applications.UserActions != nil {
+	if j.comparison.Has(access.Flow) || len(j.after.Conditions.Applications.UserActions) > 0 {
 		return false
 	}
 	return !slices.ContainsFunc(j.log.Cases, func(c signinlog.Case) bool {
