@@ -128,7 +128,7 @@ func (c *Comparison) Test(a Aspect, s Logged) Matches {
 		w.isExempt = s.isExempt()
 		audiences := s.audiences(c.facts.applications)
 		if !w.isExempt {
-			audiences = s.Evidence.settle(audiences)
+			audiences = s.Evidence.settle(audiences, c.facts.applications)
 		}
 		w.setAudiences(audiences)
 	}

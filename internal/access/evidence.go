@@ -79,13 +79,18 @@ func (e *Evidence) Key() string {
 }
 
 // settle answers the doubts about audiences that the evidence bears on, and adds those that only it shows.
-func (e *Evidence) settle(audiences []audience) []audience {
+// named are the ids that the policies name.
+func (e *Evidence) settle(audiences []audience, named []string) []audience {
 	audiences = e.withoutMissed(audiences)
 	for _, entry := range e.reached {
 		switch entry {
 		case anyApplication:
 		case insideOffice365:
+			isUnexplained := !slices.ContainsFunc(audiences, func(a audience) bool { return a.inOffice365 != No && !a.isClient })
 			audiences = withOneWhoseMembershipIs(Yes, audiences)
+			if isUnexplained {
+				audiences = append(audiences, e.withoutMissed(possibleMembers(named))...)
+			}
 		case outsideOffice365:
 			audiences = withOneWhoseMembershipIs(No, audiences)
 		default:
@@ -99,6 +104,11 @@ func (e *Evidence) settle(audiences []audience) []audience {
 		}
 	}
 	return audiences
+}
+
+// possibleMembers are those of the applications that the table has in Office365.
+func possibleMembers(ids []string) []audience {
+	return slices.DeleteFunc(withPossible(nil, ids, nil), func(a audience) bool { return a.inOffice365 != Yes })
 }
 
 func (e *Evidence) withoutMissed(audiences []audience) []audience {

@@ -114,6 +114,9 @@ func (j *judge) demandOf(candidates []access.SignIn) *demand {
 	for i, s := range candidates {
 		before, after := j.comparison.Demands(s)
 		d.before = d.before.Including(before.Verdict)
+		if before.Worst >= access.Challenged && d.challengeBefore.Implies(before.Challenge) != access.Yes {
+			d.challengeBefore = append(d.challengeBefore, before.Challenge...)
+		}
 		if !j.enforcedBefore {
 			before = nothing
 		}
@@ -125,9 +128,6 @@ func (j *judge) demandOf(candidates []access.SignIn) *demand {
 		d.ifOnlyAfter |= movesBetween(nothing, after, true)
 		d.ifBoth |= movesBetween(before, after, controlsDiffer)
 
-		if before.Worst >= access.Challenged && d.challengeBefore.Implies(before.Challenge) != access.Yes {
-			d.challengeBefore = append(d.challengeBefore, before.Challenge...)
-		}
 		switch {
 		case after.Outcome() != access.Challenged || after.IsPartial:
 			d.challengeAfter = nil

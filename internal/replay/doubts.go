@@ -68,7 +68,7 @@ var doubtsByAspect = [access.AspectCount]string{
 func (j *judge) doubtOf(a access.Aspect, s signIn) string {
 	switch a {
 	case access.Users:
-		return j.doubtOfUser(j.log.Users[s.User])
+		return j.doubtOfUser(s.User)
 	case access.Device:
 		return j.device(s.Device).doubt
 	case access.Location:
@@ -80,6 +80,9 @@ func (j *judge) doubtOf(a access.Aspect, s signIn) string {
 
 // limits are those of the log and of the directory that bear on this policy.
 func (r *Result) limits(j *judge) (notes []string) {
+	if r.pilot != nil && r.check.compared+r.check.undecided > 0 {
+		notes = append(notes, "Entra's results for the report-only "+r.pilot.QuotedName()+" count, as it has the same conditions")
+	}
 	if r.heldByOthers > 0 {
 		notes = append(notes, "Not counted: "+prose.Counted(r.heldByOthers, "sign-in")+" that this policy lets go, and that another blocks or challenges as much")
 	}

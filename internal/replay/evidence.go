@@ -1,7 +1,6 @@
 package replay
 
 import (
-	"slices"
 	"strings"
 
 	"terraform-provider-entra/internal/access"
@@ -77,7 +76,7 @@ func (j *judge) applies(s signIn, c *conditions, v signinlog.Verdict) access.Mat
 		return applies
 	case applies.Allows(access.UnmatchedBefore):
 		return applies & access.UnmatchedBefore
-	case !j.changesOtherConditions() && j.device(s.Device).isConstant:
+	case !changesOtherConditions(j.comparison) && j.device(s.Device).isConstant:
 		return access.Neither // some condition that stays has failed
 	}
 	return applies
@@ -107,7 +106,7 @@ func (j *judge) disputeOf(s signIn, evaluated *conditions, applies access.Matche
 	case j.failedUnexplained(s, applies, v):
 		return "Entra logged that they would fail the report-only policy"
 	case j.failedAPilot(s, applies):
-		return "Entra logged that they would fail a report-only policy which asks no more"
+		return "Entra logged that they would fail a report-only policy with such a control"
 	case j.directoryWouldBlock(s, evaluated, v):
 		return entraDisagrees
 	}
@@ -115,28 +114,6 @@ func (j *judge) disputeOf(s signIn, evaluated *conditions, applies access.Matche
 }
 
 const entraDisagrees = "Entra's logged result and today's directory disagree"
-
-// failedUnexplained is true, for one, of an app that cannot be protected. Entra knows that, and this evaluation does not.
-func (j *judge) failedUnexplained(s signIn, applies access.Matches, v signinlog.Verdict) bool {
-	wouldFail := v.Result == signinlog.Failed && v.IsReportOnly && !j.enforcedBefore
-	stillAsks := j.enforcedAfter && j.after.GrantControls != nil && applies.After() != access.No
-	return wouldFail && stillAsks && j.demand(s).before.Outcome() != access.Blocked
-}
-
-// failedAPilot is failedUnexplained for a policy that takes the place of another, which only reported.
-func (j *judge) failedAPilot(s signIn, applies access.Matches) bool {
-	if len(j.reporting) == 0 || !j.demand(s).moves(applies).allows(asksMore) {
-		return false
-	}
-	return slices.ContainsFunc(j.pilots(), func(pilot *judge) bool {
-		v := pilot.verdict(s)
-		if v.Result != signinlog.Failed || !s.followsLastEditOf(pilot.before) {
-			return false
-		}
-		failed := pilot.demand(s)
-		return failed.before.Outcome() == access.Challenged && j.demand(s).challengeAfter.Implies(failed.challengeBefore) != access.No
-	})
-}
 
 // directoryWouldBlock reports whether Entra let a sign-in through, and today's directory says that the new form blocks it.
 func (j *judge) directoryWouldBlock(s signIn, evaluated *conditions, v signinlog.Verdict) bool {

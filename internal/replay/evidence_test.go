@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"strings"
 	"testing"
 
 	"terraform-provider-entra/internal/access"
@@ -37,6 +38,7 @@ func TestAMatchThatEntraLoggedOutlivesAnEditToThatCondition(t *testing.T) {
 		"one of two roles goes":        {enabled{users: `"includeRoles":["` + access.GlobalAdministrator + `","` + guid(9) + `"]`, controls: mfa}, enabled{users: admins, controls: block}, "maybe 1, undecided 1"},
 
 		"two applications become their bundle": {enabled{applications: mailOrSite, controls: mfa}, enabled{applications: only("Office365"), controls: block}, "blocked 1"},
+		"a bundle becomes two applications":    {enabled{applications: only("Office365"), controls: mfa}, enabled{applications: mailOrSite, controls: block}, "maybe 1, undecided 1"},
 		"both applications go":                 {enabled{applications: mailOrSite, controls: mfa}, enabled{applications: only(graphsim.Payroll), controls: mfa}, "freed 1"},
 		"one of them goes":                     {enabled{applications: mailOrSite, controls: mfa}, enabled{applications: only(graphsim.Exchange), controls: block}, "maybe 1, undecided 1"},
 		"the portals become everything":        {enabled{applications: only("MicrosoftAdminPortals"), controls: mfa}, enabled{controls: block}, "blocked 1"},
@@ -70,6 +72,64 @@ func TestAPilotsFailureCountsAgainstItsSuccessor(t *testing.T) {
 		r := Run(t.Context(), logOf(results(theirs, "reportOnlyFailure")), Trial{After: c.successor.policy(), OthersBefore: []*policy.Policy{pilot}})
 		if got := figures(r); got != c.want {
 			t.Errorf("%+v: got %q", c, got)
+		}
+	}
+}
+
+func TestANewPolicyTakesTheResultsOfAPilotWithItsConditions(t *testing.T) {
+	const atRisk = `,"userRiskLevels":["high"]`
+	for name, c := range map[string]struct {
+		pilot, successor enabled
+		result, want     string
+	}{
+		"it failed":              {enabled{condition: atRisk, controls: block}, enabled{condition: atRisk, controls: block}, "reportOnlyFailure", "blocked 1"},
+		"it did not apply":       {enabled{condition: atRisk, controls: block}, enabled{condition: atRisk, controls: block}, "reportOnlyNotApplied", ""},
+		"with another control":   {enabled{condition: atRisk, controls: block}, enabled{condition: atRisk, controls: mfa}, "reportOnlyFailure", "challenged 1"},
+		"with another condition": {enabled{condition: atRisk, controls: block}, enabled{condition: `,"userRiskLevels":["low"]`, controls: block}, "reportOnlyNotApplied", "maybe 1, undecided 1"},
+		"it was edited since":    {enabled{condition: atRisk, controls: block, edited: afterTheLog}, enabled{condition: atRisk, controls: block}, "reportOnlyNotApplied", "maybe 1, undecided 1"},
+	} {
+		c.pilot.id = theirs
+		pilot := c.pilot.policy()
+		pilot.State = policy.StateReportOnly
+		r := Run(t.Context(), logOf(results(theirs, c.result)), Trial{After: c.successor.policy(), OthersBefore: []*policy.Policy{pilot}})
+		if got := figures(r); got != c.want {
+			t.Errorf("%s: got %q, want %q", name, got, c.want)
+		}
+	}
+}
+
+func TestAFailureInReportOnlyModeCountsOnlyWhileTheControlIsAsked(t *testing.T) {
+	for _, c := range []struct{ before, after, want string }{
+		{appProtection, mfa, "challenged 1"},
+		{appProtection, requiring("OR", "compliantApplication", "mfa"), "challenged 1"},
+		{appProtection, requiring("AND", "compliantApplication", "mfa"), "maybe 1, undecided 1"},
+		{mfa, appProtection, "maybe 1, undecided 1"}, // whoever fails MFA can answer no prompt
+	} {
+		before := enabled{controls: c.before}.policy()
+		before.State = policy.StateReportOnly
+		r := Run(t.Context(), logOf(results(ours, "reportOnlyFailure")), Trial{Before: before, After: enabled{controls: c.after}.policy()})
+		if got := figures(r); got != c.want {
+			t.Errorf("%+v: got %q", c, got)
+		}
+	}
+}
+
+func TestARoleThatTheLogShowsMayBeActiveAgain(t *testing.T) {
+	roles := func(ids ...string) string { return `"includeRoles":["` + strings.Join(ids, `","`) + `"]` }
+	directory := emptyDirectory(t)
+	for name, c := range map[string]struct{ witness, result, want string }{
+		"a policy on that role applied": {roles(access.GlobalAdministrator), "success", "maybe 2, undecided 2"},
+		"it did not apply":              {roles(access.GlobalAdministrator), "notApplied", ""},
+		"another role explains it":      {roles(access.GlobalAdministrator, guid(9)), "success", ""},
+		"a group explains it":           {roles(access.GlobalAdministrator) + "," + staffUsers, "success", ""},
+	} {
+		trial := Trial{
+			After:        enabled{users: roles(access.GlobalAdministrator), controls: block}.policy(),
+			OthersBefore: []*policy.Policy{enabled{id: theirs, users: c.witness, controls: mfa}.policy()},
+			Directory:    directory,
+		}
+		if got := figures(Run(t.Context(), logOf(results(theirs, c.result), ""), trial)); got != c.want {
+			t.Errorf("%s: got %q, want %q", name, got, c.want)
 		}
 	}
 }

@@ -51,16 +51,16 @@ func newJudge(t *tenant, before, after *policy.Policy) *judge {
 
 	isAllRead := len(j.after.Unread) <= len(j.before.Unread)
 	j.asksNoMore = j.enforcedBefore && isAllRead && policy.Gains(j.before, j.after) == nil
-	changes := j.awaitsExclusion || j.comparison.ControlsChanged() || j.comparison.Changed(access.Device) || j.changesOtherConditions()
+	changes := j.awaitsExclusion || j.comparison.ControlsChanged() || j.comparison.Changed(access.Device) || changesOtherConditions(j.comparison)
 	j.isUnchanged = j.enforcedBefore && j.enforcedAfter && !changes
 	j.devices = newDeviceJudge(j)
 	return j
 }
 
 // changesOtherConditions leaves the device filter aside.
-func (j *judge) changesOtherConditions() bool {
+func changesOtherConditions(c *access.Comparison) bool {
 	for a := range access.AspectCount {
-		if a != access.Device && j.comparison.Changed(a) {
+		if a != access.Device && c.Changed(a) {
 			return true
 		}
 	}

@@ -2,6 +2,7 @@
 package replay
 
 import (
+	"cmp"
 	"context"
 
 	"terraform-provider-entra/internal/inventory"
@@ -74,6 +75,7 @@ type Result struct {
 	// mayCountVisits is true if some of Blocked or Challenged do not say which tenant they went to.
 	mayCountVisits bool
 
+	pilot *policy.Policy // whose results stand in for those of a new policy, or nil
 	check selfCheck
 	notes []string
 }
@@ -95,7 +97,10 @@ func Run(ctx context.Context, log *signinlog.Log, t Trial) *Result {
 		awaited: map[moves]Tally{}, doubts: map[string]int{}, check: selfCheck{policy: t.Before, causes: map[string]int{}},
 	}
 	tenant := newTenant(ctx, log, t)
-	j := newJudge(tenant, t.Before, t.After)
+	if t.Before == nil {
+		r.pilot = tenant.pilotOf(t.After)
+	}
+	j := newJudge(tenant, cmp.Or(t.Before, r.pilot), t.After)
 	r.AsIfEnforced = j.enforcedAfter && t.After.State == policy.StateReportOnly
 	counter := &counter{Result: r, judge: j, others: newOtherPolicies(tenant)}
 

@@ -46,18 +46,6 @@ func newTenant(ctx context.Context, log *signinlog.Log, trial Trial) *tenant {
 	return t
 }
 
-// pilots returns a judge for each of the policies that only report, as if it were enforced.
-func (t *tenant) pilots() []*judge {
-	if t.pilotJudges == nil {
-		for _, p := range t.reporting {
-			enforced := *p
-			enforced.State = policy.StateEnabled
-			t.pilotJudges = append(t.pilotJudges, newJudge(t, &enforced, &enforced))
-		}
-	}
-	return t.pilotJudges
-}
-
 // signIn is a case of the log.
 type signIn struct {
 	signinlog.Case

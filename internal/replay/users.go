@@ -18,6 +18,7 @@ type people struct {
 	groups, roles map[string][]map[string]bool
 	unread        []string
 	failure       error
+	witnesses     []roleWitness
 
 	byUser memo[userKey, access.Matches]
 	// byKind spares a search for users whom the policy cannot tell apart.
@@ -66,6 +67,7 @@ func (j *judge) readMembers() {
 		return []map[string]bool{members}, err
 	})
 	read(roleIDs, p.roles, j.roleMembers)
+	p.witnesses = j.findRoleWitnesses()
 }
 
 func namesGroup(p *policy.Policy, id string) bool {
@@ -138,13 +140,14 @@ func (j *judge) testUser(c signinlog.Case, m memberships) access.Matches {
 		if id == "" {
 			s.MembershipsUnknown, s.DoubtfulIDs = true, named
 		}
+		s.DoubtfulIDs = slices.Concat(s.DoubtfulIDs, j.lapsedRoles(c.User))
 		if m == asAtTheTime {
 			groupIDs, roleIDs := access.Compile([]*policy.Policy{j.before}).Memberships()
 			s.DoubtfulIDs = slices.Concat(s.DoubtfulIDs, groupIDs, roleIDs)
 		}
 
 		types := guestTypes(client)
-		return p.byKind.of(fmt.Sprint(s.UserID, id == "", s.GroupIDs, s.RoleIDs, s.HomeTenantID, types, m), func() (matches access.Matches) {
+		return p.byKind.of(fmt.Sprint(s.UserID, id == "", s.GroupIDs, s.RoleIDs, s.HomeTenantID, types, s.DoubtfulIDs), func() (matches access.Matches) {
 			for _, s.GuestType = range types {
 				matches |= j.comparison.Test(access.Users, s)
 			}
@@ -153,14 +156,16 @@ func (j *judge) testUser(c signinlog.Case, m memberships) access.Matches {
 	})
 }
 
-func (j *judge) doubtOfUser(u signinlog.User) string {
+func (j *judge) doubtOfUser(user uint32) string {
 	switch {
 	case j.after.UnreadAt("conditions.users") != nil:
 		return "it is not known whom the policy names"
-	case u.ID == "":
+	case j.log.Users[user].ID == "":
 		return "the log does not give the user's id"
 	case j.people.unread != nil:
 		return "the members of a group or role could not be read"
+	case j.lapsedRoles(user) != nil:
+		return "the log shows them with a role that is not active now"
 	}
 	return "the log does not say whether the user is a guest, or of which kind"
 }

@@ -56,7 +56,7 @@ func isNamedForWorkloads(file string) bool {
 	return strings.HasPrefix(name, "applicationsignins") || strings.HasPrefix(name, "msisignins")
 }
 
-// filesIn leaves out what a file manager adds, and the details of authentication that the portal offers beside its CSV.
+// filesIn leaves out clutter, and the details of authentication that the portal offers beside its CSV.
 func filesIn(name string) (files []string, err error) {
 	if info, err := os.Stat(name); err != nil || !info.IsDir() {
 		return []string{name}, err
@@ -67,8 +67,7 @@ func filesIn(name string) (files []string, err error) {
 		if err != nil || path == root {
 			return err
 		}
-		hidden := strings.HasPrefix(entry.Name(), ".") || slices.Contains([]string{"thumbs.db", "desktop.ini"}, strings.ToLower(entry.Name())) ||
-			strings.Contains(entry.Name(), "_AuthDetails")
+		hidden := isClutter(entry.Name()) || strings.Contains(entry.Name(), "_AuthDetails")
 		if hidden && entry.IsDir() {
 			return fs.SkipDir
 		}
@@ -81,6 +80,12 @@ func filesIn(name string) (files []string, err error) {
 		err = errors.New("the folder holds no files")
 	}
 	return files, err
+}
+
+// isClutter is true of what a file manager, Excel or WSL puts beside a download.
+func isClutter(name string) bool {
+	isHidden := strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~$")
+	return isHidden || strings.HasSuffix(name, ":Zone.Identifier") || slices.Contains([]string{"thumbs.db", "desktop.ini"}, strings.ToLower(name))
 }
 
 // fileEnding says whether a file's listing goes on in another.

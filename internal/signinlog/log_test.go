@@ -228,7 +228,7 @@ func TestEachToolHasItsOwnCap(t *testing.T) {
 func TestWorkloadsInAPortalFolderAreLeftOut(t *testing.T) {
 	dir := folder(t, ids.Replace(graphOne), "Date (UTC),Service principal ID,Application ID \n2026-12-01T00:00:00Z,a,b\n",
 		`[{"createdDateTime":"2026-12-01T00:00:00Z","servicePrincipalId":"a","appId":"b"}]`)
-	for name, content := range map[string]string{"ApplicationSignIns_2026-12-13_2026-12-20.csv": "Datum,Dienstprinzipal\n", "MSISignIns.csv": ""} {
+	for name, content := range map[string]string{"ApplicationSignIns_2026-12-13_2026-12-20.csv": "Datum,Dienstprinzipal\n", "MSISignIns.csv": "", "~$InteractiveSignIns.csv": "lock"} {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600); err != nil {
 			t.Fatal(err)
 		}
