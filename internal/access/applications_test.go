@@ -246,3 +246,40 @@ func TestLikelyClouds(t *testing.T) {
 		}
 	}
 }
+
+func TestAStanceKeepsOnlySomeDependencies(t *testing.T) {
+	for _, c := range []struct {
+		entries string
+		stance  Stance
+		want    Truth
+	}{
+		{governmentManagement, Stance{}, Unknown},
+		{governmentManagement, Stance{Cloud: GlobalCloud}, No},
+		{governmentManagement, Stance{Cloud: USGovernmentCloud}, Unknown},
+		{ExchangeOnline, Stance{IgnoresDependencies: true, Dependency: ExchangeOnline}, Unknown},
+		{ExchangeOnline, Stance{IgnoresDependencies: true, Dependency: sharePointOnline}, No},
+	} {
+		if got := explain(SignIn{ApplicationID: microsoft365Portal, Stance: c.stance}, blocking(t, targeting(c.entries))).Blocked(); got != c.want {
+			t.Errorf("%+v: got %d", c, got)
+		}
+	}
+}
+
+func TestAMemberOfABundleIsNoGain(t *testing.T) {
+	for _, c := range []struct {
+		before, after string
+		gains         bool
+	}{
+		{"Office365", ExchangeOnline, false},
+		{"MicrosoftAdminPortals", AzurePortal, false},
+		{AzureManagement, AzureManagement + " " + logAnalytics, false},
+		{ExchangeOnline, "Office365", true},
+		{"Office365", devOps, true},
+		{"Office365", exchangeAdminCenter, true},
+		{"Office365 -" + ExchangeOnline, ExchangeOnline, true},
+	} {
+		if got := Gains(blocking(t, targeting(c.before)), blocking(t, targeting(c.after))); (got != nil) != c.gains {
+			t.Errorf("%+v: got %q", c, got)
+		}
+	}
+}

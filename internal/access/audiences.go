@@ -24,9 +24,6 @@ func audiencesOf(id string, named []string, c *Catalog) []audience {
 	return withPossible(audiences, knownApplications[id].needs, c)
 }
 
-// DependenciesOf returns the services whose policies a sign-in to the application may meet too.
-func DependenciesOf(id string) []string { return slices.Clone(knownApplications[id].needs) }
-
 // behindGraph is any of Microsoft's services.
 func behindGraph(named []string, c *Catalog) []audience {
 	audiences := []audience{{reached: Unknown, inOffice365: Yes}, {reached: Unknown, inOffice365: No}}

@@ -56,10 +56,7 @@ func strengthPrompt(id string, strengths policy.Strengths) prompt {
 
 // worksOn reports whether the platform and the kind of client could meet the prompt at all.
 func (p *prompt) worksOn(w *world) Truth {
-	if !p.needsManagedApp() {
-		return Yes
-	}
-	if w.platform < 0 && w.Stance == Hopeful {
+	if !p.needsManagedApp() || w.Stance.Apps == AppsEverywhere {
 		return Yes
 	}
 	if w.platform < 0 {
@@ -78,7 +75,7 @@ func (p *prompt) worksOn(w *world) Truth {
 
 // isHeld takes a user to have whatever it takes, unless the sign-in says what they have.
 func (p *prompt) isHeld(w *world) Truth {
-	if w.Stance == Wary && p.needsManagedApp() {
+	if w.Stance.Apps == AppsInDoubt && p.needsManagedApp() {
 		return Unknown
 	}
 	if !w.HasKnown {

@@ -106,18 +106,18 @@ func TestManagedAppsWorkOnSomePlatformsOnly(t *testing.T) {
 
 func TestStances(t *testing.T) {
 	for _, c := range []struct {
-		conditions, control, platform string
-		usual, hopeful, wary          Truth
+		conditions, control, platform     string
+		usual, withoutDoubts, appsInDoubt Truth
 	}{
 		{targeting(ExchangeOnline), "block", "iOS", Unknown, No, Unknown},
 		{"", appProtection, "", Unknown, No, Unknown},
 		{"", appProtection, "iOS", No, No, Unknown},
-		{"", appProtection, "linux", Yes, Yes, Yes},
+		{"", appProtection, "linux", Yes, No, Yes},
 	} {
 		p := decode(t, "enabled", c.conditions, grant("OR", c.control))
-		for stance, want := range map[Stance]Truth{Usual: c.usual, Hopeful: c.hopeful, Wary: c.wary} {
+		for stance, want := range map[Stance]Truth{{}: c.usual, Stance{}.WithoutDoubts(): c.withoutDoubts, {Apps: AppsInDoubt}: c.appsInDoubt} {
 			if got := explain(SignIn{ApplicationID: AzurePortal, Platform: c.platform, Stance: stance}, p).Blocked(); got != want {
-				t.Errorf("%+v, stance %d: got %d", c, stance, got)
+				t.Errorf("%+v, stance %+v: got %d", c, stance, got)
 			}
 		}
 	}

@@ -44,23 +44,7 @@ type SignIn struct {
 	HasKnown bool
 
 	Stance Stance
-	// Dependency is one of DependenciesOf that Hopeful leaves undecided all the same, or "".
-	Dependency string
 }
-
-// Stance says how to take two doubts that no key of a sign-in settles: whether it meets the
-// policies of a service that its application depends on, and whether the user has a managed app.
-type Stance uint8
-
-const (
-	// Usual leaves a dependency undecided, and gives the user a managed app where the platform has any.
-	Usual Stance = iota
-	// Hopeful leaves dependencies aside, and gives the user a managed app also if the platform is not known.
-	// It shows a further doubt in a sign-in that those two have made undecided already.
-	Hopeful
-	// Wary leaves both undecided: without an Intune policy, no app is protected.
-	Wary
-)
 
 // The words that a sign-in can use, where they differ from a policy's.
 var (

@@ -126,8 +126,8 @@ func (ps *Policies) world(s SignIn) *world {
 	}
 
 	audiences := audiencesOf(s.ApplicationID, ps.facts.applications, nil)
-	if s.Stance == Hopeful && s.ApplicationID != microsoftGraph {
-		audiences = slices.DeleteFunc(audiences, func(a audience) bool { return a.reached != Yes && a.id != s.Dependency })
+	if s.ApplicationID != microsoftGraph {
+		audiences = s.Stance.dependenciesAmong(audiences)
 	}
 	w.setAudiences(audiences)
 	return w

@@ -108,6 +108,24 @@ func TestADoubtThatStandsAlreadyHidesNoFurtherOne(t *testing.T) {
 	w.fails("plan").has("protected_sign_ins stops", `might be blocked, by: "Ours"`)
 }
 
+func TestAppProtectionThatStandsAlreadyHidesNoFurtherDoubt(t *testing.T) {
+	w := newWorkspace(t)
+	id := w.plant("compliantApplication", noExclusions)
+	w.EditPolicy(id, `{"conditions":{"applications":{"includeApplications":["Office365"]}}}`)
+	for _, c := range []policyConfig{
+		{users: everyUser, control: grant("compliantApplication")},
+		{users: everyUser, control: grant("block"), applications: `included_applications = ["` + access.ExchangeOnline + `"]`},
+	} {
+		w.set("%s", c)
+		w.run("plan").has("might lock everyone out")
+	}
+
+	w.EditPolicy(id, `{"conditions":{"applications":{"includeApplications":["All"]},"platforms":{"includePlatforms":["iOS","macOS"]}}}`)
+	w.configure(`protected_sign_ins = { admin = { user_id = "` + adminID + `", group_ids = [] } }`)
+	w.set("%s", policyConfig{control: grant("block"), conditions: `platforms { included_platforms = ["windows"] }`})
+	w.fails("plan").has("protected_sign_ins stops")
+}
+
 func TestALockOutInTheOtherCloudHidesNoneInThisOne(t *testing.T) {
 	w := newWorkspace(t)
 	w.EditPolicy(w.plant("block", noExclusions), `{"conditions":{"applications":{"includeApplications":["`+access.USGovernmentCloud.Management+`"]}}}`)

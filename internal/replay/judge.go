@@ -50,7 +50,7 @@ func newJudge(t *tenant, before, after *policy.Policy) *judge {
 	j.enforcedAfter = !isSwitchedOff
 
 	isAllRead := len(j.after.Unread) <= len(j.before.Unread)
-	j.asksNoMore = j.enforcedBefore && isAllRead && policy.Gains(j.before, j.after) == nil
+	j.asksNoMore = j.enforcedBefore && isAllRead && access.Gains(j.before, j.after) == nil
 	changes := j.awaitsExclusion || j.comparison.ControlsChanged() || j.comparison.Changed(access.Device) || changesOtherConditions(j.comparison)
 	j.isUnchanged = j.enforcedBefore && j.enforcedAfter && !changes
 	j.devices = newDeviceJudge(j)

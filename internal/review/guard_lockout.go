@@ -66,19 +66,28 @@ func (j *judgement) guardLockoutIn(cloud access.Cloud, c change) {
 	case after.blind != nil:
 		j.warnOnce(codeLockout, "A lock-out cannot be ruled out", "No administrator gets in without a device identity, and whether one can from some device is not known. "+
 			prose.Sentence(after.blind))
+	case before.level == lockedOut:
 	case after.level < before.level:
 		j.warnOfNarrowerWay(cloud, c, after.level)
 	default:
-		// A dependency that is in doubt already must not hide what this change adds.
-		if level := j.hopefulLevel(cloud, c.after); level < j.hopefulLevel(cloud, c.before) {
+		j.warnOfFurtherDoubt(cloud, c)
+	}
+}
+
+// warnOfFurtherDoubt keeps a doubt that stands already from hiding what the change adds.
+func (j *judgement) warnOfFurtherDoubt(cloud access.Cloud, c change) {
+	for _, stance := range wary.OneDoubtAtATime(cloud.Portal) {
+		level := j.levelGiven(stance, cloud, c.after)
+		if level != open && level < j.levelGiven(stance, cloud, c.before) {
 			j.warnOfNarrowerWay(cloud, c, level)
+			return
 		}
 	}
 }
 
 func (j *judgement) warnOfNarrowerWay(cloud access.Cloud, c change, level wayLevel) {
 	obstacles := " In the way:\n\n" + j.inTheWay(cloud, c.after) + "\n\nExclude your break-glass accounts by object id."
-	hopeful := j.hopefulLevel(cloud, c.after)
+	hopeful := j.levelGiven(wary.WithoutDoubts(), cloud, c.after)
 	if level == farFetched && hopeful == farFetched {
 		j.warn(codeLockout, c.actor+" leaves only a far-fetched way in", "After this change a Global Administrator could surely reach the admin portals only from a retired or "+
 			"unrecognized platform, with a false user agent, from a printer, or without Azure management behind them."+obstacles)
@@ -97,7 +106,7 @@ func (j *judgement) warnOfNarrowerWay(cloud access.Cloud, c change, level wayLev
 
 // inTheWay lists the policies that could block an administrator, from some device or none.
 func (g *Gate) inTheWay(cloud access.Cloud, v view) string {
-	portal := adminCenter{cloud: cloud, stance: access.Wary}.signIn(cloud.Portal, nil)
+	portal := adminCenter{cloud: cloud, stance: wary}.signIn(cloud.Portal, nil)
 	var lines []string
 	for _, p := range barriers(v) {
 		bare := access.Compile([]*policy.Policy{p.WithDeviceFilter(nil)})

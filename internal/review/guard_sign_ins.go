@@ -20,20 +20,20 @@ type ProtectedSignIn struct {
 	DeviceID string
 }
 
-// targets has each as it is, and then with no dependency and with one at a time.
-// Those show what a change adds to a sign-in that is undecided already.
+// targets has each as it is, and then with one doubt at a time.
 func (s ProtectedSignIn) targets(cloud access.Cloud) (each []access.SignIn) {
 	applications := []string{s.ApplicationID}
 	if s.ApplicationID+s.UserAction+s.AuthenticationContext == "" {
 		applications = cloud.AdminPortals()
 	}
+	usual := access.Stance{Cloud: cloud}
+	s.Stance = usual
 	for _, s.ApplicationID = range applications {
 		each = append(each, s.SignIn)
 	}
 
-	s.Stance = access.Hopeful
 	for _, s.ApplicationID = range applications {
-		for _, s.Dependency = range append([]string{""}, access.DependenciesOf(s.ApplicationID)...) {
+		for _, s.Stance = range usual.OneDoubtAtATime(s.ApplicationID) {
 			each = append(each, s.SignIn)
 		}
 	}

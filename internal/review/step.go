@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/impact"
 	"terraform-provider-entra/internal/policy"
@@ -87,7 +88,7 @@ func (t transition) gains() []string {
 	if !enforced(t.before) || !mayBeEnforced(t.after) {
 		return nil
 	}
-	return policy.Gains(t.before, t.after)
+	return access.Gains(t.before, t.after)
 }
 
 // sides returns the scopes to compare. A policy that becomes enabled starts from none.

@@ -49,6 +49,9 @@ type adminCenter struct {
 	stance access.Stance
 }
 
+// wary leaves every doubt open.
+var wary = access.Stance{Apps: access.AppsInDoubt}
+
 func (a adminCenter) signIn(applicationID string, d *devicefilter.Device) access.SignIn {
 	return access.SignIn{RoleIDs: []string{access.GlobalAdministrator}, MembershipsUnknown: true, ApplicationID: applicationID, Device: d, Stance: a.stance}
 }
@@ -74,17 +77,16 @@ func (a adminCenter) levelFrom(ps *access.Policies, d *devicefilter.Device, plat
 func (g *Gate) isOpenWithoutADevice(v view) bool {
 	policies := access.Compile(barriers(v))
 	return !slices.ContainsFunc(g.likelyClouds(v), func(cloud access.Cloud) bool {
-		return adminCenter{cloud: cloud, stance: access.Wary}.levelFrom(policies, nil, everydayPlatforms) != open
+		return adminCenter{cloud: cloud, stance: wary}.levelFrom(policies, nil, everydayPlatforms) != open
 	})
 }
 
 func (j *judgement) findWayIn(cloud access.Cloud, v view) wayIn {
-	return j.findWayTo(adminCenter{cloud: cloud, stance: access.Wary}, v)
+	return j.findWayTo(adminCenter{cloud: cloud, stance: wary}, v)
 }
 
-// hopefulLevel leaves dependencies and app protection aside.
-func (j *judgement) hopefulLevel(cloud access.Cloud, v view) wayLevel {
-	return j.findWayTo(adminCenter{cloud: cloud, stance: access.Hopeful}, v).level
+func (j *judgement) levelGiven(stance access.Stance, cloud access.Cloud, v view) wayLevel {
+	return j.findWayTo(adminCenter{cloud: cloud, stance: stance}, v).level
 }
 
 func (j *judgement) newlyLocksOut(cloud access.Cloud, before, after view) bool {
