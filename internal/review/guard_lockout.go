@@ -66,7 +66,7 @@ func (j *judgement) guardLockoutIn(cloud access.Cloud, c change) {
 	case after.blind != nil:
 		j.warnOnce(codeLockout, "A lock-out cannot be ruled out", "No administrator gets in without a device identity, and whether one can from some device is not known. "+
 			prose.Sentence(after.blind))
-	case before.level == lockedOut:
+	case before.level == lockedOut: // nothing can make that worse
 	case after.level < before.level:
 		j.warnOfNarrowerWay(cloud, c, after.level)
 	default:
