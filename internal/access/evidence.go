@@ -38,7 +38,8 @@ func (e *Evidence) Add(p *policy.Policy, matched bool) {
 
 	isForEverything := included.all && excluded.isEmpty()
 	namesOne := isPlain && len(includedEntries) == 1
-	if matched && !isForEverything && !allButOffice365 && !namesOne {
+	hasAnEntry := isForEverything || allButOffice365 || namesOne // in reached, below
+	if matched && !hasAnEntry {
 		e.matches = append(e.matches, match{policyID: p.ID, included: included, excluded: excluded})
 	}
 

@@ -189,6 +189,7 @@ func (t *tenant) addPolicyPlans(doc *report.Document) {
 	switch {
 	case t.plans.Failure != nil:
 		doc.Notes = append(doc.Notes, f.Summary+". "+f.Detail)
+		doc.PolicyPlansUnknown = true
 	case ok:
 		doc.Findings = append(doc.Findings, f)
 	}

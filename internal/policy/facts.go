@@ -72,6 +72,11 @@ func (c Conditions) IncludesNobody() bool {
 	return len(u.IncludeUsers)+len(u.IncludeGroups)+len(u.IncludeRoles) == 0 && u.IncludeGuests == nil && c.ClientApplications == nil
 }
 
+// IncludesBesidesRoles reports whether users, groups or guests are included. "None" is nobody.
+func (u Users) IncludesBesidesRoles() bool {
+	return adds(nil, u.IncludeUsers) || len(u.IncludeGroups) > 0 || u.IncludeGuests != nil
+}
+
 // IsEmpty reports whether nothing is targeted.
 func (a Applications) IsEmpty() bool {
 	return len(a.Include)+len(a.UserActions)+len(a.AuthenticationContexts) == 0 && a.Filter == nil

@@ -30,7 +30,7 @@ func TestPolicyPlansAreNamedOnceInARunThatChangesSomething(t *testing.T) {
 	equal(t, "requests of a review", w.asksForPlans(), 1)
 
 	w.Inject(graphsim.Fault{Kind: graphsim.FaultStatus, Status: 503, Path: "/plans", Times: 10})
-	w.entraCA(0, "review", "plan.json", "--fail-on", "warning").has("could not be looked up")
+	w.entraCA(0, "review", "plan.json", "--fail-on", "warning").has("no findings; policy plans were not checked", "could not be looked up")
 	w.run("apply", "tfplan")
 	w.Inject()
 	w.Requests()

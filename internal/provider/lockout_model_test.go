@@ -18,7 +18,7 @@ import (
 	"terraform-provider-entra/internal/graphsim"
 )
 
-var lockoutSequences = flag.Int("lockout-sequences", 26, "how many random sequences TestNoWriteLocksAnyoneOut runs")
+var lockoutSequences = flag.Int("lockout-sequences", 36, "how many random sequences TestNoWriteLocksAnyoneOut runs")
 
 // TestNoWriteLocksAnyoneOut takes real Terraform through random changes,
 // refactorings, saved plans and interrupts. It checks the tenant after every

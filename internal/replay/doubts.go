@@ -80,8 +80,12 @@ func (j *judge) doubtOf(a access.Aspect, s signIn) string {
 
 // limits are those of the log and of the directory that bear on this policy.
 func (r *Result) limits(j *judge) (notes []string) {
-	if r.pilot != nil && r.check.compared+r.check.undecided > 0 {
+	switch {
+	case r.pilot == nil || !r.check.sawResult:
+	case r.check.compared+r.check.undecided > 0:
 		notes = append(notes, "Entra's results for the report-only "+r.pilot.QuotedName()+" count, as it has the same conditions")
+	default:
+		notes = append(notes, "Entra's results for the report-only "+r.pilot.QuotedName()+" are not used, as it was edited after these sign-ins")
 	}
 	if r.heldByOthers > 0 {
 		notes = append(notes, "Not counted: "+prose.Counted(r.heldByOthers, "sign-in")+" that this policy lets go, and that another blocks or challenges as much")
@@ -101,7 +105,7 @@ func (r *Result) limits(j *judge) (notes []string) {
 		notes = append(notes, "MFA and the multifactor strength count as the same, although only MFA accepts an external method")
 	}
 	if _, roles := j.comparison.Memberships(); roles != nil {
-		notes = append(notes, "Where the log does not settle it, roles are those that are active now, not those that a user can activate")
+		notes = append(notes, "A role that is not active now may be missed, although its user can activate it")
 	}
 	for _, err := range []error{j.people.failure, j.places.failure, j.devices.failure} {
 		if err != nil {

@@ -95,6 +95,9 @@ func TestANewPolicyTakesTheResultsOfAPilotWithItsConditions(t *testing.T) {
 		if got := figures(r); got != c.want {
 			t.Errorf("%s: got %q, want %q", name, got, c.want)
 		}
+		if hasNote := len(r.notes) > 0 && strings.Contains(r.notes[0], pilot.QuotedName()); hasNote != (r.pilot != nil) {
+			t.Errorf("%s: got the notes %q", name, r.notes)
+		}
 	}
 }
 

@@ -21,8 +21,7 @@ func (j *judge) findRoleWitnesses() (witnesses []roleWitness) {
 	for _, p := range j.today {
 		users := p.Conditions.Users
 		roleIDs := lowerCase(users.IncludeRoles)
-		namesUsers := slices.ContainsFunc(users.IncludeUsers, func(id string) bool { return id != "None" })
-		includesOthers := namesUsers || len(users.IncludeGroups) > 0 || users.IncludeGuests != nil || p.UnreadAt("conditions.users") != nil
+		includesOthers := users.IncludesBesidesRoles() || p.UnreadAt("conditions.users") != nil
 		hasOtherRoles := slices.ContainsFunc(roleIDs, func(id string) bool { return !slices.Contains(included, id) })
 		if roleIDs != nil && !includesOthers && !hasOtherRoles {
 			witnesses = append(witnesses, roleWitness{roleIDs: roleIDs, matched: j.usersMatchedBy(p)})

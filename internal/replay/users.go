@@ -61,7 +61,8 @@ func (j *judge) readMembers() {
 	read(groupIDs, p.groups, func(id string) ([]map[string]bool, error) {
 		members, err := j.Directory.GroupMembers(j.ctx, id)
 		// One that today's policy names has been deleted. Any other may be a slip, or too new to be read.
-		if members == nil && err == nil && (j.isNew || !namesGroup(j.before, id)) {
+		isNamedToday := !j.isNew && namesGroup(j.before, id)
+		if members == nil && err == nil && !isNamedToday {
 			err = fmt.Errorf("the directory has no group %s", id)
 		}
 		return []map[string]bool{members}, err

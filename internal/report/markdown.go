@@ -141,6 +141,9 @@ func (p *page) verdict() {
 	if n := len(newlyBlocked.userIDs(p.Changes...)); n > 0 {
 		heading += "; " + prose.Counted(n, "user") + " would be blocked"
 	}
+	if p.PolicyPlansUnknown {
+		heading += "; policy plans were not checked"
+	}
 	p.WriteString("## Conditional Access: " + heading + "\n\n")
 	if len(p.Changes) == 0 {
 		return

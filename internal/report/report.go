@@ -18,7 +18,9 @@ type Document struct {
 	// Findings and Notes are about the plan as a whole.
 	Findings []review.Finding
 	Notes    []string
-	Changes  []Change
+	// PolicyPlansUnknown is true if Graph did not say whether the tenant has any.
+	PolicyPlansUnknown bool
+	Changes            []Change
 	// Replayed is true if there is a sign-in log.
 	Replayed bool
 	Fleet    *inventory.Fleet // nil if there are no changes

@@ -87,18 +87,18 @@ func (j *judgement) warnOfFurtherDoubt(cloud access.Cloud, c change) {
 
 func (j *judgement) warnOfNarrowerWay(cloud access.Cloud, c change, level wayLevel) {
 	obstacles := " In the way:\n\n" + j.inTheWay(cloud, c.after) + "\n\nExclude your break-glass accounts by object id."
-	hopeful := j.levelGiven(wary.WithoutDoubts(), cloud, c.after)
-	if level == farFetched && hopeful == farFetched {
+	withoutDoubts := j.levelGiven(wary.WithoutDoubts(), cloud, c.after)
+	if level == farFetched && withoutDoubts == farFetched {
 		j.warn(codeLockout, c.actor+" leaves only a far-fetched way in", "After this change a Global Administrator could surely reach the admin portals only from a retired or "+
 			"unrecognized platform, with a false user agent, from a printer, or without Azure management behind them."+obstacles)
 		return
 	}
 
 	cause := ""
-	if hopeful > level {
+	if withoutDoubts > level {
 		cause = " The portals may also need Azure management, Microsoft Graph, the directory, Exchange and SharePoint."
 	}
-	if hopeful > level && slices.ContainsFunc(barriers(c.after), (*policy.Policy).NeedsManagedApp) {
+	if withoutDoubts > level && slices.ContainsFunc(barriers(c.after), (*policy.Policy).NeedsManagedApp) {
 		cause += " App protection cannot be met without an Intune policy."
 	}
 	j.warn(codeLockout, c.actor+" might lock everyone out", "After this change it is undecided whether any Global Administrator could reach the admin portals."+cause+obstacles)

@@ -118,7 +118,7 @@ func (j *judgement) auditSignIns(now view) {
 			j.warn(codeProtectedSignIns, "The protected sign-in "+name+" is blocked already", "It is blocked by:\n\n"+worst.reasons+"\n\n"+brokenAlready)
 		case worst.blocked == access.Unknown:
 			j.warn(codeProtectedSignIns, "The protected sign-in "+name+" might be blocked already", "It might be blocked by:\n\n"+worst.reasons+
-				"\n\nUntil it can be decided, a further change that only might block it can pass. Exclude its user, or if the reason names a key of the sign-in, give that.")
+				"\n\nUntil it can be decided, a change that blocks it on a further platform or location can pass. Exclude its user, or if the reason names a key of the sign-in, give that.")
 		}
 	}
 }

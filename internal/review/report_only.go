@@ -58,8 +58,7 @@ func promptingPlatforms(p *policy.Policy) (names []string) {
 func mayApplyInAModernClient(p *policy.Policy) bool {
 	c, users := p.Conditions, p.Conditions.Users
 	isModern := func(app string) bool { return !access.IsLegacy(app) }
-	namesUsers := slices.ContainsFunc(users.IncludeUsers, func(id string) bool { return id != "None" })
-	includesSomeone := namesUsers || len(users.IncludeGroups)+len(users.IncludeRoles) > 0 || users.IncludeGuests != nil
+	mayIncludeSomeone := users.IncludesBesidesRoles() || len(users.IncludeRoles) > 0 || p.UnreadAt("conditions.users") != nil
 	targetsNothing := slices.Equal(c.Applications.Include, []string{"None"})
-	return !targetsNothing && slices.ContainsFunc(c.ClientAppTypes, isModern) && (includesSomeone || p.UnreadAt("conditions.users") != nil)
+	return mayIncludeSomeone && !targetsNothing && slices.ContainsFunc(c.ClientAppTypes, isModern)
 }

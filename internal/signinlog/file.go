@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -25,7 +26,7 @@ func Read(ctx context.Context, name string) (*Log, error) {
 	for _, file := range files {
 		ending, err := b.readFile(ctx, file)
 		isForeign := errors.Is(err, errNoUserColumn) || errors.Is(err, exportfile.ErrEmpty)
-		if isForeign && file != name && isNamedForWorkloads(file) {
+		if isForeign && file != name && workloadDownload.MatchString(filepath.Base(file)) {
 			b.note("The file " + prose.Printable(file) + " is passed over: it shows no users, and is named like the portal's download of workload identities.")
 			continue
 		}
@@ -50,11 +51,8 @@ func Read(ctx context.Context, name string) (*Log, error) {
 	return b.Finish(), nil
 }
 
-// isNamedForWorkloads is for a download that is empty or translated, so that its content does not say.
-func isNamedForWorkloads(file string) bool {
-	name := strings.ToLower(filepath.Base(file))
-	return strings.HasPrefix(name, "applicationsignins") || strings.HasPrefix(name, "msisignins")
-}
+// workloadDownload is the portal's name for one, with its dates. It serves if the file is empty or translated.
+var workloadDownload = regexp.MustCompile(`(?i)^(application|msi)signins[\d_ ()-]*\.`)
 
 // filesIn leaves out clutter, and the details of authentication that the portal offers beside its CSV.
 func filesIn(name string) (files []string, err error) {

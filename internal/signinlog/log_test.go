@@ -3,6 +3,7 @@ package signinlog
 import (
 	"bytes"
 	"compress/gzip"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -249,6 +250,13 @@ func TestUsersSignInsCountWhateverTheFileIsCalled(t *testing.T) {
 	}
 	if l, err := Read(t.Context(), dir); err != nil || len(l.Users) != 3 || l.Notes != nil {
 		t.Errorf("got %+v, %v", l, err)
+	}
+
+	if err := os.WriteFile(filepath.Join(dir, "ApplicationSignIns-payroll.csv"), []byte("Datum,Benutzer-ID\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := Read(t.Context(), dir); !errors.Is(err, errNoUserColumn) {
+		t.Errorf("a translated file of users: got %v", err)
 	}
 }
 
