@@ -65,6 +65,7 @@ func New(settings auth.Settings, options Options) *Client {
 		},
 	}
 	c.pacer.clock = c.clock
+	c.signInPace.clock = c.clock
 	c.memory.latest = map[string]*policy.Policy{}
 	c.memory.stamps, c.memory.gone, c.memory.unresolved = map[string]Stamp{}, map[string]bool{}, map[string]bool{}
 	return c

@@ -3,9 +3,11 @@ package graph
 import (
 	"encoding/json"
 	"fmt"
+	"net/http"
 	"os"
 	"strings"
 	"testing"
+	"time"
 
 	"terraform-provider-entra/internal/auth"
 
@@ -92,4 +94,20 @@ func must(t testing.TB, err error) {
 	if err != nil {
 		t.Fatal(err)
 	}
+}
+
+// slowStart delays the first request on its way, as a TLS handshake does.
+type slowStart struct {
+	fixture
+	delay time.Duration
+}
+
+func (s *slowStart) RoundTrip(r *http.Request) (*http.Response, error) {
+	s.clock.Advance(s.delay)
+	s.delay = 0
+	return s.Server.RoundTrip(r)
+}
+
+func (f fixture) processWithSlowStart(delay time.Duration) *Client {
+	return New(auth.Settings{AccessToken: graphsim.Token}, Options{Clock: f.clock, Transport: &slowStart{f, delay}})
 }

@@ -26,6 +26,7 @@ type pacer struct {
 	turn      lock.Mutex
 	interval  time.Duration
 	sent      time.Time
+	answered  time.Time
 	next      time.Time
 	successes int
 }
@@ -44,24 +45,26 @@ func (p *pacer) wait(ctx context.Context) error {
 }
 
 // aside sends a request that is never repeated, and so must not be refused: it keeps the documented
-// second from the one before. Its answer does not change the pace.
+// second from the last answer, as the request before may have reached Graph late. Its own answer
+// does not change the pace.
 func (p *pacer) aside(ctx context.Context, send func()) error {
 	if err := p.turn.Acquire(ctx); err != nil {
 		return err
 	}
 	defer p.turn.Release()
-	if !p.sent.IsZero() {
-		if err := p.clock.Sleep(ctx, p.sent.Add(documentedPace).Sub(p.clock.Now())); err != nil {
+	if !p.answered.IsZero() {
+		if err := p.clock.Sleep(ctx, p.answered.Add(documentedPace).Sub(p.clock.Now())); err != nil {
 			return err
 		}
 	}
-	p.sent = p.clock.Now()
 	send()
+	p.answered = p.clock.Now()
 	return nil
 }
 
 func (p *pacer) done(throttled bool, retryAfter time.Duration) {
 	defer p.turn.Release()
+	p.answered = p.clock.Now()
 	switch {
 	case throttled && p.successes == 0:
 		p.interval = min(max(documentedPace, p.interval*3/2), slowestPace)

@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"slices"
 	"testing"
+	"time"
 
 	"terraform-provider-entra/internal/auth"
 	"terraform-provider-entra/internal/graphsim"
@@ -37,13 +38,15 @@ func TestPolicyPlansAreAskedForOnceAndWithoutWaiting(t *testing.T) {
 }
 
 func TestPolicyPlansKeepToTheLimitOfOneRequestASecond(t *testing.T) {
-	f := newFixture(0)
-	f.SetBehaviour(graphsim.Behaviour{Burst: 1, PolicyPlans: []string{"Admins"}})
-	client := f.process()
-	_, err := client.ListPolicies(t.Context())
-	must(t, err)
-	if names, err := client.PolicyPlans(t.Context()); len(names) != 1 || err != nil {
-		t.Errorf("got %q and %v", names, err)
+	for _, delay := range []time.Duration{0, 500 * time.Millisecond, 2 * time.Second} {
+		f := newFixture(0)
+		f.SetBehaviour(graphsim.Behaviour{Burst: 1, PolicyPlans: []string{"Admins"}})
+		client := f.processWithSlowStart(delay)
+		_, err := client.ListPolicies(t.Context())
+		must(t, err)
+		if names, err := client.PolicyPlans(t.Context()); len(names) != 1 || err != nil {
+			t.Errorf("after a request that was %s late: got %q and %v", delay, names, err)
+		}
 	}
 }
 

@@ -155,9 +155,10 @@ func (c *Client) attempt(ctx context.Context, call call) (request *http.Request,
 		defer func() { c.pacer.done(a.status == http.StatusTooManyRequests, c.retryAfter(a)) }()
 	}
 	if call.limit != nil {
-		if err := call.limit.wait(ctx, c.clock); err != nil {
+		if err := call.limit.wait(ctx); err != nil {
 			return nil, a, err
 		}
+		defer call.limit.done()
 	}
 	native, err := c.adapter.ConvertToNativeRequest(ctx, call.request)
 	request, ok := native.(*http.Request)

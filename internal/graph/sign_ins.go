@@ -26,30 +26,39 @@ const (
 	widestWindow    = 24 * time.Hour
 	narrowestWindow = 20 * time.Minute
 
-	// Graph's limit for sign-ins, with room for jitter.
+	// Graph's limit for sign-ins.
 	signInRequests = 5
-	signInPeriod   = 10200 * time.Millisecond
+	signInPeriod   = 10 * time.Second
 )
 
-// slidingLimit keeps to the limit for sign-ins.
+// slidingLimit keeps to the limit for sign-ins, one request at a time. Graph counts a request when
+// it arrives, which may be long after it was sent but is never after its answer.
 type slidingLimit struct {
-	turn lock.Mutex
-	sent []time.Time // the latest requests
+	clock clock.Clock
+
+	turn     lock.Mutex
+	answered []time.Time // of the latest requests
 }
 
-func (l *slidingLimit) wait(ctx context.Context, c clock.Clock) error {
+// wait blocks until a request may be sent. After nil, done must be called.
+func (l *slidingLimit) wait(ctx context.Context) error {
 	if err := l.turn.Acquire(ctx); err != nil {
 		return err
 	}
-	defer l.turn.Release()
-	if len(l.sent) == signInRequests {
-		if err := c.Sleep(ctx, l.sent[0].Add(signInPeriod).Sub(c.Now())); err != nil {
-			return err
-		}
-		l.sent = l.sent[1:]
+	if len(l.answered) < signInRequests {
+		return nil
 	}
-	l.sent = append(l.sent, c.Now())
+	if err := l.clock.Sleep(ctx, l.answered[0].Add(signInPeriod).Sub(l.clock.Now())); err != nil {
+		l.turn.Release()
+		return err
+	}
+	l.answered = l.answered[1:]
 	return nil
+}
+
+func (l *slidingLimit) done() {
+	defer l.turn.Release()
+	l.answered = append(l.answered, l.clock.Now())
 }
 
 // ListSignIns returns the interactive sign-ins of the last days, or an error, never a part.

@@ -47,6 +47,23 @@ func TestALongReadOfSignInsLosesNone(t *testing.T) {
 	}
 }
 
+func TestSignInsKeepToTheLimitHoweverLateARequestArrives(t *testing.T) {
+	for _, delay := range []time.Duration{0, time.Second, 9 * time.Second} {
+		f := newWeek()
+		f.SetBehaviour(graphsim.Behaviour{LimitSignIns: true})
+		started := f.clock.Now()
+		_, err := f.processWithSlowStart(delay).ListSignIns(t.Context(), 7)
+		must(t, err)
+
+		// A request for each day, none repeated, and one wait before the sixth.
+		requests := f.count("GET")
+		waited := f.clock.Now().Sub(started) - delay
+		if requests != 7 || waited != signInPeriod {
+			t.Errorf("%s late: %d requests, and waited %s", delay, requests, waited)
+		}
+	}
+}
+
 func TestAReadOfSignInsThatCannotGoOnFails(t *testing.T) {
 	f := newWeek()
 	f.Inject(graphsim.Fault{Kind: graphsim.FaultNullSkipToken, Times: 1000})
