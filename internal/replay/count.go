@@ -171,8 +171,12 @@ func (c *counter) countIn(line moves, s signIn, n int) {
 	switch line {
 	case newlyBlocked:
 		c.Blocked[s.User] += n
-		if c.judge.devices.needsRecords && c.Log.Devices[s.Device].Identity == signinlog.NoIdentity {
+		c.mayBlock[s.index] = true
+		if c.judge.looksAtDevicesAfter() && c.Log.Devices[s.Device].Identity == signinlog.NoIdentity {
 			c.withoutIdentity += n
+		}
+		if client.PasswordGrant == signinlog.True && !c.judge.after.Grants("block") {
+			c.passwordGrants += n
 		}
 	case newlyChallenged:
 		c.Challenged[s.User] += n
@@ -193,6 +197,7 @@ func (c *counter) countAwaited(line moves, s signIn, n int) {
 	c.awaited[line][s.User] += n
 	if line == newlyBlocked {
 		c.MaybeBlocked[s.User] += n
+		c.mayBlock[s.index] = true
 	}
 }
 
@@ -201,5 +206,6 @@ func (c *counter) countUndecided(s signIn, possible moves, reason string, n int)
 	c.doubts[reason] += n
 	if possible.allows(newlyBlocked) {
 		c.MaybeBlocked[s.User] += n
+		c.mayBlock[s.index] = true
 	}
 }

@@ -243,6 +243,41 @@ func TestALogOfNothingButVisitsProvesNothing(t *testing.T) {
 	}
 }
 
+func TestALogWithoutASuccessOrOfAnotherTenantProvesNothing(t *testing.T) {
+	within := func(tenant string) string {
+		return `,"homeTenantId":"` + tenant + `","resourceTenantId":"` + tenant + `"`
+	}
+	for name, c := range map[string]struct {
+		records      []string
+		isUnreliable bool
+	}{
+		"only failures":                       {[]string{code(53003), code(50074) + results(theirs, "failure")}, true},
+		"a failure and a success":             {[]string{code(53003), ""}, false},
+		"the only success is a visit":         {[]string{code(53003) + within(graphsim.TenantID), within(graphsim.TenantID) + `,"resourceTenantId":"` + graphsim.PartnerTenant + `"`}, true},
+		"no status":                           {[]string{`,"status":null`}, false},
+		"another tenant's":                    {[]string{within(graphsim.PartnerTenant)}, true},
+		"a folder with this tenant's too":     {[]string{within(graphsim.PartnerTenant), within(graphsim.TenantID)}, false},
+		"this tenant's policy has judged one": {[]string{within(graphsim.PartnerTenant) + results(theirs, "success")}, false},
+	} {
+		trial := Trial{After: enabled{controls: block}.policy(), OthersBefore: []*policy.Policy{enabled{id: theirs, controls: mfa}.policy()}, TenantID: graphsim.TenantID}
+		if r := Run(t.Context(), logOf(c.records...), trial); (r.Unreliable != "") != c.isUnreliable {
+			t.Errorf("%s: got %q", name, r.Unreliable)
+		}
+	}
+}
+
+func TestWhatABlockedPasswordGrantIsPutDownTo(t *testing.T) {
+	log := logOf(`,"authenticationProtocol":"ropc","clientAppUsed":"Mobile Apps and Desktop clients"`)
+	pilot := enabled{id: theirs, controls: requiring("OR", "compliantDevice")}.policy()
+	pilot.State = policy.StateReportOnly
+	for controls, want := range map[string]int{mfa: 1, block: 0} {
+		r := Run(t.Context(), log, Trial{After: enabled{controls: controls}.policy(), OthersBefore: []*policy.Policy{pilot}})
+		if len(r.Blocked) != 1 || r.withoutIdentity != 0 || r.passwordGrants != want {
+			t.Errorf("%s: got %q", controls, r.Figures())
+		}
+	}
+}
+
 func TestALogOfNothingButRegistrationsProvesNothingOfAPolicyThatSparesThem(t *testing.T) {
 	for condition, isUnreliable := range map[string]bool{"": true, byDeviceCode: false} {
 		after := enabled{controls: block, condition: condition}.policy()

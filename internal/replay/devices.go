@@ -1,8 +1,6 @@
 package replay
 
 import (
-	"slices"
-
 	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/impact"
@@ -51,8 +49,7 @@ func newDeviceJudge(j *judge) deviceJudge {
 		if f.Rule == nil && d.readable[i] {
 			coversAny[i] = access.Yes
 		}
-		hasDeviceControl := p.Grants("compliantDevice") || p.Grants("domainJoinedDevice")
-		d.needsRecords = d.needsRecords || f.Rule != nil || hasDeviceControl
+		d.needsRecords = d.needsRecords || f.Rule != nil || hasDeviceControl(p)
 	}
 
 	d.anyDevice = access.MatchesOf(coversAny[0], coversAny[1])
@@ -73,6 +70,14 @@ func newDeviceJudge(j *judge) deviceJudge {
 		}
 	}
 	return d
+}
+
+func hasDeviceControl(p *policy.Policy) bool {
+	return p.Grants("compliantDevice") || p.Grants("domainJoinedDevice")
+}
+
+func (j *judge) looksAtDevicesAfter() bool {
+	return j.devices.filters[1].Rule != nil || hasDeviceControl(j.after)
 }
 
 // mayBeRetagged needs no directory.
@@ -184,15 +189,4 @@ func (d *deviceJudge) tryFilters(judged *judgedDevice, sides [2]*devicefilter.De
 	if matches.IsDecided() {
 		judged.doubt = ""
 	}
-}
-
-// fewestForeign is how many devices must all be missing before a log is taken for another tenant's.
-const fewestForeign = 5
-
-func (j *judge) logSeemsForeign() bool {
-	own := slices.DeleteFunc(slices.Clone(j.log.Devices), func(d signinlog.Device) bool { return d.ID == "" })
-	return j.devices.fleet != nil && len(own) >= fewestForeign && !slices.ContainsFunc(own, func(d signinlog.Device) bool {
-		_, found := j.devices.fleet.Find(d.ID)
-		return found
-	})
 }

@@ -82,10 +82,10 @@ func (j *judge) doubtOf(a access.Aspect, s signIn) string {
 func (r *Result) limits(j *judge) (notes []string) {
 	switch {
 	case r.pilot == nil || !r.check.sawResult:
-	case r.check.compared+r.check.undecided > 0:
+	case r.check.usesResults():
 		notes = append(notes, "Entra's results for the report-only "+r.pilot.QuotedName()+" count, as it has the same conditions")
 	default:
-		notes = append(notes, "Entra's results for the report-only "+r.pilot.QuotedName()+" are not used, as it was edited after these sign-ins")
+		notes = append(notes, "Entra's results for the report-only "+r.pilot.QuotedName()+" are not used, as "+r.check.whyUnused())
 	}
 	if r.heldByOthers > 0 {
 		notes = append(notes, "Not counted: "+prose.Counted(r.heldByOthers, "sign-in")+" that this policy lets go, and that another blocks or challenges as much")
@@ -117,26 +117,4 @@ func (r *Result) limits(j *judge) (notes []string) {
 
 func swapsMFAAndItsStrength(from, to *policy.Policy) bool {
 	return from.Grants("mfa") && !to.Grants("mfa") && to.StrengthID() == policy.MultifactorStrength
-}
-
-func (r *Result) whyUnreliable(j *judge) string {
-	switch {
-	case r.Log.Partial != "":
-		return r.Log.Partial
-	case len(r.All) == 0, j.sparesTheWholeLog():
-		return "The log holds no sign-ins that met this tenant's policies."
-	case j.logSeemsForeign():
-		return "None of the log's devices is in the directory, so the log seems to be another tenant's."
-	}
-	return ""
-}
-
-// sparesTheWholeLog is true of a log of nothing but device registrations, unless the policy can cover those.
-func (j *judge) sparesTheWholeLog() bool {
-	if j.comparison.Has(access.Flow) || len(j.after.Conditions.Applications.UserActions) > 0 {
-		return false
-	}
-	return !slices.ContainsFunc(j.log.Cases, func(c signinlog.Case) bool {
-		return !access.IsExempt(j.log.Targets[c.Target].Resource.ID) || j.log.Verdicts[c.Verdicts].SomeApplied()
-	})
 }

@@ -1,13 +1,16 @@
 package replay
 
 import (
+	"fmt"
 	"strings"
 	"testing"
+	"time"
 
 	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/graph"
 	"terraform-provider-entra/internal/graphsim"
 	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/signinlog"
 )
 
 func emptyDirectory(t *testing.T) *graph.Client {
@@ -133,6 +136,34 @@ func TestARoleThatTheLogShowsMayBeActiveAgain(t *testing.T) {
 		}
 		if got := figures(Run(t.Context(), logOf(results(theirs, c.result), ""), trial)); got != c.want {
 			t.Errorf("%s: got %q, want %q", name, got, c.want)
+		}
+	}
+}
+
+func TestAResultThatMayFollowTheLastEditMightBeABlock(t *testing.T) {
+	const utc, local = "TimeGenerated [UTC]", "TimeGenerated [Local Time]"
+	edited := time.Date(2026, 11, 21, 12, 0, 0, 0, time.UTC)
+	for _, c := range []struct {
+		column, date, result, want string
+		mayFollowEdit              bool
+	}{
+		{utc, "12/13/2026 9:00", "reportOnlyFailure", "blocked 1", false},
+		{utc, "12/4/2026 9:00", "reportOnlyFailure", "maybe 1, undecided 1", true},
+		{utc, "12/4/2026 9:00", "reportOnlyNotApplied", "", true},
+		{utc, "10/4/2026 9:00", "reportOnlyFailure", "", false},
+		{utc, "", "reportOnlyFailure", "maybe 1, undecided 1", true},
+		{local, "11/21/2026 9:00", "reportOnlyFailure", "maybe 1, undecided 1", true},
+		{local, "11/20/2026 9:00", "reportOnlyFailure", "", false},
+	} {
+		// The user's role has lapsed, so only Entra's result shows the block.
+		after := enabled{users: `"includeRoles":["` + access.GlobalAdministrator + `"]`, controls: block, edited: edited}.policy()
+		before := *after
+		before.State = policy.StateReportOnly
+		b := signinlog.NewBuilder("")
+		orFail(0, b.AddPage(fmt.Appendf(nil, `{"value":[{%q:%q,"userId":%q,"clientAppUsed":"Browser"%s}]}`, c.column, c.date, guid(100), to(someResource)+code(0)+results(ours, c.result))))
+		r := Run(t.Context(), b.Finish(), Trial{Before: &before, After: after, Directory: emptyDirectory(t)})
+		if got := figures(r); got != c.want || r.check.mayFollowEdit != c.mayFollowEdit {
+			t.Errorf("%+v: got %q\n%s", c, got, strings.Join(r.Lines(edited), "\n"))
 		}
 	}
 }

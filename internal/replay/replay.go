@@ -68,7 +68,12 @@ type Result struct {
 	awaited map[moves]Tally
 	doubts  map[string]int // Undecided, by reason
 
+	// mayBlock says, by case, whether any of its sign-ins is in Blocked or MaybeBlocked.
+	mayBlock             []bool
+	someMayHaveSucceeded bool
+
 	withoutIdentity     int // of Blocked
+	passwordGrants      int // likewise
 	maybePasswordGrants int // of Challenged
 	heldByOthers        int // that this policy lets go, and another does not
 	visits              int // left out, as they went to another tenant
@@ -90,11 +95,11 @@ func (r *Result) HasUnlistedMoves() bool {
 	return r.awaited[newlyChallenged] != nil || r.awaited[freed] != nil || r.awaited[letThrough] != nil
 }
 
-// Run tries the change on each sign-in.
-func Run(ctx context.Context, log *signinlog.Log, t Trial) *Result {
+func run(ctx context.Context, log *signinlog.Log, t Trial, times timeDoubts) *Result {
 	r := &Result{
 		Log: log, All: Tally{}, Blocked: Tally{}, Challenged: Tally{}, Freed: Tally{}, LetThrough: Tally{}, Undecided: Tally{}, MaybeBlocked: Tally{},
-		awaited: map[moves]Tally{}, doubts: map[string]int{}, check: selfCheck{policy: t.Before, causes: map[string]int{}},
+		awaited: map[moves]Tally{}, doubts: map[string]int{}, mayBlock: make([]bool, len(log.Cases)),
+		check: selfCheck{policy: t.Before, causes: map[string]int{}, sawResult: times.usesResults, mayFollowEdit: times.usesResults},
 	}
 	tenant := newTenant(ctx, log, t)
 	if t.Before == nil {
@@ -108,14 +113,23 @@ func Run(ctx context.Context, log *signinlog.Log, t Trial) *Result {
 	byUser := make([]int, len(log.Users))
 	for i := range log.Cases {
 		s := tenant.signIn(i)
-		switch {
-		case all[i] == 0 || tenant.isNeverJudged(s):
-		case s.isVisit == signinlog.True:
-			r.visits += all[i]
-		default:
-			byUser[s.User] += all[i]
-			counter.add(s, all[i]-sinceEdit[i], sinceEdit[i])
+		if all[i] == 0 || tenant.isNeverJudged(s) {
+			continue
 		}
+		if s.isVisit == signinlog.True {
+			r.visits += all[i]
+			continue
+		}
+
+		byUser[s.User] += all[i]
+		if s.Ending == signinlog.Succeeded || s.Ending == signinlog.EndingUnknown {
+			r.someMayHaveSucceeded = true
+		}
+		if times.blocks[i] {
+			counter.countUndecided(s, newlyBlocked|stays, timeIsUnsure, all[i])
+			continue
+		}
+		counter.add(s, all[i]-sinceEdit[i], sinceEdit[i])
 	}
 
 	for user, n := range byUser {

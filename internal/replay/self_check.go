@@ -13,6 +13,7 @@ import (
 type selfCheck struct {
 	policy                      *policy.Policy // nil for a new one
 	sawResult                   bool
+	mayFollowEdit               bool // some result would count, if the log's times were at their latest
 	agreed, compared, undecided int
 	causes                      map[string]int // of the disagreements
 	// votes counts, for each open question, the sign-ins that show the usual reading and the other.
@@ -62,8 +63,7 @@ func contradicts(entras signinlog.Verdict, ours access.Verdict) bool {
 }
 
 func (j *judge) likelyCauseInControls(s signIn) string {
-	hasDeviceControl := j.before.Grants("compliantDevice") || j.before.Grants("domainJoinedDevice")
-	if hasDeviceControl && j.log.Devices[s.Device].Identity != signinlog.NoIdentity {
+	if hasDeviceControl(j.before) && j.log.Devices[s.Device].Identity != signinlog.NoIdentity {
 		return "the device's compliance or join type may have changed since"
 	}
 	return "the log does not show which controls the user and their app can meet"
@@ -120,6 +120,15 @@ func (j *judge) likelyCause(s signIn, ours *conditions, entras signinlog.Verdict
 	return "nothing that is known explains it; please report this"
 }
 
+func (s *selfCheck) usesResults() bool { return s.compared+s.undecided > 0 }
+
+func (s *selfCheck) whyUnused() string {
+	if s.mayFollowEdit {
+		return "the log's times do not show that these sign-ins came after its last edit"
+	}
+	return "it was edited after these sign-ins"
+}
+
 func (s *selfCheck) lines() (lines []string) {
 	const start = "For today's policy, "
 	switch {
@@ -131,8 +140,8 @@ func (s *selfCheck) lines() (lines []string) {
 		return []string{start + "the log has no result of Entra's own to compare with"}
 	case s.policy.Version.IsZero():
 		return []string{start + "Entra's own results are not used, as it is not known when it was last edited"}
-	case s.compared+s.undecided == 0:
-		return []string{start + "Entra's own results are not used, as it was edited after these sign-ins"}
+	case !s.usesResults():
+		return []string{start + "Entra's own results are not used, as " + s.whyUnused()}
 	case s.compared == 0:
 		lines = []string{start + "no sign-in could be decided without Entra's own result, so there is nothing to compare"}
 	default:

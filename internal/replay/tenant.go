@@ -49,6 +49,7 @@ func newTenant(ctx context.Context, log *signinlog.Log, trial Trial) *tenant {
 // signIn is a case of the log.
 type signIn struct {
 	signinlog.Case
+	index int
 	// latest is the last time that it happened, in Unix seconds, or 0.
 	latest  int64
 	isVisit signinlog.Flag
@@ -56,13 +57,17 @@ type signIn struct {
 
 func (t *tenant) signIn(index int) signIn {
 	c := t.log.Cases[index]
-	s := signIn{Case: c, latest: t.latest[index], isVisit: t.visits[c.Client]}
+	s := signIn{Case: c, index: index, latest: t.latest[index], isVisit: t.visits[c.Client]}
 	// One that this tenant's policies judged is no visit, whatever its tenant ids say.
-	isOurs := func(v *signinlog.Verdict) bool { return t.todaysIDs[v.PolicyID] }
-	if s.isVisit != signinlog.False && slices.ContainsFunc(t.log.Verdicts[c.Verdicts], isOurs) {
+	if s.isVisit != signinlog.False && t.judgedAny(t.log.Verdicts[c.Verdicts]) {
 		s.isVisit = signinlog.False
 	}
 	return s
+}
+
+// judgedAny reports whether any of the results is for one of today's policies.
+func (t *tenant) judgedAny(verdicts signinlog.Verdicts) bool {
+	return slices.ContainsFunc(verdicts, func(v *signinlog.Verdict) bool { return t.todaysIDs[v.PolicyID] })
 }
 
 // followsLastEditOf reports whether Entra's logged result is for the policy as it is today.

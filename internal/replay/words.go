@@ -86,6 +86,7 @@ func (r *Result) Figures() (lines []string) {
 
 	line("Newly blocked:", r.Blocked, r.userNames(r.Blocked))
 	some(r.withoutIdentity, "showed no device identity, which a private window or a browser without SSO also causes")
+	some(r.passwordGrants, "were password grants, which can answer no prompt")
 	awaited(newlyBlocked)
 	line("Newly challenged:", r.Challenged, r.userNames(r.Challenged))
 	some(r.maybePasswordGrants, "came from apps. Any password grant among those would be blocked, but the log does not mark them")

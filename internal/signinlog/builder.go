@@ -68,7 +68,7 @@ func (b *Builder) startFile() {
 // endFile returns the times of the file's sign-ins.
 func (b *Builder) endFile() period {
 	for index, m := range b.dates.doubtful {
-		b.log.events[index].time = b.dates.resolve(m) - m.mayBeEarlierBy
+		b.log.events[index].time = b.dates.resolve(m)
 	}
 	if b.dates.isAmbiguous() {
 		b.note("The date " + prose.Quote(b.dates.example) + " is ambiguous: the day or the month could be first, so the period above is a guess. Export JSON to be sure.")

@@ -163,8 +163,8 @@ func (b *Builder) timeOf(r *record) (moment, error) {
 	}
 	isLocal := timeFields[i] == fieldCreatedLocally || timeFields[i] == fieldLoggedLocally
 	if isLocal && !m.hasZone {
-		m.mayBeEarlierBy = furthestAheadOfUTC
-		b.note("The times are in a local zone, so Entra's results count only from 14 hours after a policy's last edit. Export in UTC to use them all.")
+		m.isLocal = true
+		b.note("The times are in a local zone, so Entra's results are sure only from 14 hours after a policy's last edit. Export in UTC to use them all.")
 	}
 	b.dates.see(m)
 	if m.monthFirst != m.dayFirst && m.monthFirst != 0 && m.dayFirst != 0 {
@@ -173,40 +173,26 @@ func (b *Builder) timeOf(r *record) (moment, error) {
 	return m, nil
 }
 
-// record counts a sign-in once, by the record that got furthest, or else that says more.
+// record counts a sign-in once, by the record that says the most.
 func (b *Builder) record(id []byte, c Case, count uint32, when moment) {
 	// Records with one id may be about several resources, each of which a policy can block.
 	key := maphash.Bytes(seeds[0], id) ^ maphash.String(seeds[1], b.targets.values[c.Target].Resource.ID) ^ maphash.Comparable(seeds[1], c.User)
 	index, repeats := b.eventByID[key]
 	if repeats && len(id) > 0 {
 		earlier := b.cases.values[b.log.events[index].index]
-		saysMore := cmp.Or(cmp.Compare(c.Ending, earlier.Ending), len(b.log.Verdicts[c.Verdicts])-len(b.log.Verdicts[earlier.Verdicts])) > 0
-		if !saysMore {
-			earlier.Target = b.withAudiencesOf(c.Target, earlier.Target)
-			b.log.events[index].index = b.cases.number(earlier)
+		if !b.saysMore(c, earlier) {
+			b.log.events[index].index = b.cases.number(b.completed(earlier, c))
 			return
 		}
-		c.Target = b.withAudiencesOf(earlier.Target, c.Target)
+		c = b.completed(c, earlier)
 	} else {
 		index = uint32(b.Len())
 		b.eventByID[key], b.log.events = index, append(b.log.events, event{})
 	}
 
-	b.log.events[index] = event{index: b.cases.number(c), count: count, time: when.monthFirst - when.mayBeEarlierBy}
+	b.log.events[index] = event{index: b.cases.number(c), count: count, time: b.dates.resolve(when)}
 	delete(b.dates.doubtful, index)
 	if when.monthFirst != when.dayFirst {
 		b.dates.doubtful[index] = when
 	}
-}
-
-// withAudiencesOf adds those of another record of the same sign-in to a target.
-func (b *Builder) withAudiencesOf(other, target uint32) uint32 {
-	if other == target {
-		return target
-	}
-	t := b.targets.values[target]
-	audiences := strings.FieldsFunc(t.Audiences+","+b.targets.values[other].Audiences, func(r rune) bool { return r == ',' })
-	slices.Sort(audiences)
-	t.Audiences = strings.Join(slices.Compact(audiences), ",")
-	return b.targets.number(t)
 }

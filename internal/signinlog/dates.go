@@ -2,6 +2,7 @@ package signinlog
 
 import (
 	"fmt"
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -14,11 +15,14 @@ import (
 type moment struct {
 	monthFirst, dayFirst int64
 	hasZone              bool
-	// mayBeEarlierBy is in seconds, for a time whose zone is not known.
-	mayBeEarlierBy int64
+	// isLocal is true of a time in a zone that is not known.
+	isLocal bool
 }
 
-const furthestAheadOfUTC = 14 * 60 * 60
+const (
+	furthestAheadOfUTC = 14 * 60 * 60
+	furthestBehindUTC  = 12 * 60 * 60
+)
 
 func exactly(t time.Time) moment {
 	return moment{monthFirst: t.Unix(), dayFirst: t.Unix(), hasZone: true}
@@ -129,17 +133,25 @@ func (o *dateOrder) see(m moment) {
 
 func (o *dateOrder) isAmbiguous() bool { return o.notMonthFirst == o.notDayFirst && o.example != "" }
 
-// resolve gives a time that stays ambiguous its earlier reading, so that it is never taken to follow an edit that it preceded.
-func (o *dateOrder) resolve(m moment) int64 {
+// resolve returns the earliest and the latest that a time can be.
+func (o *dateOrder) resolve(m moment) period {
+	var p period
 	switch {
-	case m.monthFirst == 0 || m.dayFirst == 0:
-		return max(m.monthFirst, m.dayFirst)
-	case o.isAmbiguous():
-		return min(m.monthFirst, m.dayFirst)
+	case m.monthFirst == 0 && m.dayFirst == 0:
+		return period{last: math.MaxInt64}
+	case m.monthFirst == 0, m.dayFirst == 0, o.isAmbiguous():
+		p = p.including(m.monthFirst).including(m.dayFirst)
 	case o.notMonthFirst:
-		return m.dayFirst
+		p = p.including(m.dayFirst)
+	default:
+		p = p.including(m.monthFirst)
 	}
-	return m.monthFirst
+
+	if m.isLocal {
+		p.first -= furthestAheadOfUTC
+		p.last += furthestBehindUTC
+	}
+	return p
 }
 
 // period takes the reading under which the sign-ins lie closer together, if both are possible.

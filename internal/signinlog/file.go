@@ -1,6 +1,7 @@
 package signinlog
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -36,6 +37,8 @@ func Read(ctx context.Context, name string) (*Log, error) {
 		endings = append(endings, ending)
 	}
 
+	// Of several pages that go on, the oldest is the last.
+	slices.SortStableFunc(endings, func(a, b fileEnding) int { return cmp.Compare(a.first, b.first) })
 	for _, e := range endings {
 		if e.tenantID != "" && !slices.Contains(b.log.TenantIDs, e.tenantID) {
 			b.log.TenantIDs = append(b.log.TenantIDs, e.tenantID)

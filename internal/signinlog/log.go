@@ -41,15 +41,16 @@ type Case struct {
 type event struct {
 	index uint32 // of the case
 	count uint32
-	time  int64 // in Unix seconds; the earliest that it can be, or 0
+	// time is the earliest and the latest that it can be, in Unix seconds. The earliest is 0 if it is not known.
+	time period
 }
 
-// Counts returns, by case, how many sign-ins there are, and how many of them came after a time.
+// Counts returns, by case, how many sign-ins there are, and how many of them surely came after a time.
 func (l *Log) Counts(since time.Time) (all, after []int) {
 	all, after = make([]int, len(l.Cases)), make([]int, len(l.Cases))
 	for _, e := range l.events {
 		all[e.index] += int(e.count)
-		if !since.IsZero() && e.time > since.Unix() {
+		if !since.IsZero() && e.time.first > since.Unix() {
 			after[e.index] += int(e.count)
 		}
 	}
@@ -60,9 +61,23 @@ func (l *Log) Counts(since time.Time) (all, after []int) {
 func (l *Log) Latest() []int64 {
 	latest := make([]int64, len(l.Cases))
 	for _, e := range l.events {
-		latest[e.index] = max(latest[e.index], e.time)
+		latest[e.index] = max(latest[e.index], e.time.first)
 	}
 	return latest
+}
+
+// AtTheLatest returns the log with each sign-in as late as it can have been, if any time is not sure.
+// Otherwise a time counts as the earliest that it can be.
+func (l *Log) AtTheLatest() (late *Log, differs bool) {
+	if !slices.ContainsFunc(l.events, func(e event) bool { return e.time.first != e.time.last }) {
+		return nil, false
+	}
+	late = new(*l)
+	late.events = slices.Clone(l.events)
+	for i, e := range l.events {
+		late.events[i].time.first = e.time.last
+	}
+	return late, true
 }
 
 // Ending is how a sign-in ended. Of two records of one sign-in, the later in this list counts.

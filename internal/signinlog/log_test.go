@@ -5,6 +5,7 @@ import (
 	"compress/gzip"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -386,5 +387,55 @@ func TestBadInputNamesItsCause(t *testing.T) {
 	}
 	if _, err := Read(t.Context(), t.TempDir()); err == nil || !strings.Contains(err.Error(), "holds no files") {
 		t.Errorf("an empty folder: %v", err)
+	}
+}
+
+func TestRecordsOfOneSignInPoolWhatTheyKnow(t *testing.T) {
+	const (
+		start   = `{"id":"1","userId":"@u","appId":"@a","resourceId":"@r","status":{"errorCode":0},`
+		graph   = start + `"clientAppUsed":"Browser","appliedConditionalAccessPolicies":` + policies + `}`
+		csv     = "Request ID,User ID,Application ID,Resource ID,Status,Authentication Protocol,Resource tenant ID,Resource owner tenant ID,Device ID,IP address\n1,@u,@a,@r,Success,ropc,@p,@d,@d,192.0.2.1"
+		details = start + `"appliedConditionalAccessPolicies":[{"id":"@p","result":"reportOnlyFailure","conditionsSatisfied":"users"}]}`
+	)
+	for _, files := range [][]string{{graph, csv, details}, {csv, details, graph}, {details, graph, csv}} {
+		l := read(t, files...)
+		c := l.Cases[l.events[0].index]
+		got := fmt.Sprint(len(l.events), l.Clients[c.Client], l.Targets[c.Target].Resource.OwnerID, l.Devices[c.Device].ID, l.Places[c.Place], l.Verdicts[c.Verdicts].On(guidOf(3)).Met)
+		want := fmt.Sprint(1, Client{App: "browser", PasswordGrant: True, ResourceTenantID: guidOf(3)}, guidOf(2), guidOf(2), Place{Address: "192.0.2.1"}, OnUsers)
+		if got != want {
+			t.Errorf("%.20q:\n got %s\nwant %s", files, got, want)
+		}
+	}
+}
+
+func TestTheOldestOfSomeUnfinishedPagesIsNamed(t *testing.T) {
+	page := func(day string) string {
+		return `{"value":[` + strings.NewReplacer("12-14", day, `"1"`, `"`+day+`"`).Replace(graphOne) + `],"@odata.nextLink":"x"}`
+	}
+	if got := read(t, page("12-14"), page("12-12"), page("12-13")).Partial; !strings.Contains(got, "log1") {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestHowLateASignInMayHaveBeen(t *testing.T) {
+	noon := time.Date(2026, 12, 14, 12, 0, 0, 0, time.UTC)
+	for _, c := range []struct {
+		column, date string
+		want         int64 // 0 if the time is sure
+	}{
+		{"TimeGenerated [UTC]", "12/14/2026 12:00", 0},
+		{"TimeGenerated [UTC]", "12/12/2026 12:00", 0},
+		{"TimeGenerated [UTC]", "12/4/2026 12:00", noon.AddDate(0, 0, -10).Unix()},
+		{"TimeGenerated [Local Time]", "12/14/2026 12:00", noon.Add(12 * time.Hour).Unix()},
+		{"TimeGenerated [Local Time]", "4/12/2026 12:00", noon.AddDate(0, 0, -10).Add(12 * time.Hour).Unix()},
+		{"TimeGenerated [UTC]", "", math.MaxInt64},
+	} {
+		var got int64
+		if late, differs := read(t, strings.Replace(analyticsHeader, "TimeGenerated [UTC]", c.column, 1)+analyticsRow(c.date, "1")).AtTheLatest(); differs {
+			got = late.Latest()[0]
+		}
+		if got != c.want {
+			t.Errorf("%+v: got %d", c, got)
+		}
 	}
 }

@@ -30,6 +30,14 @@ func (t *table[T]) number(value T) uint32 {
 	return n
 }
 
+// merge numbers the value that two others make together.
+func (t *table[T]) merge(first, second uint32, combine func(T, T) T) uint32 {
+	if first == second {
+		return first
+	}
+	return t.number(combine(t.values[first], t.values[second]))
+}
+
 // numberOf calls read unless it has seen the text.
 func (t *table[T]) numberOf(text []byte, read func() T) uint32 {
 	key := digestOf(text)

@@ -14,6 +14,13 @@ func (l *Log) Visits(configured string) []Flag {
 	return visits
 }
 
+// LeavesOut reports whether the log says which tenants its sign-ins went to, and never names this one.
+func (l *Log) LeavesOut(tenantID string) bool {
+	namesAny := slices.ContainsFunc(l.Clients, func(c Client) bool { return c.ResourceTenantID != "" })
+	namesIt := slices.ContainsFunc(l.Clients, func(c Client) bool { return c.involves(tenantID) || c.LoggedBy == tenantID })
+	return namesAny && !namesIt && !slices.Contains(l.TenantIDs, tenantID)
+}
+
 func (c Client) visits(own []string) Flag {
 	leavesHome := slices.Contains([]string{"b2bcollaboration", "b2bdirectconnect", "serviceprovider"}, c.CrossTenant)
 	switch {
