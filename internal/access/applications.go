@@ -28,6 +28,7 @@ const (
 	sharePointIsolatedWeb = "3bc2296e-aa22-4ed2-9e1e-946d05afa6a2"
 	teamsServices         = "cc15fd57-2c6c-4117-a88c-83b1d56b4bbe"
 	powerApps             = "475226c6-020e-4fb2-8a90-7a972cbfc1d4"
+	intune                = "0000000a-0000-0000-c000-000000000000"
 	dataverse             = "00000007-0000-0000-c000-000000000000"
 
 	// microsoftGraph is an umbrella: Entra judges the services behind the scopes that a client asks for.
@@ -59,6 +60,7 @@ var (
 	managementInAnyCloud = []string{AzureManagement, governmentManagement}
 	mailAndFiles         = []string{ExchangeOnline, sharePointOnline}
 	teamsAndItsServices  = []string{teamsServices, ExchangeOnline, sharePointOnline}
+	servicesBehindGraph  = []string{ExchangeOnline, sharePointOnline, teamsServices, directory, intune} // the main ones
 	behindPowerApps      = []string{AzureManagement, governmentManagement, directory, ExchangeOnline, sharePointOnline}
 	behindPowerAutomate  = append([]string{powerApps}, behindPowerApps...)
 )
@@ -120,11 +122,11 @@ var knownApplications = map[string]knownApplication{
 	"f53895d3-095d-408f-8e93-8f94b391404e": {name: "Project", office365: Unknown, needs: []string{dataverse}},
 
 	// In no bundle.
-	microsoftGraph:                         {name: "Microsoft Graph"},
-	directory:                              {name: "the directory (Windows Azure Active Directory)"},
-	dataverse:                              {name: "Dataverse"},
-	"0000000a-0000-0000-c000-000000000000": {name: "Intune"},
-	IntuneEnrollment:                       {name: "Intune enrolment"},
-	deviceRegistration:                     {name: "device registration"},
-	WindowsSignIn:                          {name: "Windows sign-in"},
+	microsoftGraph:     {name: "Microsoft Graph"},
+	directory:          {name: "the directory (Windows Azure Active Directory)"},
+	dataverse:          {name: "Dataverse"},
+	intune:             {name: "Intune"},
+	IntuneEnrollment:   {name: "Intune enrolment"},
+	deviceRegistration: {name: "device registration"},
+	WindowsSignIn:      {name: "Windows sign-in"},
 }

@@ -286,3 +286,26 @@ func TestAMemberOfABundleIsNoGain(t *testing.T) {
 		}
 	}
 }
+
+func TestAFurtherServiceBehindGraphShowsInSomeStance(t *testing.T) {
+	for _, c := range []struct {
+		before, added string
+		shows         bool
+	}{
+		{ExchangeOnline, sharePointOnline, true},
+		{ExchangeOnline, directory, true},
+		{ExchangeOnline, "All -" + ExchangeOnline, true},
+		{devOps, "Office365", true},
+		{ExchangeOnline, ExchangeOnline, false},
+		{"Office365", sharePointOnline, false},
+	} {
+		before, added := blocking(t, targeting(c.before)), blocking(t, targeting(c.added))
+		shows := slices.ContainsFunc(Stance{}.OneDoubtAtATime(microsoftGraph), func(stance Stance) bool {
+			s := SignIn{ApplicationID: microsoftGraph, Stance: stance}
+			return explain(s, before).Blocked() != explain(s, before, added).Blocked()
+		})
+		if shows != c.shows {
+			t.Errorf("%+v: got %t", c, shows)
+		}
+	}
+}

@@ -33,8 +33,13 @@ func (s Stance) WithoutDoubts() Stance {
 // OneDoubtAtATime returns WithoutDoubts, and then a stance for each of this one's doubts about the application.
 // They show what a change adds to a sign-in that is undecided already.
 func (s Stance) OneDoubtAtATime(applicationID string) []Stance {
+	dependencies := knownApplications[applicationID].needs
+	if applicationID == microsoftGraph {
+		dependencies = servicesBehindGraph
+	}
+
 	stances := []Stance{s.WithoutDoubts()}
-	for _, id := range knownApplications[applicationID].needs {
+	for _, id := range dependencies {
 		one := s.WithoutDoubts()
 		one.Dependency = id
 		stances = append(stances, one)

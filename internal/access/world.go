@@ -126,8 +126,12 @@ func (ps *Policies) world(s SignIn) *world {
 	}
 
 	audiences := audiencesOf(s.ApplicationID, ps.facts.applications, nil)
-	if s.ApplicationID != microsoftGraph {
+	// Graph is nothing but the services behind it, so they cannot all be left aside.
+	switch {
+	case s.ApplicationID != microsoftGraph:
 		audiences = s.Stance.dependenciesAmong(audiences)
+	case s.Stance.Dependency != "":
+		audiences = withPossible(nil, []string{s.Stance.Dependency}, nil)
 	}
 	w.setAudiences(audiences)
 	return w
