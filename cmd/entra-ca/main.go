@@ -64,6 +64,9 @@ func run() (status int) {
 		return 0
 	case errors.Is(err, errFindings):
 		return 2
+	case ctx.Err() != nil:
+		fmt.Fprintf(os.Stderr, "entra-ca: interrupted: %v\n", err)
+		return 1
 	default:
 		fmt.Fprintf(os.Stderr, "entra-ca: %v\n", err)
 		return 1
