@@ -60,7 +60,7 @@ var (
 	managementInAnyCloud = []string{AzureManagement, governmentManagement}
 	mailAndFiles         = []string{ExchangeOnline, sharePointOnline}
 	teamsAndItsServices  = []string{teamsServices, ExchangeOnline, sharePointOnline}
-	servicesBehindGraph  = []string{ExchangeOnline, sharePointOnline, teamsServices, directory, intune} // the main ones
+	servicesBehindGraph  = []string{ExchangeOnline, sharePointOnline, teamsServices, directory, intune, microsoftGraph} // the main ones, and itself
 	behindPowerApps      = []string{AzureManagement, governmentManagement, directory, ExchangeOnline, sharePointOnline}
 	behindPowerAutomate  = append([]string{powerApps}, behindPowerApps...)
 )

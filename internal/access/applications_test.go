@@ -296,6 +296,7 @@ func TestAFurtherServiceBehindGraphShowsInSomeStance(t *testing.T) {
 		{ExchangeOnline, directory, true},
 		{ExchangeOnline, "All -" + ExchangeOnline, true},
 		{devOps, "Office365", true},
+		{devOps, microsoftGraph, true},
 		{ExchangeOnline, ExchangeOnline, false},
 		{"Office365", sharePointOnline, false},
 	} {

@@ -107,7 +107,8 @@ func TestADoubtThatStandsAlreadyHidesNoFurtherOne(t *testing.T) {
 	w.set("%s", policyConfig{control: grant("block"), applications: `included_applications = ["` + graphsim.SharePoint + `"]`})
 	w.fails("plan").has("protected_sign_ins stops", `might be blocked, by: "Ours"`)
 
-	w.configure(`protected_sign_ins = { admin = { user_id = "` + adminID + `", group_ids = [], application_id = "00000003-0000-0000-c000-000000000000" } }`)
+	w.configure(`protected_sign_ins = { admin = { user_id = "` + adminID + `", group_ids = [], platform = "linux", application_id = "00000003-0000-0000-c000-000000000000" } }`)
+	w.set("%s", policyConfig{control: grant("compliantApplication"), applications: `included_applications = ["` + graphsim.SharePoint + `"]`})
 	w.fails("plan").has("protected_sign_ins stops", `might be blocked, by: "Ours"`)
 }
 

@@ -35,6 +35,11 @@ func (s ProtectedSignIn) targets(cloud access.Cloud) (each []access.SignIn) {
 	for _, s.ApplicationID = range applications {
 		for _, s.Stance = range usual.OneDoubtAtATime(s.ApplicationID) {
 			each = append(each, s.SignIn)
+			// App protection on a dependency blocks it where no app can be protected, as on Linux.
+			if s.Stance.Dependency != "" {
+				s.Stance.Apps = usual.Apps
+				each = append(each, s.SignIn)
+			}
 		}
 	}
 	return each
