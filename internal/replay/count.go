@@ -172,7 +172,7 @@ func (c *counter) countIn(line moves, s signIn, n int) {
 	case newlyBlocked:
 		c.Blocked[s.User] += n
 		c.mayBlock[s.index] = true
-		if c.judge.looksAtDevicesAfter() && c.Log.Devices[s.Device].Identity == signinlog.NoIdentity {
+		if c.judge.looksAtDevicesAfter() && c.judge.mayHaveHiddenItsDevice(s) {
 			c.withoutIdentity += n
 		}
 		if client.PasswordGrant == signinlog.True && !c.judge.after.Grants("block") {

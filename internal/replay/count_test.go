@@ -251,13 +251,15 @@ func TestALogWithoutASuccessOrOfAnotherTenantProvesNothing(t *testing.T) {
 		records      []string
 		isUnreliable bool
 	}{
-		"only failures":                       {[]string{code(53003), code(50074) + results(theirs, "failure")}, true},
-		"a failure and a success":             {[]string{code(53003), ""}, false},
-		"the only success is a visit":         {[]string{code(53003) + within(graphsim.TenantID), within(graphsim.TenantID) + `,"resourceTenantId":"` + graphsim.PartnerTenant + `"`}, true},
-		"no status":                           {[]string{`,"status":null`}, false},
-		"another tenant's":                    {[]string{within(graphsim.PartnerTenant)}, true},
-		"a folder with this tenant's too":     {[]string{within(graphsim.PartnerTenant), within(graphsim.TenantID)}, false},
-		"this tenant's policy has judged one": {[]string{within(graphsim.PartnerTenant) + results(theirs, "success")}, false},
+		"only failures":                         {[]string{code(53003), code(50074) + results(theirs, "failure")}, true},
+		"a failure and a success":               {[]string{code(53003), ""}, false},
+		"the only success is a visit":           {[]string{code(53003) + within(graphsim.TenantID), within(graphsim.TenantID) + `,"resourceTenantId":"` + graphsim.PartnerTenant + `"`}, true},
+		"no status":                             {[]string{`,"status":null`}, false},
+		"another tenant's":                      {[]string{within(graphsim.PartnerTenant)}, true},
+		"another tenant's, with a shared guest": {[]string{within(graphsim.PartnerTenant), within(graphsim.PartnerTenant) + `,"resourceTenantId":"` + graphsim.TenantID + `"`}, true},
+		"only guests":                           {[]string{within(graphsim.PartnerTenant) + `,"resourceTenantId":"` + graphsim.TenantID + `"`}, false},
+		"a folder with this tenant's too":       {[]string{within(graphsim.PartnerTenant), within(graphsim.TenantID)}, false},
+		"this tenant's policy has judged one":   {[]string{within(graphsim.PartnerTenant) + results(theirs, "success")}, false},
 	} {
 		trial := Trial{After: enabled{controls: block}.policy(), OthersBefore: []*policy.Policy{enabled{id: theirs, controls: mfa}.policy()}, TenantID: graphsim.TenantID}
 		if r := Run(t.Context(), logOf(c.records...), trial); (r.Unreliable != "") != c.isUnreliable {
@@ -275,6 +277,14 @@ func TestWhatABlockedPasswordGrantIsPutDownTo(t *testing.T) {
 		if len(r.Blocked) != 1 || r.withoutIdentity != 0 || r.passwordGrants != want {
 			t.Errorf("%s: got %q", controls, r.Figures())
 		}
+	}
+}
+
+func TestOnlyAClientThatCanShowADeviceMayHaveHiddenOne(t *testing.T) {
+	log := logOf("", `,"clientAppUsed":"IMAP4"`, `,"authenticationProtocol":"ropc"`, `,"authenticationProtocol":"deviceCode"`)
+	r := Run(t.Context(), log, Trial{After: enabled{controls: requiring("OR", "compliantDevice")}.policy()})
+	if r.Blocked.SignIns() != 4 || r.withoutIdentity != 1 {
+		t.Errorf("got %q", r.Figures())
 	}
 }
 

@@ -79,6 +79,12 @@ func (t *tenant) isNeverJudged(s signIn) bool {
 	return t.log.Targets[s.Target].Client.ID == access.WindowsSignIn && !t.log.Verdicts[s.Verdicts].SomeApplied()
 }
 
+// mayHaveHiddenItsDevice is true of a sign-in without a device identity whose client could show one.
+func (t *tenant) mayHaveHiddenItsDevice(s signIn) bool {
+	canShowOne := t.canAnswerPrompts(s) && t.log.Clients[s.Client].Flow != "deviceCodeFlow"
+	return canShowOne && t.log.Devices[s.Device].Identity == signinlog.NoIdentity
+}
+
 // canAnswerPrompts is false of a legacy client and of a password grant.
 func (t *tenant) canAnswerPrompts(s signIn) bool {
 	client := &t.log.Clients[s.Client]

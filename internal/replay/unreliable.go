@@ -16,17 +16,17 @@ func (r *Result) whyUnreliable(j *judge) string {
 		return "The log holds no sign-ins that met this tenant's policies."
 	case !r.someMayHaveSucceeded:
 		return "The log holds no sign-in that succeeded, so it cannot show who would be blocked. Export it without a filter on status."
-	case j.logNamesOnlyOtherTenants():
-		return "None of the log's sign-ins is from or to tenant " + j.TenantID + ", so the log seems to be another tenant's."
+	case j.logNamesAnotherTenant():
+		return "The log's tenant ids show that it is another tenant's. Export that of tenant " + j.TenantID + "."
 	case j.logHasOnlyOtherDevices():
 		return "None of the log's devices is in the directory, so the log seems to be another tenant's."
 	}
 	return ""
 }
 
-// logNamesOnlyOtherTenants is false of a log that does not say where its sign-ins went, as Graph's.
-func (t *tenant) logNamesOnlyOtherTenants() bool {
-	if t.TenantID == "" || !t.log.LeavesOut(t.TenantID) {
+// logNamesAnotherTenant is false of one that this tenant's policies have judged, whatever its tenant ids say.
+func (t *tenant) logNamesAnotherTenant() bool {
+	if t.TenantID == "" || !t.log.IsOfAnotherTenant(t.TenantID) {
 		return false
 	}
 	return !slices.ContainsFunc(t.log.Verdicts, t.judgedAny)

@@ -54,6 +54,9 @@ func (b *Builder) addSignIn(r *record) error {
 			return fmt.Errorf("has %s as its number of SignIns", prose.Quote(r.text(fieldCount)))
 		}
 	}
+	if count > 1 {
+		when.isWithinADay = true
+	}
 	b.record(r.values[fieldID], c, uint32(count), when)
 	return nil
 }
@@ -173,24 +176,24 @@ func (b *Builder) timeOf(r *record) (moment, error) {
 	return m, nil
 }
 
-// record counts a sign-in once, by the record that says the most.
+// record counts a sign-in once.
 func (b *Builder) record(id []byte, c Case, count uint32, when moment) {
 	// Records with one id may be about several resources, each of which a policy can block.
 	key := maphash.Bytes(seeds[0], id) ^ maphash.String(seeds[1], b.targets.values[c.Target].Resource.ID) ^ maphash.Comparable(seeds[1], c.User)
 	index, repeats := b.eventByID[key]
 	if repeats && len(id) > 0 {
-		earlier := b.cases.values[b.log.events[index].index]
-		if !b.saysMore(c, earlier) {
-			b.log.events[index].index = b.cases.number(b.completed(earlier, c))
-			return
-		}
-		c = b.completed(c, earlier)
-	} else {
-		index = uint32(b.Len())
-		b.eventByID[key], b.log.events = index, append(b.log.events, event{})
+		b.repeat(index, c, count, when)
+		return
 	}
 
-	b.log.events[index] = event{index: b.cases.number(c), count: count, time: b.dates.resolve(when)}
+	index = uint32(b.Len())
+	b.eventByID[key] = index
+	b.log.events = append(b.log.events, event{index: b.cases.number(c), count: count})
+	b.setTime(index, when)
+}
+
+func (b *Builder) setTime(index uint32, when moment) {
+	b.log.events[index].time = b.dates.resolve(when)
 	delete(b.dates.doubtful, index)
 	if when.monthFirst != when.dayFirst {
 		b.dates.doubtful[index] = when

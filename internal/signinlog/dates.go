@@ -17,11 +17,19 @@ type moment struct {
 	hasZone              bool
 	// isLocal is true of a time in a zone that is not known.
 	isLocal bool
+	// isWithinADay is true if the sign-in may be up to a day later: it has only a date, or is one of a day's group.
+	isWithinADay bool
+}
+
+func (m moment) isExact() bool {
+	isOneTime := m.monthFirst == m.dayFirst && m.monthFirst != 0
+	return isOneTime && !m.isLocal && !m.isWithinADay
 }
 
 const (
 	furthestAheadOfUTC = 14 * 60 * 60
 	furthestBehindUTC  = 12 * 60 * 60
+	secondsInADay      = 24 * 60 * 60
 )
 
 func exactly(t time.Time) moment {
@@ -94,6 +102,7 @@ func parseTime(text string) (m moment, ok bool) {
 
 	first, second, third := number(groupFirst), number(groupSecond), number(groupThird)
 	m = moment{monthFirst: on(third, first, second), dayFirst: on(third, second, first), hasZone: match[groupZone] != ""}
+	m.isWithinADay = match[groupHour] == ""
 	switch {
 	case len(match[groupFirst]) == 4:
 		m.dayFirst = on(first, second, third)
@@ -147,6 +156,9 @@ func (o *dateOrder) resolve(m moment) period {
 		p = p.including(m.monthFirst)
 	}
 
+	if m.isWithinADay {
+		p.last += secondsInADay - 1
+	}
 	if m.isLocal {
 		p.first -= furthestAheadOfUTC
 		p.last += furthestBehindUTC

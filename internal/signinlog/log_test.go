@@ -428,6 +428,7 @@ func TestHowLateASignInMayHaveBeen(t *testing.T) {
 		{"TimeGenerated [UTC]", "12/4/2026 12:00", noon.AddDate(0, 0, -10).Unix()},
 		{"TimeGenerated [Local Time]", "12/14/2026 12:00", noon.Add(12 * time.Hour).Unix()},
 		{"TimeGenerated [Local Time]", "4/12/2026 12:00", noon.AddDate(0, 0, -10).Add(12 * time.Hour).Unix()},
+		{"TimeGenerated [UTC]", "2026-12-14", noon.Add(12*time.Hour).Unix() - 1},
 		{"TimeGenerated [UTC]", "", math.MaxInt64},
 	} {
 		var got int64
@@ -436,6 +437,26 @@ func TestHowLateASignInMayHaveBeen(t *testing.T) {
 		}
 		if got != c.want {
 			t.Errorf("%+v: got %d", c, got)
+		}
+	}
+}
+
+func TestAGroupOfSignInsMayLastTheDay(t *testing.T) {
+	l := read(t, "UserId,AppId,ResultType,TimeGenerated [UTC],SignIns\n@u,@a,0,2026-12-14T08:00:00Z,5\n")
+	if late, differs := l.AtTheLatest(); !differs || late.Latest()[0] != l.Latest()[0]+secondsInADay-1 {
+		t.Errorf("got %v", l.events)
+	}
+}
+
+func TestTheExactTimeOfARepeatedRecordWins(t *testing.T) {
+	exact := strings.NewReplacer("12-14", "12-04", policies, "[]").Replace(graphOne)
+	want := time.Date(2026, 12, 4, 8, 35, 37, 0, time.UTC).Unix()
+	for _, date := range []string{"12/4/2026 8:35:37", "2026-12-04", ""} {
+		unsure := analyticsHeader + analyticsRow(date, "1")
+		for _, files := range [][]string{{exact, unsure}, {unsure, exact}} {
+			if l := read(t, files...); len(l.events) != 1 || l.events[0].time != (period{want, want}) {
+				t.Errorf("%q: got %v", date, l.events)
+			}
 		}
 	}
 }

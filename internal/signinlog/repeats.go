@@ -9,6 +9,28 @@ import (
 // One sign-in can have several records: Entra repeats some, and exports overlap. Each shape lacks
 // something, as Graph's does the mark of a password grant, so the records pool what they know.
 
+// repeat adds a further record to an event. The one that says more leads, but an exact time always does.
+func (b *Builder) repeat(index uint32, c Case, count uint32, when moment) {
+	e := &b.log.events[index]
+	earlier := b.cases.values[e.index]
+	leads := b.saysMore(c, earlier)
+	if leads {
+		e.index = b.cases.number(b.completed(c, earlier))
+		e.count = count
+	} else {
+		e.index = b.cases.number(b.completed(earlier, c))
+	}
+
+	_, isDoubtful := b.dates.doubtful[index]
+	hasExactTime := !isDoubtful && e.time.first == e.time.last
+	switch {
+	case when.isExact() && !hasExactTime:
+		b.setTime(index, when)
+	case when.isExact() == hasExactTime && leads:
+		b.setTime(index, when)
+	}
+}
+
 // saysMore reports whether a record got further than another, or else has more of Entra's results.
 func (b *Builder) saysMore(c, other Case) bool {
 	ours, theirs := b.log.Verdicts[c.Verdicts], b.log.Verdicts[other.Verdicts]
@@ -61,7 +83,7 @@ func (c Client) completedBy(other Client) Client {
 		IsOutsideEdge:    c.IsOutsideEdge || other.IsOutsideEdge,
 		Risk:             cmp.Or(c.Risk, other.Risk),
 		Flow:             cmp.Or(c.Flow, other.Flow),
-		PasswordGrant:    cmp.Or(c.PasswordGrant, other.PasswordGrant),
+		PasswordGrant:    max(c.PasswordGrant, other.PasswordGrant),
 		IsGuest:          cmp.Or(c.IsGuest, other.IsGuest),
 		CrossTenant:      cmp.Or(c.CrossTenant, other.CrossTenant),
 		HomeTenantID:     cmp.Or(c.HomeTenantID, other.HomeTenantID),

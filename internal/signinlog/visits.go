@@ -14,11 +14,17 @@ func (l *Log) Visits(configured string) []Flag {
 	return visits
 }
 
-// LeavesOut reports whether the log says which tenants its sign-ins went to, and never names this one.
-func (l *Log) LeavesOut(tenantID string) bool {
+// IsOfAnotherTenant reports whether the log shows that it is not this tenant's. Graph's never does.
+// A guest or a visit that the two tenants share does not make it this one's.
+func (l *Log) IsOfAnotherTenant(tenantID string) bool {
+	if slices.Contains(l.TenantIDs, tenantID) {
+		return false
+	}
+	if own := l.ownTenants(""); own != nil {
+		return !slices.Contains(own, tenantID)
+	}
 	namesAny := slices.ContainsFunc(l.Clients, func(c Client) bool { return c.ResourceTenantID != "" })
-	namesIt := slices.ContainsFunc(l.Clients, func(c Client) bool { return c.involves(tenantID) || c.LoggedBy == tenantID })
-	return namesAny && !namesIt && !slices.Contains(l.TenantIDs, tenantID)
+	return namesAny && !slices.ContainsFunc(l.Clients, func(c Client) bool { return c.involves(tenantID) })
 }
 
 func (c Client) visits(own []string) Flag {
