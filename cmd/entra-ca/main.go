@@ -13,10 +13,9 @@ import (
 	"strings"
 	"syscall"
 
-	"terraform-provider-entra/internal/auth"
-
 	"github.com/spf13/cobra"
 
+	"terraform-provider-entra/internal/auth"
 	"terraform-provider-entra/internal/graph"
 	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/provider"

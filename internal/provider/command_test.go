@@ -5,6 +5,8 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -257,6 +259,35 @@ func TestAnExportOfAnotherTenantIsNotUsed(t *testing.T) {
 	w.configure(fmt.Sprintf("inventory_file = %q\ntenant_id = %q", w.dir+"/devices.json", adminID))
 	w.set("%s", policyConfig{rule: sawRule, extra: "max_newly_in_scope = 1000"})
 	w.fails("plan").has("exported from tenant " + someGUID)
+}
+
+func TestAnInterruptedExportSaysSoAndWritesNoFile(t *testing.T) {
+	w := newWorkspace(t)
+	if printed, err := builtCommand(); err != nil {
+		t.Fatalf("%v\n%s", err, printed)
+	}
+
+	// This Graph never answers. Ctrl-C comes while the command waits for it.
+	started := make(chan *os.Process, 1)
+	interrupt := sync.OnceFunc(func() { _ = (<-started).Signal(os.Interrupt) })
+	silent := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		interrupt()
+		<-r.Context().Done()
+	}))
+	defer silent.Close()
+
+	var printed bytes.Buffer
+	cmd := w.command(filepath.Join(commandDir, "entra-ca"), "export", "sign-ins", "-o", "sign-ins.json")
+	cmd.Env = append(cmd.Env, "ENTRA_GRAPH_ENDPOINT="+silent.URL, "ENTRA_ACCESS_TOKEN="+graphsim.Token)
+	cmd.Stderr = &printed
+	must(t, cmd.Start())
+	started <- cmd.Process
+	_ = cmd.Wait()
+
+	equal(t, "exit status", cmd.ProcessState.ExitCode(), 1)
+	output{t, printed.String()}.has("entra-ca: interrupted")
+	_, err := os.Stat(filepath.Join(w.dir, "sign-ins.json"))
+	equal(t, "no file", os.IsNotExist(err), true)
 }
 
 func TestNoNameFromALogReachesTerraformsLog(t *testing.T) {
