@@ -84,10 +84,14 @@ func (s *Server) signIn(index int) SignIn {
 	d := s.deviceAsOf(own, in.At)
 	in.Device, in.System = &d, userAgents[d.OS]
 
-	switch hasNoSSO := who%16 == 5 && in.ClientApp == "Browser"; {
+	hasNoSSO := who%16 == 5 && in.ClientApp == "Browser"
+	cannotShowDevice := in.User.IsGuest || in.WrongPassword || hasNoSSO
+	isPrivateWindow := func() bool { return r.IntN(100) == 0 }
+	hasNoDevice := own >= s.config.Devices
+	switch {
 	case who%200 == 7 && in.Resource == Exchange:
 		in.Device, in.ClientApp = nil, "IMAP4"
-	case in.User.IsGuest || in.WrongPassword || hasNoSSO || r.IntN(100) == 0 || own >= s.config.Devices:
+	case cannotShowDevice || isPrivateWindow() || hasNoDevice:
 		in.Device = nil
 	case who%150 == 9 && r.IntN(4) == 0:
 		d.DeviceID, in.IsDeleted = formatGUID(0xdead, 1<<31|uint64(who)), true

@@ -9,7 +9,8 @@ import (
 // One sign-in can have several records: Entra repeats some, and exports overlap. Each shape lacks
 // something, as Graph's does the mark of a password grant, so the records pool what they know.
 
-// repeat adds a further record to an event. The one that says more leads, but an exact time always does.
+// repeat adds a further record to an event. Where two records differ, the one that says more is
+// believed. The time is the exception: an exact time beats a vague one, whichever record has it.
 func (b *Builder) repeat(index uint32, c Case, count uint32, when moment) {
 	e := &b.log.events[index]
 	earlier := b.cases.values[e.index]
