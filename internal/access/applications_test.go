@@ -287,6 +287,28 @@ func TestAMemberOfABundleIsNoGain(t *testing.T) {
 	}
 }
 
+func TestPassesAtBest(t *testing.T) {
+	const (
+		untrusted = `"locations":{"includeLocations":["All"],"excludeLocations":["AllTrusted"]}`
+		trusted   = `"locations":{"includeLocations":["AllTrusted"]}`
+		linux     = `"platforms":{"includePlatforms":["linux"]}`
+	)
+	for name, c := range map[string]struct {
+		added string
+		want  Truth
+	}{
+		"a platform":          {linux, Yes},
+		"another application": {targeting(payroll), Yes},
+		"a dependency":        {targeting(ExchangeOnline), Unknown},
+		"the other locations": {trusted, No},
+	} {
+		policies := Compile([]*policy.Policy{blocking(t, untrusted), blocking(t, c.added)})
+		if got := policies.PassesAtBest(SignIn{ApplicationID: AzurePortal}); got != c.want {
+			t.Errorf("%s: got %v", name, got)
+		}
+	}
+}
+
 func TestAFurtherServiceBehindGraphShowsInSomeStance(t *testing.T) {
 	for _, c := range []struct {
 		before, added string

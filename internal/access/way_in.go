@@ -15,15 +15,20 @@ func (ps *Policies) WayIn(s SignIn, platforms []string) Truth {
 	best := No
 	for _, s.UserID = range candidates {
 		for _, s.Platform = range platforms {
-			w := ps.world(s)
-			w.chooseTheObvious()
-			best = max(best, w.escape(ps.enforced, surely(Challenged)))
+			best = max(best, ps.PassesAtBest(s))
 			if best == Yes {
 				return Yes
 			}
 		}
 	}
 	return best
+}
+
+// PassesAtBest reports whether the sign-in escapes a block if what it leaves open, such as its location, is chosen well.
+func (ps *Policies) PassesAtBest(s SignIn) Truth {
+	w := ps.world(s)
+	w.chooseTheObvious()
+	return w.escape(ps.enforced, surely(Challenged))
 }
 
 // chooseTheObvious joins whatever policies only exclude, and avoids whatever they only include.

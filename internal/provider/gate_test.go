@@ -112,6 +112,19 @@ func TestADoubtThatStandsAlreadyHidesNoFurtherOne(t *testing.T) {
 	w.fails("plan").has("protected_sign_ins stops", `might be blocked, by: "Ours"`)
 }
 
+func TestAnOmittedKeyHidesNoBlockOnWhatASignInNeeds(t *testing.T) {
+	w := newWorkspace(t)
+	w.EditPolicy(w.plant("block", noExclusions), `{"conditions":{"locations":{"includeLocations":["All"],"excludeLocations":["AllTrusted"]}}}`)
+	w.configure(`protected_sign_ins = { admin = { user_id = "` + adminID + `", group_ids = [], ` + toPortal + ` } }`)
+	exchange := `included_applications = ["` + access.ExchangeOnline + `"]`
+
+	w.set("%s", policyConfig{control: grant("block"), applications: exchange})
+	w.fails("plan").has("protected_sign_ins stops", "might be blocked")
+
+	w.set("%s", policyConfig{control: grant("block"), applications: exchange, conditions: "locations {\nincluded_locations = [\"All\"]\nexcluded_locations = [\"AllTrusted\"]\n}"})
+	w.run("plan").lacks("protected_sign_ins stops")
+}
+
 func TestAppProtectionThatStandsAlreadyHidesNoFurtherDoubt(t *testing.T) {
 	w := newWorkspace(t)
 	id := w.plant("compliantApplication", noExclusions)

@@ -48,6 +48,8 @@ func (s ProtectedSignIn) targets(cloud access.Cloud) (each []access.SignIn) {
 // fate is what a view does to one target of a protected sign-in.
 type fate struct {
 	blocked access.Truth
+	// hasSureWay is true if it is surely not blocked on some platform and at some location that it leaves open.
+	hasSureWay bool
 	// reasons names the policies that block it, or might.
 	reasons string
 	// blind says what could not be read, if the fate is undecided for that reason.
@@ -81,6 +83,7 @@ func (j *judgement) fates(s ProtectedSignIn, v view) ([]fate, error) {
 		if f.blocked == access.Unknown {
 			f.blind = cmp.Or(f.blind, blind)
 		}
+		f.hasSureWay = f.blocked == access.No || compiled.PassesAtBest(target) == access.Yes
 		if f.blocked != access.No {
 			f.reasons = blockers(compiled.Explain(target))
 		}
@@ -130,7 +133,9 @@ func (j *judgement) guardSignIn(s ProtectedSignIn, c change) {
 	}
 
 	for i, was := range before {
-		switch now := after[i]; {
+		now := after[i]
+		losesLastSureWay := was.hasSureWay && !now.hasSureWay
+		switch {
 		case now.blocked == access.Yes && was.blocked != access.Yes:
 			j.object(c.verdict, codeProtectedSignIns, "protected_sign_ins stops "+j.subject, fmt.Sprintf("The sign-in %s would be blocked, by:\n\n%s\n\n%s%s",
 				prose.Quote(s.Name), now.reasons, c.advice, excludeOrUnprotect))
@@ -138,7 +143,7 @@ func (j *judgement) guardSignIn(s ProtectedSignIn, c change) {
 			continue
 		case now.blind != nil:
 			j.cannotCheckYet(c, name, now.blind)
-		case was.blocked == access.Unknown:
+		case was.blocked == access.Unknown && !losesLastSureWay:
 			continue
 		case c.incomplete:
 			j.warnOnce(codeUnchecked, name+" is checked during apply", "Whether it would be blocked turns on a value that is not known yet. Nothing is written before it is checked.")
