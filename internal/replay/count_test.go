@@ -244,6 +244,7 @@ func TestALogOfNothingButVisitsProvesNothing(t *testing.T) {
 }
 
 func TestALogWithoutASuccessOrOfAnotherTenantProvesNothing(t *testing.T) {
+	const passingThrough = `,"crossTenantAccessType":"passthrough"`
 	within := func(tenant string) string {
 		return `,"homeTenantId":"` + tenant + `","resourceTenantId":"` + tenant + `"`
 	}
@@ -251,15 +252,17 @@ func TestALogWithoutASuccessOrOfAnotherTenantProvesNothing(t *testing.T) {
 		records      []string
 		isUnreliable bool
 	}{
-		"only failures":                         {[]string{code(53003), code(50074) + results(theirs, "failure")}, true},
-		"a failure and a success":               {[]string{code(53003), ""}, false},
-		"the only success is a visit":           {[]string{code(53003) + within(graphsim.TenantID), within(graphsim.TenantID) + `,"resourceTenantId":"` + graphsim.PartnerTenant + `"`}, true},
-		"no status":                             {[]string{`,"status":null`}, false},
-		"another tenant's":                      {[]string{within(graphsim.PartnerTenant)}, true},
-		"another tenant's, with a shared guest": {[]string{within(graphsim.PartnerTenant), within(graphsim.PartnerTenant) + `,"resourceTenantId":"` + graphsim.TenantID + `"`}, true},
-		"only guests":                           {[]string{within(graphsim.PartnerTenant) + `,"resourceTenantId":"` + graphsim.TenantID + `"`}, false},
-		"a folder with this tenant's too":       {[]string{within(graphsim.PartnerTenant), within(graphsim.TenantID)}, false},
-		"this tenant's policy has judged one":   {[]string{within(graphsim.PartnerTenant) + results(theirs, "success")}, false},
+		"only failures":                                   {[]string{code(53003), code(50074) + results(theirs, "failure")}, true},
+		"a failure and a success":                         {[]string{code(53003), ""}, false},
+		"the only success is a visit":                     {[]string{code(53003) + within(graphsim.TenantID), within(graphsim.TenantID) + `,"resourceTenantId":"` + graphsim.PartnerTenant + `"`}, true},
+		"no status":                                       {[]string{`,"status":null`}, false},
+		"another tenant's":                                {[]string{within(graphsim.PartnerTenant)}, true},
+		"another tenant's, with a shared guest":           {[]string{within(graphsim.PartnerTenant), within(graphsim.PartnerTenant) + `,"resourceTenantId":"` + graphsim.TenantID + `"`}, true},
+		"another tenant's, with our user passing through": {[]string{within(graphsim.PartnerTenant), within(graphsim.TenantID) + passingThrough}, true},
+		"only guests, one passing through":                {[]string{within(graphsim.PartnerTenant) + `,"resourceTenantId":"` + graphsim.TenantID + `"`, within(graphsim.PartnerTenant) + passingThrough}, false},
+		"only guests":                                     {[]string{within(graphsim.PartnerTenant) + `,"resourceTenantId":"` + graphsim.TenantID + `"`}, false},
+		"a folder with this tenant's too":                 {[]string{within(graphsim.PartnerTenant), within(graphsim.TenantID)}, false},
+		"this tenant's policy has judged one":             {[]string{within(graphsim.PartnerTenant) + results(theirs, "success")}, false},
 	} {
 		trial := Trial{After: enabled{controls: block}.policy(), OthersBefore: []*policy.Policy{enabled{id: theirs, controls: mfa}.policy()}, TenantID: graphsim.TenantID}
 		if r := Run(t.Context(), logOf(c.records...), trial); (r.Unreliable != "") != c.isUnreliable {

@@ -46,7 +46,7 @@ func (l *Log) ownTenants(configured string) (own []string) {
 	for _, c := range l.Clients {
 		claimed = append(claimed, c.LoggedBy)
 		staysHome := c.CrossTenant == "none" && (c.HomeTenantID == "" || c.ResourceTenantID == "")
-		if staysHome || c.HomeTenantID == c.ResourceTenantID {
+		if staysHome || c.HomeTenantID == c.ResourceTenantID && !c.passesThrough() {
 			claimed = append(claimed, c.HomeTenantID, c.ResourceTenantID)
 		}
 	}
@@ -63,13 +63,19 @@ func (l *Log) ownTenants(configured string) (own []string) {
 	return own
 }
 
+// passesThrough is true of a sign-in that crosses tenants, yet names only one. That need not be the one that logged it.
+func (c Client) passesThrough() bool {
+	crossesTenants := c.CrossTenant != "" && c.CrossTenant != "none"
+	return crossesTenants && c.HomeTenantID == c.ResourceTenantID
+}
+
 func (c Client) involves(tenantID string) bool {
 	return tenantID != "" && (c.HomeTenantID == tenantID || c.ResourceTenantID == tenantID)
 }
 
 // tenantOfEverySignIn returns nil unless there is exactly one.
 func (l *Log) tenantOfEverySignIn() []string {
-	marked := slices.DeleteFunc(slices.Clone(l.Clients), func(c Client) bool { return c.ResourceTenantID == "" })
+	marked := slices.DeleteFunc(slices.Clone(l.Clients), func(c Client) bool { return c.ResourceTenantID == "" || c.passesThrough() })
 	if len(marked) == 0 {
 		return nil
 	}
