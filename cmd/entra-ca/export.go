@@ -24,7 +24,7 @@ func exportCommand() *cobra.Command {
 
 	signIns := &cobra.Command{
 		Use: "sign-ins -o FILE", Short: "Export the interactive sign-ins of the last days",
-		Long:    "Graph gives about 30,000 sign-ins a minute. If the export is cut off, the same command goes on from where it stopped.",
+		Long:    "Graph gives about 30,000 sign-ins a minute. If the export is cut off, the same command goes on from its last whole day.",
 		Example: "  entra-ca export sign-ins --days 7 -o sign-ins.json", Args: cobra.NoArgs,
 	}
 	days := signIns.Flags().Int("days", 7, fmt.Sprint("how many days, at most ", graph.MostSignInDays))
