@@ -147,7 +147,8 @@ func TestAResultThatMayFollowTheLastEditMightBeABlock(t *testing.T) {
 		column, date, result, want string
 		mayFollowEdit              bool
 	}{
-		{utc, "12/13/2026 9:00", "reportOnlyFailure", "blocked 1", false},
+		{utc, "12/13/2026 9:00:00", "reportOnlyFailure", "blocked 1", false},
+		{utc, "11/21/2026 12:00", "reportOnlyFailure", "maybe 1, undecided 1", true},
 		{utc, "12/4/2026 9:00", "reportOnlyFailure", "maybe 1, undecided 1", true},
 		{utc, "12/4/2026 9:00", "reportOnlyNotApplied", "", true},
 		{utc, "10/4/2026 9:00", "reportOnlyFailure", "", false},

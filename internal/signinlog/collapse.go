@@ -54,9 +54,7 @@ func (b *Builder) addSignIn(r *record) error {
 			return fmt.Errorf("has %s as its number of SignIns", prose.Quote(r.text(fieldCount)))
 		}
 	}
-	if count > 1 {
-		when.isWithinADay = true
-	}
+	when.startsGroup = count > 1
 	b.record(r.values[fieldID], c, uint32(count), when)
 	return nil
 }

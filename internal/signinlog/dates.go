@@ -17,13 +17,15 @@ type moment struct {
 	hasZone              bool
 	// isLocal is true of a time in a zone that is not known.
 	isLocal bool
-	// isWithinADay is true if the sign-in may be up to a day later: it has only a date, or is one of a day's group.
-	isWithinADay bool
+	// omittedSeconds is how much later it may be, as it is written without its seconds or without its time of day.
+	omittedSeconds int64
+	// startsGroup is true of a row that stands for several sign-ins. They may be as late as the end of its UTC day.
+	startsGroup bool
 }
 
 func (m moment) isExact() bool {
 	isOneTime := m.monthFirst == m.dayFirst && m.monthFirst != 0
-	return isOneTime && !m.isLocal && !m.isWithinADay
+	return isOneTime && !m.isLocal && m.omittedSeconds == 0 && !m.startsGroup
 }
 
 const (
@@ -102,7 +104,13 @@ func parseTime(text string) (m moment, ok bool) {
 
 	first, second, third := number(groupFirst), number(groupSecond), number(groupThird)
 	m = moment{monthFirst: on(third, first, second), dayFirst: on(third, second, first), hasZone: match[groupZone] != ""}
-	m.isWithinADay = match[groupHour] == ""
+	switch {
+	case match[groupHour] == "":
+		m.omittedSeconds = secondsInADay - 1
+	case match[groupSeconds] == "":
+		m.omittedSeconds = 59
+	}
+
 	switch {
 	case len(match[groupFirst]) == 4:
 		m.dayFirst = on(first, second, third)
@@ -156,12 +164,14 @@ func (o *dateOrder) resolve(m moment) period {
 		p = p.including(m.monthFirst)
 	}
 
-	if m.isWithinADay {
-		p.last += secondsInADay - 1
-	}
+	p.last += m.omittedSeconds
 	if m.isLocal {
 		p.first -= furthestAheadOfUTC
 		p.last += furthestBehindUTC
+	}
+	if m.startsGroup {
+		startOfDay := p.last - p.last%secondsInADay
+		p.last = startOfDay + secondsInADay - 1
 	}
 	return p
 }

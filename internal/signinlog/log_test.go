@@ -423,11 +423,12 @@ func TestHowLateASignInMayHaveBeen(t *testing.T) {
 		column, date string
 		want         int64 // 0 if the time is sure
 	}{
-		{"TimeGenerated [UTC]", "12/14/2026 12:00", 0},
-		{"TimeGenerated [UTC]", "12/12/2026 12:00", 0},
-		{"TimeGenerated [UTC]", "12/4/2026 12:00", noon.AddDate(0, 0, -10).Unix()},
-		{"TimeGenerated [Local Time]", "12/14/2026 12:00", noon.Add(12 * time.Hour).Unix()},
-		{"TimeGenerated [Local Time]", "4/12/2026 12:00", noon.AddDate(0, 0, -10).Add(12 * time.Hour).Unix()},
+		{"TimeGenerated [UTC]", "12/14/2026 12:00:00", 0},
+		{"TimeGenerated [UTC]", "12/12/2026 12:00:00", 0},
+		{"TimeGenerated [UTC]", "12/4/2026 12:00:00", noon.AddDate(0, 0, -10).Unix()},
+		{"TimeGenerated [Local Time]", "12/14/2026 12:00:00", noon.Add(12 * time.Hour).Unix()},
+		{"TimeGenerated [Local Time]", "4/12/2026 12:00:00", noon.AddDate(0, 0, -10).Add(12 * time.Hour).Unix()},
+		{"TimeGenerated [UTC]", "12/14/2026 12:00", noon.Unix() + 59},
 		{"TimeGenerated [UTC]", "2026-12-14", noon.Add(12*time.Hour).Unix() - 1},
 		{"TimeGenerated [UTC]", "", math.MaxInt64},
 	} {
@@ -441,10 +442,19 @@ func TestHowLateASignInMayHaveBeen(t *testing.T) {
 	}
 }
 
-func TestAGroupOfSignInsMayLastTheDay(t *testing.T) {
-	l := read(t, "UserId,AppId,ResultType,TimeGenerated [UTC],SignIns\n@u,@a,0,2026-12-14T08:00:00Z,5\n")
-	if late, differs := l.AtTheLatest(); !differs || late.Latest()[0] != l.Latest()[0]+secondsInADay-1 {
-		t.Errorf("got %v", l.events)
+func TestAGroupOfSignInsEndsWithItsUTCDay(t *testing.T) {
+	for _, c := range []struct{ column, time, count, want string }{
+		{"UTC", "2026-12-14T15:00:20Z", "1", "2026-12-14T15:00:20Z"},
+		{"UTC", "2026-12-14", "5", "2026-12-14T23:59:59Z"},
+		{"UTC", "2026-12-14T15:00:20Z", "5", "2026-12-14T23:59:59Z"},
+		{"UTC", "2026-12-14T17:00:00-08:00", "5", "2026-12-15T23:59:59Z"},
+		{"Local Time", "12/14/2026 11:00:00", "5", "2026-12-14T23:59:59Z"},
+		{"Local Time", "12/14/2026 13:00:00", "5", "2026-12-15T23:59:59Z"},
+	} {
+		l := read(t, "UserId,AppId,ResultType,TimeGenerated ["+c.column+"],SignIns\n@u,@a,0,"+c.time+","+c.count+"\n")
+		if got := time.Unix(l.events[0].time.last, 0).UTC().Format(time.RFC3339); got != c.want {
+			t.Errorf("%+v: got %s", c, got)
+		}
 	}
 }
 
