@@ -76,6 +76,7 @@ func Compare(before, after *policy.Policy, strengths policy.Strengths) *Comparis
 	c.controlsChanged = touches("grantControls")
 	c.changed[Users] = touches(usersPath)
 	c.changed[Applications] = hasFlowCondition(before) != hasFlowCondition(after)
+	c.changed[Unreadable] = slices.ContainsFunc(slices.Concat(c.all[0].unmodelled, c.all[1].unmodelled), touches)
 	for _, part := range parts(after, &c.facts) {
 		c.changed[part.aspect] = c.changed[part.aspect] || touches("conditions."+part.name)
 	}

@@ -21,6 +21,8 @@ type compiled struct {
 	conditions []condition
 	byAspect   [AspectCount][]condition // the same, but for those on its state
 	controls   *controls                // nil if it has no grant control
+	// unmodelled holds the paths of the conditions that this provider has no model of.
+	unmodelled []string
 }
 
 func (p *compiled) applies(w *world) Truth {
@@ -66,11 +68,11 @@ func compile(p *policy.Policy, facts *factTable, strengths policy.Strengths) *co
 		}
 	}
 
-	others := slices.DeleteFunc(append(p.UnreadAt("conditions"), p.UnreadAt("partialEnablementStrategy")...), func(unread string) bool {
+	c.unmodelled = slices.DeleteFunc(append(p.UnreadAt("conditions"), p.UnreadAt("partialEnablementStrategy")...), func(unread string) bool {
 		return slices.ContainsFunc(known, func(path string) bool { return policy.Overlaps(unread, path) })
 	})
-	if len(others) > 0 {
-		c.add(Unreadable, cannotRead(others))
+	if len(c.unmodelled) > 0 {
+		c.add(Unreadable, cannotRead(c.unmodelled))
 	}
 	// This comes last, so that it is the reason only where the portal would say otherwise.
 	if p.IsNeverEvaluated() {

@@ -138,6 +138,11 @@ func TestWhichLineASignInCountsIn(t *testing.T) {
 		"a successor with an exclusion":    {before: enabled{controls: mfa}, otherAfter: enabled{controls: mfa, unread: newGroup}, want: "freed? 1"},
 		"an inclusion that is not known":   {after: enabled{controls: block, unread: []string{"conditions.applications.includeApplications"}, applications: only("None")}, want: "maybe 1, undecided 1"},
 
+		"an unreadable condition is dropped": {before: enabled{controls: block, unread: []string{"conditions.times"}}, after: enabled{controls: block}, want: "maybe 1, undecided 1"},
+		"an unreadable condition is added":   {before: enabled{controls: mfa}, after: enabled{controls: mfa, unread: []string{"conditions.times"}}, want: "undecided 1"},
+		"a gradual rollout is dropped":       {before: enabled{controls: block, unread: []string{"partialEnablementStrategy"}}, after: enabled{controls: block}, want: "maybe 1, undecided 1"},
+		"an unreadable condition stays":      {before: enabled{controls: block, unread: []string{"conditions.times"}}, after: enabled{controls: block, unread: []string{"conditions.times"}}},
+
 		"any code with the policy's failure": {before: enabled{controls: block}, records: []string{code(530099) + results(ours, "failure"), code(50097) + results(ours, "failure")}, want: "through 2"},
 		"an app that is not protected":       {before: enabled{controls: appProtection}, records: []string{code(530021) + results(ours, "failure"), code(530021)}, want: "through 1, undecided 1"},
 		"two blocks go":                      {before: enabled{controls: block}, otherBefore: enabled{controls: block}, records: []string{bothFailed}, want: "through 1"},

@@ -2,6 +2,7 @@ package replay
 
 import (
 	"cmp"
+	"slices"
 
 	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/policy"
@@ -49,8 +50,8 @@ func newJudge(t *tenant, before, after *policy.Policy) *judge {
 	isSwitchedOff := after == nil || after.State == policy.StateDisabled || (after.State == policy.StateReportOnly && j.enforcedBefore)
 	j.enforcedAfter = !isSwitchedOff
 
-	isAllRead := len(j.after.Unread) <= len(j.before.Unread)
-	j.asksNoMore = j.enforcedBefore && isAllRead && access.Gains(j.before, j.after) == nil
+	hasSameUnread := slices.Equal(j.before.Unread, j.after.Unread)
+	j.asksNoMore = j.enforcedBefore && hasSameUnread && access.Gains(j.before, j.after) == nil
 	changes := j.awaitsExclusion || j.comparison.ControlsChanged() || j.comparison.Changed(access.Device) || changesOtherConditions(j.comparison)
 	j.isUnchanged = j.enforcedBefore && j.enforcedAfter && !changes
 	j.devices = newDeviceJudge(j)
