@@ -81,7 +81,7 @@ var Catalog = []CodeInfo{
 	{CodePartialVersion, Warning, "A three-part Windows version is compared whole, but devices report four parts.", `device.operatingSystemVersion -eq "10.0.19045"`},
 	{CodeWildcard, Warning, "`*` is an ordinary character, not a wildcard.", `device.displayName -eq "SAW-*"`},
 	{CodePartialPhysicalID, Warning, "`physicalIds` is compared with less than a whole element.", `device.physicalIds -contains "[ZTDId]"`},
-	{CodeSpoofableExclusion, Warning, "In `exclude` mode, a device can earn the exclusion through attributes that its user sets.", `device.displayName -startsWith "SAW-"`},
+	{CodeSpoofableExclusion, Warning, "A device can leave the policy's scope through attributes that its user sets: in `exclude` mode, or in `include` mode with a negative operator.", `device.displayName -startsWith "SAW-"`},
 	{CodeUnregisteredNotBlocked, Warning, "In `include` mode on a block policy, unregistered devices do not match and so are let through.", `device.isCompliant -eq False`},
 	{CodeNoDeviceMatches, Warning, "No device in the fleet has the value. The message lists the nearest values that occur.", ""},
 	{CodeObjectID, Warning, "A value for `deviceId` is a device's object id. The message gives its deviceId.", ""},

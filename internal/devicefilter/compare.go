@@ -1,5 +1,7 @@
 package devicefilter
 
+import "terraform-provider-entra/internal/sat"
+
 // Relation says how the sets of devices that two rules match are related.
 type Relation string
 
@@ -21,7 +23,7 @@ type Verdict struct {
 	InEveryReading bool
 }
 
-// compareBudget is in solver steps, so an answer never depends on the machine.
+// compareBudget is in solver steps, for each question.
 const compareBudget = 30_000_000
 
 // Compare relates two rules over every possible device.
@@ -29,10 +31,10 @@ func Compare(first, second *Rule) Verdict { return compare(first, second, compar
 
 func compare(first, second *Rule, budget int) Verdict {
 	undecided := Verdict{Relation: Undecided}
-	p := newProver(budget, first, second)
-	if p == nil {
+	if !first.Provable() || !second.Provable() {
 		return undecided
 	}
+	p := newProver(budget, first, second)
 	var v Verdict
 	var decided bool
 	if v.OnlyInFirst, decided = p.onlyIn(first, second); !decided {
@@ -55,11 +57,11 @@ func compare(first, second *Rule, budget int) Verdict {
 }
 
 // onlyIn looks for a device that matches yes but not no.
-func (p *prover) onlyIn(yes, no *Rule) (d *Device, decided bool) {
-	if found := p.possible(p.encode(yes.Root), p.encode(no.Root).not()); found != satisfiable {
-		return nil, found == unsatisfiable
+func (p *Prover) onlyIn(yes, no *Rule) (d *Device, decided bool) {
+	if found := p.possible(p.encode(yes.Root), p.encode(no.Root).Not()); found != sat.Satisfiable {
+		return nil, found == sat.Unsatisfiable
 	}
-	d = p.witness()
+	d = p.Witness(p.solver.Model())
 	proves := func() bool { return yes.Matches(d) && !no.Matches(d) }
 	if !proves() {
 		return nil, false

@@ -28,7 +28,7 @@ func (a *analysis) lintMeaning(r *Rule) {
 		return
 	}
 	a.lintLogic(r)
-	if c := spoofable(r.Root); c != nil && a.options.Mode == Exclude {
+	if c := spoofable(r.Root, a.options.Mode); c != nil {
 		a.warn(c.span, msgSpoofable(c.Attribute), nil)
 	}
 	if a.options.Mode == Include && a.options.Blocks && !r.Matches(nil) {
@@ -143,22 +143,39 @@ func respell(root Expr, c *Comparison, faulty func(string) bool, fix func(Operat
 	return substitute(root, c, join(c.Operator.negative(), terms...))
 }
 
-// spoofable returns a comparison of some way to match e that takes nothing but
-// attributes a user can set, or nil.
-func spoofable(e Expr) *Comparison {
-	return Algebra[*Comparison]{
-		Leaf: func(c *Comparison) *Comparison {
-			if c.Attribute.Spec().UserSet {
+// spoofable returns a comparison by which a user can take a device out of scope, or nil.
+func spoofable(root Expr, mode Mode) *Comparison {
+	switch mode {
+	case Exclude:
+		if ways := waysOfUser(root); len(ways) > 0 {
+			return ways[0]
+		}
+	case Include:
+		// Including one model leaves out all others on purpose. Including all but one is an exclusion.
+		for _, c := range waysOfUser(&Not{root}) {
+			if !c.Negated() {
 				return c
+			}
+		}
+	}
+	return nil
+}
+
+// waysOfUser returns the comparisons of each way to match e that takes nothing but attributes a user can set.
+func waysOfUser(e Expr) []*Comparison {
+	return Algebra[[]*Comparison]{
+		Leaf: func(c *Comparison) []*Comparison {
+			if c.Attribute.Spec().UserSet {
+				return []*Comparison{c}
 			}
 			return nil
 		},
-		Join: func(all bool, terms ...*Comparison) *Comparison {
-			i := slices.IndexFunc(terms, func(c *Comparison) bool { return c != nil })
-			if i < 0 || all && slices.Contains(terms, nil) {
+		Join: func(all bool, terms ...[]*Comparison) []*Comparison {
+			isOutOfReach := func(way []*Comparison) bool { return len(way) == 0 }
+			if all && slices.ContainsFunc(terms, isOutOfReach) {
 				return nil
 			}
-			return terms[i]
+			return slices.Concat(terms...)
 		},
 	}.Reduce(withoutNot(e))
 }

@@ -1,6 +1,10 @@
 package devicefilter
 
-import "slices"
+import (
+	"slices"
+
+	"terraform-provider-entra/internal/sat"
+)
 
 // lintBudget bounds the proofs for one rule; past it they stay silent.
 const lintBudget = 10_000_000
@@ -10,15 +14,15 @@ func (a *analysis) lintLogic(r *Rule) {
 	if slices.ContainsFunc(r.Comparisons, func(c *Comparison) bool { return slices.ContainsFunc(c.Values(), isEmpty) }) {
 		return
 	}
-	p := newProver(lintBudget, r)
-	if p == nil {
+	if !r.Provable() {
 		return
 	}
+	p := newProver(lintBudget, r)
 	whole := p.encode(r.Root)
 	switch {
-	case p.possible(whole) == unsatisfiable:
+	case p.possible(whole) == sat.Unsatisfiable:
 		a.warn(a.whole(), msgNeverMatches(), p.otherConnective(r.Root))
-	case p.possible(whole.not()) == unsatisfiable:
+	case p.possible(whole.Not()) == sat.Unsatisfiable:
 		a.warn(a.whole(), msgAlwaysMatches(), p.otherConnective(r.Root))
 	default:
 		a.lintRedundancy(p, r.Root)
@@ -27,7 +31,7 @@ func (a *analysis) lintLogic(r *Rule) {
 
 // lintRedundancy tries each group, then its parts, from the right. What has no
 // effect is dropped before the next is tried, so of two twins one stays.
-func (a *analysis) lintRedundancy(p *prover, root Expr) {
+func (a *analysis) lintRedundancy(p *Prover, root Expr) {
 	whole, rest := p.encode(root), root
 	var try func(Expr)
 	try = func(term Expr) {
@@ -44,7 +48,7 @@ func (a *analysis) lintRedundancy(p *prover, root Expr) {
 			return
 		}
 		for _, part := range slices.Backward(termsOf(term)) {
-			if p.budget > 0 {
+			if p.solver.Steps() < lintBudget {
 				try(part)
 			}
 		}
@@ -67,7 +71,7 @@ func termsOf(e Expr) []Expr {
 
 // otherConnective swaps -and and -or in a flat rule about one attribute, the
 // usual cause of a constant rule. It returns nil unless that cures it.
-func (p *prover) otherConnective(e Expr) Expr {
+func (p *Prover) otherConnective(e Expr) Expr {
 	var swapped Expr
 	switch e := e.(type) {
 	case *And:
@@ -85,7 +89,7 @@ func (p *prover) otherConnective(e Expr) Expr {
 		}
 		attributes[c.Attribute] = true
 	}
-	if l := p.encode(swapped); len(attributes) > 1 || p.possible(l) != satisfiable || p.possible(l.not()) != satisfiable {
+	if l := p.encode(swapped); len(attributes) > 1 || p.possible(l) != sat.Satisfiable || p.possible(l.Not()) != sat.Satisfiable {
 		return nil
 	}
 	return swapped

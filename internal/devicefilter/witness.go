@@ -4,19 +4,21 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"terraform-provider-entra/internal/sat"
 )
 
-// witness builds the device that the solver's model describes.
-func (p *prover) witness() *Device {
+// Witness builds the device that a model describes.
+func (p *Prover) Witness(model sat.Model) *Device {
 	d := &Device{}
 	for a := range AttributeCount {
 		f := p.facts[a]
-		if f == nil || !p.isTrue[f.present] {
+		if f == nil || !model.Holds(f.present) {
 			continue
 		}
 		var values []string
 		for _, eq := range f.equals {
-			if p.isTrue[eq.literal] {
+			if model.Holds(eq.literal) {
 				values = append(values, eq.written)
 			}
 		}
@@ -26,8 +28,11 @@ func (p *prover) witness() *Device {
 		case kind == GUID:
 			d.Set(a, f.unusedGUID())
 		default:
-			d.Set(a, p.text(f))
+			d.Set(a, f.text(model))
 		}
+	}
+	if d.Get(MDMAppID) != "" && !model.Holds(p.managed) {
+		d.IsManaged = new(false)
 	}
 	return d
 }
@@ -43,8 +48,8 @@ func (f *facts) unusedGUID() string {
 
 // text finds a value that has the model's patterns, no others, and is none of
 // the values that the rules name.
-func (p *prover) text(f *facts) string {
-	held := slices.DeleteFunc(slices.Clone(f.patterns), func(x atom) bool { return !p.isTrue[x.literal] })
+func (f *facts) text(model sat.Model) string {
+	held := slices.DeleteFunc(slices.Clone(f.patterns), func(x atom) bool { return !model.Holds(x.literal) })
 	var start, end string
 	var middle []string
 	for _, x := range held {
@@ -65,7 +70,7 @@ func (p *prover) text(f *facts) string {
 		plainest = strings.Join(slices.DeleteFunc(slices.Clone(pieces), func(s string) bool { return s == "" }), "-")
 	}
 	folded := Fold(plainest)
-	if !slices.ContainsFunc(all, func(x atom) bool { return holds(x.test, folded, x.folded) != p.isTrue[x.literal] }) {
+	if !slices.ContainsFunc(all, func(x atom) bool { return holds(x.test, folded, x.folded) != model.Holds(x.literal) }) {
 		return plainest
 	}
 	return strings.Join(pieces, unusedSeparator(all))
