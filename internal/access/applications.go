@@ -42,6 +42,10 @@ const (
 	deviceRegistration = "01cb2876-7ebd-4aa4-9cc9-d28bd4d359a9"
 	// WindowsSignIn meets no policy.
 	WindowsSignIn = "38aa3b87-a06d-4817-b275-7a316988d93b"
+
+	// These two are made up. Each stands for any application that no policy names.
+	OtherOffice365Application = "ffffffff-ffff-4fff-8fff-000000000365"
+	OtherApplication          = "ffffffff-ffff-4fff-8fff-000000000000"
 )
 
 // knownApplication is a row of the table. All are Microsoft's.
@@ -129,4 +133,8 @@ var knownApplications = map[string]knownApplication{
 	IntuneEnrollment:   {name: "Intune enrolment"},
 	deviceRegistration: {name: "device registration"},
 	WindowsSignIn:      {name: "Windows sign-in"},
+
+	// The rest.
+	OtherOffice365Application: {name: "another application in Office 365", office365: Yes},
+	OtherApplication:          {name: "another application"},
 }

@@ -104,7 +104,7 @@ type numberedAudience struct {
 }
 
 func (w *world) setAudiences(audiences []audience) {
-	w.audiences = make([]numberedAudience, len(audiences))
+	w.audiences = slices.Grow(w.audiences[:0], len(audiences))[:len(audiences)]
 	for i, a := range audiences {
 		w.audiences[i] = numberedAudience{
 			id: a.id, reached: w.newFact(a.reached), inOffice365: w.newFact(a.inOffice365),

@@ -7,28 +7,18 @@ import (
 	"terraform-provider-entra/internal/policy"
 )
 
-func allKnown(words, known []string) bool {
-	return !slices.ContainsFunc(words, func(word string) bool { return !slices.Contains(known, word) })
-}
-
 // wordSet is a list of enum values. One that is new to us could stand for anything.
-type wordSet struct {
-	words     []string
-	otherwise Truth
-}
+type wordSet struct{ words, novel []string }
 
 func newWordSet(words, known []string) wordSet {
-	if allKnown(words, known) {
-		return wordSet{words: words, otherwise: No}
-	}
-	return wordSet{words: words, otherwise: Unknown}
+	return wordSet{words: words, novel: without(words, known...)}
 }
 
-func (s wordSet) has(word string) Truth {
+func (s wordSet) has(w *world, word string) Truth {
 	if slices.Contains(s.words, word) {
 		return Yes
 	}
-	return s.otherwise
+	return w.anyWordMeans(s.novel, word)
 }
 
 func (s wordSet) explain(subject, word string, result Truth) string {
@@ -56,7 +46,7 @@ func compileLevels(subject string, words, known []string, of func(*world) string
 	return &levels{wordSet: newWordSet(words, known), subject: subject, of: of}
 }
 
-func (l *levels) test(w *world) Truth { return l.has(cmp.Or(l.of(w), "none")) }
+func (l *levels) test(w *world) Truth { return l.has(w, cmp.Or(l.of(w), "none")) }
 
 func (l *levels) explain(w *world, result Truth) string {
 	return l.wordSet.explain(l.subject, cmp.Or(l.of(w), "none"), result)
@@ -75,11 +65,11 @@ func compileClientApps(words []string) condition {
 func (c *clientApps) test(w *world) Truth {
 	switch w.ClientApp {
 	case easSupported:
-		return max(c.has(easSupported), c.has(activeSync))
+		return max(c.has(w, easSupported), c.has(w, activeSync))
 	case activeSync:
-		return max(c.has(activeSync), min(Unknown, c.has(easSupported)))
+		return max(c.has(w, activeSync), min(w.doubt(Doubt{Kind: DoubtActiveSync}), c.has(w, easSupported)))
 	}
-	return c.has(w.ClientApp)
+	return c.has(w, w.ClientApp)
 }
 
 func (c *clientApps) explain(w *world, result Truth) string {
@@ -98,8 +88,9 @@ func compilePlatforms(p *policy.Platforms) condition {
 		return nil
 	}
 	c := &platforms{included: newWordSet(p.Include, policy.PlatformNames), excluded: newWordSet(p.Exclude, policy.PlatformNames)}
+	var anywhere world
 	for _, platform := range Platforms {
-		c.results = append(c.results, c.covers(platform))
+		c.results = append(c.results, c.covers(&anywhere, platform))
 	}
 	c.whichever = c.results[0]
 	if slices.Min(c.results) != slices.Max(c.results) {
@@ -109,18 +100,27 @@ func compilePlatforms(p *policy.Platforms) condition {
 }
 
 // covers catches an unrecognized platform with "all" only, never with a list.
-func (p *platforms) covers(platform string) Truth {
-	included := max(p.included.has("all"), p.included.has(platform))
-	return min(included, max(p.excluded.has("all"), p.excluded.has(platform)).not())
+func (p *platforms) covers(w *world, platform string) Truth {
+	return min(p.included.hasOrAll(w, platform), p.excluded.hasOrAll(w, platform).not())
+}
+
+func (s wordSet) hasOrAll(w *world, word string) Truth {
+	if slices.Contains(s.words, "all") {
+		return Yes
+	}
+	return s.has(w, word)
 }
 
 // MayCoverPlatform reports whether a policy's condition on platforms lets it apply on that one.
 func MayCoverPlatform(p *policy.Policy, platform string) bool {
 	c, hasCondition := compilePlatforms(p.Conditions.Platforms).(*platforms)
-	return !hasCondition || p.UnreadAt("conditions.platforms") != nil || c.covers(platform) != No
+	return !hasCondition || p.UnreadAt("conditions.platforms") != nil || c.covers(&world{}, platform) != No
 }
 
 func (p *platforms) test(w *world) Truth {
+	if w.suppose != nil {
+		return p.covers(w, w.Platform)
+	}
 	if w.platform >= 0 {
 		return p.results[w.platform]
 	}
@@ -132,13 +132,13 @@ func (p *platforms) explain(w *world, result Truth) string {
 	switch {
 	case result == Yes:
 		return ""
-	case p.excluded.has("all") == Yes, w.Platform == "" && result == No:
+	case p.excluded.has(w, "all") == Yes, w.Platform == "" && result == No:
 		return "it excludes every platform"
 	case w.Platform == "":
 		return "it has a platform condition, and platform is not given"
-	case p.excluded.has(w.Platform) == Yes:
+	case p.excluded.has(w, w.Platform) == Yes:
 		return "it excludes the platform " + w.Platform
-	case result == Unknown && p.excluded.otherwise == Unknown:
+	case result == Unknown && len(p.excluded.novel) > 0:
 		return "it excludes " + listed(p.excluded.words, "and") + ", which may or may not cover " + w.Platform
 	case len(p.included.words) == 0:
 		return "it includes no platform"
@@ -151,8 +151,10 @@ type locations struct{ included, excluded places }
 type places struct {
 	all, trusted bool
 	named        []fact
-	// unread is true if an entry is neither a keyword nor an id, or is not known yet.
-	unread bool
+	// novel are the entries that are neither a keyword nor an id.
+	novel []string
+	// unread is nil unless some entry is not known yet.
+	unread *Doubt
 }
 
 func compileLocations(p *policy.Policy, facts *factTable) condition {
@@ -162,13 +164,16 @@ func compileLocations(p *policy.Policy, facts *factTable) condition {
 	}
 	side := func(entries []string, excludes bool) places {
 		p := places{all: hasKeyword(entries, "All"), trusted: hasKeyword(entries, "AllTrusted"), named: facts.number(kindLocation, entries, excludes)}
-		p.unread = slices.ContainsFunc(entries, func(entry string) bool {
-			return !hasKeyword([]string{"All", "AllTrusted"}, entry) && !policy.IsID(entry)
+		p.novel = slices.DeleteFunc(slices.Clone(entries), func(entry string) bool {
+			return hasKeyword([]string{"All", "AllTrusted"}, entry) || policy.IsID(entry)
 		})
 		return p
 	}
 	c := &locations{included: side(l.Include, false), excluded: side(l.Exclude, true)}
-	c.excluded.unread = c.excluded.unread || p.UnreadAt(excludedLocationsPath) != nil
+	if p.UnreadAt(excludedLocationsPath) != nil {
+		c.excluded.novel = without(c.excluded.novel, "") // an entry that is not known yet
+		c.excluded.unread = &Doubt{Kind: DoubtUnread, Subject: excludedLocationsPath, PolicyID: p.ID}
+	}
 	return c
 }
 
@@ -181,10 +186,13 @@ func (p *places) has(w *world) Truth {
 		result = max(result, w.ask(factTrusted))
 	}
 	nowhere := w.LocationsKnown && len(w.LocationIDs) == 0 && w.answers[factTrusted] == No
-	if p.unread && !nowhere {
-		result = max(result, Unknown)
+	if nowhere {
+		return result
 	}
-	return result
+	if p.unread != nil {
+		result = max(result, w.doubt(*p.unread))
+	}
+	return max(result, w.anyWordMeans(p.novel, ""))
 }
 
 func (l *locations) test(w *world) Truth { return min(l.included.has(w), l.excluded.has(w).not()) }

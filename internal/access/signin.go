@@ -89,3 +89,6 @@ func (s *SignIn) hidesDevice() string {
 	}
 	return ""
 }
+
+// CanShowDevice reports whether a registered device would show its identity in the sign-in.
+func (s *SignIn) CanShowDevice() bool { return s.hidesDevice() == "" }

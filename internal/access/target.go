@@ -21,6 +21,7 @@ type applicationSet struct {
 	all, office365, adminPortals bool
 	ids                          []string
 	unread                       []string // keywords that are new to us, and lists that are not known yet
+	policyID                     string
 }
 
 func compileTarget(p *policy.Policy, facts *factTable) condition {
@@ -29,8 +30,8 @@ func compileTarget(p *policy.Policy, facts *factTable) condition {
 		included: compileApplications(a.Include), excluded: compileApplications(a.Exclude),
 		userActions: a.UserActions, contexts: a.AuthenticationContexts, filter: a.Filter, hasFlowCondition: hasFlowCondition(p),
 	}
-	t.included.unread = append(t.included.unread, p.UnreadAt(includedApplicationsPath)...)
-	t.excluded.unread = append(t.excluded.unread, p.UnreadAt(excludedApplicationsPath)...)
+	t.included.noteUnread(p, includedApplicationsPath)
+	t.excluded.noteUnread(p, excludedApplicationsPath)
 	t.everything = t.included.all && t.excluded.isEmpty() && t.filter == nil
 
 	facts.noteApplications(t.included.ids)
@@ -66,6 +67,13 @@ func compileApplications(entries []string) (set applicationSet) {
 	return set
 }
 
+func (s *applicationSet) noteUnread(p *policy.Policy, path string) {
+	if paths := p.UnreadAt(path); paths != nil {
+		s.unread = append(without(s.unread, ""), paths...) // "" is an entry that is not known yet
+		s.policyID = p.ID
+	}
+}
+
 func (s *applicationSet) isEmpty() bool {
 	return !s.all && !s.office365 && !s.adminPortals && s.ids == nil && s.unread == nil
 }
@@ -81,12 +89,33 @@ func (s *applicationSet) names(a *numberedAudience, w *world) Truth {
 
 	result := No
 	if s.office365 {
-		result = w.ask(a.inOffice365)
+		result = w.askOrSuppose(a.inOffice365, Doubt{Kind: DoubtOffice365, Subject: a.id})
 	}
-	if s.unread != nil {
-		result = max(result, Unknown)
+	return max(result, s.mayName(a.id, w))
+}
+
+// mayName reports whether an unread entry stands for the application.
+func (s *applicationSet) mayName(id string, w *world) Truth {
+	for _, entry := range s.unread {
+		d := Doubt{Kind: DoubtWord, Subject: entry, Content: id}
+		if strings.HasPrefix(entry, "conditions") {
+			d.Kind = DoubtUnread
+			d.PolicyID = s.policyID
+		}
+		if names := w.doubt(d); names != No {
+			return names
+		}
 	}
-	return result
+	return No
+}
+
+// filterLetsIn reports whether the application filter leaves the application in scope.
+func (t *target) filterLetsIn(id string, w *world) Truth {
+	d := Doubt{Kind: DoubtApplicationFilter, Subject: id, Content: t.filter.Rule}
+	if t.filter.Mode == string(devicefilter.Exclude) {
+		return w.doubt(d).not()
+	}
+	return w.doubt(d)
 }
 
 // namesManagementOf reports whether the set has Azure management, and that covers the application.
@@ -105,11 +134,11 @@ func (t *target) includes(a *numberedAudience, w *world) Truth {
 	case t.filter == nil:
 		return included
 	case t.filter.Mode == string(devicefilter.Exclude):
-		return min(included, Unknown)
+		return min(included, t.filterLetsIn(a.id, w))
 	case t.filter.Mode == string(devicefilter.Include) && slices.Contains(t.included.ids, a.id):
 		return included
 	}
-	return Unknown
+	return t.filterLetsIn(a.id, w)
 }
 
 func (t *target) excludes(a *numberedAudience, w *world) Truth {
@@ -118,7 +147,7 @@ func (t *target) excludes(a *numberedAudience, w *world) Truth {
 	}
 	excluded := t.excluded.names(a, w)
 	if t.excluded.namesManagementOf(a.known) {
-		excluded = max(excluded, w.ask(factManagementExclusionSpreads))
+		excluded = max(excluded, w.askOrSuppose(factManagementExclusionSpreads, Doubt{Kind: DoubtManagementExclusion}))
 	}
 	if a.isInferred && t.excludesSomeLike(a, w) {
 		excluded = max(excluded, Unknown)
@@ -137,7 +166,7 @@ func (t *target) covers(a *numberedAudience, w *world) Truth {
 		return No
 	}
 	if w.isExempt && a.id == deviceRegistration {
-		return t.coversDeviceRegistration()
+		return t.coversDeviceRegistration(w)
 	}
 
 	included := t.includes(a, w)
@@ -158,29 +187,27 @@ func (t *target) sparesTheClient(a *numberedAudience, w *world) Truth {
 	return w.ask(factOnlyAnIDToken)
 }
 
-func (t *target) coversDeviceRegistration() Truth {
+func (t *target) coversDeviceRegistration(w *world) Truth {
 	if slices.Contains(t.excluded.ids, deviceRegistration) {
 		return No
 	}
-	onAll := TruthOf(t.included.all)
-	if t.included.unread != nil {
-		onAll = max(onAll, Unknown)
-	}
-	if t.excluded.unread != nil || t.filter != nil {
-		onAll = min(onAll, Unknown)
+	onAll := max(TruthOf(t.included.all), t.included.mayName(deviceRegistration, w))
+	onAll = min(onAll, t.excluded.mayName(deviceRegistration, w).not())
+	if t.filter != nil {
+		onAll = min(onAll, t.filterLetsIn(deviceRegistration, w))
 	}
 	return min(onAll, t.hasFlowCondition)
 }
 
 // coversAnUnnamedApplication is for a sign-in that reaches some application without saying which.
-func (t *target) coversAnUnnamedApplication() Truth {
+func (t *target) coversAnUnnamedApplication(w *world) Truth {
 	switch {
 	case t.everything:
 		return Yes
-	case t.included.all || t.included.unread != nil:
-		return Unknown
+	case t.included.all:
+		return w.doubt(Doubt{Kind: DoubtUnnamedApplication})
 	}
-	return No
+	return min(t.included.mayName("", w), w.doubt(Doubt{Kind: DoubtUnnamedApplication}))
 }
 
 func (t *target) coversAnAudience(w *world) Truth {
@@ -227,16 +254,16 @@ func (t *target) test(w *world) Truth {
 	case w.UserAction != "" && hasKeyword(t.userActions, w.UserAction):
 		return Yes
 	case w.UserAction == registerDevice:
-		return t.coversDeviceRegistration()
+		return t.coversDeviceRegistration(w)
 	case w.UserAction != "":
 		// Entra's What If applies policies on all applications to registering security information.
-		return t.coversAnUnnamedApplication()
+		return t.coversAnUnnamedApplication(w)
 	case w.AuthenticationContext != "":
-		return max(TruthOf(hasKeyword(t.contexts, w.AuthenticationContext)), t.coversAnUnnamedApplication())
+		return max(TruthOf(hasKeyword(t.contexts, w.AuthenticationContext)), t.coversAnUnnamedApplication(w))
 	case t.everything && !w.isExempt:
 		return Yes
 	case w.ApplicationID == deviceRegistration && hasKeyword(t.userActions, registerDevice):
-		return Unknown
+		return w.doubt(Doubt{Kind: DoubtRegistersDevice})
 	}
 	return t.coversAnAudience(w)
 }

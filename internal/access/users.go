@@ -27,6 +27,7 @@ type people struct {
 	unread                                               []string
 	unreadUsers, unreadGroups, unreadRoles, unreadGuests bool
 	unreadAnyone                                         bool
+	doubt                                                Doubt // whether those parts name the user
 }
 
 func compileUsers(p *policy.Policy, facts *factTable) condition {
@@ -46,10 +47,16 @@ func compileUsers(p *policy.Policy, facts *factTable) condition {
 			side.homeTenants = facts.number(kindHomeTenant, guests.Tenants.Members, excludes)
 		}
 		side.noteUnread(verb, p.UnreadAt(usersPath))
+		if side.unread != nil {
+			side.doubt = Doubt{Kind: DoubtUnread, Subject: side.unread[0], PolicyID: p.ID, Content: verb + strings.Join(side.unread, " ")}
+		}
+		if side.unreadGuests {
+			side.doubt.Content += p.ContentAt(usersPath + "." + verb + "GuestsOrExternalUsers")
+		}
 		return side
 	}
 	return &users{
-		forOthers: p.Conditions.ClientApplications != nil || p.UnreadAt("conditions.clientApplications") != nil || p.UnreadAt("conditions.agents") != nil,
+		forOthers: p.IsForWorkloads(),
 		included:  side("include", u.IncludeUsers, u.IncludeGroups, u.IncludeRoles, u.IncludeGuests),
 		excluded:  side("exclude", u.ExcludeUsers, u.ExcludeGroups, u.ExcludeRoles, u.ExcludeGuests),
 	}
@@ -88,7 +95,7 @@ func (p *people) has(w *world) Truth {
 		result = max(result, p.hasGuest(w))
 	}
 	if p.unread != nil && p.mayHave(w) {
-		result = max(result, Unknown)
+		result = max(result, w.doubt(p.doubt))
 	}
 	return result
 }
@@ -110,20 +117,20 @@ func (p *people) hasGuest(w *world) Truth {
 		return No // mayHave covers an unread one
 	}
 
-	ofType := Unknown
-	if slices.Contains(p.guests.Types, w.GuestType) {
-		ofType = Yes
-	} else if allKnown(p.guests.Types, policy.GuestTypes) {
+	ofType := newWordSet(p.guests.Types, policy.GuestTypes).has(w, w.GuestType)
+	if ofType == No {
 		return No
 	}
 
 	switch tenants := p.guests.Tenants; {
 	case tenants == nil || tenants.MembershipKind == "all":
 		return ofType
-	case tenants.MembershipKind == "enumerated" && w.GuestType != "internalGuest":
-		return min(ofType, w.anyOf(p.homeTenants))
+	case tenants.MembershipKind != "enumerated":
+		return min(ofType, w.anyWordMeans([]string{tenants.MembershipKind}, ""))
+	case w.GuestType == "internalGuest":
+		return min(ofType, w.doubt(Doubt{Kind: DoubtInternalGuest}))
 	}
-	return Unknown
+	return min(ofType, w.anyOf(p.homeTenants))
 }
 
 func (u *users) test(w *world) Truth {

@@ -108,7 +108,8 @@ type world struct {
 	legacy                  bool
 	platform                int // its index in Platforms, or -1
 
-	logged *Logged // only in a Comparison
+	logged  *Logged     // only in a Comparison
+	suppose Supposition // only in a Probe
 
 	open  openFacts
 	steps int
@@ -138,15 +139,26 @@ func (ps *Policies) world(s SignIn) *world {
 }
 
 func (ps *Policies) worldWithoutAudiences(s SignIn) *world {
+	w := &world{answers: make([]Truth, len(ps.facts.info))}
+	ps.describe(w, s)
+	return w
+}
+
+// unregistered is shared, since no rule changes a device.
+var unregistered = &devicefilter.Folded{}
+
+// describe fills in a world whose answers are all No.
+func (ps *Policies) describe(w *world, s SignIn) {
 	s.ClientApp = cmp.Or(s.ClientApp, browser)
 	if s.hidesDevice() != "" {
 		s.Device = nil
 	}
-	w := &world{SignIn: s, table: &ps.facts, answers: make([]Truth, len(ps.facts.info)), device: s.Device.Folded()}
+	*w = world{SignIn: s, table: &ps.facts, answers: w.answers, audiences: w.audiences[:0], device: unregistered}
 	w.securityInfoStrengths = ps.securityInfoStrengths
 	w.legacy = s.IsLegacy()
 	w.platform = slices.Index(Platforms, s.Platform)
 	if d := s.Device; d != nil {
+		w.device = d.Folded()
 		w.compliant = strings.EqualFold(d.Get(devicefilter.IsCompliant), "True")
 		w.hybridJoined = strings.EqualFold(d.Get(devicefilter.TrustType), "ServerAD")
 	}
@@ -170,7 +182,6 @@ func (ps *Policies) worldWithoutAudiences(s SignIn) *world {
 	if s.Device != nil && s.Device.Get(devicefilter.IsCompliant) == "" {
 		w.answers[factNullIsNoncompliant] = Unknown
 	}
-	return w
 }
 
 // answer says yes to the ids. To the others of their kind it says no, if the ids are complete.

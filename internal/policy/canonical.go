@@ -74,3 +74,6 @@ func (p *Policy) Digest() string {
 	sum := sha256.Sum256([]byte(canonical("", encode(p), false)))
 	return hex.EncodeToString(sum[:8])
 }
+
+// ContentAt is the same text for two policies that say the same at a dotted path, and "" if the policy says nothing there.
+func (p *Policy) ContentAt(path string) string { return canonical(path, at(encode(p), path), true) }

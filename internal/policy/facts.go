@@ -84,5 +84,15 @@ func (a Applications) IsEmpty() bool {
 
 // HasControl reports whether the policy has a grant or session control, modelled or not.
 func (p *Policy) HasControl() bool {
-	return p.GrantControls != nil || p.SessionControls != nil || p.UnreadAt("grantControls") != nil || p.UnreadAt("sessionControls") != nil
+	return p.GrantControls != nil || p.UnreadAt("grantControls") != nil || p.HasSessionControls()
+}
+
+// HasSessionControls counts those that the provider does not model too.
+func (p *Policy) HasSessionControls() bool {
+	return p.SessionControls != nil || p.UnreadAt("sessionControls") != nil
+}
+
+// IsForWorkloads reports whether the policy names workload identities or agents.
+func (p *Policy) IsForWorkloads() bool {
+	return p.Conditions.ClientApplications != nil || p.UnreadAt("conditions.clientApplications") != nil || p.UnreadAt("conditions.agents") != nil
 }

@@ -51,6 +51,16 @@ var roleTemplates = map[string]string{
 	"User Administrator":                      "fe930be7-5e62-47db-91af-98c3a49a38b1",
 }
 
+// RoleName returns "" unless the id, in lower case, is that of a built-in role in the table.
+func RoleName(id string) string {
+	for name, own := range roleTemplates {
+		if own == id {
+			return name
+		}
+	}
+	return ""
+}
+
 // RoleTemplateID looks up a built-in role by its name, however that is spaced or cased.
 func RoleTemplateID(name string) (id string, ok bool) {
 	wanted := prose.Squash(name)

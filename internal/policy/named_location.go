@@ -8,9 +8,10 @@ import (
 
 // NamedLocation is a set of addresses or countries that a policy can name.
 type NamedLocation struct {
-	ID        string `json:"id"`
-	IsTrusted bool   `json:"isTrusted"`
-	Ranges    []struct {
+	ID          string `json:"id"`
+	DisplayName string `json:"displayName"`
+	IsTrusted   bool   `json:"isTrusted"`
+	Ranges      []struct {
 		Prefix netip.Prefix `json:"cidrAddress"`
 	} `json:"ipRanges"`
 	Countries    []string `json:"countriesAndRegions"`

@@ -128,7 +128,7 @@ func TestACustomStrengthOutlivesOtherEditsAndStaysOutOfWrites(t *testing.T) {
 	renamed := *p
 	renamed.DisplayName = "renamed"
 	changed := p.With(Diff(p, &renamed))
-	if got := fmt.Sprint(StrengthsOf(changed)["a"]); got != "&{[password,sms] []}" || strings.Contains(string(changed.JSON()), "sms") {
+	if got := fmt.Sprint(StrengthsOf(changed)["a"].Combinations, StrengthsOf(changed)["a"].Narrowed); got != "[password,sms] []" || strings.Contains(string(changed.JSON()), "sms") {
 		t.Errorf("got %s in %s", got, changed.JSON())
 	}
 }

@@ -17,6 +17,8 @@ const (
 // Strength says what meets an authentication strength. A combination is its
 // methods in alphabetical order, joined by commas: "password,sms".
 type Strength struct {
+	// Name is "" for a built-in one.
+	Name string
 	// Combinations are alternatives.
 	Combinations []string
 	// Narrowed are those of them that count with certain keys or issuers only.
@@ -66,11 +68,22 @@ func StrengthsOf(policies ...*Policy) Strengths {
 	return all
 }
 
+// WithStrengthFrom returns the policy with what its strength allows, if Graph has not said and the others do.
+func (p *Policy) WithStrengthFrom(others Strengths) *Policy {
+	if p.strength != nil || others[p.StrengthID()] == nil {
+		return p
+	}
+	changed := *p
+	changed.strength = others[p.StrengthID()]
+	return &changed
+}
+
 // decodeStrength returns nil unless Graph has expanded the policy's reference.
 func decodeStrength(raw json.RawMessage) *Strength {
 	var policy struct {
 		GrantControls struct {
 			AuthenticationStrength struct {
+				DisplayName               string
 				AllowedCombinations       []Flags
 				CombinationConfigurations []struct{ AppliesToCombinations []Flags }
 			}
@@ -82,7 +95,7 @@ func decodeStrength(raw json.RawMessage) *Strength {
 		return nil
 	}
 
-	s := &Strength{}
+	s := &Strength{Name: expanded.DisplayName}
 	for _, methods := range expanded.AllowedCombinations {
 		s.Combinations = append(s.Combinations, methods.String())
 	}

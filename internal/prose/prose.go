@@ -56,10 +56,15 @@ func Sentence(err error) string {
 	// An argument's name keeps its case.
 	word, _, _ := strings.Cut(text, " ")
 	if !strings.ContainsFunc(word, func(r rune) bool { return r == '_' || unicode.IsUpper(r) }) {
-		first, size := utf8.DecodeRuneInString(text)
-		text = string(unicode.ToUpper(first)) + text[size:]
+		text = Capitalized(text)
 	}
 	return text + "."
+}
+
+// Capitalized starts the text with a capital.
+func Capitalized(text string) string {
+	first, size := utf8.DecodeRuneInString(text)
+	return string(unicode.ToUpper(first)) + text[size:]
 }
 
 // Quote shortens foreign text and puts it in quotes.
