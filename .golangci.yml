@@ -36,7 +36,11 @@ linters:
         language:
           list-mode: strict
           files: ["**/internal/devicefilter/**"]
-          allow: [$gostd, golang.org/x/text, terraform-provider-entra/internal/prose]
+          allow: [$gostd, golang.org/x/text, terraform-provider-entra/internal/prose, terraform-provider-entra/internal/sat]
+        solver:
+          list-mode: strict
+          files: ["**/internal/sat/**"]
+          allow: [$gostd]
         simulator:
           list-mode: strict
           files: ["**/internal/graphsim/**"]
@@ -81,6 +85,7 @@ linters:
           allow:
             - terraform-provider-entra/internal/review$
             - terraform-provider-entra/internal/replay$
+            - terraform-provider-entra/internal/analysis$
             - terraform-provider-entra/internal/impact$
             - terraform-provider-entra/internal/inventory$
             - terraform-provider-entra/internal/policy$
@@ -118,6 +123,7 @@ linters:
             - terraform-provider-entra/internal/signinlog$
             - terraform-provider-entra/internal/replay$
             - terraform-provider-entra/internal/impact$
+            - terraform-provider-entra/internal/analysis$
             - terraform-provider-entra/internal/access$
             - terraform-provider-entra/internal/inventory$
             - terraform-provider-entra/internal/policy$
@@ -146,6 +152,16 @@ linters:
             - terraform-provider-entra/internal/inventory$
             - terraform-provider-entra/internal/policy$
             - terraform-provider-entra/internal/devicefilter$
+            - terraform-provider-entra/internal/prose$
+        analysis:
+          list-mode: lax
+          files: ["**/internal/analysis/**", "!$test"]
+          deny: *upward
+          allow:
+            - terraform-provider-entra/internal/access$
+            - terraform-provider-entra/internal/policy$
+            - terraform-provider-entra/internal/devicefilter$
+            - terraform-provider-entra/internal/sat$
             - terraform-provider-entra/internal/prose$
         access:
           list-mode: lax

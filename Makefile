@@ -52,7 +52,7 @@ docs:
 	@sh scripts/docs.sh "$(ADDRESS)"
 
 bench:
-	go test -run '^$$' -bench . ./internal/devicefilter ./internal/access
+	go test -run '^$$' -bench . ./internal/devicefilter ./internal/access ./internal/analysis
 	$(WITH_TERRAFORM) go test -run '^$$' -bench . -benchtime 1x -timeout 30m ./internal/graph ./internal/provider
 
 fuzz:

@@ -23,7 +23,7 @@ const (
 // bundles holds the members of each entry that stands for several applications.
 var bundles = map[string][]string{
 	"Office365":             {Exchange, SharePoint, Teams, TeamsClient, OfficeSearch},
-	"MicrosoftAdminPortals": {AzurePortal},
+	"MicrosoftAdminPortals": {AzurePortal, "497effe9-df71-4043-a8bb-14cf78c4b63b", "00000006-0000-0ff1-ce00-000000000000", "80ccca67-54bd-44ab-8625-4b79c4dc7775"},
 	AzureManagement:         {AzurePortal, LogAnalytics, "f5c26e74-f226-4ae8-85f0-b4af0080ac9e", "e9f49c6b-5ce5-44c8-925d-015017e9f7ad"},
 }
 

@@ -52,6 +52,25 @@ func (d *Directory) members(group string) map[string]bool {
 
 func (d *Directory) contains(group, member string) bool { return d.members(group)[member] }
 
+var groupNames = map[string]string{StaffGroup: "Staff", FinanceGroup: "Finance", AdminsGroup: "Admins"}
+
+func (s *Server) getGroup(r request) response {
+	id := r.PathValue("id")
+	if _, ok := s.directory.Groups[id]; !ok {
+		return s.failure(http.StatusNotFound, "Request_ResourceNotFound", "The group does not exist.")
+	}
+	return reply(http.StatusOK, Object{"id": id, "displayName": groupNames[id]})
+}
+
+func (s *Server) getUser(r request) response {
+	for i := range s.config.Users {
+		if u := s.User(i); u.ID == r.PathValue("id") {
+			return reply(http.StatusOK, Object{"id": u.ID, "userPrincipalName": u.Name})
+		}
+	}
+	return s.failure(http.StatusNotFound, "Request_ResourceNotFound", "The user does not exist.")
+}
+
 func (s *Server) listMembers(r request) response {
 	if _, ok := s.directory.Groups[r.PathValue("id")]; !ok {
 		return s.failure(http.StatusNotFound, "Request_ResourceNotFound", "The group does not exist.")

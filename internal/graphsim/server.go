@@ -93,6 +93,8 @@ func New(config Config) *Server {
 	s.route("GET /v1.0/{key}", "Device.Read.All", s.getDevice)
 	s.route("PATCH /v1.0/devices/{id}", "Device.ReadWrite.All", s.tagDevice)
 	s.route("POST /v1.0/users/{id}/checkMemberGroups", "GroupMember.Read.All", s.checkMemberGroups)
+	s.route("GET /v1.0/users/{id}", "User.ReadBasic.All", s.getUser)
+	s.route("GET /v1.0/groups/{id}", "GroupMember.Read.All", s.getGroup)
 	s.route("GET /v1.0/groups/{id}/transitiveMembers", "GroupMember.Read.All", s.listMembers)
 	s.route("GET /v1.0/identity/conditionalAccess/namedLocations", readPolicies, s.listNamedLocations)
 	s.route("GET /v1.0/auditLogs/signIns", "AuditLog.Read.All", s.listSignIns)

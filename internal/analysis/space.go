@@ -1,0 +1,244 @@
+package analysis
+
+import (
+	"slices"
+	"strings"
+
+	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/sat"
+)
+
+// space has the variables that describe one sign-in, and one for each doubt.
+type space struct {
+	*sat.Solver
+	// isUndecided is set once a question has run out of budget, or access has refused an example.
+	isUndecided bool
+
+	choices    [access.AspectCount]*choice // nil for an aspect that is no enum
+	who, where *principals
+	// dependencies hold if the sign-in also meets the policies of an application.
+	dependencies []dependency
+	likeness     map[string]string // by application
+
+	device     *devicefilter.Prover
+	registered sat.Literal
+	legacy     sat.Literal
+	has        map[string]sat.Literal // by entry of SignIn.Has
+
+	doubts  map[access.Doubt]sat.Literal
+	doubtOf map[sat.Literal]access.Doubt
+
+	// These are the state of ask.
+	suppose  access.Supposition
+	supposed map[access.Doubt]bool
+	raised   *access.Doubt
+}
+
+// choice is an enum: exactly one of its values holds. The plainest come first.
+type choice struct {
+	values   []string
+	literals []sat.Literal
+	is       map[string]sat.Literal
+}
+
+type dependency struct {
+	id      string
+	reached sat.Literal
+}
+
+const (
+	none = "none"
+
+	// A target is an application's id, or one of these and a name.
+	actionPrefix  = "action:"
+	contextPrefix = "context:"
+)
+
+// enums are the aspects with a fixed set of values, in the order in which a sentence names them.
+var enums = []access.Aspect{access.ClientApp, access.Flow, access.Platform, access.SignInRisk, access.UserRisk, access.InsiderRisk}
+
+// choices are those and the target.
+var choices = slices.Concat([]access.Aspect{access.Applications}, enums)
+
+var (
+	risks      = []string{none, "low", "medium", "high", "hidden"}
+	enumValues = [access.AspectCount][]string{
+		access.ClientApp:   access.ClientApps,
+		access.Flow:        {none, "deviceCodeFlow", "authenticationTransfer"},
+		access.Platform:    access.Platforms,
+		access.SignInRisk:  risks,
+		access.UserRisk:    risks,
+		access.InsiderRisk: slices.Concat([]string{none}, policy.InsiderRisks),
+	}
+	// ordinaryValues are those that a reader takes for granted.
+	ordinaryValues = [access.AspectCount][]string{
+		access.ClientApp: access.ClientApps[:2], access.Platform: access.Platforms[:4],
+		access.Flow: {none}, access.SignInRisk: {none}, access.UserRisk: {none}, access.InsiderRisk: {none},
+	}
+)
+
+// with returns the sign-in with a value of a choice.
+func with(s access.SignIn, a access.Aspect, value string) access.SignIn {
+	if value == none {
+		value = ""
+	}
+	switch a {
+	case access.ClientApp:
+		s.ClientApp = value
+	case access.Flow:
+		s.AuthenticationFlow = value
+	case access.Platform:
+		s.Platform = value
+	case access.SignInRisk:
+		s.SignInRisk = value
+	case access.UserRisk:
+		s.UserRisk = value
+	case access.InsiderRisk:
+		s.InsiderRisk = value
+	default:
+		return withTarget(s, value)
+	}
+	return s
+}
+
+func withTarget(s access.SignIn, target string) access.SignIn {
+	if action, ok := strings.CutPrefix(target, actionPrefix); ok {
+		s.UserAction = action
+	} else if context, ok := strings.CutPrefix(target, contextPrefix); ok {
+		s.AuthenticationContext = context
+	} else {
+		s.ApplicationID = target
+	}
+	return s
+}
+
+// isApplication is false of a user action, a context, and what Entra exempts from ordinary policies.
+func isApplication(target string) bool {
+	return devicefilter.IsGUID(target) && !access.IsExempt(target)
+}
+
+// newSpace has what the formulas' policies can tell apart.
+func newSpace(formulas []*formula, budget int) *space {
+	s := &space{
+		Solver: sat.New(budget), has: map[string]sat.Literal{}, likeness: map[string]string{},
+		doubts: map[access.Doubt]sat.Literal{}, doubtOf: map[sat.Literal]access.Doubt{}, supposed: map[access.Doubt]bool{},
+	}
+	s.suppose = s.answerDoubt
+	for _, a := range enums {
+		s.choices[a] = s.newChoice(enumValues[a])
+	}
+	s.legacy = s.oneOf(access.ClientApp, filtered(access.ClientApps, access.IsLegacy))
+	s.addTargets(formulas)
+	s.addPrincipals(formulas)
+	s.addDevice(formulas)
+	return s
+}
+
+func (s *space) newChoice(values []string) *choice {
+	c := &choice{values: values, is: map[string]sat.Literal{}}
+	for _, value := range values {
+		c.is[value] = s.Fresh()
+		c.literals = append(c.literals, c.is[value])
+	}
+	s.AtMostOne(c.literals...)
+	s.Require(c.literals...)
+	return c
+}
+
+func (s *space) is(a access.Aspect, value string) sat.Literal { return s.choices[a].is[value] }
+
+// oneOf takes distinct values. It names the others if those are fewer, which keeps clauses short.
+func (s *space) oneOf(a access.Aspect, values []string) sat.Literal {
+	c := s.choices[a]
+	own := mapped(values, func(value string) sat.Literal { return c.is[value] })
+	if 2*len(own) <= len(c.values) {
+		return s.Or(own...)
+	}
+	return s.Or(without(c.literals, own...)...).Not()
+}
+
+func (s *space) addTargets(formulas []*formula) {
+	var named, others []string
+	for _, f := range formulas {
+		named = append(named, f.probe.Applications()...)
+		for _, action := range f.policy.Conditions.Applications.UserActions {
+			others = append(others, actionPrefix+strings.ToLower(action))
+		}
+		for _, context := range f.policy.Conditions.Applications.AuthenticationContexts {
+			others = append(others, contextPrefix+strings.ToLower(context))
+		}
+	}
+	named = sortedSet(named)
+	others = without(sortedSet(others), actionPrefix, contextPrefix) // an entry that is not known yet
+	actions := mapped(access.UserActions, func(action string) string { return actionPrefix + action })
+
+	applications := access.EveryApplication(named)
+	s.choices[access.Applications] = s.newChoice(slices.Concat(applications, actions, without(others, actions...)))
+
+	var needed []string
+	neededBy := map[string][]string{}
+	for _, id := range applications {
+		s.likeness[id] = access.Likeness(id)
+		for _, service := range access.Dependencies(id, named) {
+			needed = append(needed, service)
+			neededBy[service] = append(neededBy[service], id)
+		}
+	}
+	for _, service := range sortedSet(needed) {
+		doubt := s.doubt(access.Doubt{Kind: access.DoubtDependency, Subject: service})
+		s.dependencies = append(s.dependencies, dependency{id: service, reached: s.And(doubt, s.oneOf(access.Applications, neededBy[service]))})
+	}
+}
+
+func (s *space) addDevice(formulas []*formula) {
+	var rules []*devicefilter.Rule
+	for _, f := range formulas {
+		if rule, _ := f.probe.DeviceFilter(); rule != nil {
+			rules = append(rules, rule)
+		}
+	}
+
+	// The open readings are about registered devices only.
+	s.registered = s.Fresh()
+	s.device = devicefilter.NewProver(s.Solver, devicefilter.OpenReading{
+		HiddenNeverMatches: s.And(s.registered, s.doubt(access.Doubt{Kind: access.DoubtHiddenTag})),
+		NullIsNoncompliant: s.And(s.registered, s.doubt(access.Doubt{Kind: access.DoubtNullCompliance})),
+	}, rules...)
+	for a := range devicefilter.AttributeCount {
+		s.Require(s.registered, s.device.Has(a).Not())
+	}
+
+	// A device that cannot show its identity is the same as none.
+	for _, a := range enums {
+		for _, value := range enumValues[a] {
+			if signIn := with(access.SignIn{}, a, value); !signIn.CanShowDevice() {
+				s.Require(s.is(a, value).Not(), s.registered.Not())
+			}
+		}
+	}
+}
+
+func (s *space) holds(entry string) sat.Literal {
+	if _, ok := s.has[entry]; !ok {
+		s.has[entry] = s.Fresh()
+	}
+	return s.has[entry]
+}
+
+// possible is false if the budget runs out, which leaves the whole result undecided.
+func (s *space) possible(assumptions ...sat.Literal) bool { return s.best(nil, assumptions...) }
+
+// best is possible, and leaves the model that has the most of the preferred literals, the earlier first.
+func (s *space) best(preferred []sat.Literal, assumptions ...sat.Literal) bool {
+	if s.isUndecided {
+		return false
+	}
+	answer := s.SolvePreferring(preferred, assumptions...)
+	s.isUndecided = answer == sat.OutOfBudget
+	return answer == sat.Satisfiable
+}
+
+func (s *space) isCompliant() sat.Literal    { return s.device.Is(devicefilter.IsCompliant, "True") }
+func (s *space) isHybridJoined() sat.Literal { return s.device.Is(devicefilter.TrustType, "ServerAD") }

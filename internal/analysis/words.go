@@ -1,0 +1,110 @@
+package analysis
+
+import (
+	"slices"
+	"strings"
+
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/prose"
+)
+
+// Words puts results into sentences. The zero value knows the built-in names only.
+type Words struct {
+	// Names are those of groups, users, locations and the like, by id in lower case.
+	// An id whose name is "" is sensitive, and gets no built-in name either.
+	Names map[string]string
+	// SensitiveRules are device filter rules of which nothing may be shown.
+	SensitiveRules []string
+
+	isHypothetical bool
+}
+
+// Hypothetical returns words whose summaries say what would happen.
+func (w Words) Hypothetical() Words {
+	w.isHypothetical = true
+	return w
+}
+
+// Label starts the line that has a kind's Summary.
+func (k Kind) Label() string {
+	if k.Opens {
+		return "Opens"
+	}
+	return "Closes"
+}
+
+// MoreLine is for kinds of which there are More.
+func (ks Kinds) MoreLine() string {
+	return "It " + strings.ToLower(ks.List[0].Label()) + " more: these are the " + prose.Number(len(ks.List)) + " gravest kinds."
+}
+
+// Summary says who, what and where, and blames the policies:
+//
+//	members of "Contractors" no longer need MFA, for any application ("MFA for all")
+func (w Words) Summary(k Kind) string {
+	who, isSingular := w.who(k.Scope.Who)
+	if k.Opens && k.Scope.Who.isEveryone() && k.Scope.Who.Kept != nil {
+		who += " but " + w.people(k.Scope.Who.Kept)
+	}
+
+	if tenants := idsOf(k.Scope.Who.OtherTenants, HomeTenant); tenants != nil {
+		who += " from any tenant but " + w.some(tenants, "and")
+	}
+
+	text := strings.Join(slices.Concat([]string{who + " " + w.effect(k, isSingular)}, w.circumstances(k.Scope, k.Opens)), ", ")
+	switch {
+	case k.Instead == nil:
+	case k.Opens && (k.Instead.HasUnread || !k.Certain):
+		text += "; " + w.need(*k.Instead) + " might do"
+	case k.Opens:
+		text += "; " + w.need(*k.Instead) + " will do"
+	default:
+		text += "; until now " + w.need(*k.Instead) + " would do"
+	}
+	return text + " (" + PolicyNames(k.Policies) + ")"
+}
+
+func (w Words) effect(k Kind, isSingular bool) string {
+	verb := "need " + w.need(k.Need)
+	switch {
+	case k.Need.Blocks:
+		verb = "be blocked"
+	case k.Need.Controls == nil:
+		verb = "be stopped"
+	}
+	when := "now "
+	if k.Opens {
+		when = "no longer "
+	}
+
+	switch {
+	case !k.Certain:
+		return "might " + when + verb
+	case w.isHypothetical:
+		return "would " + strings.TrimPrefix(when, "now ") + verb
+	case isSingular && k.Need.Blocks:
+		return "is " + when + "blocked"
+	case k.Need.Blocks:
+		return "are " + when + "blocked"
+	case isSingular:
+		return when + "needs " + w.need(k.Need)
+	}
+	return when + "need " + w.need(k.Need)
+}
+
+// PolicyNames quotes a few.
+func PolicyNames(policies []*policy.Policy) string {
+	return prose.JoinWords(prose.AtMost(mapped(policies, (*policy.Policy).QuotedName), mostNames), "and")
+}
+
+// ShutOut is a clause.
+func (w Words) ShutOut(s ShutOut) string {
+	var who []string
+	if s.Ungrouped {
+		who = append(who, "a member who is in no group")
+	}
+	if s.Groups != nil {
+		who = append(who, "a member whose only group is "+prose.JoinWords(prose.AtMost(mapped(s.Groups, w.name), mostNames), "or"))
+	}
+	return strings.Join(who, ", or ") + " can no longer reach any application in a browser, from any device or place (" + PolicyNames(s.Policies) + ")"
+}
