@@ -7,6 +7,7 @@ import (
 	"crypto/x509"
 	"encoding/base64"
 	"encoding/pem"
+	"errors"
 	"fmt"
 	"math/big"
 	"net/http"
@@ -299,5 +300,18 @@ func TestASlowAzureCLIGetsItsTime(t *testing.T) {
 	started := time.Now()
 	if _, err := cli.GetToken(t.Context(), policy.TokenRequestOptions{}); err != nil || deadline.Before(started.Add(time.Minute)) {
 		t.Errorf("got %v and the deadline %s", err, deadline)
+	}
+}
+
+func TestAnAccountThatEntraRefusesIsToldFromNone(t *testing.T) {
+	for message, isRefused := range map[string]bool{
+		"Please run 'az login' to setup account.":                             false,
+		"AADSTS700082: The refresh token has expired. Please run 'az login'.": true,
+	} {
+		fakeAzureCLI(t, fmt.Sprintf("echo %q >&2; exit 1", message))
+		_, err := signInTo(t, Settings{UseCLI: true}, nil)
+		if !errors.Is(err, ErrSignIn) || errors.Is(err, ErrAccountRefused) != isRefused {
+			t.Errorf("%s: got %v", message, err)
+		}
 	}
 }

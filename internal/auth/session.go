@@ -21,6 +21,13 @@ import (
 // ErrSignIn marks a failure to get a token, as opposed to a refusal by Graph.
 var ErrSignIn = errors.New("cannot sign in")
 
+// ErrAccountRefused marks those at which the Azure CLI has an account, and Entra refuses it: its login may have expired.
+var ErrAccountRefused = errors.New("the Azure CLI's account is refused")
+
+type accountRefused struct{ error }
+
+func (e accountRefused) Unwrap() []error { return []error{e.error, ErrAccountRefused} }
+
 // Session hands out tokens for one tenant's Graph. It keeps the token itself,
 // because the Azure CLI credential would run az for every request.
 type Session struct {
@@ -103,6 +110,9 @@ func (s *Session) get(ctx context.Context) (string, error) {
 			reason += ". " + s.signIn.advice()
 		}
 		s.failure = fmt.Errorf("%w with %s: %s", ErrSignIn, method, reason)
+		if method == methodCLI && strings.Contains(reason, "AADSTS") {
+			s.failure = accountRefused{s.failure}
+		}
 	}
 	s.signIn.secrets.add(s.token.Token)
 	return s.token.Token, s.failure

@@ -48,6 +48,7 @@ type Client struct {
 	deviceMemory  deviceMemory
 	memberships   membershipMemory
 	directory     directoryMemory
+	names         nameMemory
 	signInPace    slidingLimit
 
 	connecting lock.Mutex
