@@ -47,7 +47,7 @@ func run() (status int) {
 		Use:   "entra-ca",
 		Short: "Review Conditional Access changes before they are applied",
 		Long: "entra-ca reviews the Conditional Access changes in a Terraform plan, explains which filters cover a device, and exports\n" +
-			"devices and sign-ins. It signs in with the provider's environment variables, and needs none when it is given files.\n\n" +
+			"devices and sign-ins. It signs in with the provider's environment variables, and without any reviews the plan alone.\n\n" +
 			"It exits with 0, with 1 if it could not run, and with 2 if a review meets --fail-on.",
 		Example:      "  terraform show -json tfplan | entra-ca review\n  entra-ca explain LAPTOP-0042\n  entra-ca export devices -o devices.json",
 		Version:      version,
@@ -83,7 +83,12 @@ func openTenant(ctx context.Context, devices, signIns string) (*source.Tenant, e
 	if options.InventoryFile != "" && os.Getenv("ARM_USE_CLI") == "" {
 		settings.UseCLI = false
 	}
-	options.MayStayOffline = !settings.HasCredential()
+	// A client id without its secret is a pipeline that meant to sign in.
+	meansToSignIn := settings.ClientID != "" && options.InventoryFile == ""
+	insistsOnCLI := settings.UseCLI && os.Getenv("ARM_USE_CLI") != ""
+	withoutCLI := settings
+	withoutCLI.UseCLI = false
+	options.MayStayOffline = !withoutCLI.HasCredential() && !insistsOnCLI && !meansToSignIn
 	return source.New(newClient(settings), options), nil
 }
 

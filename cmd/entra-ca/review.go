@@ -21,8 +21,9 @@ func reviewCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "review [PLAN.json]",
 		Short: "Review the output of terraform show -json as a whole",
-		Long: "Reviews every entra and azuread Conditional Access resource in a plan: its findings, the devices that enter and leave\n" +
-			"scope, and the users who would be blocked. The plan comes from standard input unless a file is named.",
+		Long: "Says what a plan's entra and azuread Conditional Access resources open and close, over every possible sign-in. That needs\n" +
+			"nothing but the plan. With credentials or exports, it also counts the devices that enter and leave scope, and the users\n" +
+			"who would be blocked. The plan comes from standard input unless a file is named.",
 		Example: "  terraform show -json tfplan | entra-ca review > comment.md\n" +
 			"  entra-ca review plan.json --devices devices.json --sign-ins sign-ins.json\n" +
 			"  entra-ca review plan.json --format csv --fail-on never > moves.csv",

@@ -107,7 +107,7 @@ func TestPreview(t *testing.T) {
   1 device has a matching extensionAttribute1 that Conditional Access cannot see: SAW-2 (not compliant, hybrid joined or managed by Intune)
   Uncertain: 2 devices could go either way, as Microsoft does not document their case: BYOD-1, SAW-2
 
-In scope means that the policy applies to the device. This covers the device condition only, not users or apps.`
+In scope means that the policy applies to the device. These figures cover the device condition only, not users or apps.`
 	if got != want {
 		t.Errorf("got\n%s", got)
 	}

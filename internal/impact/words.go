@@ -13,7 +13,7 @@ import (
 
 const (
 	namesShown = 3
-	disclaimer = "This covers the device condition only, not users or apps."
+	disclaimer = "These figures cover the device condition only, not users or apps."
 )
 
 func devices(n int) string { return prose.Counted(n, "device") }

@@ -3,21 +3,19 @@ package planfile
 
 import (
 	"bufio"
-	"bytes"
-	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 
 	tfjson "github.com/hashicorp/terraform-json"
 
 	"terraform-provider-entra/internal/exportfile"
+	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/provider"
+	"terraform-provider-entra/internal/report"
 )
 
 // Plan is the part of a plan that is about Conditional Access.
@@ -25,6 +23,13 @@ type Plan struct {
 	resources []resource
 	// secrets are the values that the plan marks sensitive.
 	secrets             []string
+	sensitiveRules      []string
+	names               map[string]string // as in review.Options
+	referables          []referable
+	strengths           policy.Strengths
+	policiesOfFilters   map[string]policyReference
+	refreshed           map[instance]tree
+	driftedTags         map[string][]string // by address
 	errored, incomplete bool
 	deferred            int
 	providerCount       int // the most configurations that one provider has
@@ -36,6 +41,12 @@ type resource struct {
 	// action is "" if the resource stays as it is.
 	action        string
 	ruleSensitive bool
+	values        []report.Value
+	// module is "" for the root.
+	module string
+	// isReplaced is true if the resource is destroyed and created, and letsGo if it leaves the state without a write.
+	isReplaced, letsGo               bool
+	isStaleFilter, givesUpDriftedTag bool
 }
 
 const howToShow = "terraform plan -out=tfplan && terraform show -json tfplan | entra-ca review"
@@ -50,113 +61,100 @@ func Read(ctx context.Context, in io.Reader) (*Plan, error) {
 		return nil, errors.New("it is a binary plan, or another zip file. Run terraform show -json on it, and review the output")
 	}
 	text, err := io.ReadAll(io.LimitReader(exportfile.Decode(buffered), maxBytes))
+	var d *document
 	if err == nil {
-		err = checkIsPlan(text)
-	}
-	var parsed tfjson.Plan
-	if err == nil {
-		err = json.Unmarshal(text, &parsed)
+		d, err = decode(text)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%w. Run: %s", err, howToShow)
 	}
 
-	var status struct{ Errored bool }
-	_ = json.Unmarshal(text, &status) // the library leaves this out, and has checked the rest
-	p := &Plan{errored: status.Errored, incomplete: parsed.Complete != nil && !*parsed.Complete, providerCount: mostConfigurations(parsed.Config)}
-	for _, later := range parsed.DeferredChanges {
-		if later != nil && later.ResourceChange != nil && slices.Contains(reviewed, later.ResourceChange.Type) {
+	p := &Plan{errored: d.Errored, incomplete: d.Complete != nil && !*d.Complete, providerCount: d.mostConfigurations(), names: map[string]string{}}
+	p.strengths = policy.Strengths{}
+	p.policiesOfFilters = map[string]policyReference{}
+	p.refreshed = map[instance]tree{}
+	if d.Configuration != nil {
+		d.Configuration.Root.findPolicies(&moduleScope{}, p.policiesOfFilters)
+	}
+	for _, later := range d.DeferredChanges {
+		if slices.Contains(reviewed, later.ResourceChange.Type) {
 			p.deferred++
 		}
 	}
-	for _, change := range parsed.ResourceChanges {
-		if err := p.add(ctx, change); err != nil {
-			return nil, fmt.Errorf("%s is not as its provider would plan it: %w", prose.Shorten(change.Address, 200), err)
+	p.driftedTags = map[string][]string{}
+	for _, rc := range d.ResourceDrift {
+		if rc != nil && rc.Change != nil && rc.Type == provider.TagsType {
+			p.driftedTags[rc.Address] = driftedTags(rc.Change)
 		}
 	}
+	p.addState(d.PriorState.Values.Root)
+	for _, rc := range d.ResourceChanges {
+		if err := p.add(ctx, rc); err != nil {
+			return nil, fmt.Errorf("%s is not as its provider would plan it: %w", prose.Shorten(rc.Address, 200), err)
+		}
+	}
+	p.hideSensitiveNames()
 	return p, nil
-}
-
-func checkIsPlan(text []byte) error {
-	var members map[string]json.RawMessage
-	err := json.NewDecoder(bytes.NewReader(text)).Decode(&members)
-	var version string
-	_ = json.Unmarshal(members["format_version"], &version) // "" is dealt with below
-
-	switch major, _, _ := strings.Cut(version, "."); {
-	case errors.Is(err, io.EOF):
-		return errors.New("it is empty")
-	case errors.Is(err, io.ErrUnexpectedEOF):
-		return errors.New("its JSON is cut short")
-	case err != nil:
-		return errors.New("it is not a plan in JSON")
-	case members["@level"] != nil:
-		return errors.New("it is the log of terraform plan -json, which lacks the values")
-	case version != "" && major != "0" && major != "1":
-		return fmt.Errorf("its format_version is %s, and this entra-ca reads 1.x. Upgrade entra-ca, or plan with an earlier Terraform", prose.Quote(version))
-	case members["values"] != nil || members["lineage"] != nil:
-		return errors.New("it is a state, not a plan")
-	case version == "" || members["planned_values"] == nil && members["resource_changes"] == nil && members["configuration"] == nil:
-		return errors.New("it is JSON, but not a plan")
-	}
-	return nil
-}
-
-func mostConfigurations(config *tfjson.Config) int {
-	aliases := map[string]map[string]bool{"entra": {}, "azuread": {}}
-	for _, c := range cmp.Or(config, &tfjson.Config{}).ProviderConfigs {
-		if c != nil && aliases[c.Name] != nil {
-			aliases[c.Name][c.Alias] = true
-		}
-	}
-	return max(len(aliases["entra"]), len(aliases["azuread"]))
 }
 
 var reviewed = []string{provider.PolicyType, provider.AzureADType, provider.FilterType, provider.TagsType}
 
-func (p *Plan) add(ctx context.Context, rc *tfjson.ResourceChange) error {
-	if rc == nil || rc.Change == nil || rc.Mode == tfjson.DataResourceMode || !slices.Contains(reviewed, rc.Type) {
-		return nil
+// addState takes secrets too: a filter that the plan leaves out, as under -target, still shows in its policy.
+func (p *Plan) addState(m module) {
+	for _, r := range m.Resources {
+		object := tree{value: r.Values, sensitive: r.Sensitive}
+		p.refreshed[instance{address: r.Address, deposed: r.Deposed}] = object
+		p.addName(r.Type, object)
+		if slices.Contains(reviewed, r.Type) {
+			p.addSecrets(object)
+		}
 	}
-	r, change := resource{address: rc.Address, kind: rc.Type, action: actionOf(rc)}, *rc.Change
-	if rc.DeposedKey != "" {
-		r.address += " (deposed " + rc.DeposedKey + ")"
+	for _, child := range m.Children {
+		p.addState(child)
 	}
-	// What is forgotten stays in the tenant, as does a filter or a tag that a successor has taken over.
-	if r.action == "forget" || rc.DeposedKey != "" && (rc.Type == provider.FilterType || rc.Type == provider.TagsType) {
-		change.After = change.Before
-	}
-
-	var marks sensitivity
-	marks.walk("", change.Before, change.BeforeSensitive)
-	marks.walk("", change.After, change.AfterSensitive)
-	p.secrets, r.ruleSensitive = append(p.secrets, marks.secrets...), marks.hasRule
-
-	var parts [3]json.RawMessage
-	var errs [4]error
-	parts[0], errs[0] = json.Marshal(change.Before)
-	parts[1], errs[1] = json.Marshal(change.After)
-	parts[2], errs[2] = json.Marshal(change.AfterUnknown)
-	r.Planned, errs[3] = provider.ReadPlanned(ctx, rc.Type, parts[0], parts[1], parts[2])
-	if change.Before != nil || change.After != nil {
-		p.resources = append(p.resources, r)
-	}
-	return errors.Join(errs[:]...)
 }
 
-func actionOf(rc *tfjson.ResourceChange) string {
-	var words []string
-	if rc.Change.Importing != nil {
-		words = append(words, "import")
+func (p *Plan) add(ctx context.Context, rc *resourceChange) (err error) {
+	if rc == nil || rc.Change == nil {
+		return nil
 	}
-	if rc.PreviousAddress != "" && rc.PreviousAddress != rc.Address {
-		words = append(words, "move")
+	c := rc.Change
+	before := p.before(rc)
+	after := tree{value: c.After, unknown: c.AfterUnknown, sensitive: c.AfterSensitive}
+	p.addName(rc.Type, before)
+	p.addName(rc.Type, after)
+
+	isManaged := rc.Mode != tfjson.DataResourceMode
+	if isManaged {
+		p.addReferable(rc, before, after)
+		p.addStrength(rc, before, after)
 	}
-	switch actions := rc.Change.Actions; {
-	case len(actions) > 1:
-		words = append(words, "replace")
-	case len(actions) == 1 && !actions.NoOp():
-		words = append(words, string(actions[0]))
+	isReviewed := isManaged && slices.Contains(reviewed, rc.Type)
+	neverExists := isNull(c.Before) && isNull(c.After)
+	if !isReviewed || neverExists {
+		return nil
 	}
-	return strings.Join(words, " and ")
+
+	r := resource{address: rc.Address, kind: rc.Type, action: rc.action(), module: rc.ModuleAddress}
+	if rc.Deposed != "" {
+		r.address += " (deposed " + rc.Deposed + ")"
+	}
+	// What is forgotten stays in the tenant, as does a filter or a tag that a successor has taken over.
+	isTakenOver := rc.Deposed != "" && (rc.Type == provider.FilterType || rc.Type == provider.TagsType)
+	r.letsGo = r.action == "forget" || isTakenOver
+	r.isReplaced = c.Actions.Replace()
+	r.isStaleFilter = rc.Type == provider.FilterType && !r.letsGo && isStaleFilter(c, before)
+	if r.letsGo {
+		after = before
+	}
+	r.givesUpDriftedTag = givesUpAny(p.driftedTags[rc.Address], before, after)
+
+	r.ruleSensitive = p.addSecrets(before, after)
+	if r.action != "" {
+		r.values = changedValues(rc.Type, before, after)
+	}
+
+	r.Planned, err = provider.ReadPlanned(ctx, rc.Type, before.value, after.value, after.unknown)
+	p.resources = append(p.resources, r)
+	return err
 }

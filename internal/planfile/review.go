@@ -2,18 +2,14 @@ package planfile
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"golang.org/x/sync/errgroup"
 
-	"terraform-provider-entra/internal/auth"
 	"terraform-provider-entra/internal/clock"
 	"terraform-provider-entra/internal/devicefilter"
-	"terraform-provider-entra/internal/impact"
-	"terraform-provider-entra/internal/inventory"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/provider"
@@ -22,58 +18,12 @@ import (
 	"terraform-provider-entra/internal/source"
 )
 
-// tenant has the plan's word for the policies that the plan holds.
-type tenant struct {
-	*source.Tenant
-	policies  []*policy.Policy
-	fleet     *inventory.Fleet
-	isOffline bool
-	plans     review.PolicyPlans
-}
-
-func (t *tenant) Policies(context.Context) ([]*policy.Policy, error) { return t.policies, nil }
-
-func (t *tenant) find(id string) *policy.Policy {
-	if i := slices.IndexFunc(t.policies, func(p *policy.Policy) bool { return strings.EqualFold(p.ID, id) }); i >= 0 {
-		return t.policies[i]
-	}
-	return nil
-}
-
-// take keeps Graph's copy if it is the same, for its time of last edit and whatever a configuration cannot show.
-func (t *tenant) take(p *policy.Policy) {
-	if live := t.find(p.ID); live == nil || !policy.Equivalent(live.WithTokenProtection(false), p.WithTokenProtection(false)) {
-		t.policies = append(slices.DeleteFunc(t.policies, func(other *policy.Policy) bool { return other == live }), p)
-	}
-}
-
-func (t *tenant) deviceID(objectID string) string {
-	if row, ok := t.fleet.FindObject(objectID); ok {
-		return t.fleet.ID(row)
-	}
-	return ""
-}
-
-// read fails rather than have a review that looks whole rest on nothing.
-func (t *tenant) read(ctx context.Context, o source.Options) (err error) {
-	t.plans.Names, t.plans.Failure = t.PolicyPlans(ctx) // first, so that it need not wait for its turn
-	policies, err := t.Tenant.Policies(ctx)
-	t.policies, t.isOffline = slices.Clone(policies), errors.Is(err, auth.ErrSignIn) && o.InventoryFile != "" && o.MayStayOffline
-	if err != nil && !t.isOffline {
-		return fmt.Errorf("%w. To review without a tenant, give --devices and no credentials", err)
-	}
-	t.fleet, err = t.Fleet(ctx, "")
-	if err == nil && o.HasSignInLog() {
-		_, err = t.SignIns(ctx)
-	}
-	return err
-}
-
 // Review reads nothing if the plan changes nothing that it reviews.
 func (p *Plan) Review(ctx context.Context, from *source.Tenant, now clock.Clock) (*report.Document, error) {
 	doc := report.NewDocument(now.Now(), p.secrets)
 	p.addCaveats(doc)
 	if !slices.ContainsFunc(p.resources, func(r resource) bool { return r.action != "" }) {
+		p.addUnjudged(doc, p.ownPolicies())
 		return doc, nil
 	}
 
@@ -101,18 +51,47 @@ func (p *Plan) Review(ctx context.Context, from *source.Tenant, now clock.Clock)
 	options := from.GateOptions()
 	options.Preview = true
 	options.Clock = now
+	options.Names = p.names
+	options.SensitiveRules = p.sensitiveRules
+	options.Strengths = p.strengths
+	options.PlanOnly = t.isPlanOnly()
 	outcomes, whole := review.NewGate(t, options).ReviewWhole(ctx, proposals)
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
-	doc.Replayed, doc.Fleet, doc.Findings = from.Options.HasSignInLog(), t.fleet, append(doc.Findings, whole.Findings...)
+	doc.Replayed = from.Options.HasSignInLog()
+	doc.Fleet = t.fleet
+	doc.Findings = append(doc.Findings, whole.Findings...)
+	doc.Access = whole.Access
+	p.addUnjudged(doc, t.policies)
 	for i, r := range p.resources {
 		r.addTo(doc, outcomes[i], validated[i], t.isOffline)
 	}
 	slices.SortStableFunc(doc.Changes, func(a, b report.Change) int { return strings.Compare(a.Address, b.Address) })
+	if doc.Access.RestsOnReferences {
+		doc.Notes = append(doc.Notes, "A policy_id that is not known until apply was taken for the id of a policy that its configuration refers to. "+
+			"An index with each.key was taken to pick the new policy that has the filter's key.")
+	}
+	if slices.ContainsFunc(proposals, destroysTags) {
+		doc.Notes = append(doc.Notes, "A destroyed tag counts as cleared unless the plan shows that it has drifted. terraform plan warns of each that stays.")
+	}
 	doc.Notes = append(doc.Notes, t.notes(doc)...)
 	t.addPolicyPlans(doc)
 	return doc, nil
+}
+
+func destroysTags(p review.Proposal) bool {
+	return slices.ContainsFunc(p.Tags, func(s review.TagStep) bool { return s.Destroys })
+}
+
+// ownPolicies are those in the plan's state.
+func (p *Plan) ownPolicies() (policies []*policy.Policy) {
+	for _, r := range p.resources {
+		if before := r.PolicyBefore(); before != nil {
+			policies = append(policies, before)
+		}
+	}
+	return policies
 }
 
 func (p *Plan) propose(ctx context.Context, t *tenant) ([]review.Proposal, error) {
@@ -124,9 +103,19 @@ func (p *Plan) propose(ctx context.Context, t *tenant) ([]review.Proposal, error
 	proposals := make([]review.Proposal, len(p.resources))
 	for i, r := range p.resources {
 		var err error
-		proposals[i], err = r.Propose(ctx, provider.Lookup{Policy: t.find, DeviceID: t.deviceID})
+		proposals[i], err = r.Propose(ctx, provider.Lookup{Policy: t.find, DeviceID: t.deviceID, ForeignTags: p.driftedTags[r.address]})
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", prose.Printable(r.address), err)
+		}
+		if awaited := proposals[i].Awaited; awaited != nil {
+			awaited.Address = r.address
+			awaited.Policies = p.policiesOf(r)
+		}
+		if before := r.PolicyBefore(); before != nil && r.isReplaced {
+			proposals[i].Replaces = before.ID
+		}
+		if r.letsGo {
+			proposals[i].Holds = ""
 		}
 		for n, s := range proposals[i].Steps {
 			proposals[i].Steps[n].IsSensitive = r.ruleSensitive
@@ -148,13 +137,22 @@ func (r resource) addTo(doc *report.Document, o review.Outcome, validated []revi
 		}
 	}
 	o.Findings = append(validated, o.Findings...)
+	if r.isStaleFilter {
+		o.Findings = append(o.Findings, staleFilterFinding)
+	}
+	if r.givesUpDriftedTag {
+		o.Findings = append(o.Findings, driftedTagFinding)
+		o.DevicesKnown, o.SignInsKnown = false, false
+	}
 
 	if isOffline && r.kind == provider.TagsType && o.Effects == nil && r.action != "" {
 		o.DevicesKnown, o.SignInsKnown = false, false
 		o.Remarks = append(o.Remarks, "No enabled policy in the plan tests these tags as it is now. The tenant's others were not read.")
 	}
 	if r.action != "" {
-		doc.Changes = append(doc.Changes, report.Change{Address: r.address, Action: r.action, RuleSensitive: r.ruleSensitive, Outcome: o})
+		doc.Changes = append(doc.Changes, report.Change{
+			Address: r.address, Action: r.action, RuleSensitive: r.ruleSensitive, IsTags: r.kind == provider.TagsType, Values: r.values, Outcome: o,
+		})
 		return
 	}
 	// The guards of a resource that stays are about what the others do.
@@ -162,6 +160,7 @@ func (r resource) addTo(doc *report.Document, o review.Outcome, validated []revi
 }
 
 func (p *Plan) addCaveats(doc *report.Document) {
+	doc.IsPartial = p.errored || p.deferred > 0
 	if p.errored {
 		doc.Findings = append(doc.Findings, review.Finding{
 			Severity: devicefilter.Error, Code: "plan-failed", Summary: "Terraform could not finish this plan", Detail: "A resource that the provider refused is missing from it, with all that depends on it, so this review is of a part. The output of terraform plan says why.",
@@ -181,29 +180,4 @@ func (p *Plan) addCaveats(doc *report.Document) {
 			Detail: "Every change is reviewed against the same tenant. If they are for different tenants, plan each by itself.",
 		})
 	}
-}
-
-// addPolicyPlans makes a failure only a note, so that a beta endpoint fails no pipeline.
-func (t *tenant) addPolicyPlans(doc *report.Document) {
-	f, ok := t.plans.Finding()
-	switch {
-	case t.plans.Failure != nil:
-		doc.Notes = append(doc.Notes, f.Summary+". "+f.Detail)
-		doc.PolicyPlansUnknown = true
-	case ok:
-		doc.Findings = append(doc.Findings, f)
-	}
-}
-
-func (t *tenant) notes(doc *report.Document) (notes []string) {
-	if t.fleet.Source != "" {
-		notes = append(notes, "Devices are from "+impact.Provenance(t.fleet, doc.Now)+".")
-	}
-	if t.isOffline {
-		notes = append(notes, "Without credentials, only the policies in the plan were counted, so a lock-out that needs another goes unnoticed.")
-	}
-	if !t.Options.HasSignInLog() {
-		notes = append(notes, "No sign-ins were replayed; --sign-ins says who would be blocked.")
-	}
-	return notes
 }

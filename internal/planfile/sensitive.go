@@ -2,7 +2,9 @@ package planfile
 
 import (
 	"regexp"
+	"slices"
 
+	"terraform-provider-entra/internal/analysis"
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/policy"
 )
@@ -10,35 +12,35 @@ import (
 // sensitivity collects the text that a resource marks sensitive, in each form that a review could print.
 type sensitivity struct {
 	secrets []string
+	rules   []string
 	hasRule bool
 }
 
-// walk takes a value and its marks as the library decodes them. A mark is true, or has the value's shape.
-func (s *sensitivity) walk(name string, value, marks any) {
-	switch value := value.(type) {
-	case string:
-		if marks == true {
-			s.add(name, value)
-		}
-	case map[string]any:
-		each, _ := marks.(map[string]any)
-		for name, member := range value {
-			s.walk(name, member, markOr(each[name], marks))
-		}
-	case []any:
-		each, _ := marks.([]any)
-		each = append(each, make([]any, len(value))...)
-		for i, element := range value {
-			s.walk(name, element, markOr(each[i], marks))
-		}
+// addSecrets reports whether the sides have a sensitive rule or mode.
+func (p *Plan) addSecrets(sides ...tree) (hasRule bool) {
+	var marks sensitivity
+	for _, side := range sides {
+		marks.walk("", side)
 	}
+	p.secrets = append(p.secrets, marks.secrets...)
+	p.sensitiveRules = append(p.sensitiveRules, marks.rules...)
+	return marks.hasRule
 }
 
-func markOr(own, outer any) any {
-	if outer == true {
-		return true
+func (s *sensitivity) walk(name string, t tree) {
+	switch {
+	case !t.hasSensitive():
+	case t.isObject():
+		for name, member := range t.members() {
+			s.walk(name, member)
+		}
+	case t.isList():
+		for _, element := range t.elements() {
+			s.walk(name, element)
+		}
+	case isMarked(t.sensitive) && t.text() != "":
+		s.add(name, t.text())
 	}
-	return own
 }
 
 var quotedText = regexp.MustCompile(`"([^"]+)"|'([^']+)'`)
@@ -52,11 +54,12 @@ func (s *sensitivity) add(name, text string) {
 		s.hasRule, s.secrets = true, append(s.secrets, text+" device.", text+" (")
 		return
 	}
-	s.secrets = append(s.secrets, text, policy.BareID(text))
+	s.secrets = slices.Concat(s.secrets, []string{text, policy.BareID(text)}, analysis.Synonyms(text))
 	if name != "rule" {
 		return
 	}
 	s.hasRule, s.secrets = true, append(s.secrets, devicefilter.Normalize(text))
+	s.rules = append(s.rules, text)
 	for _, match := range quotedText.FindAllStringSubmatch(text, -1) {
 		s.secrets = append(s.secrets, match[1]+match[2])
 	}

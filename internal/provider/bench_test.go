@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math/rand/v2"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -290,5 +291,49 @@ func BenchmarkCommand(b *testing.B) {
 		blind := seconds(func() { w.run("plan", "-state=none") })
 		w.configure(`inventory_file = "devices.json"`)
 		b.ReportMetric(seconds(func() { w.run("plan", "-state=none").has("of 100,000 devices") })-blind, "preview-adds-s")
+	}
+}
+
+// largeConfig has 240 policies that share 60 groups and 30 locations. A third have a filter.
+func largeConfig(alsoExcluded string) string {
+	r := rand.New(rand.NewPCG(7, 8))
+	some := func(kind, among int) string {
+		var ids []string
+		for _, n := range r.Perm(among)[:1+r.IntN(3)] {
+			ids = append(ids, fmt.Sprintf(`"%08d-0000-4000-8000-%012d"`, kind+n%2, n))
+		}
+		return "[" + strings.Join(ids, ", ") + "]"
+	}
+
+	var config strings.Builder
+	for n := range 240 {
+		p := policyConfig{label: fmt.Sprint("p", n), name: fmt.Sprint("P", n), users: "included_groups = " + some(1, 60) + "\nexcluded_groups = " + some(1, 60)}
+		p.control = []string{grant("mfa"), grant("block"), grant("compliantDevice"), grant("mfa", "compliantDevice")}[r.IntN(4)]
+		p.applications = "included_applications = " + []string{`["All"]`, `["Office365"]`, some(5, 40)}[r.IntN(3)]
+		if n%2 == 1 {
+			p.conditions = "locations {\nincluded_locations = [\"All\"]\nexcluded_locations = " + some(3, 30) + "\n}"
+		}
+		if n%3 == 0 {
+			p.rule = fmt.Sprintf(`device.extensionAttribute1 -eq "T%d" -or device.trustType -eq "ServerAD"`, n)
+		}
+		if n == 0 {
+			p.users += "\nexcluded_users = [" + alsoExcluded + "]"
+		}
+		config.WriteString(p.String())
+	}
+	return config.String()
+}
+
+func BenchmarkReviewOfOneEditAmong240(b *testing.B) {
+	w := benchWorkspace(b, 200, graphsim.Behaviour{})
+	w.set("%s", largeConfig(""))
+	w.run("apply", "-auto-approve")
+	w.set("%s", largeConfig(`"`+someGUID+`"`))
+	w.savePlan(asItIs)
+
+	review := func() { w.entraCAAlone(0, "review", "plan.json").has("weakens access") }
+	review() // it builds the command
+	for b.Loop() {
+		b.ReportMetric(seconds(review), "review-s")
 	}
 }

@@ -31,13 +31,25 @@ var (
 // entraCA returns both outputs. The command has credentials unless it is given --devices.
 func (w *workspace) entraCA(status int, args ...string) output {
 	w.t.Helper()
+	if slices.Contains(args, "--devices") {
+		return w.entraCAWith(nil, status, args...)
+	}
+	return w.entraCAWith([]string{"ENTRA_GRAPH_ENDPOINT=" + w.url, "ENTRA_ACCESS_TOKEN=" + graphsim.Token}, status, args...)
+}
+
+// entraCAAlone has no credentials, and finds no az.
+func (w *workspace) entraCAAlone(status int, args ...string) output {
+	w.t.Helper()
+	return w.entraCAWith([]string{"PATH=" + w.dir}, status, args...)
+}
+
+func (w *workspace) entraCAWith(env []string, status int, args ...string) output {
+	w.t.Helper()
 	if printed, err := builtCommand(); err != nil {
 		w.t.Fatalf("%v\n%s", err, printed)
 	}
 	cmd := w.command(filepath.Join(commandDir, "entra-ca"), args...)
-	if !slices.Contains(args, "--devices") {
-		cmd.Env = append(cmd.Env, "ENTRA_GRAPH_ENDPOINT="+w.url, "ENTRA_ACCESS_TOKEN="+graphsim.Token)
-	}
+	cmd.Env = append(cmd.Env, env...)
 	printed, _ := cmd.CombinedOutput()
 	if cmd.ProcessState.ExitCode() != status {
 		w.t.Fatalf("entra-ca %s: %v:\n%s", strings.Join(args, " "), cmd.ProcessState, printed)
@@ -114,7 +126,7 @@ func TestAReviewHasTheProvidersFigures(t *testing.T) {
 		equal(t, "sorted", slices.IsSorted(policy.Leaving) && slices.IsSorted(policy.Blocked), true)
 	}
 	equal(t, "users without a log", w.review()[policyAddress].Blocked == nil, true)
-	w.entraCA(0, "review", "plan.json", "--sign-ins", "log.jsonl").has("## Conditional Access: 1 warning; 7 users would be blocked", "- exclude "+onlyOurs+" -or "+sawRule+"\n+ exclude", "| Windows | Hybrid joined | active | 0 |", "<details>")
+	w.entraCA(0, "review", "plan.json", "--sign-ins", "log.jsonl").has("## Conditional Access: weakens and tightens access; changes device tags; 2 warnings; 7 users would be blocked", "- exclude "+onlyOurs+" -or "+sawRule+"\n+ exclude", "| Windows | Hybrid joined | active | 0 |", "<details>")
 }
 
 func TestAReviewChecksAzureADsResource(t *testing.T) {
@@ -140,10 +152,10 @@ func TestAReviewFindsALockoutThatTwoChangesCause(t *testing.T) {
 	other.label, other.mode = "q", "include"
 	w.set("%s%s", half, other)
 	w.savePlan(asItIs)
-	equal(t, "if it is allowed", w.review()[""].codes(), "warning lockout")
+	equal(t, "if it is allowed", w.review()[""].codes(), "warning blocks-most-users, warning lockout")
 	w.savePlan(asAzureAD(`"allow_lockout":true`, `"x":true`))
 	changes := w.review()
-	equal(t, "together", changes[""].codes(), "error lockout")
+	equal(t, "together", changes[""].codes(), "warning blocks-most-users, error lockout")
 	equal(t, "alone", changes["azuread_conditional_access_policy.p"].codes(), "")
 }
 
@@ -301,7 +313,7 @@ func TestNoNameFromALogReachesTerraformsLog(t *testing.T) {
 	equal(t, "names in the log", strings.Count(w.read("trace"), "@example.com"), 0)
 }
 
-func TestAReviewOfASafePlanRaisesNoAlarm(t *testing.T) {
+func TestAReviewOfAPlanThatBlocksNobodyWarnsOnlyOfWhatOpens(t *testing.T) {
 	w := newWorkspace(t)
 	w.replayFile(asItIs.Replace)
 	config := func(rule, tag string) string {
@@ -312,7 +324,8 @@ func TestAReviewOfASafePlanRaisesNoAlarm(t *testing.T) {
 	w.set("%s", config(`device.extensionAttribute5 -in ["ours", "new"]`, "new"))
 	for _, args := range [][]string{nil, {"-destroy"}} {
 		w.savePlan(asItIs, args...)
-		w.entraCA(0, "review", "plan.json", "--sign-ins", "log.jsonl").has("no findings\n", "enter a policy's scope: **0**")
+		w.entraCA(0, "review", "plan.json", "--sign-ins", "log.jsonl").has("enter a filter's scope: **0**")
+		equal(t, "findings", w.review("--sign-ins", "log.jsonl")[""].codes(), "warning access-weakened")
 	}
 	w.set("%s", unknownIn(config(onlyOurs, "late"), "late"))
 	w.savePlan(asItIs)

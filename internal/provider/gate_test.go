@@ -413,7 +413,7 @@ func TestNoPreviewGoesMissing(t *testing.T) {
 	w.apply().has(title+" with", title+" [2]", "TAGGED-0163 (not compliant, hybrid joined or managed by Intune)", "Not active (disabled, or no sign-in for 90 days)")
 	pilot.users, pilot.control = "", grant("block")
 	w.set("%s", pilot)
-	w.run("plan").has(`preview: "Ours" (enabled, blocks access)`, "The policy gains users and stricter controls")
+	w.run("plan").has(`preview: "Ours" (enabled, blocks access)`, "Closes: all users are now blocked", "In scope: 196")
 
 	pilot.extra, pilot.state = "count = 3", "disabled"
 	w.set("%s", pilot)

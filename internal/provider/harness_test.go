@@ -244,6 +244,12 @@ func (o output) lacks(parts ...string) {
 	}
 }
 
+// warnsOnlyOfAccess allows the preview that any enabled policy draws.
+func (o output) warnsOnlyOfAccess() {
+	o.t.Helper()
+	output{o.t, strings.ReplaceAll(o.text, "Warning: Access preview", "")}.lacks("Warning")
+}
+
 func (w *workspace) command(name string, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(w.t.Context(), name, args...)
 	cmd.Dir, cmd.Env = w.dir, append(append(os.Environ(), "TF_INPUT=0", "TF_IN_AUTOMATION=1", "TF_CLI_ARGS=-no-color"), w.env...)

@@ -25,7 +25,9 @@ type claim struct {
 	token string
 	// isNew is true if the resource has not held the slot before, and writes if it will write to it.
 	isNew, writes bool
-	value         string
+	// clears is true if it empties the slot, which a release cannot spoil.
+	clears bool
+	value  string
 }
 
 // release is a resource's giving up a slot.

@@ -1,6 +1,7 @@
 package provider
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -43,11 +44,20 @@ var schemas = sync.OnceValue(func() map[string]schema.Schema {
 	return all
 })
 
+var terraformTypes = sync.OnceValue(func() map[string]tftypes.Type {
+	all := map[string]tftypes.Type{}
+	for name, s := range schemas() {
+		all[name] = s.Type().TerraformType(context.Background())
+	}
+	return all
+})
+
 // Planned is a resource in a finished plan.
 type Planned struct {
 	kind string
 	// before and after are null if the resource does not exist.
 	before, after tfsdk.State
+	isUnchanged   bool
 	// policyStep is slow to work out, and needed thrice.
 	policyStep func() (review.Step, diag.Diagnostics)
 }
@@ -64,19 +74,28 @@ func ReadPlanned(ctx context.Context, typeName string, before, after, afterUnkno
 	p.policyStep = sync.OnceValues(func() (review.Step, diag.Diagnostics) { return p.readPolicyStep(ctx) })
 
 	var errs [3]error
-	p.before.Raw, errs[0] = plannedValue(s.Type().TerraformType(ctx), before, nil)
-	p.after.Raw, errs[1] = plannedValue(s.Type().TerraformType(ctx), after, afterUnknown)
+	kind := terraformTypes()[p.kind]
+	p.before.Raw, errs[0] = plannedValue(kind, before, nil)
+	p.isUnchanged = bytes.Equal(before, after) && !bytes.Contains(afterUnknown, []byte("true"))
+	if p.isUnchanged {
+		p.after.Raw = p.before.Raw
+		return p, errs[0]
+	}
+
+	p.after.Raw, errs[1] = plannedValue(kind, after, afterUnknown)
 	if typeName == AzureADType && errs[1] == nil {
 		p.after.Raw, errs[2] = tftypes.Transform(p.after.Raw, withoutAzureADsOwnUnknowns)
 	}
 	return p, errors.Join(errs[:]...)
 }
 
-// computedByAzureAD are unknown in its plans whenever the configuration leaves them out.
-var computedByAzureAD = []tftypes.AttributeName{"insider_risk_levels", "sign_in_frequency_authentication_type", "sign_in_frequency_interval"}
+// IsComputedByAzureAD reports whether an attribute is unknown in azuread's plans whenever the configuration leaves it out.
+func IsComputedByAzureAD(name string) bool {
+	return slices.Contains([]string{"insider_risk_levels", "sign_in_frequency_authentication_type", "sign_in_frequency_interval"}, name)
+}
 
 func withoutAzureADsOwnUnknowns(at *tftypes.AttributePath, value tftypes.Value) (tftypes.Value, error) {
-	if name, ok := at.LastStep().(tftypes.AttributeName); ok && !value.IsKnown() && slices.Contains(computedByAzureAD, name) {
+	if name, ok := at.LastStep().(tftypes.AttributeName); ok && !value.IsKnown() && IsComputedByAzureAD(string(name)) {
 		return tftypes.NewValue(value.Type(), nil), nil
 	}
 	return value, nil

@@ -22,6 +22,8 @@ type Lookup struct {
 	Policy func(id string) *policy.Policy
 	// DeviceID returns "" if it is not known.
 	DeviceID func(objectID string) string
+	// ForeignTags are the resource's attributes that someone else has set. Giving one up leaves it as it is.
+	ForeignTags []string
 }
 
 // PolicyBefore returns the whole policy that the resource has in state, or nil.
@@ -57,15 +59,19 @@ func firstError(diags diag.Diagnostics) error {
 
 func (p *Planned) readPolicyStep(ctx context.Context) (review.Step, diag.Diagnostics) {
 	var diags diag.Diagnostics
-	state, plan := readPolicyModel(ctx, p.before, &diags), readPolicyModel(ctx, p.after, &diags)
+	state, plan := plannedPolicyModel(ctx, p.before.Raw, &diags), plannedPolicyModel(ctx, p.after.Raw, &diags)
 	var prior guardsModel
 	if state != nil {
 		state.ObjectID, prior = validators.Policies.GUID(state.ID), state.guardsModel // azuread 2 has no object_id
 	}
 	step := review.Step{Before: state.policy(), After: plan.policy(), Destroys: plan == nil}
 	if plan != nil {
-		unknown := unknownsIn(p.after.Raw)
+		var unknown unknowns
+		if !p.isUnchanged {
+			unknown = unknownsIn(p.after.Raw)
+		}
 		step.Unknown, step.Ignore, step.Guards = unknown.inGraph(), validators.Ignored(plan.IgnoreFindings), plan.since(prior)
+		step.SessionUnknown = unknown.touch("session_controls")
 		if unknown.touch("display_name") {
 			step.After.DisplayName = "(known after apply)"
 		}
@@ -79,15 +85,23 @@ func (p *Planned) proposeFilter(ctx context.Context, find Lookup, diags *diag.Di
 	diags.Append(p.after.Get(ctx, &plan)...)
 	policyOf := func(m *filterResourceModel) *policy.Policy { return cmp.Or(find.Policy(m.guid()), m.standIn()) }
 
+	var held *policy.Policy
+	var release *review.Step
+	if state != nil {
+		held = policyOf(state).WithDeviceFilter(state.filter())
+		release = state.releaseStep(held)
+	}
+
 	if plan != nil && plan.PolicyID.IsUnknown() {
-		return review.Proposal{PolicyUnknown: true}
+		awaited := &review.AwaitedFilter{Former: held, Release: release}
+		if !plan.Mode.IsUnknown() && !plan.Rule.IsUnknown() {
+			awaited.Filter = plan.filter()
+		}
+		return review.Proposal{Awaited: awaited}
 	}
 	if state != nil && (plan == nil || plan.guid() != state.guid()) {
-		held := policyOf(state).WithDeviceFilter(state.filter())
-		if state.OnDestroy.ValueString() != onDestroyKeep {
-			// If the provider would refuse to remove it, this shows why.
-			after, _ := state.released(held)
-			proposal.Steps = []review.Step{{Before: held, After: cmp.Or(after, held.WithDeviceFilter(nil)), Destroys: true, Guards: state.since(state.guardsModel)}}
+		if release != nil {
+			proposal.Steps = []review.Step{*release}
 		}
 		state = nil
 	}
@@ -104,10 +118,23 @@ func (p *Planned) proposeFilter(ctx context.Context, find Lookup, diags *diag.Di
 		step.Unknown = []string{"conditions.devices"}
 	}
 	proposal.Steps = append(proposal.Steps, step)
+	proposal.Holds = live.ID
 	return proposal
 }
 
-// proposeTags takes every value for the resource's own: a plan does not show which are not.
+// releaseStep is nil if on_destroy keeps the filter.
+func (m filterResourceModel) releaseStep(held *policy.Policy) *review.Step {
+	if m.OnDestroy.ValueString() == onDestroyKeep {
+		return nil
+	}
+	released, err := m.released(held)
+	if err != nil {
+		released = held.WithDeviceFilter(nil) // the provider would refuse that, and this shows why
+	}
+	return &review.Step{Before: held, After: released, Destroys: true, Guards: m.since(m.guardsModel)}
+}
+
+// proposeTags takes a value for the resource's own unless it has drifted: a plan shows no more than that.
 func (p *Planned) proposeTags(ctx context.Context, find Lookup, diags *diag.Diagnostics) (proposal review.Proposal) {
 	var state, plan *tagsModel
 	diags.Append(p.before.Get(ctx, &state)...)
@@ -119,6 +146,9 @@ func (p *Planned) proposeTags(ctx context.Context, find Lookup, diags *diag.Diag
 	}
 	for name := range held {
 		cleared[name] = ""
+	}
+	for _, name := range find.ForeignTags {
+		cleared[name] = held[name]
 	}
 	if state != nil && (plan == nil || !state.isDevice(plan.key()) && plan.key() != graph.DeviceKey{}) {
 		proposal.Tags = []review.TagStep{{

@@ -1,6 +1,7 @@
 package provider
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"math/big"
@@ -57,7 +58,9 @@ func plannedMembers(kind tftypes.Type, value, unknown json.RawMessage, kindsOf f
 	if err := json.Unmarshal(value, &members); err != nil {
 		return tftypes.Value{}, err
 	}
-	_ = json.Unmarshal(unknown, &marks) // false or absent if nothing within is unknown
+	if bytes.Contains(unknown, []byte("true")) {
+		_ = json.Unmarshal(unknown, &marks) // a mark has the value's shape
+	}
 	for name := range marks {
 		if members[name] == nil {
 			members[name] = nil // a member that is unknown has only its mark
@@ -80,7 +83,9 @@ func plannedElements(kind, elementKind tftypes.Type, value, unknown json.RawMess
 	if err := json.Unmarshal(value, &elements); err != nil {
 		return tftypes.Value{}, err
 	}
-	_ = json.Unmarshal(unknown, &marks) // false or absent if nothing within is unknown
+	if bytes.Contains(unknown, []byte("true")) {
+		_ = json.Unmarshal(unknown, &marks) // a mark has the value's shape
+	}
 	marks = append(marks, make([]json.RawMessage, len(elements))...)
 
 	values := make([]tftypes.Value, len(elements))

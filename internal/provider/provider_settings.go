@@ -72,7 +72,7 @@ func (s *settings) arguments() []argument {
 		{name: "graph_endpoint", text: &s.GraphEndpoint, variables: "ENTRA_GRAPH_ENDPOINT", check: auth.CheckEndpoint, doc: "The origin of Graph, without `/v1.0`. HTTPS, or HTTP on loopback."},
 		{name: "inventory_file", text: &s.InventoryFile, variables: "ENTRA_INVENTORY_FILE", doc: "An export of the devices, which previews and guards read instead of Graph."},
 		{name: "sign_in_log_file", text: &s.SignInLogFile, variables: "ENTRA_SIGN_IN_LOG_FILE", doc: "An export of the sign-in log, or a folder of them, which plans [replay](guides/replay.md) to say who a change would block."},
-		{name: "preview", flag: &s.preview, doc: "Whether plans preview a change to a filter or a tag. `false` skips the device listing unless a guard needs it. Default `true`."},
+		{name: "preview", flag: &s.preview, doc: "Whether plans preview a change to a policy, a filter or a tag. `false` skips the preview, and its listing of devices, unless the resource has a guard. Default `true`."},
 	}
 }
 

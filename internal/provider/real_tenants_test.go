@@ -19,7 +19,7 @@ func importing(label, id string) string {
 func TestANDWithOneControlIsOR(t *testing.T) {
 	w := newWorkspace(t)
 	w.set("%s", policyConfig{control: grantAll("mfa")})
-	w.apply().lacks("Warning")
+	w.apply().warnsOnlyOfAccess()
 	id, _ := w.onlyPolicy(t)
 	w.EditPolicy(id, `{"displayName":"Drift"}`)
 	w.apply().lacks("operator")
@@ -149,7 +149,7 @@ func TestPathsAreIDs(t *testing.T) {
 	}
 	paths := config("/users/", "/groups/", "/roleManagement/directory/roleDefinitions/", "/identity/conditionalAccess/namedLocations/")
 	w.set("%s", paths)
-	w.apply().lacks("Warning")
+	w.apply().warnsOnlyOfAccess()
 	id, stored := w.onlyPolicy(t)
 	output{t, graphsim.JSON(stored, "conditions")}.has(someGUID, breakGlassID).lacks("/")
 	w.set("%s", config("", "", "", ""))
@@ -189,7 +189,7 @@ func TestRefusalsAreCaughtAtPlan(t *testing.T) {
 	const risky = "user_risk_levels = [\"high\"]\n"
 	for _, control := range []string{strong("riskRemediation"), strong("passwordChange"), grantAll("mfa", "passwordChange")} {
 		w.set("%s", policyConfig{control: control, conditions: risky})
-		w.apply().lacks("Warning")
+		w.apply().warnsOnlyOfAccess()
 	}
 	for want, config := range map[string]policyConfig{
 		"A device filter cannot be used with riskRemediation":       {control: strong("riskRemediation"), conditions: risky, rule: sawRule},

@@ -119,7 +119,7 @@ func TestAPlanThatLiftsPoliciesSaysWhomItFrees(t *testing.T) {
 	w.run("plan").has("No longer challenged: 0 Up to "+strings.Replace(challenged, " by", " more by", 1), "Cannot tell: 0")
 
 	w.write("log.jsonl", w.read("log.jsonl")[:100_000])
-	equal(t, "a review on a cut log", w.review("--sign-ins", "log.jsonl")[""].codes(), "warning unchecked")
+	equal(t, "a review on a cut log", w.review("--sign-ins", "log.jsonl")[""].codes(), "warning access-weakened, warning unchecked")
 }
 
 func TestAGuardThatAwaitsAnExclusionSaysSo(t *testing.T) {

@@ -64,15 +64,44 @@ func (r *filterResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 	if r.refreshed.has(filterSlot(state.guid())) {
 		resp.RequiresReplace.Append(path.Root("policy_id"))
 	}
+	if created, ok := r.policies.created.get(plan.guid()); ok {
+		p.planMoveToNew(ctx, *plan, *state)
+		sayFirstIfBare(created, p.diags)
+		return
+	}
 	p.planRelease(ctx, *state)
 	p.planWrite(ctx, *plan, nil)
 }
 
+// planMoveToNew runs during the apply that has created the policy. Refusing the release
+// now would leave that policy without its filter, so Update does so after it has written that.
+func (p filterPlanner) planMoveToNew(ctx context.Context, plan, state filterResourceModel) {
+	leaving := p
+	leaving.diags = &diag.Diagnostics{}
+	leaving.planRelease(ctx, state)
+	p.diags.Append(leaving.diags.Warnings()...)
+	p.filters.refusedReleases.put(plan.guid(), leaving.diags.Errors())
+	p.planWrite(ctx, plan, nil)
+}
+
 // planUnknownPolicy keeps the guards on the policy that the resource has, which it may well keep.
 func (p filterPlanner) planUnknownPolicy(ctx context.Context, plan, state filterResourceModel) {
-	p.report(p.gate.PlanUnknownPolicy())
+	p.report(p.gate.PlanUnknownPolicy(state.onLeaving()))
 	held := state.standIn().WithDeviceFilter(state.filter())
 	p.report(p.gate.PlanPolicy(ctx, review.Step{Before: held, After: held, Guards: plan.since(plan.guardsModel)}))
+}
+
+func (m filterResourceModel) onLeaving() string {
+	unless := "Unless it is policy " + m.guid() + " again, "
+	switch m.OnDestroy.ValueString() {
+	case onDestroyKeep:
+		return ""
+	case onDestroyDisable:
+		return unless + "on_destroy disables that policy."
+	case onDestroyRemove:
+		return unless + "that policy loses its filter, and applies to every device."
+	}
+	return unless + "that policy loses its filter, and applies to every device. If it is an enabled block, the apply refuses that: apply an on_destroy first."
 }
 
 // standIn is for a policy that need not or cannot be read. The gate prefers the tenant's.
@@ -95,7 +124,7 @@ func (p filterPlanner) planCreate(ctx context.Context, plan filterResourceModel)
 		}
 	case plan.PolicyID.IsUnknown():
 		p.diags.Append(p.ledger.claimLookalike(plan.content(), p.token))
-		p.report(p.gate.PlanUnknownPolicy())
+		p.report(p.gate.PlanUnknownPolicy(""))
 	case isReplacement:
 		// The first call has reviewed it. Terraform drops the warnings of this one.
 	default:
@@ -114,6 +143,9 @@ func (p filterPlanner) read(ctx context.Context, m filterResourceModel) (*policy
 	return live, err
 }
 
+const adviceOnStaleState = "Run terraform apply -refresh-only, and then plan again. " +
+	"Terraform 1.11 plans a resource that has left the configuration before it refreshes it."
+
 func (p filterPlanner) planRelease(ctx context.Context, state filterResourceModel) {
 	if p.ledger.isAdopted(filterSlot(state.guid())) {
 		return // create_before_destroy plans the destroy again, after its successor is made
@@ -125,6 +157,10 @@ func (p filterPlanner) planRelease(ctx context.Context, state filterResourceMode
 	}
 	live, err := p.read(ctx, state)
 	if errors.Is(err, graph.ErrNotFound) {
+		return
+	}
+	if err == nil && live.DeviceFilter() == nil {
+		p.warnOfGoneFilter(state, live)
 		return
 	}
 	var after *policy.Policy
@@ -139,6 +175,9 @@ func (p filterPlanner) planRelease(ctx context.Context, state filterResourceMode
 		return
 	}
 
+	if policy.CheckFilterUnchanged(live, state.filter(), nil) != nil {
+		p.diags.AddWarning("The device filter of "+live.QuotedName()+" is not the one in state", "Unless the filter is put back first, this destroy fails and writes nothing. "+adviceOnStaleState)
+	}
 	if after.State != live.State {
 		p.diags.AddWarning("Destroying the filter disables "+live.QuotedName(), `on_destroy is "disable_policy", so the policy will apply to no device. Its filter stays.`)
 	}
@@ -146,8 +185,16 @@ func (p filterPlanner) planRelease(ctx context.Context, state filterResourceMode
 	p.report(p.gate.PlanPolicy(ctx, review.Step{Before: live, After: after, Destroys: true, Guards: state.since(state.guardsModel)}))
 }
 
+// warnOfGoneFilter cannot know whether a refresh is still to come, which would drop the resource without a destroy.
+func (p filterPlanner) warnOfGoneFilter(state filterResourceModel, live *policy.Policy) {
+	if state.OnDestroy.ValueString() == onDestroyDisable && live.State != policy.StateDisabled {
+		p.diags.AddWarning(live.QuotedName()+" has no device filter any more",
+			`If Terraform still destroys this resource, as under -refresh=false, on_destroy = "disable_policy" disables the policy, which may open access.`)
+	}
+}
+
 func (p filterPlanner) releaseFilter(policyID string, leaving release) {
-	if heir := p.ledger.release(filterSlot(policyID), leaving); heir != nil {
+	if heir := p.ledger.release(filterSlot(policyID), leaving); heir != nil && !heir.clears {
 		p.diags.Append(handOverFilter(policyID, leaving, *heir))
 	}
 }

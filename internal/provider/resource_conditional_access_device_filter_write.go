@@ -130,7 +130,7 @@ func (r *filterResource) giveUp(ctx context.Context, state filterResourceModel, 
 			return nil, unknownSuccessorError(live)
 		}
 		if err := policy.CheckFilterUnchanged(live, state.filter(), nil); err != nil {
-			return nil, err
+			return nil, fmt.Errorf("%w. If the same error comes back, run terraform apply -refresh-only first", err)
 		}
 		return state.released(live)
 	})
@@ -174,12 +174,7 @@ func (r *filterResource) Update(ctx context.Context, req resource.UpdateRequest,
 
 	switch {
 	case plan.guid() != state.guid():
-		// The state keeps the old policy until both halves are done. A second try adopts the new filter.
-		if r.acquire(ctx, plan, resp.Private, &resp.Diagnostics) {
-			acquired := load[graph.Stamp](ctx, resp.Private, stampKey, &resp.Diagnostics)
-			r.giveUp(ctx, state, false, resp.Private, &resp.Diagnostics)
-			save(ctx, resp.Private, stampKey, acquired, &resp.Diagnostics)
-		}
+		r.move(ctx, plan, state, resp.Private, &resp.Diagnostics)
 	case *plan.filter() != *state.filter():
 		err := r.edit(ctx, plan.guid(), review.Step{Guards: plan.since(state.guardsModel)}, resp.Private, &resp.Diagnostics, func(live *policy.Policy) (*policy.Policy, error) {
 			return live.WithDeviceFilter(plan.filter()), policy.CheckFilterUnchanged(live, state.filter(), plan.filter())
@@ -192,6 +187,26 @@ func (r *filterResource) Update(ctx context.Context, req resource.UpdateRequest,
 	plan.ID = types.StringValue(plan.guid())
 	resp.Diagnostics.Append(resp.State.Set(ctx, &plan)...)
 	resp.Diagnostics.Append(resp.Identity.SetAttribute(ctx, path.Root("policy_id"), plan.guid())...)
+}
+
+// move writes the new policy before it releases the old one. The state keeps the
+// old policy until both halves are done, and a second try adopts the new filter.
+func (r *filterResource) move(ctx context.Context, plan, state filterResourceModel, private privateState, diags *diag.Diagnostics) {
+	if !r.acquire(ctx, plan, private, diags) {
+		return
+	}
+	refusal, _ := r.filters.refusedReleases.get(plan.guid())
+	diags.Append(refusal...)
+	if !refusal.HasError() {
+		acquired := load[graph.Stamp](ctx, private, stampKey, diags)
+		r.giveUp(ctx, state, false, private, diags)
+		save(ctx, private, stampKey, acquired, diags)
+	}
+	if diags.HasError() {
+		diags.AddError("The device filter has moved only halfway", fmt.Sprintf(
+			"Policy %s has the filter now, but the resource is still on policy %s. Leaving that goes by the on_destroy and the guards that were last applied. "+
+				"To change those, point policy_id back and apply them. Then point it to the new policy again, with the same rule.", plan.guid(), state.guid()))
+	}
 }
 
 func (r *filterResource) Delete(ctx context.Context, req resource.DeleteRequest, resp *resource.DeleteResponse) {

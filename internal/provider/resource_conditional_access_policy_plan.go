@@ -2,9 +2,11 @@ package provider
 
 import (
 	"context"
+	"errors"
 
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
+	"terraform-provider-entra/internal/graph"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/review"
 	"terraform-provider-entra/internal/validators"
@@ -102,11 +104,11 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 		return
 	}
 	diags.Append(r.auditPolicyPlans(ctx, req)...)
-	step := review.Step{Before: state.policy(), After: plan.policy(), Destroys: plan == nil}
 	if plan == nil {
-		diags.Append(reported(r.gate.PlanPolicy(ctx, step), policyRulePath)...)
+		r.planDelete(ctx, state, resp.Private, diags)
 		return
 	}
+	step := review.Step{Before: state.policy(), After: plan.policy()}
 	diags.Append(r.audit(ctx, req, mayBeTrue(plan.AllowLockout))...)
 
 	var unknown unknowns
@@ -114,6 +116,7 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 		unknown = unknownsIn(req.Plan.Raw)
 	}
 	step.Unknown, step.Ignore = unknown.inGraph(), validators.Ignored(plan.IgnoreFindings)
+	step.SessionUnknown = unknown.touch("session_controls")
 	token := tokenOf(ctx, resp.Private, diags)
 	if state == nil {
 		step.Guards = plan.since(guardsModel{})
@@ -122,10 +125,11 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 		r.planReplacement(ctx, token, successor, &step, unknown, diags)
 	} else {
 		step.Guards = plan.since(state.guardsModel)
+		step.MayBeApplying = !r.hasRefreshed.Load()
 		r.policies.firstCall.put(token, step.After)
 	}
 	if state != nil && state.ObjectID != "" && step.FilterChanges() && !unknown.touch("conditions.devices") {
-		diags.Append(r.claimFilter(state.ObjectID, claim{token: token})...)
+		diags.Append(r.claimFilter(state.ObjectID, claim{token: token, clears: step.After.DeviceFilter() == nil})...)
 	}
 
 	if !unchanged {
@@ -137,6 +141,24 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 	if !diags.HasError() {
 		diags.Append(reported(r.gate.PlanPolicy(ctx, step), policyRulePath)...)
 	}
+}
+
+// planDelete goes by the policy as Graph has it. Terraform 1.11 plans a resource
+// that has left the configuration before it refreshes it.
+func (r *policyResource) planDelete(ctx context.Context, state *policyModel, private privateState, diags *diag.Diagnostics) {
+	step := review.Step{Before: state.policy(), Destroys: true}
+	if state.ObjectID != "" {
+		reading, cancel := within(ctx, state.Timeouts.Read, defaultTimeout, diags)
+		defer cancel()
+		live, _, err := r.client.ReadPolicy(reading, state.ObjectID, load[graph.Stamp](ctx, private, stampKey, diags))
+		if errors.Is(err, graph.ErrNotFound) {
+			return
+		}
+		if err == nil { // a refresh reports any other error
+			step.Before = live
+		}
+	}
+	diags.Append(reported(r.gate.PlanPolicy(ctx, step), policyRulePath)...)
 }
 
 // keepSingleOperator drops a change of nothing but the operator of a single

@@ -81,6 +81,18 @@ func (m tagsModel) tags() map[string]string {
 	return tags
 }
 
+// withValuesOf gives the named attributes the values that the device has.
+func (m tagsModel) withValuesOf(d *graph.Device) tagsModel {
+	values := m.Attributes.Elements()
+	for name, prior := range m.tags() {
+		if d.Tag(name) != prior {
+			values[name] = optionalString(d.Tag(name))
+		}
+	}
+	m.Attributes = types.MapValueMust(types.StringType, values)
+	return m
+}
+
 // store fills in the ids that the configuration left out.
 func (m tagsModel) store(ctx context.Context, d *graph.Device, state *tfsdk.State, identity *tfsdk.ResourceIdentity) diag.Diagnostics {
 	m.ID = types.StringValue(d.ObjectID)
@@ -173,12 +185,5 @@ func (r *tagsResource) Read(ctx context.Context, req resource.ReadRequest, resp 
 	save(ctx, resp.Private, ownedKey, owned, &resp.Diagnostics)
 	r.noteOwned(state, owned)
 
-	values := state.Attributes.Elements()
-	for name, prior := range state.tags() {
-		if d.Tag(name) != prior {
-			values[name] = optionalString(d.Tag(name))
-		}
-	}
-	state.Attributes = types.MapValueMust(types.StringType, values)
-	resp.Diagnostics.Append(state.store(ctx, d, &resp.State, resp.Identity)...)
+	resp.Diagnostics.Append(state.withValuesOf(d).store(ctx, d, &resp.State, resp.Identity)...)
 }

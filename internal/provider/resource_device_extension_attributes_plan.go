@@ -159,14 +159,19 @@ func (p tagsPlanner) clearing(ctx context.Context, state tagsModel, names []stri
 	return cleared
 }
 
+// planRelease goes by the device as Graph has it, since Terraform may not have refreshed the state yet.
 func (p tagsPlanner) planRelease(ctx context.Context, state tagsModel) {
+	var device *devicefilter.Device
+	if d, err := p.lookUp(ctx, state); err == nil { // a refresh reports the error
+		device = d.Device
+		state = state.withValuesOf(d)
+	}
 	cleared := p.clearing(ctx, state, slices.Sorted(maps.Keys(state.tags())))
 	if len(cleared) == 0 || p.diags.HasError() {
 		return
 	}
-	step := review.TagStep{DeviceID: state.deviceID(), Before: byAttribute(state.tags()), After: byAttribute(cleared), Destroys: true, AllowLockout: state.AllowLockout.ValueBool()}
-	if d, err := p.lookUp(ctx, state); err == nil { // only for its name and the preview
-		step.Device = d.Device
+	step := review.TagStep{
+		DeviceID: state.deviceID(), Device: device, Before: byAttribute(state.tags()), After: byAttribute(cleared), Destroys: true, AllowLockout: state.AllowLockout.ValueBool(),
 	}
 	p.report(p.gate.PlanTags(ctx, step))
 }

@@ -87,7 +87,7 @@ func TestEnablingCountsEveryDeviceInScope(t *testing.T) {
 	config.state, config.extra = "disabled", w.protecting(laptop)
 	w.set("%s", config)
 	w.Requests()
-	w.apply().lacks("Warning")
+	w.apply().has("weakens access").warnsOnlyOfAccess()
 	equal(t, "listings for switching a policy off", w.listings(), 0)
 }
 

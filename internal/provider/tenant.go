@@ -49,6 +49,8 @@ type filterNotes struct {
 	firstCall notes[string, filterResourceModel] // by token: the state that it saw
 	// holders are the resources, by policy id, that a new one may be standing in for.
 	holders notes[string, filterResourceModel]
+	// refusedReleases say why a filter cannot leave its old policy. The key is the id of the policy that it moves to.
+	refusedReleases notes[string, diag.Diagnostics]
 }
 
 type tagNotes struct {

@@ -123,6 +123,12 @@ func (r *Result) Caveats(now time.Time) []string {
 	return slices.Concat(lines, r.Log.Notes, r.notes)
 }
 
+// MovesNothing reports whether every figure is zero.
+func (r *Result) MovesNothing() bool {
+	tallies := len(r.Blocked) + len(r.MaybeBlocked) + len(r.Challenged) + len(r.Freed) + len(r.LetThrough) + len(r.Undecided)
+	return tallies+len(r.awaited) == 0
+}
+
 // Lines is the replay's part of a policy's preview.
 func (r *Result) Lines(now time.Time) []string {
 	lines := []string{r.Heading(now)}

@@ -14,6 +14,7 @@ import (
 type (
 	jsonDocument struct {
 		FormatVersion int           `json:"format_version"`
+		Access        jsonAccess    `json:"access"`
 		Findings      []jsonFinding `json:"findings"`
 		Notes         []string      `json:"notes"`
 		Changes       []jsonChange  `json:"changes"`
@@ -23,11 +24,17 @@ type (
 		Code     string `json:"code"`
 		Message  string `json:"message"`
 	}
+	jsonValue struct {
+		Name   string   `json:"name"`
+		Before []string `json:"before"`
+		After  []string `json:"after"`
+	}
 	jsonChange struct {
 		Address      string        `json:"address"`
 		Action       string        `json:"action"`
 		Findings     []jsonFinding `json:"findings"`
 		Notes        []string      `json:"notes"`
+		Values       []jsonValue   `json:"values"`
 		Entering     []string      `json:"entering_device_ids"`
 		Leaving      []string      `json:"leaving_device_ids"`
 		NewlyBlocked []string      `json:"newly_blocked_user_ids"`
@@ -37,15 +44,22 @@ type (
 
 // WriteJSON gives each list whole, or null.
 func (d *Document) WriteJSON(to io.Writer) error {
-	out := jsonDocument{FormatVersion: 1, Findings: d.jsonFindings(d.Findings), Notes: mapped(d.Notes, d.secrets.hide), Changes: []jsonChange{}}
+	notes := mapped(slices.Concat(d.Access.ReportOnlyLines(), d.Notes), d.secrets.hide)
+	out := jsonDocument{FormatVersion: 1, Access: d.jsonAccess(), Findings: d.jsonFindings(d.Findings), Notes: notes, Changes: []jsonChange{}}
 	var deviceIDs func(inventory.Set) []string
 	if d.Fleet != nil {
 		deviceIDs = d.sortedDeviceIDs()
 	}
 	for _, c := range d.Changes {
 		change := jsonChange{Address: c.Address, Action: c.Action, Findings: d.jsonFindings(c.Findings), Notes: mapped(d.notesOf(c), d.secrets.hide)}
-		if c.DevicesKnown {
-			entering, leaving := d.moves(c)
+		change.Values = mapped(c.Values, func(v Value) jsonValue {
+			return jsonValue{Name: v.Name, Before: mapped(v.Before, d.secrets.hide), After: mapped(v.After, d.secrets.hide)}
+		})
+		switch {
+		case c.DevicesKnown && d.Fleet == nil: // it can move no device
+			change.Entering, change.Leaving = []string{}, []string{}
+		case c.DevicesKnown:
+			entering, leaving := d.movesOf(func(review.Effect) bool { return true }, c)
 			change.Entering, change.Leaving = deviceIDs(entering), deviceIDs(leaving)
 		}
 		if c.SignInsKnown {

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"fmt"
 	"io"
 	"regexp"
 	"slices"
@@ -78,7 +77,7 @@ func alarm(c Change) int {
 		return 3
 	case len(c.Findings) > 0:
 		return 2
-	case !c.DevicesKnown || slices.ContainsFunc(c.Effects, func(e review.Effect) bool { return e.Entering.Count() > 0 }):
+	case c.isAboutDevices() && (!c.DevicesKnown || c.movesADevice()):
 		return 1
 	}
 	return 0
@@ -90,20 +89,35 @@ func (d *Document) markdown(changes []Change, kinds *deviceKinds, listSize int) 
 		write(p)
 		return p.String()
 	}
-	text, notes := marker+section((*page).verdict), section((*page).notes)
+	text, notes := marker+section((*page).lead), section((*page).notes)
 	const roomToSay = 400
 	fits := func(more string) bool { return len(text)+len(more)+len(notes)+roomToSay <= maxBytes }
 
 	var findingsLeft, changesLeft int
 	for _, f := range d.Findings {
+		if f.Code == review.CodeWeakened {
+			f.Detail = "What opens is listed above."
+		}
 		if more := section(func(p *page) { p.finding(f) }); fits(more) {
 			text += more
 		} else {
 			findingsLeft++
 		}
 	}
+
+	sections, rows := split(changes)
+	changes = slices.Concat(sections, rows)
 	for i, c := range changes {
-		more := section(func(p *page) { p.change(c) })
+		more := section(func(p *page) {
+			if i == len(sections) {
+				p.WriteString(tableHead)
+			}
+			if i < len(sections) {
+				p.change(c)
+			} else {
+				p.row(c)
+			}
+		})
 		if !fits(more) {
 			changesLeft = len(changes) - i
 			for _, left := range changes[i:] {
@@ -113,6 +127,7 @@ func (d *Document) markdown(changes []Change, kinds *deviceKinds, listSize int) 
 		}
 		text += more
 	}
+	text = strings.TrimRight(text, "\n") + "\n\n"
 
 	isWhole = findingsLeft+changesLeft == 0
 	if !isWhole {
@@ -121,54 +136,34 @@ func (d *Document) markdown(changes []Change, kinds *deviceKinds, listSize int) 
 	return text + notes, isWhole
 }
 
-func (p *page) verdict() {
-	var parts []string
-	if n := p.Count(devicefilter.Error); n > 0 {
-		parts = append(parts, prose.Counted(n, "error"))
+func (p *page) notes() {
+	notes := slices.Concat(p.Notes, p.quietReplayCaveats())
+	if p.Fleet != nil && slices.ContainsFunc(p.Changes, Change.isAboutDevices) {
+		notes = slices.Insert(notes, 0, "In scope means that the policy's device condition covers the device.")
 	}
-	if n := p.Count(devicefilter.Warning); n > 0 {
-		parts = append(parts, prose.Counted(n, "warning"))
+	if notes != nil {
+		p.WriteString("---\n\n" + strings.Join(mapped(notes, func(note string) string { return p.line(prose.Shorten(note, 500)) }), " ") + "\n")
 	}
-	if parts == nil {
-		parts = []string{"no findings"}
-	}
-	if len(p.Changes) == 0 && len(p.Findings) == 0 {
-		p.WriteString("## Conditional Access: no changes\n\nThe plan changes no policy, device filter or extension attribute.\n\n")
-		return
-	}
-
-	heading := prose.JoinWords(parts, "and")
-	if n := len(newlyBlocked.userIDs(p.Changes...)); n > 0 {
-		heading += "; " + prose.Counted(n, "user") + " would be blocked"
-	}
-	if p.PolicyPlansUnknown {
-		heading += "; policy plans were not checked"
-	}
-	p.WriteString("## Conditional Access: " + heading + "\n\n")
-	if len(p.Changes) == 0 {
-		return
-	}
-
-	entering, leaving := p.moves(p.Changes...)
-	fmt.Fprintf(p, "%s. Devices that enter a policy's scope: **%s**. Devices that leave one: **%s**.",
-		prose.Counted(len(p.Changes), "change"), prose.Number(entering.Count()), prose.Number(leaving.Count()))
-	if n := len(maybeBlocked.userIDs(p.Changes...)); n > 0 {
-		fmt.Fprintf(p, " Users who might be blocked: **%s**.", prose.Number(n))
-	}
-	unknown := slices.DeleteFunc(slices.Clone(p.Changes), func(c Change) bool { return c.DevicesKnown && (c.SignInsKnown || !p.Replayed) })
-	if len(unknown) > 0 {
-		fmt.Fprintf(p, " **These figures are incomplete:** not all is known of %s.", prose.Counted(len(unknown), "change"))
-	}
-	p.WriteString("\n\n")
 }
 
-func (p *page) notes() {
-	if len(p.Changes)+len(p.Notes) == 0 {
-		return
+// mostCaveats are given at the foot of a review.
+const mostCaveats = 10
+
+// quietReplayCaveats are those of the replays that get one line or a table's row, each once.
+func (d *Document) quietReplayCaveats() (caveats []string) {
+	_, rows := split(d.Changes)
+	for _, c := range d.Changes {
+		isRow := rows != nil && c.isRoutine()
+		for _, e := range c.Effects {
+			if e.Replay == nil || (!isRow && !e.Replay.MovesNothing()) {
+				continue
+			}
+			sentences := mapped(e.Replay.Caveats(d.Now), func(line string) string { return strings.TrimSuffix(strings.TrimSpace(line), ".") + "." })
+			caveats = append(caveats, without(sentences, caveats)...)
+		}
 	}
-	p.WriteString("---\n\nIn scope means that the policy's device condition covers the device.")
-	for _, note := range p.Notes {
-		p.WriteString(" " + p.text(prose.Shorten(note, 500)))
+	if len(caveats) > mostCaveats {
+		return append(caveats[:mostCaveats], "--format json has more notes on the replays.")
 	}
-	p.WriteString("\n")
+	return caveats
 }

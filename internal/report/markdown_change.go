@@ -9,6 +9,7 @@ import (
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
+	"terraform-provider-entra/internal/replay"
 	"terraform-provider-entra/internal/review"
 )
 
@@ -52,75 +53,102 @@ func (p *page) change(c Change) {
 	for _, remark := range c.Remarks {
 		p.WriteString(p.line(remark) + "\n\n")
 	}
-	if c.Effects == nil && c.Remarks == nil {
+	if c.IsTags || c.Effects == nil {
+		p.diff(c, nil)
+	}
+	isKnownToMoveNone := c.DevicesKnown && c.Effects == nil && c.Remarks == nil
+	if c.IsTags && isKnownToMoveNone {
 		p.WriteString("It moves no device.\n\n")
 	}
 	for i := range c.Effects {
-		p.effect(&c.Effects[i], c.RuleSensitive)
+		p.effect(c, &c.Effects[i])
+		c.Values = nil // they are the resource's, and are shown once
 	}
 }
 
-func (p *page) effect(e *review.Effect, ruleSensitive bool) {
+func (p *page) effect(c Change, e *review.Effect) {
 	p.WriteString("Policy " + p.text(e.Title))
 	if e.FormerTitle != "" {
 		p.WriteString(", until now " + p.text(e.FormerTitle))
 	}
 	p.WriteString("\n\n")
-	p.rules(e, ruleSensitive)
-	for _, line := range e.Lines {
-		p.WriteString("- " + p.line(line) + "\n")
+	if c.IsTags {
+		c.Values = nil
 	}
-	if e.Lines != nil {
-		p.WriteString("\n")
+	p.diff(c, e)
+
+	if e.After != nil && len(e.After.Unread) > 0 {
+		names := mapped(e.After.Unread, policy.AttributeName)
+		p.WriteString("Not known until apply, or not readable: " + p.text(strings.Join(slices.Compact(slices.Sorted(slices.Values(names))), ", ")) + ".\n\n")
 	}
-	if e.Fleet != nil {
+	if e.IsAboutDevices() && e.Lines != nil {
+		p.bullets(e.Lines)
+	}
+	if e.IsAboutDevices() && e.Fleet != nil {
 		p.devices(e)
 	}
 	if e.Replay != nil {
-		p.code("text", e.Replay.Lines(p.Now)...)
-		p.users(e.Replay)
+		p.replay(e.Replay)
 	}
 }
 
-// rules shows the filter before and after, and names whatever else changes.
-func (p *page) rules(e *review.Effect, isSensitive bool) {
-	show := func(side *policy.Policy) string {
-		switch {
-		case side.UnreadAt("conditions.devices") != nil:
-			return "(not known)"
-		case side.DeviceFilter() == nil:
-			return "(no device filter)"
-		case isSensitive:
-			return hidden
-		}
-		return side.DeviceFilter().Mode + " " + side.DeviceFilter().Rule
+func (p *page) replay(r *replay.Result) {
+	if !r.MovesNothing() {
+		p.code("text", r.Lines(p.Now)...)
+		p.users(r)
+		return
 	}
+	line := r.Heading(p.Now) + ". None of them moves."
+	if r.Unreliable != "" {
+		line = r.Heading(p.Now) + ". None is seen to move, but the log cannot be relied on."
+	}
+	p.WriteString(p.line(line) + "\n\n")
+}
+
+// diff shows each changed value before and after, and the filter of the effect, which may be nil.
+func (p *page) diff(c Change, e *review.Effect) {
+	showsFilter := e != nil && e.IsAboutDevices()
+	isUpdate := c.Action != "create" && c.Action != "delete"
+
+	var lines []string
+	for _, v := range c.Values {
+		isInTitle := e != nil && !isUpdate && (v.Name == "display_name" || v.Name == "state")
+		isInFilter := showsFilter && v.isOfFilter()
+		if !isInTitle && !isInFilter {
+			lines = append(lines, p.valueLines(v, isUpdate)...)
+		}
+	}
+	if showsFilter {
+		lines = append(lines, p.filterLines(e, c.RuleSensitive)...)
+	}
+	if lines != nil {
+		p.code("diff", lines...)
+	}
+}
+
+func shownFilter(p *policy.Policy, isSensitive bool) string {
+	switch {
+	case p.UnreadAt("conditions.devices") != nil:
+		return "(not known)"
+	case p.DeviceFilter() == nil:
+		return "(no device filter)"
+	case isSensitive:
+		return hidden
+	}
+	return p.DeviceFilter().Mode + " " + p.DeviceFilter().Rule
+}
+
+func (p *page) filterLines(e *review.Effect, isSensitive bool) []string {
+	show := func(side *policy.Policy) string { return shownFilter(side, isSensitive) }
 	switch {
 	case e.Before == nil:
-		p.code("diff", p.folded("+ ", show(e.After))...)
+		return p.folded("+ ", show(e.After))
 	case e.After == nil:
-		p.code("diff", p.folded("- ", show(e.Before))...)
+		return p.folded("- ", show(e.Before))
 	case policy.SameFilter(e.Before.DeviceFilter(), e.After.DeviceFilter()) && show(e.Before) == show(e.After):
-		p.code("diff", p.folded("  ", show(e.After))...)
-	default:
-		p.code("diff", append(p.folded("- ", show(e.Before)), p.folded("+ ", show(e.After))...)...)
+		return p.folded("  ", show(e.After))
 	}
-
-	var others []string
-	if e.Before != nil && e.After != nil {
-		for _, c := range policy.Diff(e.Before, e.After) {
-			// The title has the state and the controls.
-			if !policy.Overlaps(c.Path, "conditions.devices") && c.Path != "state" && c.Path != "grantControls.operator" {
-				others = append(others, c.Path)
-			}
-		}
-	}
-	if others != nil {
-		p.WriteString("It changes " + prose.Markdown(prose.JoinWords(others, "and")) + ".\n\n")
-	}
-	if e.After != nil && len(e.After.Unread) > 0 {
-		p.WriteString("Not known until apply, or not readable: " + p.text(strings.Join(slices.Compact(slices.Sorted(slices.Values(e.After.Unread))), ", ")) + ".\n\n")
-	}
+	return append(p.folded("- ", show(e.Before)), p.folded("+ ", show(e.After))...)
 }
 
 // codeWidth is about what a comment shows without scrolling.

@@ -6,8 +6,10 @@ import (
 	"slices"
 	"time"
 
+	"terraform-provider-entra/internal/analysis"
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/inventory"
+	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/replay"
 	"terraform-provider-entra/internal/review"
 )
@@ -23,21 +25,48 @@ type Document struct {
 	Changes            []Change
 	// Replayed is true if there is a sign-in log.
 	Replayed bool
-	Fleet    *inventory.Fleet // nil if there are no changes
+	Fleet    *inventory.Fleet // nil if there are no changes, or no devices to count
+	Access   review.Access
+	// Referables are the addresses of the groups, locations and strengths that change, which is not judged.
+	Referables []string
+	// IsPartial is true if Terraform left resources out of the plan.
+	IsPartial bool
 
 	secrets secrets
 }
 
 // NewDocument starts a review that never shows the sensitive values.
 func NewDocument(now time.Time, sensitive []string) *Document {
-	return &Document{Now: now, secrets: newSecrets(sensitive)}
+	return &Document{Now: now, Access: review.Access{Result: analysis.Result{Relation: analysis.Same}}, secrets: newSecrets(sensitive)}
 }
 
 // Change is one resource's.
 type Change struct {
-	Address, Action string
-	RuleSensitive   bool
+	Address, Action       string
+	RuleSensitive, IsTags bool
+	Values                []Value
 	review.Outcome
+}
+
+// relation is undecided for a part of a plan.
+func (d *Document) relation() analysis.Relation {
+	if d.IsPartial {
+		return analysis.Undecided
+	}
+	return d.Access.Relation
+}
+
+// notJudged are sentences on what may move access besides. They leave tags aside.
+func (d *Document) notJudged() []string {
+	sentences := d.Access.Remarks()
+	if d.Referables != nil {
+		addresses := prose.JoinWords(prose.AtMost(d.Referables, 5), "and")
+		sentences = append(sentences, "Not judged: the changes to "+addresses+". A location, a strength or a membership can open or close access too.")
+	}
+	if d.IsPartial {
+		sentences = append(sentences, "Not judged: the resources that Terraform left out of this plan.")
+	}
+	return sentences
 }
 
 // Count returns the number of findings of one severity.
@@ -58,12 +87,14 @@ func countOf(findings []review.Finding, severity devicefilter.Severity) (n int) 
 	return n
 }
 
-// moves returns the devices that enter or leave the scope of any policy.
-func (d *Document) moves(changes ...Change) (entering, leaving inventory.Set) {
+// movesOf returns the devices that enter or leave scope through any of the effects that count.
+func (d *Document) movesOf(counts func(review.Effect) bool, changes ...Change) (entering, leaving inventory.Set) {
 	entering, leaving = d.Fleet.None(), d.Fleet.None()
 	for _, c := range changes {
 		for _, e := range c.Effects {
-			entering, leaving = entering.Or(e.Entering), leaving.Or(e.Leaving)
+			if counts(e) {
+				entering, leaving = entering.Or(e.Entering), leaving.Or(e.Leaving)
+			}
 		}
 	}
 	return entering, leaving

@@ -73,7 +73,7 @@ func explainPolicy(p *policy.Policy, fleet *inventory.Fleet, row int) (access.Tr
 	d := fleet.Device(row)
 	for _, control := range slices.Sorted(maps.Keys(controlRules)) {
 		if rule := controlRules[control].Rule; p.Grants(control) && covers != access.No && fleet.ProvesOf(rule, d) == nil && (!rule.Matches(d) || d.Disabled) {
-			details = append(details, "It asks for "+controlNames[control]+", which this is not.")
+			details = append(details, "It asks for "+controlName(control, "")+", which this is not.")
 		}
 	}
 	return covers, details

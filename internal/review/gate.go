@@ -33,6 +33,8 @@ type Tenant interface {
 	Device(ctx context.Context, deviceID string, fresh bool) (*devicefilter.Device, error)
 	// Memberships returns those of the groups and roles that the user has.
 	Memberships(ctx context.Context, userID string, groupIDs, roleIDs []string) (groups, roles []string, err error)
+	// Names returns, by id, those that can be read. It soon gives up.
+	Names(ctx context.Context, groupIDs, userIDs, locationIDs []string) map[string]string
 
 	// SignIns is called only with Options.Replay, and gives the same log every time.
 	SignIns(ctx context.Context) (*signinlog.Log, error)
@@ -49,6 +51,15 @@ type Options struct {
 	TenantID       string
 	IsUSGovernment bool
 	Clock          clock.Clock
+
+	// Names are those that a finished plan has, by id in lower case. An id whose name is "" is not looked up.
+	Names map[string]string
+	// SensitiveRules are those that a finished plan marks so.
+	SensitiveRules []string
+	// Strengths are the custom ones that a finished plan has.
+	Strengths policy.Strengths
+	// PlanOnly is true if a finished plan is reviewed with no devices at all. A guard that cannot be checked then only warns.
+	PlanOnly bool
 }
 
 func (o Options) cloud() access.Cloud {

@@ -41,7 +41,12 @@ func (j *judgement) guardDevices(c scopeChange) {
 }
 
 func (j *judgement) cannotCheckScope(c scopeChange, guard string, why error) {
-	j.refuse(codeUnchecked, "The guards on "+c.after.QuotedName()+" cannot be checked", stopsBecauseOf(guard, why))
+	summary := "The guards on " + c.after.QuotedName() + " cannot be checked"
+	if j.options.PlanOnly {
+		j.warn(codeUnchecked, summary, "This review did not check "+guard+", which the provider's own plan does. "+prose.Sentence(why))
+		return
+	}
+	j.refuse(codeUnchecked, summary, stopsBecauseOf(guard, why))
 }
 
 // isAtStake reports whether the step could put the device in scope, or ask more of it there.

@@ -50,8 +50,10 @@ func (j *judgement) planPolicy(s Step) {
 		j.locked(func() { j.planned = j.planned.plus(layer{edits: []edit{{id: s.Replaces, deletes: true}}}) })
 	}
 	live, unread := view{tags: j.knownTags()}, error(nil)
+	var tenant *view // nil if it has not been read
 	if s.needsTheTenant() || j.options.Replay && (transition{s.Before, s.After}).movesSignIns() {
 		live, unread = j.live()
+		tenant = new(live)
 	}
 	if s.Before != nil && live.find(s.Before.ID) == nil {
 		live = live.put(s.Before)
@@ -69,8 +71,11 @@ func (j *judgement) planPolicy(s Step) {
 	if s.Before == nil {
 		j.warnOfNamesake(s, live)
 	}
-	j.previewPolicy(s, t, o)
+	if !writes.isEmpty() || s.SessionUnknown {
+		j.previewPolicy(s, t, o, tenant, unread)
+	}
 	if !writes.isEmpty() {
+		j.warnIfItNeverApplies(t.after)
 		for _, c := range t.reportOnlyCautions() {
 			j.warnOnce(codePreview, c.summary, c.detail)
 		}

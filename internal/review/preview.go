@@ -3,7 +3,6 @@ package review
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/devicefilter"
@@ -19,9 +18,11 @@ func notKnownYet(what string) string {
 }
 
 // PlanUnknownPolicy stands in for PlanPolicy while a filter's policy is not known.
-func (g *Gate) PlanUnknownPolicy() Report {
+// onLeaving is a sentence on what becomes of the policy that has the filter now, or "".
+func (g *Gate) PlanUnknownPolicy(onLeaving string) Report {
 	j := &judgement{Gate: g}
-	detail := notKnownYet("policy_id")
+	detail := notKnownYet("policy_id") + " A filter narrows its policy, so it may open access; entra-ca review says what it can."
+	detail = joinParagraphs(detail, onLeaving)
 	g.locked(func() {
 		for _, e := range g.planned.edits {
 			if e.createsBare() {
@@ -44,14 +45,39 @@ func ifItIs(bare *policy.Policy) string {
 		"Create it in report-only mode, and enable it in a second apply."
 }
 
-func (j *judgement) previewPolicy(s Step, t transition, o outlook) {
-	j.preview(t.title(), j.previewDevices(s, t, o), j.replayPolicy(s, t, o))
+// previewPolicy gives one warning, or none for an edit that is proved harmless and neither changes nor enables a filter.
+func (j *judgement) previewPolicy(s Step, t transition, o outlook, tenant *view, unread error) {
+	if !j.options.Preview && !s.Guards.areSet() {
+		j.previewWithoutReading(s, t)
+		return
+	}
+
+	moves := j.previewAccess(s, t, o, tenant, unread)
+	enablesFilter := filterOf(t.after) != nil && (t.enables() || s.mayEnable(t))
+	isAboutFilter := t.filterChanges() || s.filterIsUnknown() || enablesFilter
+	if moves.isHarmless() && !isAboutFilter && !isReportOnly(t.after) {
+		return
+	}
+
+	var devices string
+	if isAboutFilter || (filterOf(t.after) != nil && moves.Closed.List != nil) {
+		devices = j.previewDevices(s, t, o)
+	}
+	replayed := j.replayPolicy(s, t, o)
+	switch {
+	case devices != "":
+		j.warn(codePreview, previewSummary(t.title()), joinParagraphs(moves.String(), devices, replayed))
+	case replayed != "" || !moves.isHarmless():
+		j.warn(codePreview, "Access preview: "+t.title(), joinParagraphs(moves.String(), replayed))
+	}
 }
 
-// preview leaves out the paragraphs that are "", and says nothing if all are.
-func (j *judgement) preview(title string, paragraphs ...string) {
-	if paragraphs = slices.DeleteFunc(paragraphs, func(p string) bool { return p == "" }); len(paragraphs) > 0 {
-		j.warn(codePreview, previewSummary(title), strings.Join(paragraphs, "\n\n"))
+// previewWithoutReading is what is left with preview = false.
+func (j *judgement) previewWithoutReading(s Step, t transition) {
+	if s.filterIsUnknown() {
+		j.warn(codePreview, previewSummary(t.title()), notKnownYet("The filter"))
+	} else if t.filterChanges() || t.enables() || s.mayEnable(t) || t.gains() != nil {
+		j.notePolicyFindings(s, t)
 	}
 }
 
@@ -67,19 +93,7 @@ func (j *judgement) previewDevices(s Step, t transition, o outlook) string {
 	if s.filterIsUnknown() {
 		return notKnownYet("The filter")
 	}
-	gains, hasFilter := t.gains(), filterOf(t.after) != nil
-	switch {
-	case t.filterChanges() || hasFilter && (t.enables() || s.mayEnable(t) || gains != nil):
-	case gains != nil && t.after.CanBlock() && j.options.Preview:
-		return indented(append([]string{"In scope: every device, registered or not, as the policy has no device filter"}, previewNotes(s, t, o)...))
-	default:
-		return ""
-	}
-
 	j.notePolicyFindings(s, t)
-	if !j.options.Preview && !s.Guards.areSet() {
-		return ""
-	}
 	moves, err := j.measureForPreview(s, t, o)
 	if err != nil {
 		return "There is no preview. " + prose.Sentence(err)
@@ -90,9 +104,6 @@ func (j *judgement) previewDevices(s Step, t transition, o outlook) string {
 func previewNotes(s Step, t transition, o outlook) (notes []string) {
 	if s.mayEnable(t) {
 		notes = append(notes, "The state is not known until apply. This is the policy if it is enabled")
-	}
-	if gains := t.gains(); gains != nil {
-		notes = append(notes, "The policy gains "+prose.JoinWords(gains, "and")+", which concerns every device in scope")
 	}
 	if tests(t.after, o.planned.tags) || tests(t.after, o.destroyed.tags) {
 		notes = append(notes, "The figures include the tags that this plan changes")
@@ -159,7 +170,7 @@ func (j *judgement) previewTags(s TagStep, testing []*policy.Policy, o outlook) 
 		lines = append(lines, fmt.Sprintf("%s: %s", transition{after: p}.title(), moveOf(scopeOf(p), read, was, now)))
 	}
 	slices.Sort(lines)
-	j.preview("the tags of "+s.name(), block(lines), "In scope means that the policy applies to the device.", j.replayTags(testing, o))
+	j.warn(codePreview, summary, joinParagraphs(block(lines), "In scope means that the policy applies to the device.", j.replayTags(testing, o)))
 }
 
 func moveOf(scope *impact.Filter, read deviceRead, was, now *devicefilter.Device) string {

@@ -18,7 +18,7 @@ func (t transition) movesSignIns() bool {
 		return p != nil && p.State != policy.StateDisabled && (p.GrantControls != nil || p.UnreadAt("grantControls") != nil)
 	}
 	if !counts(t.after) {
-		return counts(t.before) && enforced(t.before)
+		return counts(t.before) && mayBeEnforced(t.before)
 	}
 	if t.before == nil || len(t.after.Unread) > len(t.before.Unread) {
 		return true
@@ -45,7 +45,7 @@ func noReplay(why error) string { return "Sign-ins were not replayed. " + prose.
 
 // replayPolicy returns a paragraph for the preview, or "".
 func (j *judgement) replayPolicy(s Step, t transition, o outlook) string {
-	if !j.options.Replay || !j.options.Preview && !s.Guards.areSet() || !t.movesSignIns() {
+	if !j.options.Replay || !t.movesSignIns() {
 		return ""
 	}
 	r, err := j.replay(t, o.live, o.after(), j.previewFleet)

@@ -26,6 +26,11 @@ const (
 	codeUnchecked        = "unchecked"
 	codeNamesake         = "duplicate-name"
 	codePreview          = "preview"
+	codeBlocksMost       = "blocks-most-users"
+	codeNeverApplies     = "never-applies"
+
+	// CodeWeakened is the finding whose detail is Access.Opened.
+	CodeWeakened = "access-weakened"
 )
 
 // Report is the result of a review.

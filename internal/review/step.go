@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/analysis"
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/impact"
 	"terraform-provider-entra/internal/policy"
@@ -17,11 +18,15 @@ type Step struct {
 	Before, After *policy.Policy // nil if the policy does not exist
 	// Unknown holds the paths, as in Policy.Unread, of what is not known of After until apply.
 	Unknown []string
+	// SessionUnknown is true if some session control is not known until apply.
+	SessionUnknown bool
 	// Replaces is the id of the policy that is deleted to make way for a new one.
 	Replaces string
 	// Destroys is true if the step comes from destroying a resource.
 	Destroys bool
 
+	// MayBeApplying is true of an update that Terraform may be planning again, just before its write.
+	MayBeApplying bool
 	// IsSensitive is true if nothing may be worked out from the rule's text and shown.
 	IsSensitive bool
 
@@ -129,14 +134,16 @@ func (t transition) title() string {
 
 const statePath = "state"
 
-var controlNames = map[string]string{
-	"mfa":                  "MFA",
-	"compliantDevice":      "a compliant device",
-	"domainJoinedDevice":   "a hybrid-joined device",
-	"approvedApplication":  "an approved app",
-	"compliantApplication": "an app protection policy",
-	"passwordChange":       "a password change",
-	"riskRemediation":      "risk remediation",
+func controlName(name, id string) string {
+	return analysis.Words{}.Control(access.Control{Name: name, ID: id})
+}
+
+// builtInStrength is "" for a custom one, whose id would say nothing.
+func builtInStrength(p *policy.Policy) string {
+	if policy.StrengthsOf()[p.StrengthID()] == nil {
+		return ""
+	}
+	return p.StrengthID()
 }
 
 func effectOf(p *policy.Policy) string {
@@ -152,20 +159,16 @@ func effectOf(p *policy.Policy) string {
 
 	var names []string
 	for _, control := range g.BuiltIn {
-		name, ok := controlNames[control]
-		if !ok {
-			name = prose.Shorten(control, 40)
-		}
-		names = append(names, name)
+		names = append(names, controlName(control, ""))
 	}
 	if g.AuthenticationStrength != nil {
-		names = append(names, "an authentication strength")
+		names = append(names, controlName(access.ControlStrength, builtInStrength(p)))
 	}
 	if len(g.TermsOfUse) > 0 {
-		names = append(names, "terms of use")
+		names = append(names, controlName(access.ControlTerms, ""))
 	}
 	if len(g.CustomFactors) > 0 {
-		names = append(names, "a custom control")
+		names = append(names, controlName(access.ControlCustom, ""))
 	}
 	if g.Operator == "AND" {
 		return "requires " + prose.JoinWords(names, "and")

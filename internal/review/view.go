@@ -40,6 +40,11 @@ func merged(layers ...inventory.Tags) inventory.Tags {
 	return all
 }
 
+// of returns the edits of one policy, which may be nil.
+func (l layer) of(p *policy.Policy) layer {
+	return layer{edits: slices.DeleteFunc(slices.Clone(l.edits), func(e edit) bool { return p == nil || e.id != p.ID })}
+}
+
 func (l layer) isEmpty() bool { return len(l.edits)+len(l.tags) == 0 }
 
 // isIncomplete reports whether some value in the layer is not known until apply.

@@ -2,6 +2,7 @@ package review
 
 import (
 	"context"
+	"errors"
 	"maps"
 	"slices"
 
@@ -11,12 +12,19 @@ import (
 	"terraform-provider-entra/internal/replay"
 )
 
+// ErrNoDevices is what a Tenant says of devices under Options.PlanOnly.
+var ErrNoDevices = errors.New("the review has no devices. Sign in, or give --devices")
+
 // Proposal is what one resource of a finished plan does. It has two steps if it changes its target.
 type Proposal struct {
 	Steps []Step
 	Tags  []TagStep
-	// PolicyUnknown is true of a filter whose policy is not known until apply.
-	PolicyUnknown bool
+	// Awaited is nil but for a filter whose policy_id is not known until apply.
+	Awaited *AwaitedFilter
+	// Holds is the id of the policy that a filter resource has after the plan, if that is known.
+	Holds string
+	// Replaces is the id of the policy that a policy resource deletes and creates anew. Its step is the update that this amounts to.
+	Replaces string
 }
 
 // Outcome is the review of a proposal.
@@ -43,12 +51,30 @@ type Effect struct {
 	Replay            *replay.Result // nil if there was none
 }
 
+// IsAboutDevices reports whether a filter or a tag could move devices. Without a filter, a policy covers them all.
+func (e Effect) IsAboutDevices() bool {
+	hasFilter := func(p *policy.Policy) bool {
+		return p != nil && (p.DeviceFilter() != nil || p.UnreadAt("conditions.devices") != nil)
+	}
+	return hasFilter(e.Before) || hasFilter(e.After)
+}
+
+// Whole is about a plan as a whole.
+type Whole struct {
+	Report
+	Access Access
+}
+
 // ReviewWhole judges each proposal with all the others made, and then the tenant that they leave.
-// It lays tags first, as depends_on would, and policies in the order given. The report is about the whole.
-func (g *Gate) ReviewWhole(ctx context.Context, proposals []Proposal) ([]Outcome, Report) {
-	w := wholePlan{judgement: g.judge(ctx, "this plan")}
+// It lays tags first, as depends_on would, and policies in the order given.
+func (g *Gate) ReviewWhole(ctx context.Context, proposals []Proposal) ([]Outcome, Whole) {
+	w := wholePlan{judgement: g.judge(ctx, "this plan"), proposals: proposals}
 	w.whole = true
-	w.awaitsFilter = slices.ContainsFunc(proposals, func(p Proposal) bool { return p.PolicyUnknown })
+	for _, p := range proposals {
+		if p.Awaited != nil {
+			w.awaited = append(w.awaited, *p.Awaited)
+		}
+	}
 	for _, p := range proposals {
 		for _, s := range p.Tags {
 			maps.Copy(g.observed, s.tags(s.Before))
@@ -58,22 +84,24 @@ func (g *Gate) ReviewWhole(ctx context.Context, proposals []Proposal) ([]Outcome
 	if unread != nil {
 		w.withoutOtherPolicies(unread)
 	}
-	w.lay(live, proposals)
+	w.lay(live)
 
 	outcomes := make([]Outcome, len(proposals))
 	for i, p := range proposals {
 		outcomes[i] = w.review(p, w.steps[i])
 	}
 	w.judgeTogether(proposals, outcomes)
-	return outcomes, w.Report
+	access := w.access()
+	w.Findings = append(access.findings(), w.Findings...)
+	return outcomes, Whole{Report: w.Report, Access: access}
 }
 
 type wholePlan struct {
 	*judgement
-	all outlook
-	// awaitsFilter is true if some filter's policy is not known.
-	awaitsFilter bool
-	steps        [][]laidStep // by proposal
+	proposals []Proposal
+	all       outlook
+	awaited   []AwaitedFilter
+	steps     [][]laidStep // by proposal
 }
 
 // laidStep is a step in its place among the others.
@@ -82,11 +110,14 @@ type laidStep struct {
 	transition
 	id     string
 	writes layer
+	fate   stepFate
+	// strictest is nil unless the step is in doubt. See Step.strictestOf.
+	strictest *policy.Policy
 }
 
-func (w *wholePlan) lay(live view, proposals []Proposal) {
+func (w *wholePlan) lay(live view) {
 	planned, destroyed := layer{tags: inventory.Tags{}}, layer{tags: inventory.Tags{}}
-	for _, p := range proposals {
+	for _, p := range w.proposals {
 		for _, s := range p.Tags {
 			if s.Destroys {
 				maps.Copy(destroyed.tags, s.writes())
@@ -101,18 +132,29 @@ func (w *wholePlan) lay(live view, proposals []Proposal) {
 		}
 	}
 
-	w.steps = make([][]laidStep, len(proposals))
+	w.steps = make([][]laidStep, len(w.proposals))
 	now := live
-	for i, p := range proposals {
+	for i, p := range w.proposals {
 		for _, s := range p.Steps {
-			id, writes := w.layer(s)
-			next := now.with(writes)
-			w.steps[i] = append(w.steps[i], laidStep{Step: s, id: id, writes: writes, transition: transition{before: now.find(id), after: next.find(id)}})
-			now, planned.edits = next, append(planned.edits, writes.edits...)
+			laid := w.layOn(now, s, w.fateOf(p, s))
+			w.steps[i] = append(w.steps[i], laid)
+			now = now.with(laid.writes)
+			planned.edits = append(planned.edits, laid.writes.edits...)
 		}
 	}
 	w.all = outlook{live: live, planned: planned, nowPlanned: planned, destroyed: destroyed, nowDestroyed: destroyed}
 	w.all.final = new(w.all.after())
+}
+
+func (w *wholePlan) layOn(now view, s Step, f stepFate) laidStep {
+	laid := laidStep{Step: s.under(f), fate: f}
+	laid.id, laid.writes = w.layer(laid.Step)
+	laid.before = now.find(laid.id)
+	laid.after = now.with(laid.writes).find(laid.id)
+	if f == isInDoubt {
+		laid.strictest = s.strictestOf(laid.before)
+	}
+	return laid
 }
 
 func (w *wholePlan) judgeOne(subject string) *judgement {
@@ -123,21 +165,33 @@ func (w *wholePlan) judgeOne(subject string) *judgement {
 
 func (w *wholePlan) review(p Proposal, steps []laidStep) Outcome {
 	o := Outcome{DevicesKnown: true, SignInsKnown: w.options.Replay}
-	if p.PolicyUnknown {
+	if p.Awaited != nil {
 		o.giveUp("policy_id is not known until apply.")
+		if release := p.Awaited.Release; release != nil && w.fateOfRelease(*release) == isInDoubt {
+			o.Remarks = append(o.Remarks, isInDoubt.remark(release.Before))
+		}
 		j := w.judgeOne("the filter")
 		for _, e := range slices.DeleteFunc(slices.Clone(w.all.planned.edits), func(e edit) bool { return !e.createsBare() }) {
 			j.warn(codeUnchecked, "The filter's policy is not known until apply", ifItIs(e.created))
+		}
+		if w.mayWidenItsFormerPolicy(*p.Awaited) {
+			j.warn(codeUnchecked, "A lock-out by "+p.Awaited.Former.QuotedName()+" was not checked",
+				"If the filter moves to another policy, this one applies to every device. The guards judge that only during apply, and may stop it there. "+
+					"To have it judged now, apply what policy_id depends on first, with -target.")
 		}
 		o.Findings = j.Findings
 	}
 	for _, s := range steps {
 		j := w.judgeOne(s.subject())
+		if s.fate != happens {
+			o.Remarks = append(o.Remarks, s.fate.remark(s.Before))
+		}
 		if s.Before == nil {
 			j.warnOfNamesake(s.Step, w.all.live)
 		}
 		if !s.writes.isEmpty() && (s.before != nil || s.after != nil) {
 			w.addPolicyEffect(j, &o, s)
+			j.warnIfItNeverApplies(w.all.after().find(s.id))
 		}
 		if s.Guards.areSet() {
 			j.judgeStanding(standingGuards{policyID: s.id, known: s.Before, guards: s.Guards, isWritten: !s.writes.isEmpty()}, w.all, scopeChange{})
@@ -174,12 +228,16 @@ func (w *wholePlan) addPolicyEffect(j *judgement, o *Outcome, s laidStep) {
 		o.giveUp("The filter is not known until apply.")
 		return
 	}
-	if s.after != nil && s.after.State == "" && !slices.Contains(s.Unknown, statePath) {
+	if s.after != nil && isStandIn(s.after) {
 		o.SignInsKnown = false
 		o.Remarks = append(o.Remarks, "The policy is not in the plan and was not read, so its state, users and controls are not known.")
 	}
 
-	if w.awaitsFilter && s.before == nil && filterOf(s.after) == nil {
+	if slices.ContainsFunc(w.awaited, func(f AwaitedFilter) bool { return f.isNowOn(s.id) }) && s.after != nil && s.filterChanges() {
+		o.giveUp("A filter in this plan may be for this policy, so its devices and sign-ins were not counted.")
+		return
+	}
+	if w.awaited != nil && s.before == nil && filterOf(s.after) == nil {
 		o.giveUp("A filter in this plan may be for this policy. The figures are for the policy without it.")
 	}
 
@@ -195,6 +253,10 @@ func (w *wholePlan) addPolicyEffect(j *judgement, o *Outcome, s laidStep) {
 func (w *wholePlan) measure(j *judgement, o *Outcome, e *Effect, s laidStep) {
 	j.notePolicyFindings(s.Step, s.transition)
 	moves, err := j.measureForPreview(s.Step, s.transition, w.all)
+	if errors.Is(err, ErrNoDevices) {
+		o.DevicesKnown = false // the review says so once
+		return
+	}
 	if err != nil {
 		o.giveUpOnDevices("There is no preview. " + prose.Sentence(err))
 		return

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/analysis"
 	"terraform-provider-entra/internal/inventory"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
@@ -27,6 +28,10 @@ func (w *wholePlan) addTagEffects(o *Outcome, s TagStep) {
 		return
 	}
 	fleet, err := w.previewFleet()
+	if errors.Is(err, ErrNoDevices) {
+		o.giveUp("These tags are tested by " + analysis.PolicyNames(testing) + ". Without the device, it is not known whether it moves.")
+		return
+	}
 	if err != nil {
 		o.giveUp("There is no preview. " + prose.Sentence(err))
 		return

@@ -1,0 +1,127 @@
+package planfile
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"terraform-provider-entra/internal/auth"
+	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/impact"
+	"terraform-provider-entra/internal/inventory"
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/report"
+	"terraform-provider-entra/internal/review"
+	"terraform-provider-entra/internal/source"
+)
+
+// tenant has the plan's word for the policies that the plan holds.
+type tenant struct {
+	*source.Tenant
+	policies  []*policy.Policy
+	fleet     *inventory.Fleet // nil if isPlanOnly
+	isOffline bool
+	plans     review.PolicyPlans
+}
+
+func (t *tenant) Policies(context.Context) ([]*policy.Policy, error) { return t.policies, nil }
+
+// isPlanOnly is true if there are neither credentials nor an export of the devices.
+func (t *tenant) isPlanOnly() bool { return t.isOffline && t.Options.InventoryFile == "" }
+
+func (t *tenant) Devices(ctx context.Context) (*inventory.Fleet, error) {
+	if t.isPlanOnly() {
+		return nil, review.ErrNoDevices
+	}
+	return t.Tenant.Devices(ctx)
+}
+
+func (t *tenant) Device(ctx context.Context, deviceID string, fresh bool) (*devicefilter.Device, error) {
+	if t.isPlanOnly() {
+		return nil, review.ErrNoDevices
+	}
+	return t.Tenant.Device(ctx, deviceID, fresh)
+}
+
+func (t *tenant) find(id string) *policy.Policy {
+	if i := slices.IndexFunc(t.policies, func(p *policy.Policy) bool { return strings.EqualFold(p.ID, id) }); i >= 0 {
+		return t.policies[i]
+	}
+	return nil
+}
+
+// take keeps Graph's copy if it is the same, for its time of last edit and whatever a configuration cannot show.
+func (t *tenant) take(p *policy.Policy) {
+	if live := t.find(p.ID); live == nil || !policy.Equivalent(live.WithTokenProtection(false), p.WithTokenProtection(false)) {
+		t.policies = append(slices.DeleteFunc(t.policies, func(other *policy.Policy) bool { return other == live }), p)
+	}
+}
+
+func (t *tenant) deviceID(objectID string) string {
+	if t.isPlanOnly() {
+		return ""
+	}
+	if row, ok := t.fleet.FindObject(objectID); ok {
+		return t.fleet.ID(row)
+	}
+	return ""
+}
+
+// read fails rather than have a review that looks whole rest on nothing.
+func (t *tenant) read(ctx context.Context, o source.Options) (err error) {
+	t.plans.Names, t.plans.Failure = t.PolicyPlans(ctx) // first, so that it need not wait for its turn
+	policies, err := t.Tenant.Policies(ctx)
+	t.policies = slices.Clone(policies)
+	t.isOffline = o.MayStayOffline && errors.Is(err, auth.ErrSignIn) && !errors.Is(err, auth.ErrAccountRefused)
+	if err != nil && !t.isOffline {
+		return fmt.Errorf("%w. To review without a tenant, unset the credentials and set ARM_USE_CLI=false", err)
+	}
+
+	if !t.isPlanOnly() {
+		if t.fleet, err = t.Fleet(ctx, ""); err != nil {
+			return t.withAdvice(err)
+		}
+	}
+	if !o.HasSignInLog() {
+		return nil
+	}
+	_, err = t.SignIns(ctx)
+	return err
+}
+
+func (t *tenant) withAdvice(unreadDevices error) error {
+	if t.Options.InventoryFile != "" {
+		return unreadDevices
+	}
+	return fmt.Errorf("%w. To review without reading devices, give --devices or no credentials", unreadDevices)
+}
+
+// addPolicyPlans makes a failure only a note, so that a beta endpoint fails no pipeline.
+func (t *tenant) addPolicyPlans(doc *report.Document) {
+	f, ok := t.plans.Finding()
+	switch {
+	case t.plans.Failure != nil:
+		doc.Notes = append(doc.Notes, f.Summary+". "+f.Detail)
+		doc.PolicyPlansUnknown = true
+	case ok:
+		doc.Findings = append(doc.Findings, f)
+	}
+}
+
+func (t *tenant) notes(doc *report.Document) (notes []string) {
+	if t.fleet != nil && t.fleet.Source != "" {
+		notes = append(notes, "Devices are from "+impact.Provenance(t.fleet, doc.Now)+".")
+	}
+	if t.isOffline {
+		notes = append(notes, "Without credentials, only the policies in the plan were counted, so another may still stop what opens, and a lock-out that needs another goes unnoticed.")
+	}
+	if t.isPlanOnly() {
+		notes = append(notes, "No devices were counted; --devices or credentials say which move.")
+	}
+	if !t.Options.HasSignInLog() {
+		notes = append(notes, "No sign-ins were replayed; --sign-ins says who would be blocked.")
+	}
+	return notes
+}

@@ -1,0 +1,105 @@
+package provider
+
+import (
+	"encoding/json"
+	"strings"
+	"testing"
+	"time"
+)
+
+// Terraform 1.11 plans a resource that has left the configuration before it refreshes it.
+
+func (w *workspace) reviewedRelation() string {
+	w.t.Helper()
+	var doc struct{ Access struct{ Relation string } }
+	must(w.t, json.Unmarshal([]byte(w.entraCAAlone(0, "review", "plan.json", "--format", "json").text), &doc))
+	return doc.Access.Relation
+}
+
+func TestARemovedPolicyIsJudgedAsItIsNow(t *testing.T) {
+	w := newWorkspace(t)
+	w.set("%s", policyConfig{state: "disabled"})
+	w.apply()
+	id := w.Policies()[0]["id"].(string)
+	w.set("")
+
+	w.EditPolicy(id, `{"state":"enabled"}`)
+	w.savePlan(asItIs).has("Opens: all users no longer need MFA")
+	equal(t, "relation", w.reviewedRelation(), "weaker")
+
+	w.DeletePolicy(id)
+	w.clock.Advance(time.Hour)
+	w.run("plan").lacks("Warning")
+}
+
+func TestARemovedFilterThatHasDriftedSaysHowToGoOn(t *testing.T) {
+	w := newWorkspace(t)
+	id := w.plant("mfa", `{}`)
+	w.set("%s", filterConfig("f", id, "exclude", sawRule, ""))
+	w.apply()
+	w.set("")
+	w.EditPolicy(id, `{"conditions":{"devices":{"deviceFilter":{"mode":"exclude","rule":"`+compliantRule+`"}}}}`)
+
+	w.writes()
+	w.fails("apply", "-auto-approve", "-refresh=false").has("is not the one in state", "-refresh-only")
+	equal(t, "writes", len(w.writes()), 0)
+	w.run("apply", "-auto-approve", "-refresh-only")
+	w.apply().lacks("is not the one in state")
+	equal(t, "writes", len(w.writes()), 1)
+}
+
+func TestARemovedTagThatHasDriftedIsNotSaidToBeCleared(t *testing.T) {
+	w := newWorkspace(t)
+	w.set("%s", tagsConfig("device_id", w.Device(saw).DeviceID, `extensionAttribute2 = "ours"`))
+	w.apply()
+	w.set("")
+	w.SetTag(saw, "extensionAttribute2", "theirs")
+	w.clock.Advance(time.Hour)
+	w.apply().has(`Someone else has set it to "theirs"`)
+	w.wantTags(saw, "SAW", "theirs")
+}
+
+func TestAPolicyMayDropTheFilterThatItsResourceGivesUp(t *testing.T) {
+	w := newWorkspace(t)
+	other := w.plant("mfa", `{}`)
+	filterOn := func(policyID string) string {
+		return "resource \"" + FilterType + "\" \"f\" {\npolicy_id = " + policyID + "\nmode = \"exclude\"\nrule = \"" + compliantRule + "\"\ndepends_on = [" + policyAddress + "]\n}\n"
+	}
+	w.set("%s%s", policyConfig{extra: "lifecycle { ignore_changes = [conditions[0].devices] }"}, filterOn(policyAddress+".id"))
+	w.apply()
+	w.set("%s%s", policyConfig{}, filterOn(`"`+other+`"`))
+	w.apply()
+}
+
+func TestARemovedFilterThatIsGoneOpensNothing(t *testing.T) {
+	w := newWorkspace(t)
+	id := w.plant("mfa", `{}`)
+	w.set("%s", filterConfig("f", id, "exclude", sawRule, `on_destroy = "disable_policy"`))
+	w.apply()
+	w.set("")
+	w.EditPolicy(id, `{"conditions":{"devices":null}}`)
+	w.run("plan").has("No changes").lacks("Opens")
+	w.run("plan", "-refresh=false").has("1 to destroy", "disables the policy")
+}
+
+func TestANewPolicyGetsItsFilterThoughTheOldCannotLoseIt(t *testing.T) {
+	w := newWorkspace(t)
+	old := w.plant("block", `{}`)
+	config := filterConfig("f", old, "exclude", sawRule, "")
+	w.set("%s", config)
+	w.apply()
+
+	successor := policyConfig{control: grant("block"), users: `included_groups = ["` + someGUID + `"]`, extra: "lifecycle { ignore_changes = [conditions[0].devices] }"}
+	w.set("%s%s", successor, strings.Replace(config, `"`+old+`"`, policyAddress+".id", 1))
+	w.fails("apply", "-auto-approve").has("apply an on_destroy first", "Cannot destroy the device filter", "point policy_id back")
+	encoded, err := json.Marshal(w.Policies())
+	must(t, err)
+	equal(t, "policies with the filter", strings.Count(string(encoded), "extensionAttribute1"), 2)
+
+	// What the error advises, with the filter on its old policy once more, finishes the move.
+	config = filterConfig("f", old, "exclude", sawRule, `on_destroy = "keep"`)
+	w.set("%s%s", successor, config)
+	w.apply()
+	w.set("%s%s", successor, strings.Replace(config, `"`+old+`"`, policyAddress+".id", 1))
+	w.apply()
+}

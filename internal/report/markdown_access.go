@@ -1,0 +1,162 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"terraform-provider-entra/internal/analysis"
+	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/prose"
+	"terraform-provider-entra/internal/review"
+)
+
+// lead is the headline, and then what opens and closes.
+func (p *page) lead() {
+	if len(p.Changes) == 0 && len(p.Findings) == 0 && p.Referables == nil {
+		p.WriteString("## Conditional Access: no changes\n\nThe plan changes no policy, device filter or extension attribute.\n\n")
+		return
+	}
+	p.WriteString("## Conditional Access: " + strings.Join(p.headline(), "; ") + "\n\n")
+
+	p.accessKinds(p.Access.Opened)
+	p.accessKinds(p.Access.Closed)
+	for _, line := range slices.Concat(p.proof(), p.notJudged()) {
+		p.WriteString(p.line(line) + "\n\n")
+	}
+	if lines := p.Access.ReportOnlyLines(); lines != nil {
+		p.bullets(lines)
+	}
+	if len(p.Changes) > 0 {
+		p.figures()
+	}
+}
+
+func (d *Document) headline() (parts []string) {
+	a := d.Access
+	switch {
+	case len(d.Changes) == 0:
+	case a.Verb() != "":
+		parts = append(parts, a.Verb())
+	case d.relation() == analysis.Undecided:
+		parts = append(parts, "access is undecided")
+	case d.isAllJudged() && a.RestsOnReferences:
+		parts = append(parts, "opens and closes nothing if each filter lands on the policy it refers to")
+	case d.isAllJudged():
+		parts = append(parts, "opens and closes nothing")
+	}
+
+	outside := d.outsideTheModel()
+	if outside != nil {
+		parts = append(parts, "changes "+prose.JoinWords(outside, "and"))
+	}
+
+	var counts []string
+	if n := d.Count(devicefilter.Error); n > 0 {
+		counts = append(counts, prose.Counted(n, "error"))
+	}
+	if n := d.Count(devicefilter.Warning); n > 0 {
+		counts = append(counts, prose.Counted(n, "warning"))
+	}
+	if counts != nil {
+		parts = append(parts, prose.JoinWords(counts, "and"))
+	} else if d.notJudged() == nil {
+		parts = append(parts, "no findings")
+	}
+
+	if n := len(newlyBlocked.userIDs(d.Changes...)); n > 0 {
+		parts = append(parts, prose.Counted(n, "user")+" would be blocked")
+	}
+	if d.PolicyPlansUnknown {
+		parts = append(parts, "policy plans were not checked")
+	}
+	return parts
+}
+
+// outsideTheModel names what the plan changes that can bear on access, and that the analysis does not judge.
+func (d *Document) outsideTheModel() (names []string) {
+	if d.Access.Sessions != nil {
+		names = append(names, "session controls")
+	}
+	if d.Access.Workloads != nil {
+		names = append(names, "policies for workload identities or agents")
+	}
+	if d.movesByTags() {
+		names = append(names, "device tags")
+	}
+	if d.Referables != nil {
+		names = append(names, "groups, locations or strengths")
+	}
+	return names
+}
+
+func (d *Document) isAllJudged() bool { return d.outsideTheModel() == nil }
+
+// movesByTags is false if it is known that no tag moves a device.
+func (d *Document) movesByTags() bool {
+	return slices.ContainsFunc(d.Changes, func(c Change) bool { return c.IsTags && (!c.DevicesKnown || c.movesADevice()) })
+}
+
+func (c Change) movesADevice() bool {
+	return slices.ContainsFunc(c.Effects, func(e review.Effect) bool { return e.Entering.Count()+e.Leaving.Count() > 0 })
+}
+
+// proof is one line if nothing opens or closes.
+func (d *Document) proof() []string {
+	switch {
+	case d.relation() != analysis.Same || len(d.Changes) == 0:
+		return nil
+	case d.isAllJudged() && d.Access.RestsOnReferences:
+		return []string{"On that assumption, the policies allow the same sign-ins before and after."}
+	case d.isAllJudged():
+		return []string{"Proved: the policies allow the same sign-ins before and after."}
+	case d.movesByTags():
+		return []string{"The policies ask the same of any device as before, but a tag can move a device into or out of their scope."}
+	}
+	return []string{"The policies' conditions and grant controls allow the same sign-ins of users as before."}
+}
+
+func (p *page) accessKinds(kinds analysis.Kinds) {
+	for _, k := range kinds.List {
+		p.WriteString("**" + k.Label() + ":** " + p.text(p.Access.Words.Summary(k)) + "\n\n")
+		p.bullets(p.Access.Words.Details(k))
+	}
+	if kinds.More {
+		p.WriteString(kinds.MoreLine() + "\n\n")
+	}
+}
+
+func (p *page) bullets(lines []string) {
+	for _, line := range lines {
+		p.WriteString("- " + p.line(line) + "\n")
+	}
+	p.WriteString("\n")
+}
+
+// figures count devices only where a filter or a tag could move them.
+func (p *page) figures() {
+	p.WriteString(prose.Counted(len(p.Changes), "change") + ".")
+	if p.Fleet != nil && slices.ContainsFunc(p.Changes, Change.isAboutDevices) {
+		entering, leaving := p.movesOf(review.Effect.IsAboutDevices, p.Changes...)
+		fmt.Fprintf(p, " Devices that enter a filter's scope: **%s**. Devices that leave one: **%s**.", prose.Number(entering.Count()), prose.Number(leaving.Count()))
+	}
+	if n := len(maybeBlocked.userIDs(p.Changes...)); n > 0 {
+		fmt.Fprintf(p, " Users who might be blocked: **%s**.", prose.Number(n))
+	}
+
+	incomplete := 0
+	for _, c := range p.Changes {
+		lacksDevices := p.Fleet != nil && c.isAboutDevices() && !c.DevicesKnown
+		if lacksDevices || (p.Replayed && !c.SignInsKnown) {
+			incomplete++
+		}
+	}
+	if incomplete > 0 {
+		fmt.Fprintf(p, " **These figures are incomplete:** not all is known of %s.", prose.Counted(incomplete, "change"))
+	}
+	p.WriteString("\n\n")
+}
+
+func (c Change) isAboutDevices() bool {
+	return c.IsTags || c.Effects == nil || slices.ContainsFunc(c.Effects, review.Effect.IsAboutDevices)
+}

@@ -1,0 +1,75 @@
+package report
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"terraform-provider-entra/internal/prose"
+	"terraform-provider-entra/internal/review"
+)
+
+// mostSections is how many policies can come or go with a section each. More share a table, unless they are alarming.
+const mostSections = 5
+
+// isRoutine is true of a policy that is created or deleted, with no finding and nobody blocked.
+func (c Change) isRoutine() bool {
+	if len(c.Effects) != 1 || len(c.Findings) > 0 || len(newlyBlocked.userIDs(c)) > 0 {
+		return false
+	}
+	e := c.Effects[0]
+	return (e.Before == nil || e.After == nil) && (e.Replay == nil || e.Replay.Unreliable == "")
+}
+
+// split keeps the order.
+func split(changes []Change) (sections, rows []Change) {
+	rows = slices.DeleteFunc(slices.Clone(changes), func(c Change) bool { return !c.isRoutine() })
+	if len(rows) <= mostSections {
+		return changes, nil
+	}
+	slices.SortStableFunc(rows, func(a, b Change) int { return strings.Compare(a.Address, b.Address) })
+	return slices.DeleteFunc(slices.Clone(changes), Change.isRoutine), rows
+}
+
+const tableHead = "### Policies that are created or deleted\n\n`--format json` has every value.\n\n| Resource | Policy | Settings | Notes |\n|---|---|---|---|\n"
+
+func (p *page) row(c Change) {
+	e := c.Effects[0]
+	var settings []string
+	for _, v := range c.Values {
+		isInTitle := v.Name == "display_name" || v.Name == "state" || v.Name == "grant_controls.operator" || v.Name == "grant_controls.built_in_controls"
+		if !isInTitle && !v.isOfFilter() {
+			settings = append(settings, p.brief(v))
+		}
+	}
+	if e.IsAboutDevices() {
+		settings = append(settings, "filter "+prose.Shorten(p.secrets.hide(shownFilter(cmp.Or(e.After, e.Before), c.RuleSensitive)), 150))
+	}
+
+	cells := []string{
+		prose.Markdown(prose.Shorten(c.Address, 300) + ": " + c.Action), p.text(e.Title),
+		p.text(strings.Join(settings, "; ")), p.text(strings.Join(slices.Concat(c.Remarks, rowFigures(e)), " ")),
+	}
+	p.WriteString("| " + strings.Join(cells, " | ") + " |\n")
+}
+
+func rowFigures(e review.Effect) (figures []string) {
+	if e.Fleet != nil && e.IsAboutDevices() {
+		figures = append(figures, "Devices entering: "+prose.Number(e.Entering.Count())+", leaving: "+prose.Number(e.Leaving.Count())+".")
+	}
+	if e.Replay == nil {
+		return figures
+	}
+	if e.Replay.MovesNothing() {
+		return append(figures, "No replayed sign-in moves.")
+	}
+	for _, move := range userMoves {
+		if n := len(move.of(e.Replay)); n > 0 {
+			figures = append(figures, prose.Counted(n, "user")+" "+move.label+".")
+		}
+	}
+	if e.Replay.HasUnlistedMoves() {
+		figures = append(figures, "Of some sign-ins, the replay cannot tell.")
+	}
+	return figures
+}

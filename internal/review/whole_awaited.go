@@ -1,0 +1,148 @@
+package review
+
+import (
+	"slices"
+
+	"terraform-provider-entra/internal/policy"
+)
+
+// AwaitedFilter is a filter whose policy_id is not known until apply.
+type AwaitedFilter struct {
+	Address string
+	// Policies are the indexes of the proposals whose policy the configuration may refer to; nil if that is not known.
+	Policies []int
+	// Filter is nil if that is not known either.
+	Filter *policy.Filter
+	// Former is the policy that has the filter now. It is nil for a new resource.
+	Former *policy.Policy
+	// Release is taken if the filter leaves Former. It is nil if on_destroy keeps the filter.
+	Release *Step
+}
+
+func (f AwaitedFilter) isNowOn(id string) bool { return f.Former != nil && f.Former.ID == id }
+
+// mayWidenItsFormerPolicy reports whether the filter may be removed from a policy that could then refuse more.
+func (w *wholePlan) mayWidenItsFormerPolicy(f AwaitedFilter) bool {
+	if f.Release == nil || !f.Release.removesFilter() || w.fateOfRelease(*f.Release) == isVoid {
+		return false
+	}
+	former := w.ownChangeOf(f.Former).after
+	return mayBeEnforced(former) && (former.CanBlock() || isStandIn(former))
+}
+
+// placement is the tenant before and after a plan, with its awaited filters.
+type placement struct {
+	before, after view
+	// strictest has each policy that a filter resource leaves in doubt, in the form that refuses most.
+	strictest view
+	// restsOnReferences is true if some filter was taken to be for a policy that its configuration refers to.
+	restsOnReferences bool
+}
+
+const devicesPath = "conditions.devices"
+
+func (w *wholePlan) placeAwaited() placement {
+	p := placement{before: w.all.live, after: w.all.after()}
+	for _, s := range slices.Concat(w.steps...) {
+		if s.strictest != nil {
+			p.noteDoubt(s.strictest)
+		}
+	}
+
+	filters := w.trace()
+	for _, f := range filters {
+		if f.Former != nil {
+			w.release(&p, f)
+		}
+	}
+
+	var taken []string
+	for _, f := range filters {
+		p.restsOnReferences = p.restsOnReferences || f.ids != nil
+		if len(f.ids) == 1 {
+			p.place(f.Filter, f.ids[0])
+			taken = append(taken, f.ids[0])
+		}
+	}
+	for _, f := range filters {
+		for _, id := range w.candidatesFor(f) {
+			if !slices.Contains(taken, id) {
+				p.mayPlace(f.Filter, id)
+			}
+		}
+		if f.ids == nil {
+			// It may as well be for any policy that exists, in the plan or not.
+			some := &policy.Policy{ID: f.Address, DisplayName: "the policy of " + f.Address}
+			p.before = p.before.put(some)
+			p.after = p.after.put(some)
+			p.place(f.Filter, some.ID)
+		}
+	}
+	return p
+}
+
+// candidatesFor returns the policies that the configuration refers to, or else the filter's own and the new ones that have none.
+func (w *wholePlan) candidatesFor(f tracedFilter) (ids []string) {
+	if f.ids != nil {
+		return f.ids
+	}
+	if f.Former != nil {
+		ids = append(ids, f.Former.ID)
+	}
+	for _, s := range slices.Concat(w.steps...) {
+		isNew := s.before == nil || w.isReplaced(s.id)
+		if isNew && filterOf(s.after) == nil {
+			ids = append(ids, s.id)
+		}
+	}
+	return ids
+}
+
+// place takes nil for a filter that is not known.
+func (p *placement) place(filter *policy.Filter, id string) {
+	on := p.after.find(id)
+	if filter == nil {
+		p.after = p.after.put(withUnread(on, devicesPath))
+		return
+	}
+	p.after = p.after.put(on.WithDeviceFilter(filter))
+}
+
+func (p *placement) mayPlace(filter *policy.Filter, id string) {
+	on := p.after.find(id)
+	if on == nil || (filter != nil && policy.SameFilter(on.DeviceFilter(), filter)) {
+		return
+	}
+	p.noteDoubt(on)
+	p.after = p.after.put(withUnread(on, devicesPath))
+}
+
+// noteDoubt keeps a policy's first form, as a later one has the first doubt in it.
+func (p *placement) noteDoubt(strictest *policy.Policy) {
+	if p.strictest.find(strictest.ID) == nil {
+		p.strictest = p.strictest.put(strictest)
+	}
+}
+
+// release does what on_destroy says to the policy that the filter leaves, or makes a doubt of it if the filter may stay.
+func (w *wholePlan) release(p *placement, f tracedFilter) {
+	if p.before.find(f.Former.ID) == nil {
+		p.before = p.before.put(f.Former)
+		p.after = p.after.put(f.Former)
+	}
+	former := p.after.find(f.Former.ID)
+	mayStay := f.ids == nil || slices.Contains(f.ids, f.Former.ID)
+	if former == nil || f.Release == nil || (mayStay && len(f.ids) == 1) {
+		return
+	}
+
+	outcome := w.fateOfRelease(*f.Release)
+	if outcome == happens && mayStay && mayBeEnforced(former) && !isStandIn(former) {
+		outcome = isInDoubt
+	}
+	if outcome == isInDoubt {
+		p.noteDoubt(f.Release.strictestOf(former))
+	}
+	_, writes := w.layer(f.Release.under(outcome))
+	p.after = p.after.with(writes)
+}
