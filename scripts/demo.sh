@@ -1,5 +1,5 @@
 #!/bin/sh
-# Runs real Terraform on examples/demo against the simulator.
+# Runs real Terraform on three of the examples against the simulator.
 set -eu
 . "$(dirname "$0")/workspace.sh"
 
@@ -55,5 +55,20 @@ grep '^Plan:' meant.log
 
 step "entra-ca reviews that plan as a whole, for a pull request"
 "$terraform" show -json demo.tfplan | "$work/bin/entra-ca" review
+
+step "Two policies ask for MFA. A pull request lets kiosks skip it"
+mkdir weakening
+cd weakening
+cp "$root/examples/weakening/main.tf" .
+unset ENTRA_SIGN_IN_LOG_FILE
+"$terraform" init >init.log || { cat init.log; exit 1; }
+"$terraform" apply -auto-approve >apply.log || { cat apply.log; exit 1; }
+"$terraform" plan -out=kiosks.tfplan -var 'kiosks=["KIOSK-"]' >plan.log
+sed -n '/^Warning: Device filter preview/,/^In scope means/p' plan.log
+
+step "entra-ca catches that from the plan alone: no credentials, no export and no log"
+"$terraform" show -json kiosks.tfplan >plan.json
+env -i ARM_USE_CLI=false "$work/bin/entra-ca" review plan.json | tee review.md
+grep -q 'weakens access' review.md
 
 step "Done. The simulator stops now, and nothing is left behind."
