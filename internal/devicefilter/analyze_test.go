@@ -2,6 +2,7 @@ package devicefilter
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -320,6 +321,19 @@ func TestSameness(t *testing.T) {
 		const rule = `device.model -in ["a b"]`
 		if SameLayout(rule, c.other) != c.layout || SameRule(rule, c.other) != c.rule {
 			t.Errorf("%q: want layout=%t rule=%t", c.other, c.layout, c.rule)
+		}
+	}
+}
+
+func TestTheAdviceOnASpoofableExclusionMendsIt(t *testing.T) {
+	advice := regexp.MustCompile(`-(and|or) device\.\w+ -\w+ \w+`)
+	for mode, rule := range map[Mode]string{Exclude: `device.model -eq "Room"`, Include: `device.model -ne "Room"`} {
+		options := Options{Mode: mode}
+		addition := advice.FindString(Analyze(rule, options).Findings[0].Detail)
+		mended := Analyze(rule+" "+addition, options)
+		coversUnregistered := mended.Rule.Matches(nil) == (mode == Include)
+		if mended.Findings != nil || !coversUnregistered {
+			t.Errorf("%s with %q: %s", mode, addition, codesOf(mended.Findings))
 		}
 	}
 }

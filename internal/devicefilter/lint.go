@@ -29,7 +29,7 @@ func (a *analysis) lintMeaning(r *Rule) {
 	}
 	a.lintLogic(r)
 	if c := spoofable(r.Root, a.options.Mode); c != nil {
-		a.warn(c.span, msgSpoofable(c.Attribute), nil)
+		a.warn(c.span, msgSpoofable(c.Attribute, a.options.Mode), nil)
 	}
 	if a.options.Mode == Include && a.options.Blocks && !r.Matches(nil) {
 		a.warn(a.whole(), msgUnregisteredNotBlocked(), nil)

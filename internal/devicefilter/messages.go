@@ -212,10 +212,14 @@ func msgPartialPhysicalID(text string) Finding {
 			"To select Autopilot devices, use enrollmentProfileName or a group tag such as [OrderID]:Kiosk.")
 }
 
-func msgSpoofable(a Attribute) Finding {
+func msgSpoofable(a Attribute, mode Mode) Finding {
+	example := "(...) -and device.isCompliant -eq True"
+	if mode == Include {
+		example = "(...) -or device.isCompliant -ne True"
+	}
 	return finding(CodeSpoofableExclusion, fmt.Sprintf("The exclusion rests on %s, which a user can set", a),
-		"Whoever changes a device's displayName, manufacturer or model to match escapes the policy. Add, with -and, "+
-			"something that the system or an administrator controls, such as isCompliant, trustType or an extension attribute.")
+		"A user who changes a device's displayName, manufacturer or model can escape the policy. Make the exclusion need something that the system "+
+			"or an administrator controls too, such as isCompliant, trustType or an extension attribute. In "+string(mode)+" mode, for example: "+example)
 }
 
 func msgUnregisteredNotBlocked() Finding {
