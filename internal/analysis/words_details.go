@@ -78,8 +78,12 @@ func (w Words) spared(k Kind) (lines []string) {
 	if k.Opens && !who.isEveryone() && who.Kept != nil {
 		lines = append(lines, "Except "+w.people(who.Kept)+", whom it still includes")
 	}
-	if !k.Opens && who.Excluded != nil {
-		lines = append(lines, "Except "+w.people(who.Excluded)+", whom it excludes")
+	excluded := who.Excluded
+	if who.AnyOf.areUsers() {
+		excluded = filtered(excluded, func(p Principal) bool { return p.Kind != User })
+	}
+	if !k.Opens && excluded != nil {
+		lines = append(lines, "Except "+w.people(excluded)+", whom it excludes")
 	}
 	switch isUnread := func(p Principal) bool { return p.ID == OtherID }; {
 	case k.Opens || who.PartlyExcluded == nil:

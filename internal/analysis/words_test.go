@@ -69,3 +69,14 @@ func TestADoubtHasTerraformsName(t *testing.T) {
 		t.Error(text)
 	}
 }
+
+func TestOneUserIsNoExceptionToAnother(t *testing.T) {
+	const one, other = "00000000-0000-4000-8000-0000000000e1", "00000000-0000-4000-8000-0000000000e2"
+	allBut := func(id string) []*policy.Policy {
+		return all(made(t, "p", mfa, `"users":{"includeUsers":["All"],"excludeUsers":["`+id+`"],"excludeGroups":["`+sales+`"]}`))
+	}
+	details := strings.Join(named.Details(Compare(allBut(one), allBut(other)).Closed.List[0]), "\n")
+	if strings.Contains(details, other) || !strings.Contains(details, "Sales") {
+		t.Error(details)
+	}
+}
