@@ -2,6 +2,8 @@ package planfile
 
 import (
 	"encoding/json"
+	"fmt"
+	"maps"
 	"strings"
 	"testing"
 
@@ -75,5 +77,70 @@ func TestATagThatHasDriftedIsNotCleared(t *testing.T) {
 		if strings.Contains(r.markdown, "It moves no device") {
 			t.Errorf("after %s, it reassures: %s", lastApplied, r.markdown)
 		}
+	}
+}
+
+const mfaInGraph = `{"displayName":"P1","state":%q,"grantControls":{"operator":"OR","builtInControls":["mfa"]},
+	"conditions":{"clientAppTypes":["all"],"users":{"includeUsers":["All"]},"applications":{"includeApplications":["All"]}}}`
+
+// plantMFA returns the settings that make a planned policy the planted one.
+func plantMFA(sim *graphsim.Server, state string) settings {
+	id := sim.AddOldPolicy(fmt.Sprintf(mfaInGraph, state))
+	return settings{"id": "/identity/conditionalAccess/policies/" + id, "object_id": id}
+}
+
+func plus(s settings, name string, value any) settings {
+	sum := maps.Clone(s)
+	sum[name] = value
+	return sum
+}
+
+func TestAPlanThatStartsFromAnotherPolicyThanGraphHasProvesNothing(t *testing.T) {
+	for name, c := range map[string]struct {
+		changes         func(live settings) []object
+		relation, codes string
+	}{
+		"the deletion of one that is enabled since": {func(live settings) []object {
+			return []object{edit(1, plus(live, "state", "disabled"), nil)}
+		}, "undecided", "unchecked"},
+		"an update of one whose exclusion is gone": {func(live settings) []object {
+			was := plus(live, excluded, list(sales))
+			return []object{edit(1, was, plus(was, "display_name", "New"))}
+		}, "undecided", "unchecked"},
+		"a filter that is gone": {func(live settings) []object {
+			was := filterWith(live["object_id"].(string), "keep")
+			return []object{changeOf(provider.FilterType, "f", was, filterWith(live["object_id"].(string), "remove"))}
+		}, "undecided", "unchecked"},
+		"only the name differs": {func(live settings) []object {
+			return []object{edit(1, plus(live, "display_name", "Old"), plus(live, "display_name", "New"))}
+		}, "same", ""},
+		"one that stays counts as Graph has it": {func(live settings) []object {
+			off := plus(live, "state", "disabled")
+			return []object{edit(1, off, off), edit(2, nil, asIs)}
+		}, "same", ""},
+		"one that the tenant lacks, beside one that it has": {func(live settings) []object {
+			return []object{edit(1, live, nil), edit(2, asIs, asIs)}
+		}, "undecided", "unchecked"},
+	} {
+		sim := graphsim.New(graphsim.Config{Devices: 5, Users: 5})
+		plan := planOf(t, c.changes(plantMFA(sim, "enabled"))...)
+		r := resultOf(t, reviewIn(t, signedIn(t, sim, graphsim.Token), plan))
+		isJudged := c.relation != "undecided"
+		if r.Access.Relation != c.relation || r.codes() != c.codes || (len(r.Access.NotJudged) == 0) != isJudged {
+			t.Errorf("%s: got %s with %q: %s", name, r.Access.Relation, r.codes(), r.markdown)
+		}
+	}
+}
+
+func TestATenantWithNoneOfThePlansPoliciesIsANote(t *testing.T) {
+	notes := func(change func(settings) object) int {
+		sim := graphsim.New(graphsim.Config{Devices: 5, Users: 5})
+		plan := planOf(t, change(plantMFA(sim, "enabled")))
+		return len(resultOf(t, reviewIn(t, signedIn(t, sim, graphsim.Token), plan)).Notes)
+	}
+	ours := notes(func(live settings) object { return edit(1, live, nil) })
+	foreign := notes(func(settings) object { return edit(1, asIs, nil) })
+	if foreign != ours+1 {
+		t.Errorf("%d notes, and %d for the tenant's own policy", foreign, ours)
 	}
 }

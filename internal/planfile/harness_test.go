@@ -158,6 +158,7 @@ type result struct {
 	Notes    []string
 	Changes  []struct {
 		Findings []finding
+		Notes    []string
 		Values   []struct {
 			Name          string
 			Before, After []string

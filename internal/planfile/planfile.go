@@ -49,6 +49,8 @@ type resource struct {
 	isStaleFilter, givesUpDriftedTag bool
 }
 
+func (r resource) writes() bool { return r.action != "" && !r.letsGo }
+
 const howToShow = "terraform plan -out=tfplan && terraform show -json tfplan | entra-ca review"
 
 // maxBytes is far beyond the plan of any one workspace.

@@ -64,6 +64,7 @@ func (p *Plan) Review(ctx context.Context, from *source.Tenant, now clock.Clock)
 	doc.Findings = append(doc.Findings, whole.Findings...)
 	doc.Access = whole.Access
 	p.addUnjudged(doc, t.policies)
+	t.addStale(doc, p.ownPolicies())
 	for i, r := range p.resources {
 		r.addTo(doc, outcomes[i], validated[i], t.isOffline)
 	}
@@ -97,7 +98,7 @@ func (p *Plan) ownPolicies() (policies []*policy.Policy) {
 func (p *Plan) propose(ctx context.Context, t *tenant) ([]review.Proposal, error) {
 	for _, r := range p.resources {
 		if before := r.PolicyBefore(); before != nil {
-			t.take(before)
+			t.take(before, r.writes())
 		}
 	}
 	proposals := make([]review.Proposal, len(p.resources))
@@ -120,7 +121,7 @@ func (p *Plan) propose(ctx context.Context, t *tenant) ([]review.Proposal, error
 		for n, s := range proposals[i].Steps {
 			proposals[i].Steps[n].IsSensitive = r.ruleSensitive
 			if r.kind == provider.FilterType && t.find(s.Before.ID) != nil {
-				t.take(s.Before)
+				t.take(s.Before, r.writes())
 			}
 		}
 	}
@@ -145,9 +146,12 @@ func (r resource) addTo(doc *report.Document, o review.Outcome, validated []revi
 		o.DevicesKnown, o.SignInsKnown = false, false
 	}
 
-	if isOffline && r.kind == provider.TagsType && o.Effects == nil && r.action != "" {
+	if isOffline && r.kind == provider.TagsType && o.Effects == nil && o.Remarks == nil && r.action != "" {
 		o.DevicesKnown, o.SignInsKnown = false, false
 		o.Remarks = append(o.Remarks, "No enabled policy in the plan tests these tags as it is now. The tenant's others were not read.")
+	}
+	if r.action == "forget" {
+		o.Remarks = append(o.Remarks, "It only leaves Terraform's state. The tenant keeps it as it is.")
 	}
 	if r.action != "" {
 		doc.Changes = append(doc.Changes, report.Change{

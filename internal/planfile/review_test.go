@@ -243,3 +243,20 @@ func TestWhatIsNoPlan(t *testing.T) {
 		}
 	}
 }
+
+func TestATagThatAPolicyTestsIsNotPassedAsClean(t *testing.T) {
+	filtered := settings{mode: "exclude", rule: `device.extensionAttribute2 -eq "KIOSK"`}
+	tags := object{"device_id": someID, "attributes": object{"extensionAttribute2": "KIOSK"}}
+	r := reviewAlone(t, edit(1, filtered, filtered), changeOf(provider.TagsType, "t", nil, tags))
+	if strings.Contains(r.headline(), "no findings") || len(r.Changes[0].Notes) != 1 || !strings.Contains(r.Changes[0].Notes[0], `"P1"`) {
+		t.Error(r.markdown)
+	}
+}
+
+func TestAForgottenResourceIsSaidToStay(t *testing.T) {
+	forgotten := edit(1, asIs, nil)
+	forgotten["change"].(object)["actions"] = list("forget")
+	if r := reviewAlone(t, forgotten); r.Access.Relation != "same" || len(r.Changes[0].Notes) != 1 {
+		t.Error(r.markdown)
+	}
+}

@@ -17,10 +17,12 @@ import (
 	"terraform-provider-entra/internal/source"
 )
 
-// tenant has the plan's word for the policies that the plan holds.
+// tenant has the plan's word for the policies that the plan changes, and for those that Graph does not list.
 type tenant struct {
 	*source.Tenant
 	policies  []*policy.Policy
+	listed    []*policy.Policy // by Graph
+	taken     []*policy.Policy // from the plan
 	fleet     *inventory.Fleet // nil if isPlanOnly
 	isOffline bool
 	plans     review.PolicyPlans
@@ -45,15 +47,22 @@ func (t *tenant) Device(ctx context.Context, deviceID string, fresh bool) (*devi
 	return t.Tenant.Device(ctx, deviceID, fresh)
 }
 
-func (t *tenant) find(id string) *policy.Policy {
-	if i := slices.IndexFunc(t.policies, func(p *policy.Policy) bool { return strings.EqualFold(p.ID, id) }); i >= 0 {
-		return t.policies[i]
+func (t *tenant) find(id string) *policy.Policy { return withID(t.policies, id) }
+
+func withID(policies []*policy.Policy, id string) *policy.Policy {
+	if i := slices.IndexFunc(policies, func(p *policy.Policy) bool { return strings.EqualFold(p.ID, id) }); i >= 0 {
+		return policies[i]
 	}
 	return nil
 }
 
 // take keeps Graph's copy if it is the same, for its time of last edit and whatever a configuration cannot show.
-func (t *tenant) take(p *policy.Policy) {
+// It also keeps that if the plan does not write the policy, since Graph's is the newer.
+func (t *tenant) take(p *policy.Policy, isWritten bool) {
+	if listed := withID(t.listed, p.ID); listed != nil && listed.Unreadable == nil && !isWritten {
+		return
+	}
+	t.taken = append(t.taken, p)
 	if live := t.find(p.ID); live == nil || !policy.Equivalent(live.WithTokenProtection(false), p.WithTokenProtection(false)) {
 		t.policies = append(slices.DeleteFunc(t.policies, func(other *policy.Policy) bool { return other == live }), p)
 	}
@@ -73,6 +82,7 @@ func (t *tenant) deviceID(objectID string) string {
 func (t *tenant) read(ctx context.Context, o source.Options) (err error) {
 	t.plans.Names, t.plans.Failure = t.PolicyPlans(ctx) // first, so that it need not wait for its turn
 	policies, err := t.Tenant.Policies(ctx)
+	t.listed = policies
 	t.policies = slices.Clone(policies)
 	t.isOffline = o.MayStayOffline && errors.Is(err, auth.ErrSignIn) && !errors.Is(err, auth.ErrAccountRefused)
 	if err != nil && !t.isOffline {
@@ -115,7 +125,7 @@ func (t *tenant) notes(doc *report.Document) (notes []string) {
 		notes = append(notes, "Devices are from "+impact.Provenance(t.fleet, doc.Now)+".")
 	}
 	if t.isOffline {
-		notes = append(notes, "Without credentials, only the policies in the plan were counted, so another may still stop what opens, and a lock-out that needs another goes unnoticed.")
+		notes = append(notes, "Without credentials, only the policies in the plan were counted, as its state has them. So another may still stop what opens, and a lock-out that needs another goes unnoticed.")
 	}
 	if t.isPlanOnly() {
 		notes = append(notes, "No devices were counted; --devices or credentials say which move.")

@@ -2,6 +2,7 @@ package policy
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -17,6 +18,16 @@ var (
 	listPrefix = regexp.MustCompile(`^(in|ex)clude`)
 	capital    = regexp.MustCompile(`[A-Z]`)
 )
+
+// AttributeNames are sorted, and distinct.
+func AttributeNames(paths []string) []string {
+	var names []string
+	for _, path := range paths {
+		names = append(names, AttributeName(path))
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
 
 // AttributeName returns what a configuration calls the property at a dotted path: excluded_groups for conditions.users.excludeGroups.
 func AttributeName(path string) string {

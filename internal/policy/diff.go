@@ -137,6 +137,11 @@ func (p *Policy) reread(document json.RawMessage) *Policy {
 // Differences returns the paths at which stored says something else than wanted.
 func Differences(wanted, stored *Policy) []string { return Unmet(stored, Diff(stored, wanted)) }
 
+// DifferencesInAccess leaves out the name and the session controls, which allow or refuse no sign-in.
+func DifferencesInAccess(a, b *Policy) []string {
+	return slices.DeleteFunc(Differences(a, b), func(path string) bool { return path == "displayName" || Overlaps(path, "sessionControls") })
+}
+
 // Untouched returns the paths of the changes at which after is still as before was, and not as wanted.
 func Untouched(before, after *Policy, changes []Change) []string {
 	was, now := encode(before), encode(after)

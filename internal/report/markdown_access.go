@@ -60,7 +60,7 @@ func (d *Document) headline() (parts []string) {
 	}
 	if counts != nil {
 		parts = append(parts, prose.JoinWords(counts, "and"))
-	} else if d.notJudged() == nil {
+	} else if d.notJudged() == nil && !d.movesByTags() {
 		parts = append(parts, "no findings")
 	}
 

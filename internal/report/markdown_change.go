@@ -78,8 +78,7 @@ func (p *page) effect(c Change, e *review.Effect) {
 	p.diff(c, e)
 
 	if e.After != nil && len(e.After.Unread) > 0 {
-		names := mapped(e.After.Unread, policy.AttributeName)
-		p.WriteString("Not known until apply, or not readable: " + p.text(strings.Join(slices.Compact(slices.Sorted(slices.Values(names))), ", ")) + ".\n\n")
+		p.WriteString("Not known until apply, or not readable: " + p.text(strings.Join(policy.AttributeNames(e.After.Unread), ", ")) + ".\n\n")
 	}
 	if e.IsAboutDevices() && e.Lines != nil {
 		p.bullets(e.Lines)

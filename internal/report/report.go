@@ -9,6 +9,7 @@ import (
 	"terraform-provider-entra/internal/analysis"
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/inventory"
+	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/replay"
 	"terraform-provider-entra/internal/review"
@@ -31,6 +32,8 @@ type Document struct {
 	Referables []string
 	// IsPartial is true if Terraform left resources out of the plan.
 	IsPartial bool
+	// Stale are the policies that the plan starts from, and that the tenant has otherwise.
+	Stale []*policy.Policy
 
 	secrets secrets
 }
@@ -48,9 +51,9 @@ type Change struct {
 	review.Outcome
 }
 
-// relation is undecided for a part of a plan.
+// relation is undecided for a part of a plan, and for a stale one.
 func (d *Document) relation() analysis.Relation {
-	if d.IsPartial {
+	if d.IsPartial || d.Stale != nil {
 		return analysis.Undecided
 	}
 	return d.Access.Relation
@@ -65,6 +68,9 @@ func (d *Document) notJudged() []string {
 	}
 	if d.IsPartial {
 		sentences = append(sentences, "Not judged: the resources that Terraform left out of this plan.")
+	}
+	if d.Stale != nil {
+		sentences = append(sentences, "Not judged: "+analysis.PolicyNames(d.Stale)+" as now in the tenant, which differs from what the plan starts from.")
 	}
 	return sentences
 }
