@@ -48,6 +48,7 @@ func (t *tenant) editPolicy(ctx context.Context, id string, step review.Step, pr
 			return nil, err
 		}
 		step.Before, step.After = live, live.With(changes)
+		t.policies.edited.put(id, changes)
 		return changes, admit(pass.Policy(ctx, step), diags)
 	})
 	if edited.Stored != nil {

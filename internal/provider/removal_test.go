@@ -103,3 +103,37 @@ func TestANewPolicyGetsItsFilterThoughTheOldCannotLoseIt(t *testing.T) {
 	w.set("%s%s", successor, strings.Replace(config, `"`+old+`"`, policyAddress+".id", 1))
 	w.apply()
 }
+
+func TestDeletingAPolicyThatHasTightenedSinceThePlanSaysSo(t *testing.T) {
+	for edit, warns := range map[string]bool{`{"state":"enabled"}`: true, `{"displayName":"Theirs"}`: false} {
+		t.Run(edit, func(t *testing.T) {
+			w := newWorkspace(t)
+			w.set("%s", policyConfig{state: "disabled"})
+			w.apply()
+			w.set("")
+			w.run("plan", "-out=saved")
+			w.EditPolicy(w.Policies()[0]["id"].(string), edit)
+			equal(t, "a warning", strings.Contains(w.run("apply", "saved").text, "Warning"), warns)
+			equal(t, "policies", len(w.Policies()), 0)
+		})
+	}
+}
+
+func TestDestroyingAPolicyAfterItsFilterWarnsOfNoEdit(t *testing.T) {
+	w := newWorkspace(t)
+	filter := strings.Replace(filterConfig("f", "ID", "exclude", sawRule, ""), `"ID"`, policyAddress+".id", 1)
+	w.set("%s%s", policyConfig{extra: "lifecycle { ignore_changes = [conditions[0].devices] }"}, filter)
+	w.apply()
+	w.run("plan", "-destroy", "-out=saved")
+	w.run("apply", "saved").lacks("Warning")
+}
+
+func TestATaintedPolicyIsComparedWithItsNamesake(t *testing.T) {
+	w := newWorkspace(t)
+	w.set("%s", policyConfig{})
+	w.apply()
+	w.run("taint", policyAddress)
+	w.run("plan").lacks("Opens")
+	w.set("%s", policyConfig{state: "disabled"})
+	w.run("plan").has("Opens: all users no longer need MFA")
+}

@@ -187,6 +187,11 @@ func (r *policyResource) Delete(ctx context.Context, req resource.DeleteRequest,
 	if resp.Diagnostics.HasError() {
 		return
 	}
+
+	// A filter resource may have written the policy in this apply, which the plan has shown.
+	ownChanges, _ := r.policies.edited.get(state.ObjectID)
+	afterwards := r.gate.ReviewDeletion(ctx, state.policy().With(ownChanges))
+
 	ctx, cancel := within(ctx, state.Timeouts.Delete, defaultTimeout, &resp.Diagnostics)
 	defer cancel()
 	if state.ObjectID == "" {
@@ -210,6 +215,9 @@ func (r *policyResource) Delete(ctx context.Context, req resource.DeleteRequest,
 		err = r.client.DeletePolicy(ctx, state.ObjectID, stamp)
 	}
 	pass.End(err)
+	if err == nil {
+		resp.Diagnostics.Append(reported(afterwards, path.Empty())...)
+	}
 	addWriteError(&resp.Diagnostics, "Cannot delete the policy", err)
 }
 

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/policy"
@@ -69,7 +68,7 @@ func (j *judgement) planPolicy(s Step) {
 		return
 	}
 	if s.Before == nil {
-		j.warnOfNamesake(s, live)
+		j.warnOfNamesake(s, live, writes)
 	}
 	if !writes.isEmpty() || s.SessionUnknown {
 		j.previewPolicy(s, t, o, tenant, unread)
@@ -134,12 +133,4 @@ func policyChange(s Step, t transition) change {
 		c.mustBeChecked = t.after
 	}
 	return c
-}
-
-func (j *judgement) warnOfNamesake(s Step, live view) {
-	i := slices.IndexFunc(live.policies, func(p *policy.Policy) bool { return p.DisplayName == s.After.DisplayName && p.ID != s.Replaces })
-	if i >= 0 {
-		j.warn(codeNamesake, "The tenant already has a policy named "+s.After.QuotedName(), fmt.Sprintf("Applying creates a second one beside %s, and both count. "+
-			"To take that one over, import it; if this resource only has a new address, add a moved block.", live.policies[i].ID))
-	}
 }
