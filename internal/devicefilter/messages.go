@@ -219,7 +219,7 @@ func msgSpoofable(a Attribute, mode Mode) Finding {
 	}
 	return finding(CodeSpoofableExclusion, fmt.Sprintf("The exclusion rests on %s, which a user can set", a),
 		"A user who changes a device's displayName, manufacturer or model can escape the policy. Make the exclusion need something that the system "+
-			"or an administrator controls too, such as isCompliant, trustType or an extension attribute. In "+string(mode)+" mode, for example: "+example)
+			"or an administrator controls too, such as compliance, hybrid join or a certain value of an extension attribute. In "+string(mode)+" mode, for example: "+example)
 }
 
 func msgUnregisteredNotBlocked() Finding {
