@@ -111,6 +111,9 @@ func TestAPlanThatStartsFromAnotherPolicyThanGraphHasProvesNothing(t *testing.T)
 			was := filterWith(live["object_id"].(string), "keep")
 			return []object{changeOf(provider.FilterType, "f", was, filterWith(live["object_id"].(string), "remove"))}
 		}, "undecided", "unchecked"},
+		"session controls that differ": {func(live settings) []object {
+			return []object{edit(1, plus(live, "session_controls.persistent_browser_mode", "never"), nil)}
+		}, "undecided", "access-weakened, unchecked"},
 		"only the name differs": {func(live settings) []object {
 			return []object{edit(1, plus(live, "display_name", "Old"), plus(live, "display_name", "New"))}
 		}, "same", ""},
@@ -142,5 +145,34 @@ func TestATenantWithNoneOfThePlansPoliciesIsANote(t *testing.T) {
 	foreign := notes(func(settings) object { return edit(1, asIs, nil) })
 	if foreign != ours+1 {
 		t.Errorf("%d notes, and %d for the tenant's own policy", foreign, ours)
+	}
+}
+
+func TestATagStartsFromTheValueThatGraphHas(t *testing.T) {
+	for name, c := range map[string]struct {
+		inGraph, before, after string
+		leaving                int
+		codes                  string
+	}{
+		"cleared since":        {"", "K1", "K2", 1, "unchecked"},
+		"as the plan has it":   {"K1", "K1", "K2", 0, ""},
+		"set to the new value": {"K2", "", "K2", 0, "unchecked"},
+	} {
+		sim := graphsim.New(graphsim.Config{Devices: 5, Users: 5})
+		sim.SetTag(0, "extensionAttribute7", c.inGraph)
+		sim.EditPolicy(plantMFA(sim, "enabled")["object_id"].(string),
+			`{"conditions":{"devices":{"deviceFilter":{"mode":"exclude","rule":"device.extensionAttribute7 -in [\"K1\", \"K2\"]"}}}}`)
+		tagged := func(value string) object {
+			return object{"device_id": sim.Device(0).DeviceID, "object_id": sim.Device(0).ID, "attributes": object{"extensionAttribute7": value}}
+		}
+		doc := reviewIn(t, signedIn(t, sim, graphsim.Token), planOf(t, changeOf(provider.TagsType, "t", tagged(c.before), tagged(c.after))))
+		r := resultOf(t, doc)
+		leaving := 0
+		for _, e := range doc.Changes[0].Effects {
+			leaving += e.Leaving.Count()
+		}
+		if leaving != c.leaving || r.codes() != c.codes || strings.Contains(r.markdown, "Proved") != (c.codes == "") {
+			t.Errorf("%s: %s", name, r.markdown)
+		}
 	}
 }

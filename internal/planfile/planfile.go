@@ -45,8 +45,8 @@ type resource struct {
 	// module is "" for the root.
 	module string
 	// isReplaced is true if the resource is destroyed and created, and letsGo if it leaves the state without a write.
-	isReplaced, letsGo               bool
-	isStaleFilter, givesUpDriftedTag bool
+	isReplaced, letsGo                            bool
+	isStaleFilter, hasStaleTag, givesUpDriftedTag bool
 }
 
 func (r resource) writes() bool { return r.action != "" && !r.letsGo }

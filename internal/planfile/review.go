@@ -115,6 +115,7 @@ func (p *Plan) propose(ctx context.Context, t *tenant) ([]review.Proposal, error
 		if before := r.PolicyBefore(); before != nil && r.isReplaced {
 			proposals[i].Replaces = before.ID
 		}
+		p.resources[i].hasStaleTag = t.refreshTags(proposals[i].Tags, r.writes()) && r.writes()
 		if r.letsGo {
 			proposals[i].Holds = ""
 		}
@@ -141,8 +142,13 @@ func (r resource) addTo(doc *report.Document, o review.Outcome, validated []revi
 	if r.isStaleFilter {
 		o.Findings = append(o.Findings, staleFilterFinding)
 	}
+	if r.hasStaleTag {
+		o.Findings = append(o.Findings, staleTagFinding)
+	}
 	if r.givesUpDriftedTag {
 		o.Findings = append(o.Findings, driftedTagFinding)
+	}
+	if r.hasStaleTag || r.givesUpDriftedTag {
 		o.DevicesKnown, o.SignInsKnown = false, false
 	}
 

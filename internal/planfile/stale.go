@@ -39,7 +39,7 @@ func (t *tenant) addStale(doc *report.Document, own []*policy.Policy) {
 
 // differenceFrom is a sentence, or "" if none is known.
 func differenceFrom(listed, planned *policy.Policy) string {
-	paths := policy.DifferencesInAccess(planned, listed)
+	paths := policy.DifferencesInEffect(planned, listed)
 	if len(paths) == 0 || listed.Unreadable != nil {
 		return ""
 	}
@@ -52,4 +52,33 @@ func staleFinding(p *policy.Policy, difference string) review.Finding {
 		Detail: difference + " The review counted the plan's, so the apply may open or close something else. " +
 			"Plan again, without -refresh=false. If this warning stays, the policy has a setting that its resource cannot show.",
 	}
+}
+
+// refreshTags makes a resource's steps start from the values that Graph has, and reports whether the plan has others.
+// An export may be older than the plan, so it does not count.
+func (t *tenant) refreshTags(steps []review.TagStep, isWritten bool) (isStale bool) {
+	if t.isOffline || t.Options.InventoryFile != "" {
+		return false
+	}
+	for _, s := range steps {
+		row, isListed := t.fleet.Find(s.DeviceID)
+		if !isListed {
+			continue
+		}
+		device := t.fleet.Device(row)
+		for attribute, planned := range s.Before {
+			value := device.Get(attribute)
+			isStale = isStale || value != planned
+			s.Before[attribute] = value
+			if !isWritten {
+				s.After[attribute] = value
+			}
+		}
+	}
+	return isStale
+}
+
+var staleTagFinding = review.Finding{
+	Severity: devicefilter.Warning, Code: "unchecked", Summary: "The device's tags are not those that the plan starts from",
+	Detail: "The review starts from Graph's values, but the provider does not clear one that someone else has set. Plan again, without -refresh=false.",
 }

@@ -48,7 +48,9 @@ func (t *tenant) editPolicy(ctx context.Context, id string, step review.Step, pr
 			return nil, err
 		}
 		step.Before, step.After = live, live.With(changes)
-		t.policies.edited.put(id, changes)
+		if !t.policies.found.has(id) {
+			t.policies.found.put(id, live)
+		}
 		return changes, admit(pass.Policy(ctx, step), diags)
 	})
 	if edited.Stored != nil {

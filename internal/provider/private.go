@@ -14,6 +14,7 @@ const (
 	claimKey     = "claim"     // see tokenOf
 	ownedKey     = "owned"     // see ownedTags
 	successorKey = "successor" // policySuccessor, filterSuccessor or tagsSuccessor, from a plan to its delete
+	previewedKey = "previewed" // policy.Policy, from a plan to its delete
 	importedKey  = "imported"  // extension attributes that only an import has named
 )
 

@@ -105,7 +105,10 @@ func TestANewPolicyGetsItsFilterThoughTheOldCannotLoseIt(t *testing.T) {
 }
 
 func TestDeletingAPolicyThatHasTightenedSinceThePlanSaysSo(t *testing.T) {
-	for edit, warns := range map[string]bool{`{"state":"enabled"}`: true, `{"displayName":"Theirs"}`: false} {
+	for edit, warns := range map[string]bool{
+		`{"state":"enabled"}`:      true,
+		`{"displayName":"Theirs"}`: false,
+	} {
 		t.Run(edit, func(t *testing.T) {
 			w := newWorkspace(t)
 			w.set("%s", policyConfig{state: "disabled"})
@@ -119,17 +122,46 @@ func TestDeletingAPolicyThatHasTightenedSinceThePlanSaysSo(t *testing.T) {
 	}
 }
 
-func TestDestroyingAPolicyAfterItsFilterWarnsOfNoEdit(t *testing.T) {
+// withFilterResource is a policy whose filter is another resource.
+func withFilterResource(state, onDestroy string) (policy policyConfig, filter string) {
+	filter = filterConfig("f", "ID", "exclude", sawRule, `on_destroy = "`+onDestroy+`"`)
+	return policyConfig{state: state, extra: "lifecycle { ignore_changes = [conditions[0].devices] }"}, strings.Replace(filter, `"ID"`, policyAddress+".id", 1)
+}
+
+func TestADeletionWarnsOfWhatThePlanDidNotSee(t *testing.T) {
+	for name, c := range map[string]struct {
+		state, onDestroy, edit string
+		warns                  bool
+	}{
+		"its filter is removed first":     {"enabled", "remove", `{}`, false},
+		"enabled, and then disabled":      {"disabled", "disable_policy", `{"state":"enabled"}`, true},
+		"it has gained a session control": {"enabled", "keep", `{"sessionControls":{"persistentBrowser":{"isEnabled":true,"mode":"never"}}}`, true},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorkspace(t)
+			policy, filter := withFilterResource(c.state, c.onDestroy)
+			w.set("%s%s", policy, filter)
+			w.apply()
+			w.run("plan", "-destroy", "-out=saved")
+			w.EditPolicy(w.Policies()[0]["id"].(string), c.edit)
+			equal(t, "a warning", strings.Contains(w.run("apply", "saved").text, "Warning"), c.warns)
+		})
+	}
+}
+
+func TestADeletionDoesNotWarnOfDriftThatThePlanShowed(t *testing.T) {
 	w := newWorkspace(t)
-	filter := strings.Replace(filterConfig("f", "ID", "exclude", sawRule, ""), `"ID"`, policyAddress+".id", 1)
-	w.set("%s%s", policyConfig{extra: "lifecycle { ignore_changes = [conditions[0].devices] }"}, filter)
+	w.set("%s", policyConfig{state: "disabled"})
 	w.apply()
-	w.run("plan", "-destroy", "-out=saved")
+	w.set("")
+	w.EditPolicy(w.Policies()[0]["id"].(string), `{"state":"enabled"}`)
+	w.run("plan", "-out=saved").has("Opens")
 	w.run("apply", "saved").lacks("Warning")
 }
 
 func TestATaintedPolicyIsComparedWithItsNamesake(t *testing.T) {
 	w := newWorkspace(t)
+	w.plant("mfa", `{"displayName":"Ours","state":"disabled"}`)
 	w.set("%s", policyConfig{})
 	w.apply()
 	w.run("taint", policyAddress)

@@ -188,9 +188,8 @@ func (r *policyResource) Delete(ctx context.Context, req resource.DeleteRequest,
 		return
 	}
 
-	// A filter resource may have written the policy in this apply, which the plan has shown.
-	ownChanges, _ := r.policies.edited.get(state.ObjectID)
-	afterwards := r.gate.ReviewDeletion(ctx, state.policy().With(ownChanges))
+	found, _ := r.policies.found.get(state.ObjectID)
+	afterwards := r.gate.ReviewDeletion(ctx, asPreviewed(ctx, state, resp.Private, &resp.Diagnostics), found)
 
 	ctx, cancel := within(ctx, state.Timeouts.Delete, defaultTimeout, &resp.Diagnostics)
 	defer cancel()
@@ -219,6 +218,17 @@ func (r *policyResource) Delete(ctx context.Context, req resource.DeleteRequest,
 		resp.Diagnostics.Append(reported(afterwards, path.Empty())...)
 	}
 	addWriteError(&resp.Diagnostics, "Cannot delete the policy", err)
+}
+
+// asPreviewed is the policy as the plan of its deletion saw it. The state may be older; see planDelete.
+func asPreviewed(ctx context.Context, state *policyModel, private privateState, diags *diag.Diagnostics) *policy.Policy {
+	previewed := take[*policy.Policy](ctx, private, previewedKey, diags)
+	if previewed == nil {
+		return state.policy()
+	}
+	previewed.ID = state.ObjectID
+	previewed.Normalize()
+	return previewed
 }
 
 func (*policyResource) ImportState(ctx context.Context, req resource.ImportStateRequest, resp *resource.ImportStateResponse) {

@@ -156,6 +156,7 @@ func (r *policyResource) planDelete(ctx context.Context, state *policyModel, pri
 		}
 		if err == nil { // a refresh reports any other error
 			step.Before = live
+			save(ctx, private, previewedKey, live, diags)
 		}
 	}
 	diags.Append(reported(r.gate.PlanPolicy(ctx, step), policyRulePath)...)

@@ -40,10 +40,10 @@ type tenant struct {
 }
 
 type policyNotes struct {
-	refreshed notes[string, *policy.Policy]  // by name
-	firstCall notes[string, *policy.Policy]  // by token: what the first planning call of a replacement planned
-	created   notes[string, *policy.Policy]  // by id
-	edited    notes[string, []policy.Change] // by id: the last edit of this apply
+	refreshed notes[string, *policy.Policy] // by name
+	firstCall notes[string, *policy.Policy] // by token: what the first planning call of a replacement planned
+	created   notes[string, *policy.Policy] // by id
+	found     notes[string, *policy.Policy] // by id: as it was before this apply first edited it
 }
 
 type filterNotes struct {

@@ -84,7 +84,7 @@ func (p *page) effect(c Change, e *review.Effect) {
 		p.bullets(e.Lines)
 	}
 	if e.IsAboutDevices() && e.Fleet != nil {
-		p.devices(e)
+		p.devices(e, c.DevicesKnown)
 	}
 	if e.Replay != nil {
 		p.replay(e.Replay)

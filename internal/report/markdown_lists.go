@@ -93,11 +93,14 @@ const (
 	mostUnfolded = 5
 )
 
-func (p *page) devices(e *review.Effect) {
+// devices says that none moves only if that is known.
+func (p *page) devices(e *review.Effect, isKnown bool) {
 	moved := p.kinds.movesOf(e, p.listSize) // lists only get shorter
 	counts := moved.counts
 	if len(counts) == 0 {
-		p.WriteString("No device moves.\n\n")
+		if isKnown {
+			p.WriteString("No device moves.\n\n")
+		}
 		return
 	}
 
