@@ -81,6 +81,11 @@ func (m *policyMemory) writes() (stamps map[string]Stamp, gone map[string]bool) 
 	return stamps, gone
 }
 
+func (m *policyMemory) hasDeleted(id string) (gone bool) {
+	m.with(func() { gone = m.gone[id] })
+	return gone
+}
+
 // newest returns the later of the given stamp and this process's own.
 func (m *policyMemory) newest(id string, stamp Stamp) Stamp {
 	if stamp.Policy != id {

@@ -204,6 +204,42 @@ func TestWriteThatGraphIgnoresIsAnError(t *testing.T) {
 	}
 }
 
+// afterPatch runs something once Graph has taken a PATCH.
+type afterPatch struct {
+	fixture
+	then func()
+}
+
+func (a *afterPatch) RoundTrip(r *http.Request) (*http.Response, error) {
+	answer, err := a.Server.RoundTrip(r)
+	if r.Method == http.MethodPatch {
+		a.then()
+	}
+	return answer, err
+}
+
+func TestPolicyThatIsDeletedJustAfterAnEditIsGone(t *testing.T) {
+	for _, byUs := range []bool{false, true} {
+		f := newFixture(0)
+		id := f.plant("p")
+		transport := &afterPatch{fixture: f}
+		client := New(auth.Settings{AccessToken: graphsim.Token}, Options{Clock: f.clock, Transport: transport})
+		transport.then = func() {
+			f.DeletePolicy(id)
+			if byUs {
+				client.memory.gone[id] = true
+				f.Inject(graphsim.Fault{Kind: graphsim.FaultStatus, Path: "deletedItems", Status: http.StatusForbidden, Times: 99})
+			}
+		}
+		_, err := client.EditPolicy(t.Context(), id, Stamp{}, func(live *policy.Policy) ([]policy.Change, error) {
+			return policy.Diff(live, live.WithDeviceFilter(nil)), nil
+		})
+		if !errors.Is(err, ErrNotFound) {
+			t.Errorf("by us %v: got %v", byUs, err)
+		}
+	}
+}
+
 func TestRebase(t *testing.T) {
 	const hourly = `{"sessionControls":{"signInFrequency":{"isEnabled":true,"value":1,"type":"hours"}}}`
 	for name, c := range map[string]struct{ prior, portal, planned, want string }{

@@ -87,8 +87,11 @@ const newerMisses = 5
 // confirm returns the policy after the write. It fails if a change has had no effect, but not if Graph stored another value.
 func (c *Client) confirm(ctx context.Context, before *policy.Policy, changes []policy.Change) (*policy.Policy, error) {
 	latest, misses := before, 0
-	_, err := c.poll(ctx, c.clock.Now().Add(lagWindow), func(int) (bool, error) {
+	_, err := c.poll(ctx, c.clock.Now().Add(lagWindow), func(attempt int) (bool, error) {
 		p, err := c.look(ctx, before.ID, c.memory.tick())
+		if errors.Is(err, ErrNotFound) && (c.memory.hasDeleted(before.ID) || attempt%4 == 0 && c.inRecycleBin(ctx, before.ID)) {
+			return false, err
+		}
 		lagging := errors.Is(err, ErrNotFound) || err == nil && p.Version.Before(latest.Version)
 		if lagging {
 			return false, nil
@@ -102,6 +105,9 @@ func (c *Client) confirm(ctx context.Context, before *policy.Policy, changes []p
 		latest = p
 		return policy.Unmet(p, changes) == nil || misses == newerMisses, nil
 	})
+	if errors.Is(err, ErrNotFound) {
+		return nil, fmt.Errorf("policy %s was deleted just after the write: %w", before.ID, err)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("the write was accepted, but could not be read back; the next plan shows whether it holds: %w", err)
 	}
