@@ -35,6 +35,8 @@ type accessPreview struct {
 	// shutOutTogether is likewise for whom it shuts out.
 	shutOutTogether *analysis.ShutOut
 	sessionValues   []string
+	// isNew is true of a create, and hasNamesake if that may replace a tainted policy of its name.
+	isNew, hasNamesake bool
 	// unread says why the tenant's other policies were not read, or is nil.
 	unread error
 }
@@ -42,6 +44,8 @@ type accessPreview struct {
 // previewAccess judges the step by itself, in the tenant as it is. tenant is nil if that has not been read.
 func (j *judgement) previewAccess(s Step, t transition, o outlook, tenant *view, unread error) accessPreview {
 	p := accessPreview{Access: Access{Result: analysis.Result{Relation: analysis.Same}}}
+	p.isNew = s.Before == nil
+	p.hasNamesake = p.isNew && len(s.namesakesIn(o.live)) > 0
 	p.noteOutside(t, s.SessionUnknown)
 	if p.Sessions != nil && !s.SessionUnknown {
 		p.sessionValues = sessionValues(t)
@@ -138,12 +142,19 @@ func (p accessPreview) String() string {
 		paragraphs = append(paragraphs, together+p.shutsOut(*s))
 	}
 
+	byItself := "By itself, this change "
+	if p.isNew {
+		byItself = "By itself, adding this policy "
+	}
+	if p.hasNamesake {
+		paragraphs = append(paragraphs, "This preview is of a second policy beside its namesake, and not of a replacement.")
+	}
 	switch {
 	case p.Verb() != "":
-		paragraphs = append(paragraphs, "By itself, this change "+p.Verb()+".")
-	case p.together.List != nil:
+		paragraphs = append(paragraphs, byItself+p.Verb()+".")
+	case p.together.List != nil, p.hasNamesake:
 	case p.Relation == analysis.Same && p.Remarks() == nil:
-		paragraphs = append(paragraphs, "By itself, this change opens and closes nothing, for any possible sign-in.")
+		paragraphs = append(paragraphs, byItself+"opens and closes nothing, for any possible sign-in.")
 	}
 	if p.Relation == analysis.Undecided {
 		paragraphs = append(paragraphs, undecidedDetail)

@@ -7,9 +7,17 @@ import (
 	"terraform-provider-entra/internal/policy"
 )
 
+// namesakesIn takes a step that creates a policy. It leaves out the one that the step is known to replace.
+func (s Step) namesakesIn(v view) []*policy.Policy {
+	return slices.DeleteFunc(slices.Clone(v.policies), func(p *policy.Policy) bool { return p.DisplayName != s.After.DisplayName || p.ID == s.Replaces })
+}
+
+const adviceOnTaint = "If this resource is tainted, it replaces its policy, but this plan's previews and guards count both. " +
+	"Run terraform untaint to have the change judged as an update. entra-ca review judges the replacement."
+
 // warnOfNamesake takes a step that creates a policy, and its writes.
 func (j *judgement) warnOfNamesake(s Step, live view, writes layer) {
-	namesakes := slices.DeleteFunc(slices.Clone(live.policies), func(p *policy.Policy) bool { return p.DisplayName != s.After.DisplayName || p.ID == s.Replaces })
+	namesakes := s.namesakesIn(live)
 	if len(namesakes) == 0 {
 		return
 	}
@@ -17,6 +25,9 @@ func (j *judgement) warnOfNamesake(s Step, live view, writes layer) {
 		"To take that one over, import it; if this resource only has a new address, add a moved block."
 
 	// Terraform shows a provider nothing but the create of a tainted resource. A finished plan has both halves.
+	if !j.whole {
+		detail = joinParagraphs(detail, adviceOnTaint)
+	}
 	if !j.whole && (j.options.Preview || s.Guards.areSet()) {
 		for _, namesake := range namesakes {
 			detail = joinParagraphs(detail, inPlaceOf(namesake, live, writes))
@@ -27,7 +38,7 @@ func (j *judgement) warnOfNamesake(s Step, live view, writes layer) {
 
 // inPlaceOf says what opens if the new policy replaces its namesake, or is "". What closes is in the new policy's own preview.
 func inPlaceOf(namesake *policy.Policy, live view, writes layer) string {
-	replaces := "If this resource is tainted and holds " + namesake.ID + ", it replaces that. "
+	replaces := "If it replaces " + namesake.ID + ", "
 	successor := layer{edits: slices.Clone(writes.edits)}
 	successor.edits[0].id = namesake.ID
 
@@ -35,9 +46,9 @@ func inPlaceOf(namesake *policy.Policy, live view, writes layer) string {
 	opening := Access{Result: analysis.Result{Opened: r.Opened}, Words: wordsFor(live.policies)}
 	switch {
 	case r.Opened.List != nil:
-		return joinParagraphs(replaces+"By itself, the replacement "+opening.Verb()+".", opening.paragraphs(r.Opened))
+		return joinParagraphs(replaces+"that by itself "+opening.Verb()+".", opening.paragraphs(r.Opened))
 	case r.Relation == analysis.Undecided:
-		return replaces + undecidedDetail
+		return replaces + "what opens is not known. " + undecidedDetail
 	}
 	return ""
 }
