@@ -2,7 +2,6 @@ package planfile
 
 import (
 	"encoding/json"
-	"fmt"
 	"maps"
 	"strings"
 	"testing"
@@ -80,12 +79,12 @@ func TestATagThatHasDriftedIsNotCleared(t *testing.T) {
 	}
 }
 
-const mfaInGraph = `{"displayName":"P1","state":%q,"grantControls":{"operator":"OR","builtInControls":["mfa"]},
+const mfaInGraph = `{"displayName":"P1","state":"enabled","grantControls":{"operator":"OR","builtInControls":["mfa"]},
 	"conditions":{"clientAppTypes":["all"],"users":{"includeUsers":["All"]},"applications":{"includeApplications":["All"]}}}`
 
 // plantMFA returns the settings that make a planned policy the planted one.
-func plantMFA(sim *graphsim.Server, state string) settings {
-	id := sim.AddOldPolicy(fmt.Sprintf(mfaInGraph, state))
+func plantMFA(sim *graphsim.Server) settings {
+	id := sim.AddOldPolicy(mfaInGraph)
 	return settings{"id": "/identity/conditionalAccess/policies/" + id, "object_id": id}
 }
 
@@ -121,12 +120,18 @@ func TestAPlanThatStartsFromAnotherPolicyThanGraphHasProvesNothing(t *testing.T)
 			off := plus(live, "state", "disabled")
 			return []object{edit(1, off, off), edit(2, nil, asIs)}
 		}, "same", ""},
+		"only ones that the tenant lacks": {func(settings) []object {
+			return []object{edit(1, asIs, settings{"display_name": "New"}), edit(2, asIs, asIs)}
+		}, "undecided", "unchecked"},
+		"a filter on one that the tenant lacks": {func(settings) []object {
+			return []object{changeOf(provider.FilterType, "f", filterWith(idOf(1), "keep"), filterWith(idOf(1), "remove"))}
+		}, "undecided", "unchecked"},
 		"one that the tenant lacks, beside one that it has": {func(live settings) []object {
 			return []object{edit(1, live, nil), edit(2, asIs, asIs)}
 		}, "undecided", "unchecked"},
 	} {
 		sim := graphsim.New(graphsim.Config{Devices: 5, Users: 5})
-		plan := planOf(t, c.changes(plantMFA(sim, "enabled"))...)
+		plan := planOf(t, c.changes(plantMFA(sim))...)
 		r := resultOf(t, reviewIn(t, signedIn(t, sim, graphsim.Token), plan))
 		isJudged := c.relation != "undecided"
 		if r.Access.Relation != c.relation || r.codes() != c.codes || (len(r.Access.NotJudged) == 0) != isJudged {
@@ -135,16 +140,38 @@ func TestAPlanThatStartsFromAnotherPolicyThanGraphHasProvesNothing(t *testing.T)
 	}
 }
 
-func TestATenantWithNoneOfThePlansPoliciesIsANote(t *testing.T) {
-	notes := func(change func(settings) object) int {
+func TestTokenProtectionCountsAsGraphHasIt(t *testing.T) {
+	for name, c := range map[string]struct {
+		inGraph       bool
+		before, after any
+		isReplaced    bool
+		relation      string
+		isJudged      bool
+	}{
+		"left alone":                 {inGraph: true, relation: "same", isJudged: true},
+		"taken over":                 {inGraph: true, after: true, relation: "same", isJudged: true},
+		"let go":                     {inGraph: true, before: true, relation: "same", isJudged: true},
+		"taken over to switch off":   {inGraph: true, after: false, relation: "same"},
+		"switched on since":          {inGraph: true, before: false, after: false, relation: "undecided"},
+		"switched off since":         {before: true, after: true, relation: "undecided"},
+		"lost in a replacement":      {inGraph: true, isReplaced: true, relation: "undecided"},
+		"kept through a replacement": {inGraph: true, after: true, isReplaced: true, relation: "same", isJudged: true},
+	} {
+		const setting = "session_controls.token_protection_enabled"
 		sim := graphsim.New(graphsim.Config{Devices: 5, Users: 5})
-		plan := planOf(t, change(plantMFA(sim, "enabled")))
-		return len(resultOf(t, reviewIn(t, signedIn(t, sim, graphsim.Token), plan)).Notes)
-	}
-	ours := notes(func(live settings) object { return edit(1, live, nil) })
-	foreign := notes(func(settings) object { return edit(1, asIs, nil) })
-	if foreign != ours+1 {
-		t.Errorf("%d notes, and %d for the tenant's own policy", foreign, ours)
+		live := plantMFA(sim)
+		if c.inGraph {
+			sim.EditPolicy(live["object_id"].(string), `{"sessionControls":{"secureSignInSession":{"isEnabled":true}}}`)
+		}
+		renamed := plus(live, "display_name", "New")
+		change := changeOf(provider.PolicyType, "p", mfaWith(1, plus(live, setting, c.before)), mfaWith(1, plus(renamed, setting, c.after)))
+		if c.isReplaced {
+			change["change"].(object)["actions"] = list("delete", "create")
+		}
+		r := resultOf(t, reviewIn(t, signedIn(t, sim, graphsim.Token), planOf(t, change)))
+		if r.Access.Relation != c.relation || (len(r.Access.NotJudged) == 0) != c.isJudged {
+			t.Errorf("%s: got %s: %s", name, r.Access.Relation, r.markdown)
+		}
 	}
 }
 
@@ -160,7 +187,7 @@ func TestATagStartsFromTheValueThatGraphHas(t *testing.T) {
 	} {
 		sim := graphsim.New(graphsim.Config{Devices: 5, Users: 5})
 		sim.SetTag(0, "extensionAttribute7", c.inGraph)
-		sim.EditPolicy(plantMFA(sim, "enabled")["object_id"].(string),
+		sim.EditPolicy(plantMFA(sim)["object_id"].(string),
 			`{"conditions":{"devices":{"deviceFilter":{"mode":"exclude","rule":"device.extensionAttribute7 -in [\"K1\", \"K2\"]"}}}}`)
 		tagged := func(value string) object {
 			return object{"device_id": sim.Device(0).DeviceID, "object_id": sim.Device(0).ID, "attributes": object{"extensionAttribute7": value}}

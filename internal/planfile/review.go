@@ -64,7 +64,7 @@ func (p *Plan) Review(ctx context.Context, from *source.Tenant, now clock.Clock)
 	doc.Findings = append(doc.Findings, whole.Findings...)
 	doc.Access = whole.Access
 	p.addUnjudged(doc, t.policies)
-	t.addStale(doc, p.ownPolicies())
+	t.addStale(doc)
 	for i, r := range p.resources {
 		r.addTo(doc, outcomes[i], validated[i], t.isOffline)
 	}
@@ -98,7 +98,7 @@ func (p *Plan) ownPolicies() (policies []*policy.Policy) {
 func (p *Plan) propose(ctx context.Context, t *tenant) ([]review.Proposal, error) {
 	for _, r := range p.resources {
 		if before := r.PolicyBefore(); before != nil {
-			t.take(before, r.writes())
+			t.take(t.withTokenProtection(before, r), r.writes())
 		}
 	}
 	proposals := make([]review.Proposal, len(p.resources))
@@ -121,8 +121,12 @@ func (p *Plan) propose(ctx context.Context, t *tenant) ([]review.Proposal, error
 		}
 		for n, s := range proposals[i].Steps {
 			proposals[i].Steps[n].IsSensitive = r.ruleSensitive
-			if r.kind == provider.FilterType && t.find(s.Before.ID) != nil {
+			switch {
+			case r.kind != provider.FilterType:
+			case t.find(s.Before.ID) != nil:
 				t.take(s.Before, r.writes())
+			case r.writes(): // a stand-in, which the gate lays itself
+				t.taken = append(t.taken, s.Before)
 			}
 		}
 	}

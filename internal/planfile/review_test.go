@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"strings"
 	"testing"
 
@@ -202,22 +203,25 @@ func TestTheTenantsPoliciesAndNamesCount(t *testing.T) {
 	sim := graphsim.New(graphsim.Config{Devices: 5, Users: 5})
 	sim.AddOldPolicy(`{"displayName":"Theirs","state":"enabled","grantControls":{"operator":"OR","builtInControls":["mfa"]},
 		"conditions":{"users":{"includeGroups":["` + sales + `"]},"applications":{"includeApplications":["All"]}}}`)
-	in := func(change object) result {
-		return resultOf(t, reviewIn(t, signedIn(t, sim, graphsim.Token), planOf(t, change)))
+	live := plantMFA(sim)
+	afterSetting := func(s settings) result {
+		after := maps.Clone(live)
+		maps.Copy(after, s)
+		return resultOf(t, reviewIn(t, signedIn(t, sim, graphsim.Token), planOf(t, edit(1, live, after))))
 	}
 
-	if r := in(edit(1, asIs, butSales)); r.Access.Relation != "same" {
+	if r := afterSetting(butSales); r.Access.Relation != "same" {
 		t.Error(r.markdown)
 	}
 	named := settings{excluded: list(graphsim.FinanceGroup), "conditions.users.excluded_users": list(sim.User(1).ID),
 		"conditions.locations.included_locations": list("All"), "conditions.locations.excluded_locations": list(graphsim.OfficeLocation)}
 	for _, name := range []string{`\"Finance\"`, `\"Office\"`, sim.User(1).Name} {
-		if r := in(edit(1, asIs, named)); !strings.Contains(r.json, name) {
+		if r := afterSetting(named); !strings.Contains(r.json, name) {
 			t.Errorf("no %s in %s", name, r.json)
 		}
 	}
 	sim.SetBehaviour(graphsim.Behaviour{Denied: []string{"GroupMember.Read.All"}})
-	if r := in(edit(1, asIs, named)); strings.Contains(r.json, "Finance") || r.codes() != "access-weakened" {
+	if r := afterSetting(named); strings.Contains(r.json, "Finance") || r.codes() != "access-weakened" {
 		t.Error(r.json)
 	}
 }

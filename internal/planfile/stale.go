@@ -1,8 +1,7 @@
 package planfile
 
 import (
-	"slices"
-
+	"terraform-provider-entra/internal/analysis"
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
@@ -10,46 +9,42 @@ import (
 	"terraform-provider-entra/internal/review"
 )
 
-// addStale warns of each policy that the review took from the plan, and that Graph has otherwise.
-// own are the policies in the plan's state.
-func (t *tenant) addStale(doc *report.Document, own []*policy.Policy) {
+// addStale warns of each policy that the review took from the plan, and that Graph has otherwise or not at all.
+func (t *tenant) addStale(doc *report.Document) {
 	if t.isOffline {
 		return
 	}
-	isListed := func(p *policy.Policy) bool { return withID(t.listed, p.ID) != nil }
-	listsAny := slices.ContainsFunc(own, isListed)
-	if own != nil && !listsAny {
-		doc.Notes = append(doc.Notes, "Graph lists none of the policies in the plan's state. They were counted all the same; check that the plan is for this tenant.")
-	}
-
+	var unlisted []*policy.Policy
 	for _, p := range t.taken {
-		var difference string
-		switch listed := withID(t.listed, p.ID); {
-		case listed != nil:
-			difference = differenceFrom(listed, p)
-		case listsAny:
-			difference = "Graph does not list it."
+		if withID(doc.Stale, p.ID) != nil {
+			continue
 		}
-		if difference != "" && withID(doc.Stale, p.ID) == nil {
+		listed := withID(t.listed, p.ID)
+		if listed == nil {
 			doc.Stale = append(doc.Stale, p)
-			doc.Findings = append(doc.Findings, staleFinding(p, difference))
+			unlisted = append(unlisted, p)
+		} else if paths := policy.DifferencesInEffect(p, listed); len(paths) > 0 && listed.Unreadable == nil {
+			doc.Stale = append(doc.Stale, p)
+			doc.Findings = append(doc.Findings, staleFinding(p, paths))
 		}
 	}
-}
-
-// differenceFrom is a sentence, or "" if none is known.
-func differenceFrom(listed, planned *policy.Policy) string {
-	paths := policy.DifferencesInEffect(planned, listed)
-	if len(paths) == 0 || listed.Unreadable != nil {
-		return ""
+	if unlisted != nil {
+		doc.Findings = append(doc.Findings, unlistedFinding(unlisted))
 	}
-	return "It differs in " + prose.JoinWords(policy.AttributeNames(paths), "and") + "."
 }
 
-func staleFinding(p *policy.Policy, difference string) review.Finding {
+func unlistedFinding(policies []*policy.Policy) review.Finding {
+	return review.Finding{
+		Severity: devicefilter.Warning, Code: "unchecked", Summary: "Graph does not list " + analysis.PolicyNames(policies),
+		Detail: "The review counted what the plan has, so the apply may fail or do something else. Check that the plan is for this tenant, " +
+			"and plan again, without -refresh=false. If this warning stays, a policy may use a preview feature, which keeps it out of Graph's list.",
+	}
+}
+
+func staleFinding(p *policy.Policy, paths []string) review.Finding {
 	return review.Finding{
 		Severity: devicefilter.Warning, Code: "unchecked", Summary: "The tenant's " + p.QuotedName() + " is not the one that the plan starts from",
-		Detail: difference + " The review counted the plan's, so the apply may open or close something else. " +
+		Detail: "It differs in " + prose.JoinWords(policy.AttributeNames(paths), "and") + ". The review counted the plan's, so the apply may open or close something else. " +
 			"Plan again, without -refresh=false. If this warning stays, the policy has a setting that its resource cannot show.",
 	}
 }

@@ -56,6 +56,17 @@ func withID(policies []*policy.Policy, id string) *policy.Policy {
 	return nil
 }
 
+// withTokenProtection gives the resource's policy Graph's value, if its state has none. The exception is a replacement
+// that would lose the setting unasked, which no plan of the provider's that saw it would do.
+func (t *tenant) withTokenProtection(p *policy.Policy, r resource) *policy.Policy {
+	listed := withID(t.listed, p.ID)
+	inState, inPlan := r.NamesTokenProtection()
+	if listed == nil || inState || (r.isReplaced && !inPlan) {
+		return p
+	}
+	return p.WithTokenProtection(listed.HasTokenProtection())
+}
+
 // take keeps Graph's copy if it is the same, for its time of last edit and whatever a configuration cannot show.
 // It also keeps that if the plan does not write the policy, since Graph's is the newer.
 func (t *tenant) take(p *policy.Policy, isWritten bool) {
@@ -63,7 +74,7 @@ func (t *tenant) take(p *policy.Policy, isWritten bool) {
 		return
 	}
 	t.taken = append(t.taken, p)
-	if live := t.find(p.ID); live == nil || !policy.Equivalent(live.WithTokenProtection(false), p.WithTokenProtection(false)) {
+	if live := t.find(p.ID); live == nil || !policy.Equivalent(live, p) {
 		t.policies = append(slices.DeleteFunc(t.policies, func(other *policy.Policy) bool { return other == live }), p)
 	}
 }

@@ -12,6 +12,11 @@ var irregularNames = map[string]string{
 	"authenticationStrength": "authentication_strength_policy_id",
 	"applicationFilter":      "applications.filter",
 	"deviceFilter":           "devices.filter",
+
+	"applicationEnforcedRestrictions": "application_enforced_restrictions_enabled",
+	"cloudAppSecurity":                "cloud_app_security_policy",
+	"persistentBrowser":               "persistent_browser_mode",
+	"secureSignInSession":             "token_protection_enabled",
 }
 
 var (

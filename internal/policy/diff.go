@@ -137,10 +137,9 @@ func (p *Policy) reread(document json.RawMessage) *Policy {
 // Differences returns the paths at which stored says something else than wanted.
 func Differences(wanted, stored *Policy) []string { return Unmet(stored, Diff(stored, wanted)) }
 
-// DifferencesInEffect leaves out the name, and token protection, which a state need not mention.
+// DifferencesInEffect leaves out the name.
 func DifferencesInEffect(a, b *Policy) []string {
-	paths := Differences(a.WithTokenProtection(false), b.WithTokenProtection(false))
-	return slices.DeleteFunc(paths, func(path string) bool { return path == "displayName" })
+	return slices.DeleteFunc(Differences(a, b), func(path string) bool { return path == "displayName" })
 }
 
 // Untouched returns the paths of the changes at which after is still as before was, and not as wanted.

@@ -13,6 +13,8 @@ func TestAttributeName(t *testing.T) {
 		"conditions.users.includeGuestsOrExternalUsers": "included_guests_or_external_users",
 		"conditions.signInRiskLevels":                   "sign_in_risk_levels",
 		"grantControls.authenticationStrength":          "authentication_strength_policy_id",
+		"sessionControls.secureSignInSession":           "token_protection_enabled",
+		"sessionControls.persistentBrowser":             "persistent_browser_mode",
 	} {
 		if got := AttributeName(path); got != want {
 			t.Errorf("%s: got %s", path, got)

@@ -59,7 +59,7 @@ type Planned struct {
 	before, after tfsdk.State
 	isUnchanged   bool
 	// policyStep is slow to work out, and needed thrice.
-	policyStep func() (review.Step, diag.Diagnostics)
+	policyStep func() (policyStep, diag.Diagnostics)
 }
 
 // ReadPlanned takes one of the four types, and the parts of its change as JSON.
@@ -71,7 +71,7 @@ func ReadPlanned(ctx context.Context, typeName string, before, after, afterUnkno
 	s := schemas()[p.kind]
 	p.before.Schema, p.after.Schema = s, s
 
-	p.policyStep = sync.OnceValues(func() (review.Step, diag.Diagnostics) { return p.readPolicyStep(ctx) })
+	p.policyStep = sync.OnceValues(func() (policyStep, diag.Diagnostics) { return p.readPolicyStep(ctx) })
 
 	var errs [3]error
 	kind := terraformTypes()[p.kind]
@@ -171,7 +171,7 @@ func (p *Planned) Validate(ctx context.Context) (findings []review.Finding, err 
 	var diags diag.Diagnostics
 	if p.kind == PolicyType && !p.after.Raw.Equal(p.before.Raw) {
 		step, _ := p.policyStep() // Propose reports what is wrong
-		checkWritable(step, unknownsIn(p.after.Raw), &diags)
+		checkWritable(step.Step, unknownsIn(p.after.Raw), &diags)
 	}
 	for _, d := range diags {
 		findings = append(findings, findingOf(d.Severity() == diag.SeverityError, d.Summary(), d.Detail()))

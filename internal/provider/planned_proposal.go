@@ -35,13 +35,23 @@ func (p *Planned) PolicyBefore() *policy.Policy {
 	return step.Before
 }
 
+// NamesTokenProtection reports which sides of a policy's change mention that setting.
+func (p *Planned) NamesTokenProtection() (inState, inPlan bool) {
+	step, _ := p.policyStep() // Propose reports what is wrong
+	return step.state.namesTokenProtection(), step.plan.namesTokenProtection()
+}
+
 // Propose takes a replacement for the update that it amounts to, as the provider's plan does.
 func (p *Planned) Propose(ctx context.Context, find Lookup) (proposal review.Proposal, err error) {
 	var diags diag.Diagnostics
 	switch p.kind {
 	case PolicyType:
-		proposal.Steps = make([]review.Step, 1)
-		proposal.Steps[0], diags = p.policyStep()
+		var step policyStep
+		step, diags = p.policyStep()
+		if handsOverTokenProtection(step.state, step.plan) {
+			step.Before, step.After = leaveTokenProtection(step.state, step.plan, cmp.Or(find.Policy(step.Before.ID), step.Before))
+		}
+		proposal.Steps = []review.Step{step.Step}
 	case FilterType:
 		proposal = p.proposeFilter(ctx, find, &diags)
 	default:
@@ -57,7 +67,13 @@ func firstError(diags diag.Diagnostics) error {
 	return errors.New(diags.Errors()[0].Summary() + ": " + diags.Errors()[0].Detail())
 }
 
-func (p *Planned) readPolicyStep(ctx context.Context) (review.Step, diag.Diagnostics) {
+// policyStep is a step with the models that it is made from. Either is nil if the policy does not exist.
+type policyStep struct {
+	review.Step
+	state, plan *policyModel
+}
+
+func (p *Planned) readPolicyStep(ctx context.Context) (policyStep, diag.Diagnostics) {
 	var diags diag.Diagnostics
 	state, plan := plannedPolicyModel(ctx, p.before.Raw, &diags), plannedPolicyModel(ctx, p.after.Raw, &diags)
 	var prior guardsModel
@@ -73,10 +89,11 @@ func (p *Planned) readPolicyStep(ctx context.Context) (review.Step, diag.Diagnos
 		step.Unknown, step.Ignore, step.Guards = unknown.inGraph(), validators.Ignored(plan.IgnoreFindings), plan.since(prior)
 		step.SessionUnknown = unknown.touch("session_controls")
 		if unknown.touch("display_name") {
-			step.After.DisplayName = "(known after apply)"
+			plan.DisplayName = "(known after apply)"
+			step.After = plan.policy()
 		}
 	}
-	return step, diags
+	return policyStep{Step: step, state: state, plan: plan}, diags
 }
 
 func (p *Planned) proposeFilter(ctx context.Context, find Lookup, diags *diag.Diagnostics) (proposal review.Proposal) {

@@ -135,6 +135,7 @@ func TestADeletionWarnsOfWhatThePlanDidNotSee(t *testing.T) {
 	}{
 		"its filter is removed first":     {"enabled", "remove", `{}`, false},
 		"enabled, and then disabled":      {"disabled", "disable_policy", `{"state":"enabled"}`, true},
+		"it has gained token protection":  {"enabled", "keep", withTokenProtection, true},
 		"it has gained a session control": {"enabled", "keep", `{"sessionControls":{"persistentBrowser":{"isEnabled":true,"mode":"never"}}}`, true},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -165,7 +166,48 @@ func TestATaintedPolicyIsComparedWithItsNamesake(t *testing.T) {
 	w.set("%s", policyConfig{})
 	w.apply()
 	w.run("taint", policyAddress)
-	w.run("plan").lacks("Opens")
+	w.run("plan").has("terraform untaint").lacks("Opens")
 	w.set("%s", policyConfig{state: "disabled"})
 	w.run("plan").has("Opens: all users no longer need MFA")
+	w.set("%s", policyConfig{rule: sawRule})
+	w.run("plan").has("Opens: all users no longer need MFA", "beside its namesake").lacks("opens and closes nothing")
+}
+
+func TestAReplacementDoesNotWarnOfItsOwnWrites(t *testing.T) {
+	for edit, warns := range map[string]bool{`{}`: false, withTokenProtection: true} {
+		t.Run(edit, func(t *testing.T) {
+			w := newWorkspace(t)
+			policy, filter := withFilterResource("enabled", "disable_policy")
+			policy.extra = "session_controls {\ntoken_protection_enabled = false\nsign_in_frequency_interval = \"everyTime\"\n}\n" +
+				"lifecycle {\nignore_changes = [conditions[0].devices]\ncreate_before_destroy = true\n}"
+			w.set("%s%s", policy, filter)
+			w.apply()
+			w.run("plan", "-replace="+policyAddress, "-out=saved")
+			w.EditPolicy(w.Policies()[0]["id"].(string), edit)
+			equal(t, "a warning", strings.Contains(w.run("apply", "saved").text, "had changed"), warns)
+		})
+	}
+}
+
+func TestAReplacementMayTakeOverTokenProtection(t *testing.T) {
+	w := newWorkspace(t)
+	w.set("%s", policyConfig{})
+	w.apply()
+	w.EditPolicy(w.Policies()[0]["id"].(string), withTokenProtection)
+	w.set("%s", policyConfig{extra: "session_controls { token_protection_enabled = true }"})
+	w.run("apply", "-auto-approve", "-replace="+policyAddress).lacks("had changed")
+}
+
+func TestTokenProtectionIsPreviewedAsItIsWritten(t *testing.T) {
+	w := newWorkspace(t)
+	w.set("%s", policyConfig{})
+	w.apply()
+	w.EditPolicy(w.Policies()[0]["id"].(string), withTokenProtection)
+
+	w.set("%s", policyConfig{extra: "session_controls { token_protection_enabled = false }"})
+	w.run("plan").has("token_protection_enabled: true -> not set")
+	w.set("%s", policyConfig{extra: "session_controls { token_protection_enabled = true }"})
+	w.apply().lacks("Warning")
+	w.set("%s", policyConfig{})
+	w.run("plan").lacks("Warning")
 }

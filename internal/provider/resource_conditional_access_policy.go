@@ -76,6 +76,7 @@ func (r *policyResource) Create(ctx context.Context, req resource.CreateRequest,
 	switch {
 	case created.Policy != nil:
 		guid = created.Policy.ID
+		r.hasCreated.Store(true)
 		r.policies.created.put(guid, created.Policy)
 		save(ctx, resp.Private, stampKey, created.Stamp, &resp.Diagnostics)
 	case created.Unresolved != nil:
@@ -188,8 +189,7 @@ func (r *policyResource) Delete(ctx context.Context, req resource.DeleteRequest,
 		return
 	}
 
-	found, _ := r.policies.found.get(state.ObjectID)
-	afterwards := r.gate.ReviewDeletion(ctx, asPreviewed(ctx, state, resp.Private, &resp.Diagnostics), found)
+	afterwards := r.gate.ReviewDeletion(ctx, r.deletionOf(ctx, state, resp.Private, &resp.Diagnostics))
 
 	ctx, cancel := within(ctx, state.Timeouts.Delete, defaultTimeout, &resp.Diagnostics)
 	defer cancel()
@@ -220,15 +220,19 @@ func (r *policyResource) Delete(ctx context.Context, req resource.DeleteRequest,
 	addWriteError(&resp.Diagnostics, "Cannot delete the policy", err)
 }
 
-// asPreviewed is the policy as the plan of its deletion saw it. The state may be older; see planDelete.
-func asPreviewed(ctx context.Context, state *policyModel, private privateState, diags *diag.Diagnostics) *policy.Policy {
+// deletionOf prefers the policy as planDelete saw it, since the state may be older.
+func (r *policyResource) deletionOf(ctx context.Context, state *policyModel, private privateState, diags *diag.Diagnostics) review.Deletion {
+	unedited := func() *policy.Policy {
+		found, _ := r.policies.found.get(state.ObjectID)
+		return found
+	}
 	previewed := take[*policy.Policy](ctx, private, previewedKey, diags)
 	if previewed == nil {
-		return state.policy()
+		return review.Deletion{Planned: state.policy(), Unedited: unedited, OmitsTokenProtection: !state.namesTokenProtection()}
 	}
 	previewed.ID = state.ObjectID
 	previewed.Normalize()
-	return previewed
+	return review.Deletion{Planned: previewed, Unedited: unedited}
 }
 
 func (*policyResource) ImportState(ctx context.Context, req resource.ImportStateRequest, resp *resource.ImportStateResponse) {

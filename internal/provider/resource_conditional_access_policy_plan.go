@@ -109,6 +109,9 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 		return
 	}
 	step := review.Step{Before: state.policy(), After: plan.policy()}
+	if handsOverTokenProtection(state, plan) {
+		step.Before, step.After = leaveTokenProtection(state, plan, r.asInTenant(ctx, step.Before))
+	}
 	diags.Append(r.audit(ctx, req, mayBeTrue(plan.AllowLockout))...)
 
 	var unknown unknowns
@@ -156,6 +159,9 @@ func (r *policyResource) planDelete(ctx context.Context, state *policyModel, pri
 		}
 		if err == nil { // a refresh reports any other error
 			step.Before = live
+		}
+		// Under create_before_destroy, Terraform plans the deletion again during apply, after the create.
+		if err == nil && !r.hasCreated.Load() {
 			save(ctx, private, previewedKey, live, diags)
 		}
 	}

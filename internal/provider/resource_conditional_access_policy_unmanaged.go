@@ -17,6 +17,13 @@ import (
 
 func (m *policyModel) tokenProtection() *bool { return only(m.SessionControls).TokenProtection }
 
+func (m *policyModel) namesTokenProtection() bool { return m != nil && m.tokenProtection() != nil }
+
+// handsOverTokenProtection reports whether an update starts or stops managing it. Only the tenant then says whether it changes.
+func handsOverTokenProtection(state, plan *policyModel) bool {
+	return state != nil && plan != nil && state.namesTokenProtection() != plan.namesTokenProtection()
+}
+
 func warnOfUnmanaged(live *policy.Policy, diags *diag.Diagnostics) {
 	if held := live.Unsupported(); held != nil {
 		diags.AddWarning(live.QuotedName()+" holds settings that this provider does not manage",
