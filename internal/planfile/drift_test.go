@@ -203,3 +203,20 @@ func TestATagStartsFromTheValueThatGraphHas(t *testing.T) {
 		}
 	}
 }
+
+func TestTokenProtectionThatAStateOmitsIsNotTakenForOff(t *testing.T) {
+	const setting = "session_controls.token_protection_enabled"
+	switchesOff := changeOf(provider.PolicyType, "p", mfaWith(1, asIs), mfaWith(1, settings{setting: false}))
+	if r := reviewAlone(t, switchesOff); len(r.Access.NotJudged) == 0 {
+		t.Errorf("without credentials: %s", r.markdown)
+	}
+
+	sim := graphsim.New(graphsim.Config{Devices: 5, Users: 5})
+	live := plantMFA(sim)
+	sim.EditPolicy(live["object_id"].(string), `{"sessionControls":{"secureSignInSession":{"isEnabled":true}}}`)
+	replaces := marked(changeOf(provider.PolicyType, "p", mfaWith(1, live), mfaWith(1, plus(live, setting, nil))), "after_unknown", setting)
+	replaces["change"].(object)["actions"] = list("delete", "create")
+	if r := resultOf(t, reviewIn(t, signedIn(t, sim, graphsim.Token), planOf(t, replaces))); r.codes() != "" || len(r.Access.NotJudged) == 0 {
+		t.Errorf("a replacement whose value is not known: %s", r.markdown)
+	}
+}

@@ -104,7 +104,7 @@ func (p *Plan) propose(ctx context.Context, t *tenant) ([]review.Proposal, error
 	proposals := make([]review.Proposal, len(p.resources))
 	for i, r := range p.resources {
 		var err error
-		proposals[i], err = r.Propose(ctx, provider.Lookup{Policy: t.find, DeviceID: t.deviceID, ForeignTags: p.driftedTags[r.address]})
+		proposals[i], err = r.Propose(ctx, provider.Lookup{Policy: t.find, DeviceID: t.deviceID, IsOffline: t.isOffline, ForeignTags: p.driftedTags[r.address]})
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", prose.Printable(r.address), err)
 		}

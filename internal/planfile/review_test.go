@@ -264,3 +264,12 @@ func TestAForgottenResourceIsSaidToStay(t *testing.T) {
 		t.Error(r.markdown)
 	}
 }
+
+func TestANameThatThePlanFreesIsNoDuplicate(t *testing.T) {
+	successor := edit(2, nil, settings{"display_name": "P1"})
+	for name, want := range map[string]string{"P1": "duplicate-name", "Old": ""} {
+		if r := reviewAlone(t, edit(1, asIs, settings{"display_name": name}), successor); r.codes() != want {
+			t.Errorf("%s: got %q", name, r.codes())
+		}
+	}
+}

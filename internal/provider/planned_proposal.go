@@ -22,6 +22,8 @@ type Lookup struct {
 	Policy func(id string) *policy.Policy
 	// DeviceID returns "" if it is not known.
 	DeviceID func(objectID string) string
+	// IsOffline is true if Policy knows only the plan's state.
+	IsOffline bool
 	// ForeignTags are the resource's attributes that someone else has set. Giving one up leaves it as it is.
 	ForeignTags []string
 }
@@ -35,10 +37,11 @@ func (p *Planned) PolicyBefore() *policy.Policy {
 	return step.Before
 }
 
-// NamesTokenProtection reports which sides of a policy's change mention that setting.
+// NamesTokenProtection reports which sides of a policy's change mention that setting, if only with an unknown value.
 func (p *Planned) NamesTokenProtection() (inState, inPlan bool) {
 	step, _ := p.policyStep() // Propose reports what is wrong
-	return step.state.namesTokenProtection(), step.plan.namesTokenProtection()
+	isUnknown := step.SessionUnknown && unknownsIn(p.after.Raw).touch(tokenProtectionPath)
+	return step.state.namesTokenProtection(), step.plan.namesTokenProtection() || isUnknown
 }
 
 // Propose takes a replacement for the update that it amounts to, as the provider's plan does.
@@ -50,6 +53,7 @@ func (p *Planned) Propose(ctx context.Context, find Lookup) (proposal review.Pro
 		step, diags = p.policyStep()
 		if handsOverTokenProtection(step.state, step.plan) {
 			step.Before, step.After = leaveTokenProtection(step.state, step.plan, cmp.Or(find.Policy(step.Before.ID), step.Before))
+			step.SessionUnknown = step.SessionUnknown || (find.IsOffline && step.plan.namesTokenProtection())
 		}
 		proposal.Steps = []review.Step{step.Step}
 	case FilterType:

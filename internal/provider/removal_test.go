@@ -209,5 +209,18 @@ func TestTokenProtectionIsPreviewedAsItIsWritten(t *testing.T) {
 	w.set("%s", policyConfig{extra: "session_controls { token_protection_enabled = true }"})
 	w.apply().lacks("Warning")
 	w.set("%s", policyConfig{})
-	w.run("plan").lacks("Warning")
+	w.apply().lacks("Warning")
+
+	w.set("%s", policyConfig{state: "disabled"})
+	w.run("plan").has("Not judged: the session controls")
+}
+
+func TestATaintedPolicyNamesTheSessionControlsThatItDrops(t *testing.T) {
+	w := newWorkspace(t)
+	w.set("%s", policyConfig{extra: `session_controls { sign_in_frequency_interval = "everyTime" }`})
+	w.apply()
+	w.run("taint", policyAddress)
+	w.run("plan").lacks("-> not set")
+	w.set("%s", policyConfig{})
+	w.run("plan").has("everyTime -> not set")
 }

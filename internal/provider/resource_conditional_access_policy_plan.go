@@ -109,7 +109,9 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 		return
 	}
 	step := review.Step{Before: state.policy(), After: plan.policy()}
-	if handsOverTokenProtection(state, plan) {
+	// Token protection that the state omits goes with the policy. Only a plan that has refreshed reads it just for the preview.
+	mayHideTokenProtection := state != nil && !unchanged && !state.namesTokenProtection() && r.hasRefreshed.Load()
+	if mayHideTokenProtection || handsOverTokenProtection(state, plan) {
 		step.Before, step.After = leaveTokenProtection(state, plan, r.asInTenant(ctx, step.Before))
 	}
 	diags.Append(r.audit(ctx, req, mayBeTrue(plan.AllowLockout))...)
@@ -123,7 +125,7 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 	token := tokenOf(ctx, resp.Private, diags)
 	if state == nil {
 		step.Guards = plan.since(guardsModel{})
-		successor := policySuccessor{NamesTokenProtection: plan.tokenProtection() != nil || unknown.touch("session_controls.token_protection_enabled")}
+		successor := policySuccessor{NamesTokenProtection: plan.namesTokenProtection() || unknown.touch(tokenProtectionPath)}
 		save(ctx, resp.Private, successorKey, successor, diags)
 		r.planReplacement(ctx, token, successor, &step, unknown, diags)
 	} else {

@@ -15,6 +15,8 @@ import (
 // What a policy holds beyond its configuration: settings that the provider does
 // not model, and token protection where the configuration does not mention it.
 
+const tokenProtectionPath = "session_controls.token_protection_enabled"
+
 func (m *policyModel) tokenProtection() *bool { return only(m.SessionControls).TokenProtection }
 
 func (m *policyModel) namesTokenProtection() bool { return m != nil && m.tokenProtection() != nil }

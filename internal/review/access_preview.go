@@ -45,7 +45,7 @@ type accessPreview struct {
 func (j *judgement) previewAccess(s Step, t transition, o outlook, tenant *view, unread error) accessPreview {
 	p := accessPreview{Access: Access{Result: analysis.Result{Relation: analysis.Same}}}
 	p.isNew = s.Before == nil
-	p.hasNamesake = p.isNew && len(s.namesakesIn(o.live)) > 0
+	p.hasNamesake = p.isNew && len(s.namesakesIn(o)) > 0
 	p.noteOutside(t, s.SessionUnknown)
 	if p.Sessions != nil && !s.SessionUnknown {
 		p.sessionValues = sessionValues(t)

@@ -68,7 +68,7 @@ func (j *judgement) planPolicy(s Step) {
 		return
 	}
 	if s.Before == nil {
-		j.warnOfNamesake(s, live, writes)
+		j.warnOfNamesake(s, o, writes)
 	}
 	if !writes.isEmpty() || s.SessionUnknown {
 		j.previewPolicy(s, t, o, tenant, unread)

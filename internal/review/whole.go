@@ -187,7 +187,7 @@ func (w *wholePlan) review(p Proposal, steps []laidStep) Outcome {
 			o.Remarks = append(o.Remarks, s.fate.remark(s.Before))
 		}
 		if s.Before == nil {
-			j.warnOfNamesake(s.Step, w.all.live, s.writes)
+			j.warnOfNamesake(s.Step, w.all, s.writes)
 		}
 		if !s.writes.isEmpty() && (s.before != nil || s.after != nil) {
 			w.addPolicyEffect(j, &o, s)
