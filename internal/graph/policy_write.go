@@ -73,7 +73,7 @@ func (c *Client) write(ctx context.Context, id string, stamp Stamp, method abstr
 			return false, err
 		}
 		_, refusal = c.send(ctx, call{request: with(request, method, body), permission: writePolicies, paced: true})
-		return !hasStatus(refusal, http.StatusNotFound) || attempt%4 == 0 && c.inRecycleBin(ctx, id), nil
+		return !hasStatus(refusal, http.StatusNotFound) || c.isSurelyDeleted(ctx, id, attempt), nil
 	})
 	if err == nil && hasStatus(refusal, http.StatusNotFound) {
 		return fmt.Errorf("policy %s: %w", id, ErrNotFound)
@@ -89,7 +89,7 @@ func (c *Client) confirm(ctx context.Context, before *policy.Policy, changes []p
 	latest, misses := before, 0
 	_, err := c.poll(ctx, c.clock.Now().Add(lagWindow), func(attempt int) (bool, error) {
 		p, err := c.look(ctx, before.ID, c.memory.tick())
-		if errors.Is(err, ErrNotFound) && (c.memory.hasDeleted(before.ID) || attempt%4 == 0 && c.inRecycleBin(ctx, before.ID)) {
+		if errors.Is(err, ErrNotFound) && c.isSurelyDeleted(ctx, before.ID, attempt) {
 			return false, err
 		}
 		lagging := errors.Is(err, ErrNotFound) || err == nil && p.Version.Before(latest.Version)
@@ -121,6 +121,14 @@ func (c *Client) confirm(ctx context.Context, before *policy.Policy, changes []p
 	}
 	return latest, fmt.Errorf("%w at %s. Graph may be lagging, or may have ignored it; the next plan shows which. If it persists, make this change in the portal",
 		ErrNoEffect, strings.Join(untouched, ", "))
+}
+
+// isSurelyDeleted tells a deleted policy from one that a replica lacks. It asks the recycle bin on every fourth attempt.
+func (c *Client) isSurelyDeleted(ctx context.Context, id string, attempt int) bool {
+	if c.memory.hasDeleted(id) {
+		return true
+	}
+	return attempt%4 == 0 && c.inRecycleBin(ctx, id)
 }
 
 // deletePatience bounds the wait for a deleted policy to leave the list. The

@@ -101,7 +101,7 @@ func decode(text []byte) (*document, error) {
 		return nil, fmt.Errorf("its format_version is %s, and this entra-ca reads 1.x. Upgrade entra-ca, or plan with an earlier Terraform", prose.Quote(version))
 	case bool(d.Values || d.Lineage):
 		return nil, errors.New("it is a state, not a plan")
-	case version == "" || (!bool(d.PlannedValues) && d.ResourceChanges == nil && d.Configuration == nil):
+	case version == "" || !d.hasPartOfAPlan():
 		return nil, errors.New("it is JSON, but not a plan")
 	case err != nil:
 		return nil, fmt.Errorf("its %s is not as Terraform writes it", prose.Shorten(wrongType.Field, 80))
@@ -140,4 +140,8 @@ func (rc *resourceChange) action() string {
 		words = append(words, string(actions[0]))
 	}
 	return strings.Join(words, " and ")
+}
+
+func (d *document) hasPartOfAPlan() bool {
+	return bool(d.PlannedValues) || d.ResourceChanges != nil || d.Configuration != nil
 }

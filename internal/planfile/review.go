@@ -156,7 +156,9 @@ func (r resource) addTo(doc *report.Document, o review.Outcome, validated []revi
 		o.DevicesKnown, o.SignInsKnown = false, false
 	}
 
-	if isOffline && r.kind == provider.TagsType && o.Effects == nil && o.Remarks == nil && r.action != "" {
+	changesTags := r.kind == provider.TagsType && r.action != ""
+	saysNothing := o.Effects == nil && o.Remarks == nil
+	if isOffline && changesTags && saysNothing {
 		o.DevicesKnown, o.SignInsKnown = false, false
 		o.Remarks = append(o.Remarks, "No enabled policy in the plan tests these tags as it is now. The tenant's others were not read.")
 	}

@@ -56,12 +56,13 @@ func withID(policies []*policy.Policy, id string) *policy.Policy {
 	return nil
 }
 
-// withTokenProtection gives the resource's policy Graph's value, if its state has none. The exception is a replacement
-// that would lose the setting unasked, which no plan of the provider's that saw it would do.
+// withTokenProtection gives the resource's policy Graph's value, if its state has none. A replacement that leaves
+// the setting out keeps the state's: if Graph has it on, the new policy would lose it, and the difference draws a warning.
 func (t *tenant) withTokenProtection(p *policy.Policy, r resource) *policy.Policy {
 	listed := withID(t.listed, p.ID)
 	inState, inPlan := r.NamesTokenProtection()
-	if listed == nil || inState || (r.isReplaced && !inPlan) {
+	replacesWithoutIt := r.isReplaced && !inPlan
+	if listed == nil || inState || replacesWithoutIt {
 		return p
 	}
 	return p.WithTokenProtection(listed.HasTokenProtection())

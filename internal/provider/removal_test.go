@@ -5,6 +5,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"terraform-provider-entra/internal/graphsim"
 )
 
 // Terraform 1.11 plans a resource that has left the configuration before it refreshes it.
@@ -223,4 +225,14 @@ func TestATaintedPolicyNamesTheSessionControlsThatItDrops(t *testing.T) {
 	w.run("plan").lacks("-> not set")
 	w.set("%s", policyConfig{})
 	w.run("plan").has("everyTime -> not set")
+}
+
+func TestTokenProtectionThatCannotBeReadIsNotTakenForOff(t *testing.T) {
+	w := newWorkspace(t)
+	w.set("%s", policyConfig{})
+	w.apply()
+	w.set("%s", policyConfig{extra: "session_controls { token_protection_enabled = false }"})
+	w.run("plan", "-refresh=false").lacks("Not judged")
+	w.Inject(graphsim.Fault{Kind: graphsim.FaultStatus, Status: 503, Method: "GET", Path: "/policies", Times: 1000})
+	w.run("plan", "-refresh=false").has("Not judged: the session controls")
 }

@@ -137,7 +137,7 @@ func (r *policyResource) Read(ctx context.Context, req resource.ReadRequest, res
 	warnOfUnmanaged(live, &resp.Diagnostics)
 
 	isImport := len(state.Conditions) == 0
-	if !isImport && state.tokenProtection() == nil {
+	if !isImport && !state.namesTokenProtection() {
 		live = live.WithTokenProtection(false)
 	}
 	switch {
@@ -166,7 +166,7 @@ func (r *policyResource) Update(ctx context.Context, req resource.UpdateRequest,
 	}
 	ctx, cancel := within(ctx, plan.Timeouts.Update, defaultUpdateTimeout, &resp.Diagnostics)
 	defer cancel()
-	takesOverTokenProtection := state.tokenProtection() == nil && plan.tokenProtection() != nil
+	takesOverTokenProtection := !state.namesTokenProtection() && plan.namesTokenProtection()
 	if policy.Diff(state.policy(), plan.policy()) != nil || takesOverTokenProtection {
 		err := r.editPolicy(ctx, state.ObjectID, review.Step{Guards: plan.since(state.guardsModel)}, resp.Private, &resp.Diagnostics,
 			func(live *policy.Policy) ([]policy.Change, error) {

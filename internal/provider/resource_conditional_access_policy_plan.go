@@ -109,10 +109,8 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 		return
 	}
 	step := review.Step{Before: state.policy(), After: plan.policy()}
-	// Token protection that the state omits goes with the policy. Only a plan that has refreshed reads it just for the preview.
-	mayHideTokenProtection := state != nil && !unchanged && !state.namesTokenProtection() && r.hasRefreshed.Load()
-	if mayHideTokenProtection || handsOverTokenProtection(state, plan) {
-		step.Before, step.After = leaveTokenProtection(state, plan, r.asInTenant(ctx, step.Before))
+	if state != nil && !unchanged {
+		step = r.withTokenProtection(ctx, step, state, plan)
 	}
 	diags.Append(r.audit(ctx, req, mayBeTrue(plan.AllowLockout))...)
 
@@ -121,7 +119,7 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 		unknown = unknownsIn(req.Plan.Raw)
 	}
 	step.Unknown, step.Ignore = unknown.inGraph(), validators.Ignored(plan.IgnoreFindings)
-	step.SessionUnknown = unknown.touch("session_controls")
+	step.SessionUnknown = step.SessionUnknown || unknown.touch("session_controls")
 	token := tokenOf(ctx, resp.Private, diags)
 	if state == nil {
 		step.Guards = plan.since(guardsModel{})

@@ -10,6 +10,7 @@ import (
 	"terraform-provider-entra/internal/graph"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
+	"terraform-provider-entra/internal/review"
 )
 
 // What a policy holds beyond its configuration: settings that the provider does
@@ -67,13 +68,27 @@ func (m *policyModel) refreshed(live *policy.Policy) {
 // leaveTokenProtection gives each side that does not mention token protection the live policy's.
 func leaveTokenProtection(state, plan *policyModel, live *policy.Policy) (prior, planned *policy.Policy) {
 	prior, planned = state.policy(), plan.policy()
-	if plan.tokenProtection() == nil {
+	if !plan.namesTokenProtection() {
 		planned = planned.WithTokenProtection(live.HasTokenProtection())
 	}
-	if plan.tokenProtection() == nil || state.tokenProtection() == nil {
+	if !plan.namesTokenProtection() || !state.namesTokenProtection() {
 		prior = prior.WithTokenProtection(live.HasTokenProtection())
 	}
 	return prior, planned
+}
+
+// withTokenProtection adds the tenant's value to each side of an update that leaves it out.
+// If both do, only the preview needs it, so only a plan that has refreshed looks it up.
+func (t *tenant) withTokenProtection(ctx context.Context, step review.Step, state, plan *policyModel) review.Step {
+	isForPreview := !state.namesTokenProtection() && t.hasRefreshed.Load()
+	if !isForPreview && !handsOverTokenProtection(state, plan) {
+		return step
+	}
+	live := t.asInTenant(ctx, step.Before)
+	isUnread := live == step.Before
+	step.SessionUnknown = isUnread && plan.namesTokenProtection()
+	step.Before, step.After = leaveTokenProtection(state, plan, live)
+	return step
 }
 
 // asInTenant returns the tenant's policy with the known one's id, or else the known one.

@@ -31,7 +31,7 @@ type tenant struct {
 
 	// Terraform refreshes in a plan and never in an apply, which is all that tells the two apart.
 	hasRefreshed atomic.Bool
-	hasCreated   atomic.Bool // a policy
+	hasCreated   atomic.Bool // true once this process has created a policy, which only an apply does
 	refreshed    notes[slot, bool]
 	vanished     notes[string, bool] // the ids of objects that the refresh found deleted
 

@@ -32,7 +32,7 @@ type Document struct {
 	Referables []string
 	// IsPartial is true if Terraform left resources out of the plan.
 	IsPartial bool
-	// Stale are the policies that the plan starts from, and that the tenant has otherwise.
+	// Stale are the policies that the plan starts from, and that Graph lists otherwise or not at all.
 	Stale []*policy.Policy
 
 	secrets secrets
@@ -70,7 +70,7 @@ func (d *Document) notJudged() []string {
 		sentences = append(sentences, "Not judged: the resources that Terraform left out of this plan.")
 	}
 	if d.Stale != nil {
-		sentences = append(sentences, "Not judged: "+analysis.PolicyNames(d.Stale)+" as now in the tenant, which differs from what the plan starts from.")
+		sentences = append(sentences, "Not judged: "+analysis.PolicyNames(d.Stale)+". The plan does not start from what Graph lists.")
 	}
 	return sentences
 }

@@ -18,7 +18,7 @@ type Step struct {
 	Before, After *policy.Policy // nil if the policy does not exist
 	// Unknown holds the paths, as in Policy.Unread, of what is not known of After until apply.
 	Unknown []string
-	// SessionUnknown is true if some session control is not known until apply.
+	// SessionUnknown is true if some session control is not known until apply, or could not be read.
 	SessionUnknown bool
 	// Replaces is the id of the policy that is deleted to make way for a new one.
 	Replaces string
