@@ -36,7 +36,7 @@ linters:
         language:
           list-mode: strict
           files: ["**/internal/devicefilter/**"]
-          allow: [$gostd, golang.org/x/text, terraform-provider-entra/internal/prose, terraform-provider-entra/internal/sat]
+          allow: [$gostd, golang.org/x/text, terraform-provider-entra/internal/finding, terraform-provider-entra/internal/prose, terraform-provider-entra/internal/sat]
         solver:
           list-mode: strict
           files: ["**/internal/sat/**"]
@@ -74,6 +74,7 @@ linters:
             - pkg: terraform-provider-entra/
               desc: imports point down the table in CONTRIBUTING.md
           allow:
+            - terraform-provider-entra/internal/finding$
             - terraform-provider-entra/internal/access$
             - terraform-provider-entra/internal/devicefilter$
             - terraform-provider-entra/internal/policy$
@@ -83,6 +84,9 @@ linters:
           files: ["**/internal/report/**", "!$test"]
           deny: *upward
           allow:
+            - terraform-provider-entra/internal/guard$
+            - terraform-provider-entra/internal/access$
+            - terraform-provider-entra/internal/finding$
             - terraform-provider-entra/internal/review$
             - terraform-provider-entra/internal/replay$
             - terraform-provider-entra/internal/analysis$
@@ -108,6 +112,8 @@ linters:
           files: ["**/internal/source/**", "!$test"]
           deny: *upward
           allow:
+            - terraform-provider-entra/internal/auth$
+            - terraform-provider-entra/internal/lock$
             - terraform-provider-entra/internal/prose$
             - terraform-provider-entra/internal/review$
             - terraform-provider-entra/internal/graph$
@@ -120,6 +126,9 @@ linters:
           files: ["**/internal/review/**", "!$test"]
           deny: *upward
           allow:
+            - terraform-provider-entra/internal/guard$
+            - terraform-provider-entra/internal/finding$
+            - terraform-provider-entra/internal/patience$
             - terraform-provider-entra/internal/signinlog$
             - terraform-provider-entra/internal/replay$
             - terraform-provider-entra/internal/impact$
@@ -131,11 +140,31 @@ linters:
             - terraform-provider-entra/internal/prose$
             - terraform-provider-entra/internal/lock$
             - terraform-provider-entra/internal/clock$
+        guard:
+          list-mode: lax
+          files: ["**/internal/guard/**", "!$test"]
+          deny:
+            - pkg: terraform-provider-entra/
+              desc: imports point down the table in CONTRIBUTING.md
+            - {pkg: context, desc: a guard is pure}
+            - {pkg: os, desc: a guard is pure}
+            - {pkg: sync, desc: a guard is pure}
+          allow:
+            - terraform-provider-entra/internal/replay$
+            - terraform-provider-entra/internal/impact$
+            - terraform-provider-entra/internal/analysis$
+            - terraform-provider-entra/internal/access$
+            - terraform-provider-entra/internal/inventory$
+            - terraform-provider-entra/internal/policy$
+            - terraform-provider-entra/internal/devicefilter$
+            - terraform-provider-entra/internal/finding$
+            - terraform-provider-entra/internal/prose$
         replay:
           list-mode: lax
           files: ["**/internal/replay/**", "!$test"]
           deny: *upward
           allow:
+            - terraform-provider-entra/internal/analysis$
             - terraform-provider-entra/internal/impact$
             - terraform-provider-entra/internal/access$
             - terraform-provider-entra/internal/signinlog$
@@ -148,6 +177,7 @@ linters:
           files: ["**/internal/impact/**", "!$test"]
           deny: *upward
           allow:
+            - terraform-provider-entra/internal/finding$
             - terraform-provider-entra/internal/access$
             - terraform-provider-entra/internal/inventory$
             - terraform-provider-entra/internal/policy$
@@ -176,6 +206,7 @@ linters:
           files: ["**/internal/graph/**", "!$test"]
           deny: *upward
           allow:
+            - terraform-provider-entra/internal/patience$
             - terraform-provider-entra/internal/signinlog$
             - terraform-provider-entra/internal/auth$
             - terraform-provider-entra/internal/inventory$
@@ -213,6 +244,7 @@ linters:
           files: ["**/internal/policy/**", "!$test"]
           deny: *upward
           allow:
+            - terraform-provider-entra/internal/finding$
             - terraform-provider-entra/internal/devicefilter$
             - terraform-provider-entra/internal/prose$
         exportfile:
@@ -221,8 +253,19 @@ linters:
           deny: *upward
           allow:
             - terraform-provider-entra/internal/prose$
+        finding:
+          list-mode: lax
+          files: ["**/internal/finding/**", "!$test"]
+          deny: *upward
+          allow:
+            - terraform-provider-entra/internal/prose$
+        fake:
+          files: ["$all", "!$test"]
+          deny:
+            - pkg: terraform-provider-entra/internal/fake
+              desc: it is for tests
         helpers:
-          files: ["**/internal/prose/**", "**/internal/lock/**", "**/internal/clock/**"]
+          files: ["**/internal/patience/**", "**/internal/prose/**", "**/internal/lock/**", "**/internal/clock/**"]
           deny: *upward
 
 formatters:

@@ -10,8 +10,7 @@ import (
 
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/impact"
-	"terraform-provider-entra/internal/policy"
-	"terraform-provider-entra/internal/review"
+	"terraform-provider-entra/internal/report"
 )
 
 func explainCommand() *cobra.Command {
@@ -51,13 +50,13 @@ func explainCommand() *cobra.Command {
 
 		var lines []string
 		if hasRule {
-			lines = review.ExplainFilter(policy.Filter{Mode: mode.value, Rule: devicefilter.Normalize(*rule)}, fleet, row)
+			lines = report.ExplainFilter(devicefilter.Filter{Mode: devicefilter.Mode(mode.value), Rule: devicefilter.Normalize(*rule)}, fleet, row)
 		} else {
 			policies, err := tenant.Policies(ctx)
 			if err != nil {
 				return fmt.Errorf("%w. To try one rule without reading the policies, give --rule", err)
 			}
-			lines = review.ExplainPolicies(policies, fleet, row)
+			lines = report.ExplainPolicies(policies, fleet, row)
 		}
 		_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s\n\n%s\n", strings.Join(impact.ExplainDevice(fleet, row, now), "\n"), strings.Join(lines, "\n"))
 		return err

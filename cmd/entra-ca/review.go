@@ -6,13 +6,13 @@ import (
 	"io"
 	"os"
 
+	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/prose"
 
 	"github.com/mattn/go-isatty"
 	"github.com/spf13/cobra"
 
 	"terraform-provider-entra/internal/clock"
-	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/exportfile"
 	"terraform-provider-entra/internal/planfile"
 )
@@ -53,7 +53,7 @@ func reviewCommand() *cobra.Command {
 		if err := errors.Join(write(out), out.Flush()); err != nil {
 			return err
 		}
-		errs, warnings := doc.Count(devicefilter.Error), doc.Count(devicefilter.Warning)
+		errs, warnings := doc.Count(finding.Error), doc.Count(finding.Warning)
 		if failOn.value == "error" && errs > 0 || failOn.value == "warning" && errs+warnings > 0 {
 			cmd.PrintErrf("entra-ca: the review has %s and %s\n", prose.Counted(errs, "error"), prose.Counted(warnings, "warning"))
 			return errFindings

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/finding"
 )
 
 func code(text string) string {
@@ -39,10 +40,10 @@ func findingTables() string {
 	var errs, warnings string
 	for _, info := range devicefilter.Catalog {
 		row := fmt.Sprintf("\n| %s | %s | %s |", code(string(info.Code)), info.Meaning, code(info.Example))
-		if info.Severity == devicefilter.Warning {
+		if info.Severity == finding.Warning {
 			warnings += row
 		} else {
-			errs += row + map[bool]string{true: " Yes |", false: " No |"}[info.Code.Ignorable()]
+			errs += row + map[bool]string{true: " Yes |", false: " No |"}[devicefilter.IsIgnorable(info.Code)]
 		}
 	}
 	return "### Errors\n\n| Code | Meaning | Example | Can be ignored |\n|---|---|---|---|" + errs +

@@ -16,7 +16,8 @@ const (
 	Yes
 )
 
-func (t Truth) not() Truth { return Yes - t }
+// Not leaves Unknown as it is.
+func (t Truth) Not() Truth { return Yes - t }
 
 // TruthOf converts a bool.
 func TruthOf(b bool) Truth {
@@ -112,4 +113,17 @@ func Compile(policies []*policy.Policy) *Policies {
 // Evaluate returns the verdict on a sign-in.
 func (ps *Policies) Evaluate(s SignIn) Verdict {
 	return ps.world(s).verdict(ps.enforced, surely(Granted))
+}
+
+// Memberships returns the groups and roles that the policies name.
+func (ps *Policies) Memberships() (groupIDs, roleIDs []string) {
+	for _, info := range ps.facts.info {
+		if info.kind == kindGroup {
+			groupIDs = append(groupIDs, info.id)
+		}
+		if info.kind == kindRole {
+			roleIDs = append(roleIDs, info.id)
+		}
+	}
+	return groupIDs, roleIDs
 }

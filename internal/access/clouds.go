@@ -20,6 +20,11 @@ func (c Cloud) AdminPortals() []string {
 	return []string{c.Portal, exchangeAdminCenter, microsoft365Portal, securityCenter}
 }
 
+// Has is false of the other cloud's Azure management.
+func (c Cloud) Has(service string) bool {
+	return service == c.Management || !slices.Contains(managementInAnyCloud, service)
+}
+
 // LikelyClouds returns the configured cloud, and also the other one if the policies name only that one's ids.
 func LikelyClouds(configured Cloud, policies []*policy.Policy) []Cloud {
 	other := USGovernmentCloud

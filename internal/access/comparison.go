@@ -64,8 +64,8 @@ func Compare(before, after *policy.Policy, strengths policy.Strengths) *Comparis
 		c.all = append(c.all, compile(&p, &c.facts, strengths))
 	}
 
-	paths := slices.DeleteFunc(slices.Concat(before.Unread, after.Unread), func(path string) bool {
-		return slices.Contains(before.Unread, path) && slices.Contains(after.Unread, path)
+	paths := slices.DeleteFunc(slices.Concat(before.Unread(), after.Unread()), func(path string) bool {
+		return slices.Contains(before.Unread(), path) && slices.Contains(after.Unread(), path)
 	})
 	for _, change := range policy.Diff(before, after) {
 		paths = append(paths, change.Path)

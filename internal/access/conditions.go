@@ -101,7 +101,7 @@ func compilePlatforms(p *policy.Platforms) condition {
 
 // covers catches an unrecognized platform with "all" only, never with a list.
 func (p *platforms) covers(w *world, platform string) Truth {
-	return min(p.included.hasOrAll(w, platform), p.excluded.hasOrAll(w, platform).not())
+	return min(p.included.hasOrAll(w, platform), p.excluded.hasOrAll(w, platform).Not())
 }
 
 func (s wordSet) hasOrAll(w *world, word string) Truth {
@@ -195,7 +195,7 @@ func (p *places) has(w *world) Truth {
 	return max(result, w.anyWordMeans(p.novel, ""))
 }
 
-func (l *locations) test(w *world) Truth { return min(l.included.has(w), l.excluded.has(w).not()) }
+func (l *locations) test(w *world) Truth { return min(l.included.has(w), l.excluded.has(w).Not()) }
 
 func (l *locations) explain(w *world, result Truth) string {
 	switch {

@@ -16,7 +16,7 @@ func compileDevices(d *policy.Devices) condition {
 	if d == nil || d.Filter == nil {
 		return nil
 	}
-	mode, rule := devicefilter.Mode(d.Filter.Mode), devicefilter.ParseStored(d.Filter.Rule)
+	mode, rule := d.Filter.Mode, d.Filter.Parsed()
 	if rule == nil {
 		return fixed{Unknown, "this provider cannot read its device filter's rule; lint_rule says why"}
 	}

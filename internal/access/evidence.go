@@ -143,7 +143,7 @@ func (a *audience) ruleOut(entry string) {
 	case insideOffice365:
 		isEntry = a.inOffice365
 	case outsideOffice365:
-		isEntry = a.inOffice365.not()
+		isEntry = a.inOffice365.Not()
 	}
 
 	switch {
@@ -162,7 +162,7 @@ func withOneWhoseMembershipIs(membership Truth, audiences []audience) []audience
 		if a.inOffice365 == membership && a.reached == Yes {
 			return audiences
 		}
-		if a.inOffice365 != membership.not() && !a.isClient {
+		if a.inOffice365 != membership.Not() && !a.isClient {
 			candidates = append(candidates, a)
 		}
 	}

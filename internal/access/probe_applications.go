@@ -42,6 +42,14 @@ func Dependencies(id string, named []string) []string {
 	return knownApplications[id].needs
 }
 
+// MainServices are the Dependencies of an application that are known by name, whatever the policies.
+func MainServices(id string) []string {
+	if id == microsoftGraph {
+		return servicesBehindGraph
+	}
+	return knownApplications[id].needs
+}
+
 // ApplicationFacts is what the table says of an application.
 type ApplicationFacts struct {
 	// Name is "" if the table lacks it.

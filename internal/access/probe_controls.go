@@ -3,6 +3,8 @@ package access
 import (
 	"slices"
 	"strings"
+
+	"terraform-provider-entra/internal/policy"
 )
 
 // The names of grant controls, beside a policy's own words for the built-in ones.
@@ -91,3 +93,13 @@ func (p *Probe) WorksOn(c Control, platform, clientApp string) bool {
 
 // IsMultifactor reports whether an entry of SignIn.Has meets the control mfa.
 func IsMultifactor(entry string) bool { return slices.Contains(anyMFA, entry) }
+
+// IsManagedApp reports whether an entry of SignIn.Has is an app that Intune protects or that Microsoft has approved.
+func IsManagedApp(entry string) bool { return entry == appProtection || entry == approvedApp }
+
+// IsStrongMethod reports whether an entry of SignIn.Has is a method that takes more than a password and a phone,
+// such as a passkey or a Temporary Access Pass. Someone must have registered or issued it beforehand.
+func IsStrongMethod(entry string) bool {
+	isControl := slices.Contains(policy.BuiltInControls, entry) || strings.Contains(entry, ":")
+	return !isControl && !slices.Contains(strings.Split(entry, ","), password)
+}

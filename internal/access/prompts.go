@@ -56,7 +56,7 @@ func strengthPrompt(id string, strengths policy.Strengths) prompt {
 
 // worksOn reports whether the platform and the kind of client could meet the prompt at all.
 func (p *prompt) worksOn(w *world) Truth {
-	if !p.needsManagedApp() || w.Stance.Apps == AppsEverywhere {
+	if !p.needsManagedApp() {
 		return Yes
 	}
 	if w.platform < 0 {
@@ -75,9 +75,6 @@ func (p *prompt) worksOn(w *world) Truth {
 
 // isHeld takes a user to have whatever it takes, unless the sign-in says what they have.
 func (p *prompt) isHeld(w *world) Truth {
-	if w.Stance.Apps == AppsInDoubt && p.needsManagedApp() {
-		return Unknown
-	}
 	if !w.HasKnown {
 		return Yes
 	}
@@ -114,7 +111,7 @@ func (p *prompt) takesAPassword() bool {
 	return p.name == authenticationStrength && slices.Contains(p.metBy, password)
 }
 
-func (p *prompt) needsManagedApp() bool { return p.name == appProtection || p.name == approvedApp }
+func (p *prompt) needsManagedApp() bool { return IsManagedApp(p.name) }
 
 func (p *prompt) asksForAMethod() bool { return p.name == mfa || p.name == authenticationStrength }
 

@@ -104,25 +104,6 @@ func TestManagedAppsWorkOnSomePlatformsOnly(t *testing.T) {
 	}
 }
 
-func TestStances(t *testing.T) {
-	for _, c := range []struct {
-		conditions, control, platform     string
-		usual, withoutDoubts, appsInDoubt Truth
-	}{
-		{targeting(ExchangeOnline), "block", "iOS", Unknown, No, Unknown},
-		{"", appProtection, "", Unknown, No, Unknown},
-		{"", appProtection, "iOS", No, No, Unknown},
-		{"", appProtection, "linux", Yes, No, Yes},
-	} {
-		p := decode(t, "enabled", c.conditions, grant("OR", c.control))
-		for stance, want := range map[Stance]Truth{{}: c.usual, Stance{}.WithoutDoubts(): c.withoutDoubts, {Apps: AppsInDoubt}: c.appsInDoubt} {
-			if got := explain(SignIn{ApplicationID: AzurePortal, Platform: c.platform, Stance: stance}, p).Blocked(); got != want {
-				t.Errorf("%+v, stance %+v: got %d", c, stance, got)
-			}
-		}
-	}
-}
-
 func TestAStrengthOnRegisteringReplacesThoseOnAllApplications(t *testing.T) {
 	onAll := decode(t, "enabled", "", phishingResistant)
 	onAction := decode(t, "enabled", `"users":{"includeUsers":["ANA"]},"applications":{"includeUserActions":["urn:user:registersecurityinfo"]}`, textsOnly)

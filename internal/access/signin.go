@@ -42,8 +42,6 @@ type SignIn struct {
 	// "customAuthenticationFactors:" with an id.
 	Has      []string
 	HasKnown bool
-
-	Stance Stance
 }
 
 // The words that a sign-in can use, where they differ from a policy's.

@@ -12,7 +12,7 @@ import (
 type target struct {
 	included, excluded    applicationSet
 	userActions, contexts []string
-	filter                *policy.Filter
+	filter                *devicefilter.Filter
 	everything            bool  // no application is left out
 	hasFlowCondition      Truth // which brings device registration into the scope of all applications
 }
@@ -112,8 +112,8 @@ func (s *applicationSet) mayName(id string, w *world) Truth {
 // filterLetsIn reports whether the application filter leaves the application in scope.
 func (t *target) filterLetsIn(id string, w *world) Truth {
 	d := Doubt{Kind: DoubtApplicationFilter, Subject: id, Content: t.filter.Rule}
-	if t.filter.Mode == string(devicefilter.Exclude) {
-		return w.doubt(d).not()
+	if t.filter.Mode == devicefilter.Exclude {
+		return w.doubt(d).Not()
 	}
 	return w.doubt(d)
 }
@@ -133,9 +133,9 @@ func (t *target) includes(a *numberedAudience, w *world) Truth {
 	switch {
 	case t.filter == nil:
 		return included
-	case t.filter.Mode == string(devicefilter.Exclude):
+	case t.filter.Mode == devicefilter.Exclude:
 		return min(included, t.filterLetsIn(a.id, w))
-	case t.filter.Mode == string(devicefilter.Include) && slices.Contains(t.included.ids, a.id):
+	case t.filter.Mode == devicefilter.Include && slices.Contains(t.included.ids, a.id):
 		return included
 	}
 	return t.filterLetsIn(a.id, w)
@@ -156,7 +156,7 @@ func (t *target) excludes(a *numberedAudience, w *world) Truth {
 }
 
 func (t *target) excludesSomeLike(a *numberedAudience, w *world) bool {
-	isLike := func(id string) bool { return w.logged.Catalog.inOffice365(id) != w.answers[a.inOffice365].not() }
+	isLike := func(id string) bool { return w.logged.Catalog.inOffice365(id) != w.answers[a.inOffice365].Not() }
 	return t.excluded.adminPortals || slices.ContainsFunc(t.excluded.ids, isLike)
 }
 
@@ -173,7 +173,7 @@ func (t *target) covers(a *numberedAudience, w *world) Truth {
 	if included == No {
 		return No
 	}
-	return min(included, t.excludes(a, w).not(), t.sparesTheClient(a, w).not())
+	return min(included, t.excludes(a, w).Not(), t.sparesTheClient(a, w).Not())
 }
 
 // sparesTheClient allows for an excluded confidential client, which is exempt while it asks for an ID token only.
@@ -192,7 +192,7 @@ func (t *target) coversDeviceRegistration(w *world) Truth {
 		return No
 	}
 	onAll := max(TruthOf(t.included.all), t.included.mayName(deviceRegistration, w))
-	onAll = min(onAll, t.excluded.mayName(deviceRegistration, w).not())
+	onAll = min(onAll, t.excluded.mayName(deviceRegistration, w).Not())
 	if t.filter != nil {
 		onAll = min(onAll, t.filterLetsIn(deviceRegistration, w))
 	}

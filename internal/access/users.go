@@ -138,7 +138,7 @@ func (u *users) test(w *world) Truth {
 	if included == No {
 		return No
 	}
-	return min(included, u.excluded.has(w).not())
+	return min(included, u.excluded.has(w).Not())
 }
 
 func (u *users) explain(w *world, result Truth) string {

@@ -126,15 +126,7 @@ func (ps *Policies) world(s SignIn) *world {
 		return w
 	}
 
-	audiences := audiencesOf(s.ApplicationID, ps.facts.applications, nil)
-	// Graph is nothing but the services behind it, so they cannot all be left aside.
-	switch {
-	case s.ApplicationID != microsoftGraph:
-		audiences = s.Stance.dependenciesAmong(audiences)
-	case s.Stance.Dependency != "":
-		audiences = withPossible(nil, []string{s.Stance.Dependency}, nil)
-	}
-	w.setAudiences(audiences)
+	w.setAudiences(audiencesOf(s.ApplicationID, ps.facts.applications, nil))
 	return w
 }
 

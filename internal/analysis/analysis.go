@@ -51,7 +51,7 @@ const budget = 30_000_000
 func Compare(before, after []*policy.Policy) Result { return compare(before, after, budget) }
 
 func compare(before, after []*policy.Policy, budget int) Result {
-	c := newChange(before, after, budget)
+	c := newChange(before, after, everySignIn(budget))
 	opening, closing := c.opening(), c.closing()
 	opens, closes := opening.movesAny(), closing.movesAny()
 
@@ -83,19 +83,19 @@ func (ks Kinds) beside(other Kinds) Kinds {
 
 // Relate is Compare without the kinds, which take far longer.
 func Relate(before, after []*policy.Policy) Relation {
-	c := newChange(before, after, budget)
+	c := newChange(before, after, everySignIn(budget))
 	opens, closes := c.opening().movesAny(), c.closing().movesAny()
 	return relation(c.isUndecided, opens, closes)
 }
 
 // ShutOutBy is Compare for nothing but the ShutOut.
 func ShutOutBy(before, after []*policy.Policy) *ShutOut {
-	return newChange(before, after, budget).closing().shutOut()
+	return newChange(before, after, everySignIn(budget)).closing().shutOut()
 }
 
 // NeverApplies reports whether it is proved that the policy's conditions cover no sign-in of a user.
 func NeverApplies(p *policy.Policy) bool {
-	s, formulas := encode([]*policy.Policy{p}, budget)
+	s, formulas := encode([]*policy.Policy{p}, everySignIn(budget))
 	return s.Solve(formulas[p].applies) == sat.Unsatisfiable
 }
 

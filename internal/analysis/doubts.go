@@ -63,6 +63,16 @@ func (s *space) applicationDoubts() (doubts []sat.Literal) {
 	return doubts
 }
 
+func (s *space) doubtsOf(kind access.DoubtKind) (doubts []sat.Literal) {
+	for d, l := range s.doubts {
+		if d.Kind == kind {
+			doubts = append(doubts, l)
+		}
+	}
+	slices.Sort(doubts)
+	return doubts
+}
+
 // withoutApplicationDoubts holds if a sign-in meets the policies of its own application only, as the table has
 // that, and if a policy on all applications but some covers the user actions, as one on all does.
 func (s *space) withoutApplicationDoubts() sat.Literal {

@@ -40,18 +40,18 @@ type listing struct {
 func (l listing) all() []Principal { return slices.Concat(l.sure, l.partly) }
 
 // encode gives a policy that is listed twice one formula.
-func encode(policies []*policy.Policy, budget int) (*space, map[*policy.Policy]*formula) {
+func encode(policies []*policy.Policy, about setting) (*space, map[*policy.Policy]*formula) {
 	strengths := policy.StrengthsOf(policies...)
 	byPolicy := map[*policy.Policy]*formula{}
 	var formulas []*formula
 	for _, p := range policies {
 		if byPolicy[p] == nil {
-			byPolicy[p] = newFormula(p, strengths)
+			byPolicy[p] = newFormula(p, strengths, about)
 			formulas = append(formulas, byPolicy[p])
 		}
 	}
 
-	e := encoder{space: newSpace(formulas, budget), known: map[string]condition{}}
+	e := encoder{space: newSpace(formulas, about), known: map[string]condition{}}
 	for _, f := range formulas {
 		f.enforced = e.ask(f.probe.IsEnforced)
 		needs := []sat.Literal{f.enforced}
@@ -65,11 +65,11 @@ func encode(policies []*policy.Policy, budget int) (*space, map[*policy.Policy]*
 }
 
 // newFormula takes a rule that the prover cannot model for one that cannot be read.
-func newFormula(p *policy.Policy, strengths policy.Strengths) *formula {
+func newFormula(p *policy.Policy, strengths policy.Strengths, about setting) *formula {
 	f := &formula{policy: p, judged: p, probe: access.NewProbe(p, strengths)}
-	if rule, _ := f.probe.DeviceFilter(); rule != nil && !rule.Provable() {
+	if rule, _ := f.probe.DeviceFilter(); rule != nil && !about.devicesAreGiven && !rule.Provable() {
 		judged := *p
-		judged.Unread = append(slices.Clip(p.Unread), "conditions.devices")
+		judged.Unmodelled = append(slices.Clip(p.Unmodelled), "conditions.devices")
 		f.judged = &judged
 		f.probe = access.NewProbe(f.judged, strengths)
 	}
@@ -94,7 +94,7 @@ func (e encoder) condition(f *formula, a access.Aspect) condition {
 		return e.listed(f, e.where)
 	case a == access.Device:
 		return e.filtered(f.probe.DeviceFilter())
-	case len(f.policy.Unread) > 0:
+	case len(f.policy.Unread()) > 0:
 		return e.chosen(f, a)
 	}
 
@@ -125,7 +125,7 @@ func contentOf(c policy.Conditions, a access.Aspect) string {
 		apps := c.Applications
 		lists = [][]string{apps.Include, apps.Exclude, apps.UserActions, apps.AuthenticationContexts}
 		if apps.Filter != nil {
-			lists = append(lists, []string{apps.Filter.Mode, apps.Filter.Rule})
+			lists = append(lists, []string{string(apps.Filter.Mode), apps.Filter.Rule})
 		}
 	}
 	key := strconv.AppendBool([]byte{byte(a)}, c.AuthenticationFlows != nil)
@@ -144,9 +144,9 @@ func (e encoder) test(f *formula, a access.Aspect, s access.SignIn) sat.Literal 
 
 func (e encoder) filtered(rule *devicefilter.Rule, excludes bool) condition {
 	if excludes {
-		return condition{holds: e.device.Matches(rule).Not()}
+		return condition{holds: e.matches(rule).Not()}
 	}
-	return condition{holds: e.device.Matches(rule)}
+	return condition{holds: e.matches(rule)}
 }
 
 // chosen asks about every value of a choice.

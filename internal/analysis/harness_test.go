@@ -99,9 +99,7 @@ func inState(p *policy.Policy, state string) *policy.Policy {
 }
 
 func unknownAt(p *policy.Policy, paths ...string) *policy.Policy {
-	changed := *p
-	changed.Unread = slices.Concat(p.Unread, paths)
-	return &changed
+	return p.Awaiting(paths...)
 }
 
 func all(policies ...*policy.Policy) []*policy.Policy { return policies }

@@ -375,7 +375,7 @@ func TestATighteningOpensNothingWhateverTheDoubts(t *testing.T) {
 			before = append(before, unknownAt(p, pick(w.Rand, [][]string{nil, nil, {"conditions.users.excludeGroups"}})...))
 		}
 
-		tighter := &policy.Policy{ID: before[0].ID, Unread: before[0].Unread}
+		tighter := &policy.Policy{ID: before[0].ID, Unmodelled: before[0].Unmodelled, Awaited: before[0].Awaited}
 		if err := json.Unmarshal(before[0].JSON(), tighter); err != nil {
 			t.Fatal(err)
 		}

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"terraform-provider-entra/internal/access"
-	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/sat"
 )
 
@@ -21,7 +21,7 @@ type Scope struct {
 // DeviceScope is some devices.
 type DeviceScope struct {
 	// Inside is the filter that covers them, and Outside the one that does not. Either may be nil.
-	Inside, Outside *policy.Filter
+	Inside, Outside *devicefilter.Filter
 	// IsUnread is true if one of the two is not known until apply, or cannot be read.
 	IsUnread bool
 	// These say whether a registered device is among them, and a sign-in with no device identity.

@@ -22,7 +22,12 @@ type space struct {
 	dependencies []dependency
 	likeness     map[string]string // by application
 
+	// namedApplications are the ids that the policies and the setting name.
+	namedApplications []string
+
+	// Either the prover describes the device, or it is given.
 	device     *devicefilter.Prover
+	given      *ruleInputs
 	registered sat.Literal
 	legacy     sat.Literal
 	has        map[string]sat.Literal // by entry of SignIn.Has
@@ -119,10 +124,21 @@ func isApplication(target string) bool {
 	return devicefilter.IsGUID(target) && !access.IsExempt(target)
 }
 
+// setting says which sign-ins a space is for.
+type setting struct {
+	budget int
+	// devicesAreGiven is true if each question names its device. Otherwise it is any that the prover can describe.
+	devicesAreGiven bool
+	// signIns have targets that must be there even if no policy names them.
+	signIns []access.SignIn
+}
+
+func everySignIn(budget int) setting { return setting{budget: budget} }
+
 // newSpace has what the formulas' policies can tell apart.
-func newSpace(formulas []*formula, budget int) *space {
+func newSpace(formulas []*formula, about setting) *space {
 	s := &space{
-		Solver: sat.New(budget), has: map[string]sat.Literal{}, likeness: map[string]string{},
+		Solver: sat.New(about.budget), has: map[string]sat.Literal{}, likeness: map[string]string{},
 		doubts: map[access.Doubt]sat.Literal{}, doubtOf: map[sat.Literal]access.Doubt{}, supposed: map[access.Doubt]bool{},
 	}
 	s.suppose = s.answerDoubt
@@ -130,9 +146,13 @@ func newSpace(formulas []*formula, budget int) *space {
 		s.choices[a] = s.newChoice(enumValues[a])
 	}
 	s.legacy = s.oneOf(access.ClientApp, filtered(access.ClientApps, access.IsLegacy))
-	s.addTargets(formulas)
+	s.addTargets(formulas, about.signIns)
 	s.addPrincipals(formulas)
-	s.addDevice(formulas)
+	if about.devicesAreGiven {
+		s.given = &ruleInputs{solver: s.Solver}
+	} else {
+		s.addDevice(formulas)
+	}
 	return s
 }
 
@@ -159,8 +179,15 @@ func (s *space) oneOf(a access.Aspect, values []string) sat.Literal {
 	return s.Or(without(c.literals, own...)...).Not()
 }
 
-func (s *space) addTargets(formulas []*formula) {
+func (s *space) addTargets(formulas []*formula, signIns []access.SignIn) {
 	var named, others []string
+	for _, signIn := range signIns {
+		if signIn.ApplicationID == "" {
+			others = append(others, targetOf(signIn))
+		} else {
+			named = slices.Concat(named, []string{signIn.ApplicationID}, access.MainServices(signIn.ApplicationID))
+		}
+	}
 	for _, f := range formulas {
 		named = append(named, f.probe.Applications()...)
 		for _, action := range f.policy.Conditions.Applications.UserActions {
@@ -171,6 +198,7 @@ func (s *space) addTargets(formulas []*formula) {
 		}
 	}
 	named = sortedSet(named)
+	s.namedApplications = named
 	others = without(sortedSet(others), actionPrefix, contextPrefix) // an entry that is not known yet
 	actions := mapped(access.UserActions, func(action string) string { return actionPrefix + action })
 
@@ -240,5 +268,23 @@ func (s *space) best(preferred []sat.Literal, assumptions ...sat.Literal) bool {
 	return answer == sat.Satisfiable
 }
 
-func (s *space) isCompliant() sat.Literal    { return s.device.Is(devicefilter.IsCompliant, "True") }
-func (s *space) isHybridJoined() sat.Literal { return s.device.Is(devicefilter.TrustType, "ServerAD") }
+func (s *space) matches(rule *devicefilter.Rule) sat.Literal {
+	if s.given != nil {
+		return s.given.matches(rule)
+	}
+	return s.device.Matches(rule)
+}
+
+func (s *space) isCompliant() sat.Literal {
+	if s.given != nil {
+		return s.given.matches(devicefilter.Compliant.Parsed())
+	}
+	return s.device.Is(devicefilter.IsCompliant, "True")
+}
+
+func (s *space) isHybridJoined() sat.Literal {
+	if s.given != nil {
+		return s.given.matches(devicefilter.HybridJoined.Parsed())
+	}
+	return s.device.Is(devicefilter.TrustType, "ServerAD")
+}

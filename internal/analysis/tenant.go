@@ -50,13 +50,12 @@ type Need struct {
 }
 
 func counts(p *policy.Policy) bool {
-	mayBeEnabled := p.State != policy.StateDisabled && p.State != policy.StateReportOnly
-	return mayBeEnabled && (p.GrantControls != nil || p.UnreadAt("grantControls") != nil)
+	return p.MayBeEnforced() && p.HasGrantControls()
 }
 
-func newChange(before, after []*policy.Policy, budget int) *change {
+func newChange(before, after []*policy.Policy, about setting) *change {
 	before, after = filtered(before, counts), filtered(after, counts)
-	s, formulas := encode(slices.Concat(before, after), budget)
+	s, formulas := encode(slices.Concat(before, after), about)
 	c := &change{space: s, answered: map[access.Control]sat.Literal{}}
 	c.before = c.newTenant(before, formulas)
 	c.after = c.newTenant(after, formulas)

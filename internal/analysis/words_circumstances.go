@@ -5,7 +5,6 @@ import (
 
 	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/devicefilter"
-	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
 )
 
@@ -170,11 +169,11 @@ func (w Words) devices(s DeviceScope, opens bool) string {
 }
 
 // ruleEdit quotes the comparisons that differ, in brackets. It is "" unless the edit is short and simple.
-func (w Words) ruleEdit(before, after *policy.Filter) string {
+func (w Words) ruleEdit(before, after *devicefilter.Filter) string {
 	if w.isSensitive(before) || w.isSensitive(after) || before.Mode != after.Mode {
 		return ""
 	}
-	comparisons := func(f *policy.Filter) []string {
+	comparisons := func(f *devicefilter.Filter) []string {
 		return distinct(mapped(devicefilter.ParseStored(f.Rule).Comparisons, (*devicefilter.Comparison).String))
 	}
 	was, now := comparisons(before), comparisons(after)
@@ -194,8 +193,8 @@ func (w Words) ruleEdit(before, after *policy.Filter) string {
 	return " (its rule " + prose.Printable(edit) + ")"
 }
 
-func (w Words) devicesOf(f *policy.Filter, inScope bool) string {
-	matches := inScope == (f.Mode == string(devicefilter.Include))
+func (w Words) devicesOf(f *devicefilter.Filter, inScope bool) string {
+	matches := inScope == (f.Mode == devicefilter.Include)
 	rule := prose.Printable(devicefilter.Normalize(f.Rule))
 	isQuotable := !w.isSensitive(f) && len(rule) <= longestRule
 	switch {

@@ -34,7 +34,7 @@ func (w Words) doubts(k Kind) string {
 }
 
 func unreadParts(p *policy.Policy, doubts []Doubt) string {
-	isWhollyUnread := p != nil && slices.Contains(p.Unread, "conditions.users") && slices.Contains(p.Unread, "state")
+	isWhollyUnread := p != nil && slices.Contains(p.Unread(), "conditions.users") && slices.Contains(p.Unread(), "state")
 	if isWhollyUnread {
 		return "the rest of " + p.QuotedName() + ", which was not read"
 	}

@@ -79,7 +79,7 @@ func Synonyms(value string) []string {
 	return without([]string{guestNames[value], valueNames[value], actionNames[value], strings.TrimPrefix(controlNames[value], "a ")}, "", valueNames[none])
 }
 
-func (w Words) isSensitive(f *policy.Filter) bool {
+func (w Words) isSensitive(f *devicefilter.Filter) bool {
 	return f != nil && slices.ContainsFunc(w.SensitiveRules, func(rule string) bool { return devicefilter.SameRule(rule, f.Rule) })
 }
 

@@ -5,29 +5,22 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
-)
 
-// Mode says what a filter does with the devices that match its rule.
-type Mode string
-
-// The modes.
-const (
-	Include Mode = "include"
-	Exclude Mode = "exclude"
+	"terraform-provider-entra/internal/finding"
 )
 
 // Options says what is known of a rule's surroundings.
 type Options struct {
-	Ignore []Code // only ignorable codes have an effect
-	Mode   Mode   // "" if not known
-	Blocks bool   // the policy is known to block access
+	Ignore []finding.Code // only ignorable codes have an effect
+	Mode   Mode           // "" if not known
+	Blocks bool           // the policy is known to block access
 }
 
 // Result is what Analyze found.
 type Result struct {
-	Rule     *Rule     // nil if there is an error
-	Findings []Finding // in the order of the source
-	Repaired string    // the corrected rule, if there are errors and all are unambiguous
+	Rule     *Rule             // nil if there is an error
+	Findings []finding.Finding // in the order of the source
+	Repaired string            // the corrected rule, if there are errors and all are unambiguous
 }
 
 // maxAnalyzed bounds the work and the parser's depth. A rule a little over the
@@ -38,7 +31,7 @@ const maxAnalyzed = 3 * MaxLength
 type analysis struct {
 	source       string
 	options      Options
-	findings     []Finding
+	findings     []finding.Finding
 	beyondRepair bool   // some error has no unambiguous fix
 	cutShort     bool   // a reported fault explains why the rule ends early
 	nots, mixed  []span // for the linter
@@ -59,13 +52,13 @@ func Analyze(source string, options Options) Result {
 		}
 	}
 	a.lintText(root)
-	slices.SortStableFunc(a.findings, func(x, y Finding) int { return cmp.Compare(x.span.start, y.span.start) })
+	slices.SortStableFunc(a.findings, func(x, y finding.Finding) int { return cmp.Compare(x.Place.Start, y.Place.Start) })
 	result.Findings = a.findings
 	return result
 }
 
 // Parse returns the rule without linting it, or nil if it has an error.
-func Parse(source string, ignore ...Code) *Rule {
+func Parse(source string, ignore ...finding.Code) *Rule {
 	a := &analysis{source: strings.TrimPrefix(source, byteOrderMark), options: Options{Ignore: ignore}}
 	if root := a.read(); len(a.findings) == 0 {
 		return newRule(a.source, root)
@@ -98,23 +91,26 @@ func (a *analysis) whole() span {
 	return span{len(a.source) - len(strings.TrimLeft(a.source, plainSpace)), len(a.source)}
 }
 
-func (o Options) ignores(code Code) bool { return slices.Contains(o.Ignore, code) && code.Ignorable() }
+func (o Options) ignores(code finding.Code) bool {
+	return slices.Contains(o.Ignore, code) && IsIgnorable(code)
+}
 
 // report records a finding and returns false if the user ignores it. One place
 // gets one error: a second would be a consequence of the first.
-func (a *analysis) report(where span, f Finding, fixable bool) bool {
+func (a *analysis) report(where span, f finding.Finding, fixable bool) bool {
 	if a.options.ignores(f.Code) {
 		return false
 	}
 	a.beyondRepair = a.beyondRepair || !fixable
-	if n := len(a.findings); n == 0 || a.findings[n-1].span != where || a.findings[n-1].Code != CodeSyntax {
-		a.findings = append(a.findings, f.at(a.source, where))
+	f = placed(f, a.source, where)
+	if n := len(a.findings); n == 0 || a.findings[n-1].Place != f.Place || a.findings[n-1].Code != CodeSyntax {
+		a.findings = append(a.findings, f)
 	}
 	return true
 }
 
 // repaired reports a fault that the caller goes on to fix.
-func (a *analysis) repaired(where span, f Finding) { a.report(where, f, true) }
+func (a *analysis) repaired(where span, f finding.Finding) { a.report(where, f, true) }
 
 // suggest prints a corrected tree, or returns "" if that would not validate.
 func (a *analysis) suggest(e Expr) string {

@@ -6,11 +6,13 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"terraform-provider-entra/internal/finding"
 )
 
 const someGUID = "aaaaaaaa-0000-1111-2222-bbbbbbbbbbbb"
 
-func codesOf(findings []Finding) string {
+func codesOf(findings []finding.Finding) string {
 	var codes []string
 	for _, f := range findings {
 		codes = append(codes, string(f.Code))
@@ -186,8 +188,8 @@ func TestWarnings(t *testing.T) {
 		{rule: `device.displayName -notStartsWith "SAW-"`, options: Options{Mode: Include}, codes: "spoofable-exclusion"},
 		{rule: `device.model -eq "A" -and device.displayName -notIn ["B"]`, options: Options{Mode: Include}, codes: "spoofable-exclusion"},
 		{rule: `device.isCompliant -ne True -and device.manufacturer -ne "A"`, options: Options{Mode: Include}, codes: "spoofable-exclusion"},
-		{rule: `-not (device.model -eq "A")`, options: Options{Mode: Include, Ignore: []Code{CodeUndocumentedNot}}, codes: "spoofable-exclusion"},
-		{rule: `device.model -eq "*"`, options: Options{Ignore: []Code{CodeWildcard}}},
+		{rule: `-not (device.model -eq "A")`, options: Options{Mode: Include, Ignore: []finding.Code{CodeUndocumentedNot}}, codes: "spoofable-exclusion"},
+		{rule: `device.model -eq "*"`, options: Options{Ignore: []finding.Code{CodeWildcard}}},
 		{rule: `device.model -eq "A" -or device.isCompliant -eq True`, options: Options{Mode: Exclude}, codes: "spoofable-exclusion"},
 		{rule: `device.trustType -ne "AzureAD" -or device.trustType -ne "ServerAD"`, codes: "always-matches", fix: `device.trustType -ne "AzureAD" -and device.trustType -ne "ServerAD"`},
 		{rule: `device.model -eq "A" -and device.model -eq "B"`, codes: "never-matches", fix: `device.model -eq "A" -or device.model -eq "B"`},
@@ -211,7 +213,7 @@ func TestWarnings(t *testing.T) {
 }
 
 func TestCatalogExamplesDrawTheirCode(t *testing.T) {
-	options := map[Code]Options{
+	options := map[finding.Code]Options{
 		CodeSpoofableExclusion:     {Mode: Exclude},
 		CodeUnregisteredNotBlocked: {Mode: Include, Blocks: true},
 	}
@@ -251,7 +253,7 @@ user. attributes belong to dynamic group rules. Choose people in the policy's us
 (other-dialect)`,
 	} {
 		f := Analyze(rule, Options{}).Findings[0]
-		if got := fmt.Sprintf("%d:%d %s\n%s", f.Line, f.Column, f.Summary, f.Render()); got != want {
+		if got := fmt.Sprintf("%d:%d %s\n%s", f.Place.Line, f.Place.Column, f.Summary, f.Render()); got != want {
 			t.Errorf("got\n%s\nwant\n%s", got, want)
 		}
 	}
@@ -269,7 +271,7 @@ func TestLengthCountsUTF16UnitsOfTheTextSent(t *testing.T) {
 		"deep but short enough": {strings.Repeat("(", 1500) + fill(20) + strings.Repeat(")", 1500), ""},
 		"huge nesting":          {strings.Repeat("(", 5_000_000), "rule-too-long"},
 	} {
-		if got := codesOf(Analyze(c.rule, Options{Ignore: []Code{CodeTooLong}}).Findings); got != c.codes {
+		if got := codesOf(Analyze(c.rule, Options{Ignore: []finding.Code{CodeTooLong}}).Findings); got != c.codes {
 			t.Errorf("%s: got %q, want %q", name, got, c.codes)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"unicode"
 
+	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/prose"
 )
 
@@ -119,7 +120,7 @@ func (a *analysis) checkQuotes(c *Comparison, v *value) {
 }
 
 func (a *analysis) checkValue(c *Comparison, v *value) {
-	var problem Finding
+	var problem finding.Finding
 	var meant string
 	switch c.Attribute.Spec().Kind {
 	case Text, Collection:

@@ -83,6 +83,3 @@ func (p *Prover) onlyIn(yes, no *Rule) (d *Device, decided bool) {
 func (r *Rule) Negation() *Rule {
 	return &Rule{Root: &Not{r.Root}, Comparisons: r.Comparisons, source: r.source}
 }
-
-// Everything returns a rule that every device matches.
-func Everything() *Rule { return Parse(`device.deviceId -eq null -or device.deviceId -ne null`) }

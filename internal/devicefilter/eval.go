@@ -12,11 +12,14 @@ type Reading struct {
 	NullIsNoncompliant bool // a null isCompliant counts as False
 }
 
+// Readings are all that there are, the usual one first.
+var Readings = [...]Reading{{}, {HiddenNeverMatches: true}, {NullIsNoncompliant: true}, {HiddenNeverMatches: true, NullIsNoncompliant: true}}
+
 // OtherReadings returns the readings that could change the rule's outcome.
 func (r *Rule) OtherReadings() []Reading {
 	hidden := r.Uses(Attribute.IsExtension)
 	compliance := r.Uses(func(a Attribute) bool { return a == IsCompliant })
-	return slices.DeleteFunc([]Reading{{true, false}, {false, true}, {true, true}}, func(reading Reading) bool {
+	return slices.DeleteFunc(slices.Clone(Readings[1:]), func(reading Reading) bool {
 		return reading.HiddenNeverMatches && !hidden || reading.NullIsNoncompliant && !compliance
 	})
 }
@@ -122,7 +125,7 @@ func (r *Rule) MatchesFolded(d *Folded, reading Reading) bool { return d.satisfi
 func (d *Folded) satisfies(e Expr, reading Reading) bool {
 	switch e := e.(type) {
 	case *Comparison:
-		return e.holdsOn(d, reading)
+		return e.HoldsOn(d, reading)
 	case *Not:
 		return !d.satisfies(e.Term, reading)
 	case *And:
@@ -142,7 +145,8 @@ func (d *Folded) someTermIs(wanted bool, terms []Expr, reading Reading) bool {
 	return false
 }
 
-func (c *Comparison) holdsOn(d *Folded, reading Reading) bool {
+// HoldsOn evaluates one comparison.
+func (c *Comparison) HoldsOn(d *Folded, reading Reading) bool {
 	values := d.values[c.Attribute]
 	switch {
 	case c.Attribute.IsExtension() && !d.visible:

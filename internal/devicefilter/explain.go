@@ -16,7 +16,7 @@ func (r *Rule) Explain(d *Device) string {
 	}
 	folded := d.Folded()
 	decided := Algebra[decision]{
-		Leaf: func(c *Comparison) decision { return decision{c.holdsOn(folded, Reading{}), []*Comparison{c}} },
+		Leaf: func(c *Comparison) decision { return decision{c.HoldsOn(folded, Reading{}), []*Comparison{c}} },
 		Not:  func(term decision) decision { return decision{!term.result, term.by} },
 		Join: func(all bool, terms ...decision) decision {
 			overruled := slices.ContainsFunc(terms, func(term decision) bool { return term.result != all })
@@ -33,7 +33,7 @@ func (r *Rule) Explain(d *Device) string {
 	var clauses []string
 	for _, c := range decided.by {
 		verdict := " is false"
-		if c.holdsOn(folded, Reading{}) {
+		if c.HoldsOn(folded, Reading{}) {
 			verdict = " is true"
 		}
 		clauses = append(clauses, prose.Shorten(c.String(), 120)+verdict+d.valueNote(c.Attribute))
@@ -60,7 +60,7 @@ func (d *Device) valueNote(a Attribute) string {
 func (r *Rule) ExplainEach(d *Device) (lines []string) {
 	folded := d.Folded()
 	for _, c := range r.Comparisons {
-		lines = append(lines, fmt.Sprint(prose.Shorten(c.String(), 120), " is ", c.holdsOn(folded, Reading{}), d.valueNote(c.Attribute)))
+		lines = append(lines, fmt.Sprint(prose.Shorten(c.String(), 120), " is ", c.HoldsOn(folded, Reading{}), d.valueNote(c.Attribute)))
 	}
 	return lines
 }

@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"terraform-provider-entra/internal/finding"
 )
 
 // lintText warns of spellings that may not mean what their author thinks. These
@@ -36,7 +38,7 @@ func (a *analysis) lintMeaning(r *Rule) {
 	}
 }
 
-func (a *analysis) warn(where span, f Finding, fix Expr) {
+func (a *analysis) warn(where span, f finding.Finding, fix Expr) {
 	if fix != nil && !a.beyondRepair {
 		f.Suggestion = a.suggest(fix)
 	}

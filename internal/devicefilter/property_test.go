@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"terraform-provider-entra/internal/finding"
 )
 
 type generator struct {
@@ -66,18 +68,18 @@ func shape(e Expr) string {
 func checkInvariants(t *testing.T, source string) {
 	t.Helper()
 	result := Analyze(source, Options{Mode: Exclude})
-	hasError := slices.ContainsFunc(result.Findings, func(f Finding) bool { return f.Code.Severity() == Error })
+	hasError := slices.ContainsFunc(result.Findings, func(f finding.Finding) bool { return f.Severity == finding.Error })
 	if hasError == (result.Rule != nil) {
 		t.Fatalf("%q: rule %v with findings %s", source, result.Rule, codesOf(result.Findings))
 	}
 	for _, f := range result.Findings {
-		if f.Line < 1 || f.Column < 1 || strings.ContainsAny(f.Summary+f.Render(), "\x1b\r\x00") {
+		if f.Place.Line < 1 || f.Place.Column < 1 || strings.ContainsAny(f.Summary+f.Render(), "\x1b\r\x00") {
 			t.Fatalf("%q: bad finding %+v", source, f)
 		}
 		if f.Suggestion != "" && Parse(f.Suggestion) == nil {
 			t.Fatalf("%q: the suggestion %q does not validate", source, f.Suggestion)
 		}
-		if keepsMeaning := []Code{CodeNoEffect, CodeMixedLogic, CodeUndocumentedNot}; result.Rule != nil && f.Suggestion != "" && slices.Contains(keepsMeaning, f.Code) {
+		if keepsMeaning := []finding.Code{CodeNoEffect, CodeMixedLogic, CodeUndocumentedNot}; result.Rule != nil && f.Suggestion != "" && slices.Contains(keepsMeaning, f.Code) {
 			if v := Compare(result.Rule, Parse(f.Suggestion)); v.Relation != Equivalent {
 				t.Fatalf("%q: the suggestion %q is %s", source, f.Suggestion, v.Relation)
 			}

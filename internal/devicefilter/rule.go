@@ -3,6 +3,8 @@ package devicefilter
 import (
 	"fmt"
 	"slices"
+
+	"terraform-provider-entra/internal/finding"
 )
 
 // Rule is a rule without errors.
@@ -59,11 +61,11 @@ func (r *Rule) Evaluable() error {
 }
 
 // NoDeviceMatches is the finding for a comparison whose value is not in the fleet.
-func (r *Rule) NoDeviceMatches(c *Comparison, nearest []string) Finding {
-	return msgNoDeviceMatches(c, nearest).at(r.source, c.span)
+func (r *Rule) NoDeviceMatches(c *Comparison, nearest []string) finding.Finding {
+	return placed(msgNoDeviceMatches(c, nearest), r.source, c.span)
 }
 
 // NamesObjectID is the finding for a comparison on deviceId that holds the object id of a device.
-func (r *Rule) NamesObjectID(c *Comparison, objectID, name, deviceID string) Finding {
-	return msgObjectID(objectID, name, deviceID).at(r.source, c.span)
+func (r *Rule) NamesObjectID(c *Comparison, objectID, name, deviceID string) finding.Finding {
+	return placed(msgObjectID(objectID, name, deviceID), r.source, c.span)
 }

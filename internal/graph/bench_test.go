@@ -10,6 +10,7 @@ import (
 	kjson "github.com/microsoft/kiota-serialization-json-go"
 	"github.com/microsoftgraph/msgraph-sdk-go/models"
 
+	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/impact"
 	"terraform-provider-entra/internal/inventory"
 )
@@ -92,9 +93,9 @@ func BenchmarkEvaluate240Rules(b *testing.B) {
 		`device.deviceId -in ["00000000-0000-4000-8000-%012d"]`,
 		`device.physicalIds -contains "[OrderID]:%d"`,
 	}
-	var filters []*impact.Filter
+	var filters []*devicefilter.Filter
 	for i := range 240 {
-		filters = append(filters, impact.StoredFilter("exclude", fmt.Sprintf(shapes[i%len(shapes)], i)))
+		filters = append(filters, &devicefilter.Filter{Mode: "exclude", Rule: fmt.Sprintf(shapes[i%len(shapes)], i)})
 	}
 	pages := benchPages(b)
 	for b.Loop() {
@@ -105,7 +106,7 @@ func BenchmarkEvaluate240Rules(b *testing.B) {
 		runtime.ReadMemStats(&before)
 		started = time.Now()
 		for _, filter := range filters {
-			_, err := impact.Evaluate(fleet, *filter)
+			_, err := impact.Evaluate(fleet, filter)
 			must(b, err)
 		}
 		b.ReportMetric(time.Since(started).Seconds()*1000, "evaluate-ms")

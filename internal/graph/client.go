@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"net/http"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"terraform-provider-entra/internal/devicefilter"
@@ -46,8 +47,7 @@ type Client struct {
 
 	deviceListing deviceListing
 	deviceMemory  deviceMemory
-	memberships   membershipMemory
-	directory     directoryMemory
+	directory     atomic.Pointer[directoryMemory]
 	names         nameMemory
 	signInPace    slidingLimit
 
@@ -65,6 +65,7 @@ func New(settings auth.Settings, options Options) *Client {
 			CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 		},
 	}
+	c.ForgetDirectory()
 	c.pacer.clock = c.clock
 	c.signInPace.clock = c.clock
 	c.memory.latest = map[string]*policy.Policy{}

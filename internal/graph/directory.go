@@ -18,12 +18,18 @@ import (
 
 const readMembers = "GroupMember.Read.All"
 
-// directoryMemory holds what replays read, failures included, for the life of the process.
+// directoryMemory holds what guards and replays read, failures included, until ForgetDirectory.
 type directoryMemory struct {
-	members   readOnce[map[string]bool]
-	holders   readOnce[[]string]
-	locations readOnce[[]policy.NamedLocation]
+	accounts    readOnce[policy.Account]
+	groups      readOnce[bool]
+	memberships membershipMemory
+	members     readOnce[map[string]bool]
+	holders     readOnce[[]string]
+	locations   readOnce[[]policy.NamedLocation]
 }
+
+// ForgetDirectory has the next questions on accounts, groups, roles and locations put to Graph again.
+func (c *Client) ForgetDirectory() { c.directory.Store(&directoryMemory{}) }
 
 type readOnce[T any] struct {
 	turn     lock.Mutex
@@ -70,7 +76,7 @@ func listAll[T any](ctx context.Context, c *Client, template call, path string, 
 
 // GroupMembers follows nested groups. It returns nil if there is no such group.
 func (c *Client) GroupMembers(ctx context.Context, groupID string) (map[string]bool, error) {
-	return c.directory.members.of(ctx, groupID, func() (map[string]bool, error) {
+	return c.directory.Load().members.of(ctx, groupID, func() (map[string]bool, error) {
 		type member struct{ ID string }
 		found, err := listAll(ctx, c, call{permission: readMembers}, "/groups/"+url.PathEscape(groupID)+"/transitiveMembers",
 			url.Values{"$select": {"id"}, "$top": {"999"}}, func(m member) string { return m.ID })
@@ -90,7 +96,7 @@ func (c *Client) GroupMembers(ctx context.Context, groupID string) (map[string]b
 
 // RoleHolders returns the users and groups that have a role now, and for the whole tenant.
 func (c *Client) RoleHolders(ctx context.Context, roleID string) ([]string, error) {
-	return c.directory.holders.of(ctx, roleID, func() (holders []string, err error) {
+	return c.directory.Load().holders.of(ctx, roleID, func() (holders []string, err error) {
 		type assignment struct{ PrincipalID, DirectoryScopeID string }
 		found, err := listAll(ctx, c, call{permission: readRoles}, "/roleManagement/directory/roleAssignments",
 			url.Values{"$filter": {"roleDefinitionId eq '" + roleID + "'"}}, func(a assignment) string { return a.PrincipalID + a.DirectoryScopeID })
@@ -108,7 +114,7 @@ func (c *Client) RoleHolders(ctx context.Context, roleID string) ([]string, erro
 
 // NamedLocations returns them in no order.
 func (c *Client) NamedLocations(ctx context.Context) ([]policy.NamedLocation, error) {
-	return c.directory.locations.of(ctx, "", func() ([]policy.NamedLocation, error) {
+	return c.directory.Load().locations.of(ctx, "", func() ([]policy.NamedLocation, error) {
 		found, err := listAll(ctx, c, call{permission: readPolicies, paced: true}, "/identity/conditionalAccess/namedLocations", nil,
 			func(l policy.NamedLocation) string { return l.ID })
 		if err != nil {

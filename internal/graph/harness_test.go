@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"terraform-provider-entra/internal/auth"
+	"terraform-provider-entra/internal/devicefilter"
 
 	"terraform-provider-entra/internal/policy"
 
@@ -59,7 +60,7 @@ func samplePolicy(name string) *policy.Policy {
 		Conditions: policy.Conditions{
 			Users:        policy.Users{IncludeUsers: []string{"All"}, ExcludeUsers: []string{"break-glass"}},
 			Applications: policy.Applications{Include: []string{"All"}},
-			Devices:      &policy.Devices{Filter: &policy.Filter{Mode: "exclude", Rule: "device.isCompliant -eq True"}},
+			Devices:      &policy.Devices{Filter: &devicefilter.Filter{Mode: "exclude", Rule: "device.isCompliant -eq True"}},
 		},
 		GrantControls: &policy.GrantControls{Operator: "OR", BuiltIn: []string{"mfa"}},
 	}

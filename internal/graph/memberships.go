@@ -21,7 +21,7 @@ const (
 	groupsAtATime = 20
 )
 
-// membershipMemory holds each answer for the life of the process.
+// membershipMemory holds each answer.
 type membershipMemory struct {
 	lock    lock.Mutex
 	inGroup map[[2]string]bool // by user and group
@@ -49,7 +49,7 @@ func (c *Client) directoryRequest(ctx context.Context, path string, query url.Va
 
 // Memberships returns those of the groups and roles that the user has. All ids are GUIDs in lower case.
 func (c *Client) Memberships(ctx context.Context, userID string, groupIDs, roleIDs []string) (groups, roles []string, err error) {
-	m := &c.memberships
+	m := &c.directory.Load().memberships
 	if err := m.lock.Acquire(ctx); err != nil {
 		return nil, nil, err
 	}
@@ -71,7 +71,7 @@ func (c *Client) Memberships(ctx context.Context, userID string, groupIDs, roleI
 			candidates = append(candidates, principals...)
 		}
 	}
-	if err := c.checkMemberGroups(ctx, userID, candidates); err != nil {
+	if err := c.checkMemberGroups(ctx, userID, candidates, m.inGroup); err != nil {
 		return nil, nil, fmt.Errorf("cannot read the groups of user %s: %w", userID, err)
 	}
 
@@ -81,8 +81,8 @@ func (c *Client) Memberships(ctx context.Context, userID string, groupIDs, roleI
 	return groups, roles, nil
 }
 
-func (c *Client) checkMemberGroups(ctx context.Context, userID string, groupIDs []string) error {
-	known := c.memberships.inGroup
+// checkMemberGroups adds to known the groups that it lacks.
+func (c *Client) checkMemberGroups(ctx context.Context, userID string, groupIDs []string, known map[[2]string]bool) error {
 	unasked := slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(groupIDs))), func(id string) bool {
 		_, asked := known[[2]string{userID, id}]
 		return asked

@@ -10,6 +10,7 @@ import (
 	"github.com/microsoft/kiota-abstractions-go/serialization"
 	"github.com/microsoftgraph/msgraph-sdk-go/models"
 
+	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/policy"
 )
 
@@ -31,7 +32,7 @@ func TestModelHasEveryPropertyOfTheSDK(t *testing.T) {
 		reflect.TypeFor[policy.Platforms]():           {theirs: sdk{models.NewConditionalAccessPlatforms()}},
 		reflect.TypeFor[policy.Locations]():           {theirs: sdk{models.NewConditionalAccessLocations()}},
 		reflect.TypeFor[policy.Devices]():             {theirs: sdk{models.NewConditionalAccessDevices()}},
-		reflect.TypeFor[policy.Filter]():              {theirs: sdk{models.NewConditionalAccessFilter()}},
+		reflect.TypeFor[devicefilter.Filter]():        {theirs: sdk{models.NewConditionalAccessFilter()}},
 		reflect.TypeFor[policy.AuthenticationFlows](): {theirs: sdk{models.NewConditionalAccessAuthenticationFlows()}},
 		reflect.TypeFor[policy.GrantControls]():       {theirs: sdk{models.NewConditionalAccessGrantControls()}},
 		reflect.TypeFor[policy.SessionControls]():     {theirs: sdk{models.NewConditionalAccessSessionControls()}},

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"terraform-provider-entra/internal/auth"
+	"terraform-provider-entra/internal/patience"
 
 	"github.com/hashicorp/terraform-plugin-log/tflog"
 	abstractions "github.com/microsoft/kiota-abstractions-go"
@@ -81,6 +82,7 @@ func (c *Client) send(ctx context.Context, call call) ([]byte, error) {
 	tries := retries{started: c.clock.Now()}
 	var last error
 	for {
+		sent := c.clock.Now()
 		request, a, err := c.attempt(ctx, call)
 		if err == nil {
 			return a.body, nil
@@ -89,7 +91,8 @@ func (c *Client) send(ctx context.Context, call call) ([]byte, error) {
 			return nil, withLast(err, last)
 		}
 		pause, again := c.shouldRetry(ctx, call, request, a, err, &tries)
-		if !again {
+		lost := c.clock.Now().Sub(sent) + max(pause, c.retryAfter(a))
+		if !again || !patience.Lose(ctx, lost) {
 			return nil, err
 		}
 		last = err
@@ -168,7 +171,9 @@ func (c *Client) attempt(ctx context.Context, call call) (request *http.Request,
 	if call.onSend != nil {
 		call.onSend()
 	}
+	stopWatching := patience.Watch(ctx)
 	a, err = c.exchange(ctx, request, call.request.Content)
+	stopWatching()
 	tflog.Trace(ctx, fmt.Sprintf("%s %s: %d", request.Method, request.URL.Path, a.status))
 	switch {
 	case err != nil:

@@ -32,6 +32,8 @@ type Behaviour struct {
 	Rewrite             string   // a JSON patch that is merged into every policy that is written
 	RefuseWorkloadRules bool     // a workload-identity policy cannot have a device filter
 
+	NoTrustedLocation bool // the office is not marked as trusted
+
 	PolicyPlans []string // the names of those that the beta endpoint lists
 
 	NullKeepsTag    bool // null does not clear an extension attribute

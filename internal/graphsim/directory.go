@@ -6,11 +6,14 @@ import (
 	"net/http"
 	"regexp"
 	"slices"
+	"strings"
 )
 
 // Directory says who is in which group and who has which role.
 type Directory struct {
 	Users []string
+	// Disabled are those of the users whose account is.
+	Disabled []string
 	// Groups holds the users and groups that are direct members, by group id.
 	Groups map[string][]string
 	// Roles holds the users and groups that are assigned tenant-wide, by template id.
@@ -28,6 +31,21 @@ func (s *Server) SetDirectory(d Directory) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.directory = d
+}
+
+// AddAdministrator adds a user who has AdminRole, and is in no group.
+func (s *Server) AddAdministrator(id string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.directory.Users = append(s.directory.Users, id)
+	s.directory.Roles[AdminRole] = append(s.directory.Roles[AdminRole], id)
+}
+
+// SetDisabled replaces the users whose account is disabled.
+func (s *Server) SetDisabled(ids ...string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.directory.Disabled = ids
 }
 
 // members follows nested groups.
@@ -63,12 +81,22 @@ func (s *Server) getGroup(r request) response {
 }
 
 func (s *Server) getUser(r request) response {
+	id := r.PathValue("id")
+	if !slices.Contains(s.directory.Users, id) {
+		return s.failure(http.StatusNotFound, "Request_ResourceNotFound", "The user does not exist.")
+	}
+
+	user := Object{"id": id}
 	for i := range s.config.Users {
-		if u := s.User(i); u.ID == r.PathValue("id") {
-			return reply(http.StatusOK, Object{"id": u.ID, "userPrincipalName": u.Name})
+		if u := s.User(i); u.ID == id {
+			user["userPrincipalName"] = u.Name
 		}
 	}
-	return s.failure(http.StatusNotFound, "Request_ResourceNotFound", "The user does not exist.")
+	isSelected := strings.Contains(r.URL.Query().Get("$select"), "accountEnabled")
+	if isSelected && !slices.Contains(s.behaviour.Denied, "User.Read.All") {
+		user["accountEnabled"] = !slices.Contains(s.directory.Disabled, id)
+	}
+	return reply(http.StatusOK, user)
 }
 
 func (s *Server) listMembers(r request) response {
@@ -79,9 +107,9 @@ func (s *Server) listMembers(r request) response {
 	return page(r, len(members), 999, func(i int) Object { return Object{"id": members[i]} })
 }
 
-func (*Server) listNamedLocations(request) response {
+func (s *Server) listNamedLocations(request) response {
 	return reply(http.StatusOK, Object{"value": []Object{
-		{"@odata.type": "#microsoft.graph.ipNamedLocation", "id": OfficeLocation, "displayName": "Office", "isTrusted": true, "ipRanges": []Object{{"cidrAddress": officeRange}}},
+		{"@odata.type": "#microsoft.graph.ipNamedLocation", "id": OfficeLocation, "displayName": "Office", "isTrusted": !s.behaviour.NoTrustedLocation, "ipRanges": []Object{{"cidrAddress": officeRange}}},
 		{"@odata.type": "#microsoft.graph.countryNamedLocation", "id": HomeCountry, "displayName": "Home", "countriesAndRegions": []string{homeCountry}, "countryLookupMethod": "clientIpAddress"},
 	}})
 }

@@ -12,6 +12,8 @@ const (
 	AdminsGroup  = "00000000-0000-4000-8000-00000000c003" // it has AdminRole
 	AdminRole    = "62e90394-69f5-4237-9190-012177145e10"
 
+	BreakGlassUser = "00000000-0000-4000-8000-00000000b001" // it has AdminRole, is in no group, and never signs in
+
 	OfficeLocation = "00000000-0000-4000-8000-00000000d001" // trusted
 	HomeCountry    = "00000000-0000-4000-8000-00000000d002"
 
@@ -49,7 +51,7 @@ func (s *Server) User(index int) User {
 
 // seededDirectory gives the role to the first administrator directly, and to the others through their group.
 func (s *Server) seededDirectory() Directory {
-	d := Directory{Groups: map[string][]string{StaffGroup: {FinanceGroup}}, Roles: map[string][]string{AdminRole: {AdminsGroup}}}
+	d := Directory{Users: []string{BreakGlassUser}, Groups: map[string][]string{StaffGroup: {FinanceGroup}}, Roles: map[string][]string{AdminRole: {AdminsGroup, BreakGlassUser}}}
 	for index := range s.config.Users {
 		u := s.User(index)
 		d.Users = append(d.Users, u.ID)

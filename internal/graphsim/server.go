@@ -76,9 +76,7 @@ func New(config Config) *Server {
 		config: config, routes: http.NewServeMux(), random: rand.New(rand.NewPCG(config.Seed, 1)),
 		tags: map[int]*history{}, tokens: map[string]time.Time{}, activity: map[int]Activity{}, started: config.Clock.Now().UTC(),
 	}
-	if config.Users > 0 {
-		s.directory = s.seededDirectory()
-	}
+	s.directory = s.seededDirectory()
 	const policies = "/v1.0/identity/conditionalAccess/policies"
 	const readPolicies, writePolicies = "Policy.Read.All", "Policy.ReadWrite.ConditionalAccess"
 	s.route("GET "+policies, readPolicies, s.listPolicies)

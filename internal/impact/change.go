@@ -3,11 +3,34 @@ package impact
 import (
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/inventory"
+	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
 )
 
-// Change is a step from one filter to another over a fleet. A nil filter is a
-// policy that is not in force, and so covers nothing.
+// Side is the device condition before or after a change. The zero value is a policy that is not in force, and so covers nothing.
+type Side struct {
+	Filter    *devicefilter.Filter
+	IsInForce bool
+}
+
+// InForce takes nil for a policy without a filter.
+func InForce(f *devicefilter.Filter) Side { return Side{Filter: f, IsInForce: true} }
+
+// SidesOf returns the conditions to compare. A policy that becomes enabled, or may, starts from no device.
+func SidesOf(e policy.Edit) (from, to Side) {
+	if e.After != nil {
+		to = InForce(e.After.DeviceFilter())
+	}
+	switch {
+	case e.Before == nil, e.MayEnable():
+		return Side{}, to
+	case e.After != nil && !e.ChangesFilter():
+		return to, to
+	}
+	return InForce(e.Before.DeviceFilter()), to
+}
+
+// Change is a step from one filter to another over a fleet.
 type Change struct {
 	Fleet             *inventory.Fleet
 	Before, After     *Scope
@@ -19,21 +42,21 @@ type Change struct {
 	// IsSensitive leaves out the example of a device that would move, which gives the rule away.
 	IsSensitive bool
 
-	from, to *Filter
+	from, to Side
 }
 
 // Measure evaluates both sides of a change. It fails if the new side cannot be.
-func Measure(fleet *inventory.Fleet, from, to *Filter) (*Change, error) {
+func Measure(fleet *inventory.Fleet, from, to Side) (*Change, error) {
 	return MeasureRetagged(fleet, fleet, from, to)
 }
 
 // MeasureRetagged is Measure for a fleet whose tags change too.
-func MeasureRetagged(today, fleet *inventory.Fleet, from, to *Filter) (*Change, error) {
-	evaluate := func(fleet *inventory.Fleet, f *Filter) (*Scope, error) {
-		if f == nil {
+func MeasureRetagged(today, fleet *inventory.Fleet, from, to Side) (*Change, error) {
+	evaluate := func(fleet *inventory.Fleet, side Side) (*Scope, error) {
+		if !side.IsInForce {
 			return &Scope{Matched: fleet.None(), InScope: fleet.None(), Uncertain: fleet.None()}, nil
 		}
-		return Evaluate(fleet, *f)
+		return Evaluate(fleet, side.Filter)
 	}
 	after, err := evaluate(fleet, to)
 	if err != nil {
@@ -41,8 +64,8 @@ func MeasureRetagged(today, fleet *inventory.Fleet, from, to *Filter) (*Change, 
 	}
 	before, unknown := evaluate(today, from)
 	if unknown != nil {
-		from = nil
-		before, _ = evaluate(today, nil)
+		from = Side{}
+		before, _ = evaluate(today, from)
 	}
 	return &Change{
 		Fleet: fleet, Before: before, After: after, BeforeUnknown: unknown, from: from, to: to,
@@ -51,13 +74,26 @@ func MeasureRetagged(today, fleet *inventory.Fleet, from, to *Filter) (*Change, 
 	}, nil
 }
 
+// UnregisteredEnter reports whether sign-ins with no device identity enter scope. No listing can count those.
+func (c *Change) UnregisteredEnter() bool {
+	return c.After.UnregisteredInScope && !c.Before.UnregisteredInScope
+}
+
+// MightEnter returns the devices that are not Entering, but that enter scope in another reading.
+func (c *Change) MightEnter() inventory.Set {
+	surelyWasIn := c.Before.InScope.Without(c.Before.Uncertain)
+	newlyUncertain := c.After.Uncertain.Without(c.Before.Uncertain).Without(surelyWasIn)
+	newlySure := c.Before.Uncertain.And(c.After.InScope).Without(c.After.Uncertain)
+	return newlyUncertain.Or(newlySure).Without(c.Entering)
+}
+
 // meaning says what the figures cannot: that an edit is harmless on every
 // possible device, or whom it would move although it moves nobody today.
 func (c *Change) meaning() string {
-	if c.from == nil || c.to == nil || c.from == c.to || c.Entering.Count()+c.Leaving.Count() > 0 {
+	if !c.from.IsInForce || !c.to.IsInForce || c.from == c.to || c.Entering.Count()+c.Leaving.Count() > 0 {
 		return ""
 	}
-	v := devicefilter.Compare(c.from.covered(), c.to.covered())
+	v := devicefilter.Compare(c.from.Filter.Covered(), c.to.Filter.Covered())
 	switch {
 	case v.Relation == devicefilter.Undecided:
 		return "No device in today's fleet moves. Whether some other device could was too hard to decide."

@@ -95,24 +95,24 @@ func ExplainDevice(fleet *inventory.Fleet, row int, now time.Time) []string {
 }
 
 // Explain says whether the device is in scope, and what each comparison makes of it.
-func (f Filter) Explain(fleet *inventory.Fleet, row int) (covers access.Truth, lines []string) {
+func Explain(f *devicefilter.Filter, fleet *inventory.Fleet, row int) (covers access.Truth, lines []string) {
 	d := fleet.Device(row)
-	if f.Rule == nil && f.Evaluable() == nil {
+	if f == nil {
 		return access.Yes, nil
 	}
 	err := f.Evaluable()
 	if err == nil {
-		err = fleet.ProvesOf(f.Rule, d)
+		err = fleet.ProvesOf(f.Parsed(), d)
 	}
 	if err != nil {
 		return access.Unknown, []string{prose.Sentence(err)}
 	}
 
-	lines, covers = f.Rule.ExplainEach(d), f.Covers(d)
+	lines, covers = f.Parsed().ExplainEach(d), Covers(f, d)
 	if covers == access.Unknown {
 		lines = append(lines, "Microsoft does not document this device's case.")
 	}
-	unregistered := access.TruthOf(f.covered().Matches(nil))
+	unregistered := access.TruthOf(f.Covered().Matches(nil))
 	if unregistered == access.Yes && covers != access.Yes {
 		lines = append(lines, "It is in scope whenever it shows no device identity, as in a private window or a browser without SSO.")
 	}

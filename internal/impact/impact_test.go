@@ -10,6 +10,7 @@ import (
 
 	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/inventory"
 )
 
@@ -51,7 +52,7 @@ func smallFleet(t *testing.T) *inventory.Fleet {
 	)
 }
 
-func measure(t *testing.T, from, to *Filter) *Change {
+func measure(t *testing.T, from, to Side) *Change {
 	t.Helper()
 	change, err := Measure(smallFleet(t), from, to)
 	if err != nil {
@@ -81,7 +82,7 @@ func TestFleetEvaluationEqualsDeviceByDevice(t *testing.T) {
 	for range 300 {
 		term := func() string { return pick(r, "", "", "not ") + "device." + pick(r, comparisons...) }
 		rule := devicefilter.Parse(term() + pick(r, " and ", " or ") + term() + pick(r, " and ", " or ") + term())
-		scope, err := Evaluate(fleet, Filter{Mode: devicefilter.Exclude, Rule: rule})
+		scope, err := Evaluate(fleet, &devicefilter.Filter{Mode: devicefilter.Exclude, Rule: rule.Text()})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -99,7 +100,7 @@ func TestFleetEvaluationEqualsDeviceByDevice(t *testing.T) {
 }
 
 func TestPreview(t *testing.T) {
-	got := measure(t, StoredFilter("exclude", `device.isCompliant -eq False`), StoredFilter("include", `device.extensionAttribute1 -ne "SAW"`)).Preview(time.Time{})
+	got := measure(t, side("exclude", `device.isCompliant -eq False`), side("include", `device.extensionAttribute1 -ne "SAW"`)).Preview(time.Time{})
 	want := `  In scope: 4 of 5 devices (now 4)
   Entering: 1   SAW-2
   Leaving:  1   SAW-1
@@ -114,10 +115,10 @@ In scope means that the policy applies to the device. These figures cover the de
 }
 
 func TestPreviewSaysWhatAnEditMeans(t *testing.T) {
-	from := StoredFilter("exclude", `device.operatingSystem -eq "Windows"`)
-	for want, to := range map[string]*Filter{
-		"changes no device that could ever exist":                                         StoredFilter("include", `device.operatingSystem -notIn ["windows"]`),
-		`but the meaning changed: a device with operatingSystem "Win" would leave scope.`: StoredFilter("exclude", `device.operatingSystem -startsWith "Win"`),
+	from := side("exclude", `device.operatingSystem -eq "Windows"`)
+	for want, to := range map[string]Side{
+		"changes no device that could ever exist":                                         side("include", `device.operatingSystem -notIn ["windows"]`),
+		`but the meaning changed: a device with operatingSystem "Win" would leave scope.`: side("exclude", `device.operatingSystem -startsWith "Win"`),
 	} {
 		if got := measure(t, from, to).Preview(time.Time{}); !strings.Contains(got, want) {
 			t.Errorf("got\n%s\nwant %s", got, want)
@@ -126,52 +127,50 @@ func TestPreviewSaysWhatAnEditMeans(t *testing.T) {
 }
 
 func TestUnreadableCurrentFilterGivesNoFalseFigures(t *testing.T) {
-	change := measure(t, StoredFilter("exclude", `device.x ~ 1`), StoredFilter("include", `device.isCompliant -eq True`))
+	change := measure(t, side("exclude", `device.x ~ 1`), side("include", `device.isCompliant -eq True`))
 	if got := change.Preview(time.Time{}); !strings.Contains(got, "In scope: 3 of 5 devices\n  Entering and leaving: not known") {
 		t.Errorf("got\n%s", got)
 	}
-	if change.CheckEntering(1000) == nil {
-		t.Error("max_newly_in_scope passed unchecked")
+	if change.BeforeUnknown == nil {
+		t.Error("the old filter counts as known")
 	}
 }
 
 func TestNamesStayText(t *testing.T) {
-	change := measure(t, &Filter{}, StoredFilter("include", "device.operatingSystem -eq \"IPhone\" -or device.model -eq \"```\n# x\""))
+	change := measure(t, InForce(nil), side("include", "device.operatingSystem -eq \"IPhone\" -or device.model -eq \"```\n# x\""))
 	markdown := change.Markdown(change.Findings(nil))
 	if want := `| In scope | 1 of 5 devices (now 5) | &lt;b&gt;\|@&#8203;all \[x\](http:&#8203;//y) � |`; !strings.Contains(markdown, want) {
 		t.Errorf("got\n%s", markdown)
 	}
-	if strings.Contains(markdown, "\n# x") || strings.Contains(measure(t, nil, &Filter{}).Preview(time.Time{}), "\x1b") {
+	if strings.Contains(markdown, "\n# x") || strings.Contains(measure(t, Side{}, InForce(nil)).Preview(time.Time{}), "\x1b") {
 		t.Errorf("text escaped its place:\n%s", markdown)
 	}
 }
 
 func TestComparisonThatMatchesNothing(t *testing.T) {
-	change := measure(t, nil, StoredFilter("include", `device.operatingSystem -eq "iOS" -or device.isCompliant -eq True -and device.trustType -ne "ServerAD"`))
+	change := measure(t, Side{}, side("include", `device.operatingSystem -eq "iOS" -or device.isCompliant -eq True -and device.trustType -ne "ServerAD"`))
 	findings := change.Findings(nil)
 	if len(findings) != 1 || !strings.Contains(findings[0].Message(), `in the fleet: "IPhone", `) {
 		t.Errorf("got %+v", findings)
 	}
-	if change.Findings([]devicefilter.Code{devicefilter.CodeNoDeviceMatches}) != nil {
+	if change.Findings([]finding.Code{devicefilter.CodeNoDeviceMatches}) != nil {
 		t.Error("an ignored finding was reported")
 	}
 }
 
-func TestGuards(t *testing.T) {
-	filter := StoredFilter("include", `device.isCompliant -eq False`)
-	change := measure(t, nil, filter)
+func TestWhatMightEnter(t *testing.T) {
+	filter := side("include", `device.isCompliant -eq False`)
+	change := measure(t, Side{}, filter)
 	for row, want := range map[int]access.Truth{0: access.No, 1: access.Yes, 4: access.Unknown} {
-		if got := filter.Covers(change.Fleet.Device(row)); got != want {
+		if got := Covers(filter.Filter, change.Fleet.Device(row)); got != want {
 			t.Errorf("device %d: got %d", row, got)
 		}
 	}
-	if change.CheckEntering(1) != nil || change.CheckEntering(0) == nil {
-		t.Error("the limit is not exactly 1")
-	}
-	if got := fmt.Sprint(change.Uncounted()); !strings.Contains(got, "1 device might enter") || strings.Contains(got, "Unregistered") {
+	if got := fmt.Sprint(change.Entering.Count(), change.MightEnter().Count(), change.UnregisteredEnter()); got != "1 1 false" {
 		t.Errorf("got %s", got)
 	}
-	if back := measure(t, filter, StoredFilter("include", `device.model -eq "none"`)); back.CheckLeaving(1) != nil || back.CheckLeaving(0) == nil {
-		t.Error("the limit on leaving is not exactly 1")
-	}
+}
+
+func side(mode devicefilter.Mode, rule string) Side {
+	return InForce(&devicefilter.Filter{Mode: mode, Rule: rule})
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/prose"
 )
 
@@ -27,8 +28,8 @@ var otherNames = map[string][]string{
 }
 
 // Findings reports what only the fleet shows to be wrong with the new rule.
-func (c *Change) Findings(ignore []devicefilter.Code) []devicefilter.Finding {
-	var findings []devicefilter.Finding
+func (c *Change) Findings(ignore []finding.Code) []finding.Finding {
+	var findings []finding.Finding
 	if !slices.Contains(ignore, devicefilter.CodeObjectID) {
 		findings = c.objectIDs()
 	}
@@ -38,7 +39,7 @@ func (c *Change) Findings(ignore []devicefilter.Code) []devicefilter.Finding {
 	return findings
 }
 
-func (c *Change) objectIDs() (findings []devicefilter.Finding) {
+func (c *Change) objectIDs() (findings []finding.Finding) {
 	for _, result := range c.After.Comparisons {
 		if result.Attribute != devicefilter.DeviceID {
 			continue
@@ -48,7 +49,7 @@ func (c *Change) objectIDs() (findings []devicefilter.Finding) {
 				continue
 			}
 			if row, ok := c.Fleet.FindObject(id); ok {
-				findings = append(findings, c.to.Rule.NamesObjectID(result.Comparison, id, c.Fleet.Name(row), c.Fleet.ID(row)))
+				findings = append(findings, c.to.Filter.Parsed().NamesObjectID(result.Comparison, id, c.Fleet.Name(row), c.Fleet.ID(row)))
 			}
 		}
 	}
@@ -56,12 +57,12 @@ func (c *Change) objectIDs() (findings []devicefilter.Finding) {
 }
 
 // unmatched reports each comparison whose value no device has.
-func (c *Change) unmatched() (findings []devicefilter.Finding) {
+func (c *Change) unmatched() (findings []finding.Finding) {
 	budget := nearestBudget
 	for _, result := range c.After.Comparisons {
 		// Ruling out a checked value of a closed set is no slip, even if nobody has it.
 		if result.found.Count() == 0 && result.Values() != nil && (result.Attribute.Spec().Values == nil || !result.Negated()) {
-			findings = append(findings, c.to.Rule.NoDeviceMatches(result.Comparison, c.nearest(result.Comparison, &budget)))
+			findings = append(findings, c.to.Filter.Parsed().NoDeviceMatches(result.Comparison, c.nearest(result.Comparison, &budget)))
 		}
 	}
 	return findings

@@ -3,75 +3,9 @@
 package impact
 
 import (
-	"errors"
-
-	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/inventory"
 )
-
-// Filter is a policy's device condition. Without a rule it covers every device.
-type Filter struct {
-	Mode devicefilter.Mode
-	Rule *devicefilter.Rule
-
-	unreadable error
-}
-
-// StoredFilter reads a filter that Graph holds, or would accept. It never
-// fails; evaluating it may.
-func StoredFilter(mode, rule string) *Filter {
-	f := &Filter{Mode: devicefilter.Mode(mode), Rule: devicefilter.ParseStored(rule)}
-	if f.Rule == nil || f.Mode != devicefilter.Include && f.Mode != devicefilter.Exclude {
-		f.unreadable = errors.New("its rule or mode is not one that this provider can read")
-	}
-	return f
-}
-
-// Evaluable returns nil if the filter's meaning is known.
-func (f Filter) Evaluable() error {
-	if f.unreadable != nil || f.Rule == nil {
-		return f.unreadable
-	}
-	return f.Rule.Evaluable()
-}
-
-// covered returns the rule that matches exactly the devices in scope.
-func (f Filter) covered() *devicefilter.Rule {
-	switch {
-	case f.Rule == nil:
-		return devicefilter.Everything()
-	case f.Mode == devicefilter.Exclude:
-		return f.Rule.Negation()
-	}
-	return f.Rule
-}
-
-// Tests reports whether the rule looks at the attribute.
-func (f Filter) Tests(a devicefilter.Attribute) bool {
-	return f.Rule != nil && f.Rule.Uses(func(used devicefilter.Attribute) bool { return used == a })
-}
-
-// Within reports whether the filter is proved to cover no device that the other does not.
-func (f Filter) Within(other Filter) bool {
-	if f.Evaluable() != nil || other.Evaluable() != nil {
-		return false
-	}
-	relation := devicefilter.Compare(f.covered(), other.covered()).Relation
-	return relation == devicefilter.Narrower || relation == devicefilter.Equivalent
-}
-
-// Covers says whether one registered device is in scope of an evaluable filter.
-func (f Filter) Covers(d *devicefilter.Device) access.Truth {
-	rule, folded := f.covered(), d.Folded()
-	covered := rule.MatchesFolded(folded, devicefilter.Reading{})
-	for _, reading := range rule.OtherReadings() {
-		if rule.MatchesFolded(folded, reading) != covered {
-			return access.Unknown
-		}
-	}
-	return access.TruthOf(covered)
-}
 
 // Scope is a filter evaluated over a fleet.
 type Scope struct {
@@ -89,14 +23,23 @@ type ComparisonResult struct {
 }
 
 // Evaluate fails if the rule's meaning or an attribute that it needs is not known.
-func Evaluate(fleet *inventory.Fleet, filter Filter) (*Scope, error) {
+func Evaluate(fleet *inventory.Fleet, filter *devicefilter.Filter) (*Scope, error) {
 	if err := filter.Evaluable(); err != nil {
 		return nil, err
 	}
-	rule := filter.Rule
-	if rule == nil {
+	if filter == nil {
 		return &Scope{Matched: fleet.All(), InScope: fleet.All(), Uncertain: fleet.None(), UnregisteredMatches: true, UnregisteredInScope: true}, nil
 	}
+	s, err := EvaluateRule(fleet, filter.Parsed())
+	if err == nil && filter.Mode == devicefilter.Exclude {
+		s.InScope = fleet.All().Without(s.Matched)
+		s.UnregisteredInScope = !s.UnregisteredMatches
+	}
+	return s, err
+}
+
+// EvaluateRule is Evaluate for an evaluable rule in include mode.
+func EvaluateRule(fleet *inventory.Fleet, rule *devicefilter.Rule) (*Scope, error) {
 	if err := fleet.Supports(rule); err != nil {
 		return nil, err
 	}
@@ -112,9 +55,6 @@ func Evaluate(fleet *inventory.Fleet, filter Filter) (*Scope, error) {
 		s.Uncertain = s.Uncertain.Or(other.Without(s.Matched)).Or(s.Matched.Without(other))
 	}
 	s.InScope, s.UnregisteredInScope = s.Matched, s.UnregisteredMatches
-	if filter.Mode == devicefilter.Exclude {
-		s.InScope, s.UnregisteredInScope = fleet.All().Without(s.Matched), !s.UnregisteredMatches
-	}
 	return s, nil
 }
 

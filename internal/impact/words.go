@@ -18,8 +18,8 @@ const (
 
 func devices(n int) string { return prose.Counted(n, "device") }
 
-// names lists a few of the rows by name, made printable.
-func names(fleet *inventory.Fleet, rows inventory.Set) string {
+// Names lists a few of the rows by name, made printable.
+func Names(fleet *inventory.Fleet, rows inventory.Set) string {
 	var shown []string
 	for _, row := range fleet.First(rows, namesShown, fleet.Name) {
 		shown = append(shown, prose.Shorten(fleet.Name(row), 40))
@@ -32,7 +32,7 @@ func names(fleet *inventory.Fleet, rows inventory.Set) string {
 
 func (c *Change) inScope() string {
 	text := prose.Number(c.After.InScope.Count()) + " of " + devices(c.Fleet.Len())
-	if c.from != nil {
+	if c.from.IsInForce {
 		text += " (now " + prose.Number(c.Before.InScope.Count()) + ")"
 	}
 	return text
@@ -42,7 +42,7 @@ func (c *Change) unregistered() string {
 	words := map[bool]string{true: "in scope", false: "out of scope"}
 	after, before := c.After.UnregisteredInScope, c.Before.UnregisteredInScope
 	switch {
-	case c.from == nil:
+	case !c.from.IsInForce:
 		return words[after]
 	case after == before:
 		return words[after] + ", as now"
@@ -66,12 +66,12 @@ func (c *Change) remarks() []string {
 				verb = "has"
 			}
 			remarks = append(remarks, fmt.Sprintf("%s %s a matching %s that Conditional Access cannot see: %s (%s)",
-				devices(hidden.Count()), verb, a, names(c.Fleet, hidden), devicefilter.HiddenBecause))
+				devices(hidden.Count()), verb, a, Names(c.Fleet, hidden), devicefilter.HiddenBecause))
 		}
 	}
 	if n := c.After.Uncertain.Count(); n > 0 {
 		remarks = append(remarks, fmt.Sprintf("Uncertain: %s could go either way, as Microsoft does not document their case: %s",
-			devices(n), names(c.Fleet, c.After.Uncertain)))
+			devices(n), Names(c.Fleet, c.After.Uncertain)))
 	}
 	if meaning := c.meaning(); meaning != "" {
 		remarks = append(remarks, meaning)
@@ -133,8 +133,8 @@ func (c *Change) Preview(now time.Time, notes ...string) string {
 	entering, leaving := prose.Number(c.Entering.Count()), prose.Number(c.Leaving.Count())
 	width := max(len(entering), len(leaving)) + 2
 	moves := []string{
-		strings.TrimSpace(fmt.Sprintf("Entering: %-*s %s", width, entering, names(c.Fleet, c.Entering))),
-		strings.TrimSpace(fmt.Sprintf("Leaving:  %-*s %s", width, leaving, names(c.Fleet, c.Leaving))),
+		strings.TrimSpace(fmt.Sprintf("Entering: %-*s %s", width, entering, Names(c.Fleet, c.Entering))),
+		strings.TrimSpace(fmt.Sprintf("Leaving:  %-*s %s", width, leaving, Names(c.Fleet, c.Leaving))),
 	}
 	if c.BeforeUnknown != nil {
 		moves = nil

@@ -1,6 +1,7 @@
 package inventory
 
 import (
+	"maps"
 	"slices"
 
 	"terraform-provider-entra/internal/devicefilter"
@@ -68,4 +69,26 @@ func (c *column) editable(size int) *column {
 		clone.values = []string{""}
 	}
 	return clone
+}
+
+// Plus returns both sets of tags, of which the later win. It may return either, so the result must not be changed.
+func (t Tags) Plus(later Tags) Tags {
+	if len(later) == 0 {
+		return t
+	}
+	sum := make(Tags, len(t)+len(later))
+	maps.Copy(sum, t)
+	maps.Copy(sum, later)
+	return sum
+}
+
+// Where returns the tags that count.
+func (t Tags) Where(counts func(tag Tag, value string) bool) Tags {
+	found := Tags{}
+	for tag, value := range t {
+		if counts(tag, value) {
+			found[tag] = value
+		}
+	}
+	return found
 }

@@ -3,8 +3,7 @@ package planfile
 import (
 	"slices"
 
-	"terraform-provider-entra/internal/devicefilter"
-	"terraform-provider-entra/internal/review"
+	"terraform-provider-entra/internal/finding"
 )
 
 // instance is an object in state. deposed is "" for the current one.
@@ -38,8 +37,8 @@ func isStaleFilter(c *change, refreshed tree) bool {
 	return !isKept && (slices.Contains(differing, "rule") || slices.Contains(differing, "mode"))
 }
 
-var staleFilterFinding = review.Finding{
-	Severity: devicefilter.Warning, Code: "unchecked", Summary: "The apply may stop at this filter",
+var staleFilterFinding = finding.Finding{
+	Severity: finding.Warning, Code: finding.Unchecked, Summary: "The apply may stop at this filter",
 	Detail: "The filter has changed since the last apply, and Terraform planned to destroy the old one, which the provider refuses. " +
 		"The rest of the plan would be applied without it, and that was not judged. Run terraform apply -refresh-only, and then plan again.",
 }
@@ -64,8 +63,8 @@ func givesUpAny(names []string, before, after tree) bool {
 	})
 }
 
-var driftedTagFinding = review.Finding{
-	Severity: devicefilter.Warning, Code: "unchecked", Summary: "A tag that has drifted was counted as staying",
+var driftedTagFinding = finding.Finding{
+	Severity: finding.Warning, Code: finding.Unchecked, Summary: "A tag that has drifted was counted as staying",
 	Detail: "The provider clears it after all if it is back at the value that the resource last wrote. A plan file does not show that value. " +
 		"The output of terraform plan says whether the tag stays, and which device moves.",
 }

@@ -138,7 +138,7 @@ func reviewIn(t testing.TB, tenant *source.Tenant, text []byte) *report.Document
 	return doc
 }
 
-type finding struct{ Severity, Code string }
+type coded struct{ Severity, Code string }
 
 type kind struct {
 	Summary  string
@@ -154,10 +154,10 @@ type result struct {
 		Opened, Closed []kind
 		NotJudged      []string `json:"not_judged"`
 	}
-	Findings []finding
+	Findings []coded
 	Notes    []string
 	Changes  []struct {
-		Findings []finding
+		Findings []coded
 		Notes    []string
 		Values   []struct {
 			Name          string

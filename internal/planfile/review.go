@@ -9,7 +9,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"terraform-provider-entra/internal/clock"
-	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/provider"
@@ -29,7 +29,7 @@ func (p *Plan) Review(ctx context.Context, from *source.Tenant, now clock.Clock)
 
 	// A filter is laid on its policy as the policy's own resource leaves that.
 	slices.SortStableFunc(p.resources, func(a, b resource) int { return slices.Index(reviewed, a.kind) - slices.Index(reviewed, b.kind) })
-	t, validated := &tenant{Tenant: from}, make([][]review.Finding, len(p.resources))
+	t, validated := &tenant{Tenant: from}, make([][]finding.Finding, len(p.resources))
 	var group errgroup.Group
 	group.Go(func() error { return t.read(ctx, from.Options) })
 	group.Go(func() (err error) {
@@ -61,8 +61,7 @@ func (p *Plan) Review(ctx context.Context, from *source.Tenant, now clock.Clock)
 	}
 	doc.Replayed = from.Options.HasSignInLog()
 	doc.Fleet = t.fleet
-	doc.Findings = append(doc.Findings, whole.Findings...)
-	doc.Access = whole.Access
+	doc.AddWhole(whole)
 	p.addUnjudged(doc, t.policies)
 	t.addStale(doc)
 	for i, r := range p.resources {
@@ -77,7 +76,7 @@ func (p *Plan) Review(ctx context.Context, from *source.Tenant, now clock.Clock)
 		doc.Notes = append(doc.Notes, "A destroyed tag counts as cleared unless the plan shows that it has drifted. terraform plan warns of each that stays.")
 	}
 	doc.Notes = append(doc.Notes, t.notes(doc)...)
-	t.addPolicyPlans(doc)
+	doc.AddPolicyPlans(t.plans)
 	return doc, nil
 }
 
@@ -133,66 +132,73 @@ func (p *Plan) propose(ctx context.Context, t *tenant) ([]review.Proposal, error
 	return proposals, nil
 }
 
-func (r resource) addTo(doc *report.Document, o review.Outcome, validated []review.Finding, isOffline bool) {
-	for _, f := range o.RuleFindings {
-		validated = append(validated, provider.RuleFinding(f))
-	}
-	for i, f := range validated {
-		if r.ruleSensitive && f.Code != provider.CodeConfiguration {
-			validated[i].Summary, validated[i].Detail = "The rule has this finding", "It is not shown, as the rule is sensitive."
-		}
-	}
-	o.Findings = append(validated, o.Findings...)
+func (r resource) addTo(doc *report.Document, o review.Outcome, validated []finding.Finding, isOffline bool) {
+	c := doc.ChangeOf(o)
+	c.Address = r.address
+	c.Action = r.action
+	c.RuleSensitive = r.ruleSensitive
+	c.IsTags = r.kind == provider.TagsType
+	c.Values = r.values
+	c.Findings = append(r.withoutSensitiveRule(slices.Concat(validated, o.RuleFindings)), c.Findings...)
+
 	if r.isStaleFilter {
-		o.Findings = append(o.Findings, staleFilterFinding)
+		c.Findings = append(c.Findings, staleFilterFinding)
 	}
 	if r.hasStaleTag {
-		o.Findings = append(o.Findings, staleTagFinding)
+		c.Findings = append(c.Findings, staleTagFinding)
 	}
 	if r.givesUpDriftedTag {
-		o.Findings = append(o.Findings, driftedTagFinding)
-	}
-	if r.hasStaleTag || r.givesUpDriftedTag {
-		o.DevicesKnown, o.SignInsKnown = false, false
+		c.Findings = append(c.Findings, driftedTagFinding)
 	}
 
-	changesTags := r.kind == provider.TagsType && r.action != ""
-	saysNothing := o.Effects == nil && o.Remarks == nil
-	if isOffline && changesTags && saysNothing {
-		o.DevicesKnown, o.SignInsKnown = false, false
-		o.Remarks = append(o.Remarks, "No enabled policy in the plan tests these tags as it is now. The tenant's others were not read.")
+	mayMeetUnreadPolicies := isOffline && c.IsTags && r.action != "" && c.Effects == nil && c.Remarks == nil
+	if mayMeetUnreadPolicies {
+		c.Remarks = append(c.Remarks, "No enabled policy in the plan tests these tags as it is now. The tenant's others were not read.")
+	}
+	if mayMeetUnreadPolicies || r.hasStaleTag || r.givesUpDriftedTag {
+		c.DevicesKnown = false
+		c.SignInsKnown = false
 	}
 	if r.action == "forget" {
-		o.Remarks = append(o.Remarks, "It only leaves Terraform's state. The tenant keeps it as it is.")
+		c.Remarks = append(c.Remarks, "It only leaves Terraform's state. The tenant keeps it as it is.")
 	}
-	if r.action != "" {
-		doc.Changes = append(doc.Changes, report.Change{
-			Address: r.address, Action: r.action, RuleSensitive: r.ruleSensitive, IsTags: r.kind == provider.TagsType, Values: r.values, Outcome: o,
-		})
+
+	if r.action == "" {
+		// The guards of a resource that stays are about what the others do.
+		doc.Findings = append(doc.Findings, c.Findings...)
 		return
 	}
-	// The guards of a resource that stays are about what the others do.
-	doc.Findings = append(doc.Findings, o.Findings...)
+	doc.Changes = append(doc.Changes, c)
+}
+
+// withoutSensitiveRule leaves only the code and the severity of a finding about a sensitive rule.
+func (r resource) withoutSensitiveRule(findings []finding.Finding) []finding.Finding {
+	for i, f := range findings {
+		if r.ruleSensitive && f.Code != finding.Configuration {
+			findings[i] = finding.Finding{Code: f.Code, Severity: f.Severity, Summary: "The rule has this finding", Detail: "It is not shown, as the rule is sensitive."}
+		}
+	}
+	return findings
 }
 
 func (p *Plan) addCaveats(doc *report.Document) {
 	doc.IsPartial = p.errored || p.deferred > 0
 	if p.errored {
-		doc.Findings = append(doc.Findings, review.Finding{
-			Severity: devicefilter.Error, Code: "plan-failed", Summary: "Terraform could not finish this plan", Detail: "A resource that the provider refused is missing from it, with all that depends on it, so this review is of a part. The output of terraform plan says why.",
+		doc.Findings = append(doc.Findings, finding.Finding{
+			Severity: finding.Error, Code: finding.PlanFailed, Summary: "Terraform could not finish this plan", Detail: "A resource that the provider refused is missing from it, with all that depends on it, so this review is of a part. The output of terraform plan says why.",
 		})
 	} else if p.incomplete {
 		doc.Notes = append(doc.Notes, "The plan is not complete, as with -target, so it may not hold all that the configuration changes.")
 	}
 	if p.deferred > 0 {
-		doc.Findings = append(doc.Findings, review.Finding{
-			Severity: devicefilter.Warning, Code: "unchecked", Summary: "The plan defers " + prose.Counted(p.deferred, "Conditional Access change"),
+		doc.Findings = append(doc.Findings, finding.Finding{
+			Severity: finding.Warning, Code: finding.Unchecked, Summary: "The plan defers " + prose.Counted(p.deferred, "Conditional Access change"),
 			Detail: "A deferred change is not applied, and not reviewed, until a later plan.",
 		})
 	}
 	if p.providerCount > 1 {
-		doc.Findings = append(doc.Findings, review.Finding{
-			Severity: devicefilter.Warning, Code: "several-tenants", Summary: "The plan has several configurations of one provider",
+		doc.Findings = append(doc.Findings, finding.Finding{
+			Severity: finding.Warning, Code: finding.SeveralTenants, Summary: "The plan has several configurations of one provider",
 			Detail: "Every change is reviewed against the same tenant. If they are for different tenants, plan each by itself.",
 		})
 	}

@@ -2,7 +2,7 @@ package planfile
 
 import (
 	"terraform-provider-entra/internal/analysis"
-	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/report"
@@ -33,17 +33,17 @@ func (t *tenant) addStale(doc *report.Document) {
 	}
 }
 
-func unlistedFinding(policies []*policy.Policy) review.Finding {
-	return review.Finding{
-		Severity: devicefilter.Warning, Code: "unchecked", Summary: "Graph does not list " + analysis.PolicyNames(policies),
+func unlistedFinding(policies []*policy.Policy) finding.Finding {
+	return finding.Finding{
+		Severity: finding.Warning, Code: finding.Unchecked, Summary: "Graph does not list " + analysis.PolicyNames(policies),
 		Detail: "The review counted what the plan has, so the apply may fail or do something else. Check that the plan is for this tenant, " +
 			"and plan again, without -refresh=false. If this warning stays, a policy may use a preview feature, which keeps it out of Graph's list.",
 	}
 }
 
-func staleFinding(p *policy.Policy, paths []string) review.Finding {
-	return review.Finding{
-		Severity: devicefilter.Warning, Code: "unchecked", Summary: "The tenant's " + p.QuotedName() + " is not the one that the plan starts from",
+func staleFinding(p *policy.Policy, paths []string) finding.Finding {
+	return finding.Finding{
+		Severity: finding.Warning, Code: finding.Unchecked, Summary: "The tenant's " + p.QuotedName() + " is not the one that the plan starts from",
 		Detail: "It differs in " + prose.JoinWords(policy.AttributeNames(paths), "and") + ". The review counted the plan's, so the apply may open or close something else. " +
 			"Plan again, without -refresh=false. If this warning stays, the policy has a setting that its resource cannot show.",
 	}
@@ -73,7 +73,7 @@ func (t *tenant) refreshTags(steps []review.TagStep, isWritten bool) (isStale bo
 	return isStale
 }
 
-var staleTagFinding = review.Finding{
-	Severity: devicefilter.Warning, Code: "unchecked", Summary: "The device's tags are not those that the plan starts from",
+var staleTagFinding = finding.Finding{
+	Severity: finding.Warning, Code: finding.Unchecked, Summary: "The device's tags are not those that the plan starts from",
 	Detail: "The review starts from Graph's values, but the provider does not clear one that someone else has set. Plan again, without -refresh=false.",
 }

@@ -47,6 +47,30 @@ func (t *tenant) Device(ctx context.Context, deviceID string, fresh bool) (*devi
 	return t.Tenant.Device(ctx, deviceID, fresh)
 }
 
+// unlessOffline spares a review without credentials a further try to sign in.
+func unlessOffline[T any](t *tenant, read func() (T, error)) (none T, err error) {
+	if t.isOffline {
+		return none, review.ErrNotSignedIn
+	}
+	return read()
+}
+
+func (t *tenant) Account(ctx context.Context, userID string) (policy.Account, error) {
+	return unlessOffline(t, func() (policy.Account, error) { return t.Tenant.Account(ctx, userID) })
+}
+
+func (t *tenant) GroupExists(ctx context.Context, groupID string) (bool, error) {
+	return unlessOffline(t, func() (bool, error) { return t.Tenant.GroupExists(ctx, groupID) })
+}
+
+func (t *tenant) RoleHolders(ctx context.Context, roleID string) ([]string, error) {
+	return unlessOffline(t, func() ([]string, error) { return t.Tenant.RoleHolders(ctx, roleID) })
+}
+
+func (t *tenant) NamedLocations(ctx context.Context) ([]policy.NamedLocation, error) {
+	return unlessOffline(t, func() ([]policy.NamedLocation, error) { return t.Tenant.NamedLocations(ctx) })
+}
+
 func (t *tenant) find(id string) *policy.Policy { return withID(t.policies, id) }
 
 func withID(policies []*policy.Policy, id string) *policy.Policy {
@@ -118,18 +142,6 @@ func (t *tenant) withAdvice(unreadDevices error) error {
 		return unreadDevices
 	}
 	return fmt.Errorf("%w. To review without reading devices, give --devices or no credentials", unreadDevices)
-}
-
-// addPolicyPlans makes a failure only a note, so that a beta endpoint fails no pipeline.
-func (t *tenant) addPolicyPlans(doc *report.Document) {
-	f, ok := t.plans.Finding()
-	switch {
-	case t.plans.Failure != nil:
-		doc.Notes = append(doc.Notes, f.Summary+". "+f.Detail)
-		doc.PolicyPlansUnknown = true
-	case ok:
-		doc.Findings = append(doc.Findings, f)
-	}
 }
 
 func (t *tenant) notes(doc *report.Document) (notes []string) {

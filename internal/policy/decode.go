@@ -35,9 +35,9 @@ func Decode(raw json.RawMessage) (*Policy, error) {
 	if p.StrengthID() != "" {
 		p.strength = decodeStrength(raw)
 	}
-	p.Unread = unmodelled("", raw, reflect.TypeFor[Policy]())
+	p.Unmodelled = unmodelled("", raw, reflect.TypeFor[Policy]())
 	if p.Unreadable != nil {
-		p.Unread = []string{"conditions", "grantControls"}
+		p.Unmodelled = []string{"conditions", "grantControls"}
 	}
 
 	// A missing time is zero. modifiedDateTime is null until the first edit.
@@ -47,7 +47,7 @@ func Decode(raw json.RawMessage) (*Policy, error) {
 		p.Version = p.Created
 	}
 	p.Normalize()
-	if p.Unread != nil {
+	if p.Unmodelled != nil {
 		p.sayNone()
 	}
 	return p, nil

@@ -15,9 +15,13 @@ type Change struct {
 	before, value json.RawMessage
 }
 
+// The paths of a policy's parts.
 const (
-	devicesPath = "conditions.devices"
-	rulePath    = devicesPath + ".deviceFilter.rule"
+	StatePath   = "state"
+	DevicesPath = "conditions.devices"
+	GrantPath   = "grantControls"
+
+	rulePath = DevicesPath + ".deviceFilter.rule"
 )
 
 // sentWhole names the objects that mean nothing in part. Graph merges all
@@ -117,13 +121,20 @@ func (p *Policy) With(changes []Change) *Policy {
 	for _, change := range changes {
 		document = setAt(document, change.Path, change.value)
 	}
-	return p.reread(document)
+	changed := p.reread(document)
+
+	// Removing a block removes the unmodelled settings in it too.
+	dropped := p.UnsupportedDroppedBy(changes)
+	if dropped != nil {
+		changed.Unmodelled = slices.DeleteFunc(slices.Clone(p.Unmodelled), func(path string) bool { return slices.Contains(dropped, path) })
+	}
+	return changed
 }
 
 func (p *Policy) clone() *Policy { return p.reread(encode(p)) }
 
 func (p *Policy) reread(document json.RawMessage) *Policy {
-	changed := &Policy{ID: p.ID, Unread: p.Unread}
+	changed := &Policy{ID: p.ID, Unmodelled: p.Unmodelled, Awaited: p.Awaited}
 	if err := json.Unmarshal(document, changed); err != nil {
 		panic(err) // every part of the document came from a Policy
 	}
@@ -152,6 +163,6 @@ func Untouched(before, after *Policy, changes []Change) []string {
 // stored them in the words that it had. A removal, a state or a filter has no other words.
 func MayBeRespelt(changes []Change, paths []string) bool {
 	return !slices.ContainsFunc(changes, func(c Change) bool {
-		return slices.Contains(paths, c.Path) && (c.Path == "state" || Overlaps(c.Path, devicesPath) || isEmpty(c.value) && !Overlaps(c.Path, "conditions.users"))
+		return slices.Contains(paths, c.Path) && (c.Path == "state" || Overlaps(c.Path, DevicesPath) || isEmpty(c.value) && !Overlaps(c.Path, "conditions.users"))
 	})
 }

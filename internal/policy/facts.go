@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/prose"
 )
 
@@ -16,8 +17,8 @@ func (p *Policy) Grants(control string) bool {
 // Blocks reports whether the policy's control is to block access.
 func (p *Policy) Blocks() bool { return p.Grants("block") }
 
-// Enforced reports whether the policy acts on sign-ins.
-func (p *Policy) Enforced() bool { return p.State == StateEnabled }
+// Enforced reports whether the policy acts on sign-ins. It is false of nil.
+func (p *Policy) Enforced() bool { return p != nil && p.State == StateEnabled }
 
 // IsNeverEvaluated is true of a report-only policy on a user action, for which Entra logs no true result.
 func (p *Policy) IsNeverEvaluated() bool {
@@ -61,9 +62,9 @@ func (c Conditions) OtherConditions() []string {
 func (p *Policy) QuotedName() string { return `"` + prose.Shorten(p.DisplayName, 256) + `"` }
 
 // FilterFindings returns the findings of a policy's device filter, in its context.
-func (p *Policy) FilterFindings(ignore []devicefilter.Code) []devicefilter.Finding {
+func (p *Policy) FilterFindings(ignore []finding.Code) []finding.Finding {
 	f := p.DeviceFilter()
-	return devicefilter.Analyze(f.Rule, devicefilter.Options{Ignore: ignore, Mode: devicefilter.Mode(f.Mode), Blocks: p.Blocks()}).Findings
+	return devicefilter.Analyze(f.Rule, devicefilter.Options{Ignore: ignore, Mode: f.Mode, Blocks: p.Blocks()}).Findings
 }
 
 // IncludesNobody reports whether no list names a user or a workload identity.
@@ -74,7 +75,7 @@ func (c Conditions) IncludesNobody() bool {
 
 // IncludesBesidesRoles reports whether users, groups or guests are included. "None" is nobody.
 func (u Users) IncludesBesidesRoles() bool {
-	return adds(nil, u.IncludeUsers) || len(u.IncludeGroups) > 0 || u.IncludeGuests != nil
+	return hasOtherThan(u.IncludeUsers, "None") || len(u.IncludeGroups) > 0 || u.IncludeGuests != nil
 }
 
 // IsEmpty reports whether nothing is targeted.
@@ -84,7 +85,7 @@ func (a Applications) IsEmpty() bool {
 
 // HasControl reports whether the policy has a grant or session control, modelled or not.
 func (p *Policy) HasControl() bool {
-	return p.GrantControls != nil || p.UnreadAt("grantControls") != nil || p.HasSessionControls()
+	return p.HasGrantControls() || p.HasSessionControls()
 }
 
 // HasSessionControls counts those that the provider does not model too.
@@ -95,4 +96,57 @@ func (p *Policy) HasSessionControls() bool {
 // IsForWorkloads reports whether the policy names workload identities or agents.
 func (p *Policy) IsForWorkloads() bool {
 	return p.Conditions.ClientApplications != nil || p.UnreadAt("conditions.clientApplications") != nil || p.UnreadAt("conditions.agents") != nil
+}
+
+// MayBeEnforced is also true of a state that is not known. It is false of nil, a policy that does not exist.
+func (p *Policy) MayBeEnforced() bool {
+	return p != nil && p.State != StateDisabled && p.State != StateReportOnly
+}
+
+// HasGrantControls counts those that cannot be read too.
+func (p *Policy) HasGrantControls() bool {
+	return p.GrantControls != nil || p.UnreadAt(GrantPath) != nil
+}
+
+// StandIn returns a policy of which nothing but the id is known.
+func StandIn(id, name string) *Policy { return &Policy{ID: id, DisplayName: name} }
+
+// IsStandIn is true of a StandIn, also once it has been given a filter.
+func (p *Policy) IsStandIn() bool { return p != nil && p.State == "" && !p.Awaits(StatePath) }
+
+// CanBlock reports whether the controls can turn away a modern client, and not only prompt it.
+func (p *Policy) CanBlock() bool {
+	if p.Blocks() || p.Grants("compliantDevice") || p.Grants("domainJoinedDevice") || p.UnreadAt(GrantPath) != nil {
+		return true
+	}
+	if p.NeedsManagedApp() && !p.isForPhonesOnly() {
+		return true
+	}
+	return p.GrantControls != nil && hasOtherThan(p.GrantControls.BuiltIn, BuiltInControls...)
+}
+
+// MayBeOutOfReach reports whether it asks for something that a user with a phone may not have.
+func (p *Policy) MayBeOutOfReach() bool {
+	strength := p.StrengthID()
+	return p.NeedsManagedApp() || (strength != "" && strength != MultifactorStrength)
+}
+
+// NeedsManagedApp reports whether app protection or an approved app is among the controls.
+func (p *Policy) NeedsManagedApp() bool {
+	return p.Grants("compliantApplication") || p.Grants("approvedApplication")
+}
+
+func (p *Policy) isForPhonesOnly() bool {
+	platforms := p.Conditions.Platforms
+	if platforms == nil || p.UnreadAt("conditions.platforms") != nil {
+		return false
+	}
+	return !hasOtherThan(platforms.Include, "iOS", "android")
+}
+
+// hasOtherThan ignores letter case.
+func hasOtherThan(list []string, known ...string) bool {
+	return slices.ContainsFunc(list, func(entry string) bool {
+		return !slices.ContainsFunc(known, func(other string) bool { return strings.EqualFold(entry, other) })
+	})
 }

@@ -18,6 +18,9 @@ type NamedLocation struct {
 	LookupMethod string   `json:"countryLookupMethod"`
 }
 
+// HasID ignores letter case.
+func (l NamedLocation) HasID(id string) bool { return strings.EqualFold(l.ID, id) }
+
 // Contains takes an address that is not valid, or a country of "", for one that is not known.
 func (l NamedLocation) Contains(address netip.Addr, country string) (contains, known bool) {
 	if l.Ranges != nil {

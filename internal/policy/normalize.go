@@ -3,6 +3,8 @@ package policy
 import (
 	"cmp"
 	"slices"
+
+	"terraform-provider-entra/internal/devicefilter"
 )
 
 // Normalize gives each meaning one form: whatever selects or enables nothing is
@@ -12,7 +14,7 @@ func (p *Policy) Normalize() {
 	if len(c.ClientAppTypes) == 0 {
 		c.ClientAppTypes = []string{"all"}
 	}
-	if c.Devices != nil && (c.Devices.Filter == nil || *c.Devices.Filter == Filter{}) {
+	if c.Devices != nil && (c.Devices.Filter == nil || *c.Devices.Filter == devicefilter.Filter{}) {
 		c.Devices = nil
 	}
 	if apps := c.ClientApplications; apps != nil && len(apps.Include)+len(apps.Exclude) == 0 && apps.Filter == nil {

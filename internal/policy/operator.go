@@ -56,3 +56,11 @@ func rebaseOperator(changes []Change, operator Change, live *Policy) ([]Change, 
 	}
 	return changes, nil
 }
+
+func (g *GrantControls) each() []string {
+	controls := slices.Concat(g.BuiltIn, g.CustomFactors, g.TermsOfUse)
+	if g.AuthenticationStrength != nil {
+		controls = append(controls, g.AuthenticationStrength.ID)
+	}
+	return controls
+}

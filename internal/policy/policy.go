@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"terraform-provider-entra/internal/devicefilter"
-	"terraform-provider-entra/internal/prose"
 )
 
 // Policy is the part of a v1.0 Conditional Access policy that the provider
@@ -27,9 +26,10 @@ type Policy struct {
 	Version time.Time `json:"-"` // when it was last modified, or else created
 	// Unreadable says why the fields above cannot be trusted, or is nil.
 	Unreadable error `json:"-"`
-	// Unread holds the dotted paths, in Graph's names, of what the fields above
-	// do not show: a setting that is new to us, or a value that is not known yet.
-	Unread []string `json:"-"`
+	// Unmodelled holds the dotted paths, in Graph's names, of settings that this provider has no field for.
+	Unmodelled []string `json:"-"`
+	// Awaited holds those of the values that are not known until apply.
+	Awaited []string `json:"-"`
 
 	raw      json.RawMessage // as Graph sent it
 	strength *Strength       // likewise; nil if it sent none
@@ -78,18 +78,18 @@ type Tenants struct {
 
 // Applications is the condition on what is accessed.
 type Applications struct {
-	Include                []string `json:"includeApplications,omitempty"`
-	Exclude                []string `json:"excludeApplications,omitempty"`
-	UserActions            []string `json:"includeUserActions,omitempty"`
-	AuthenticationContexts []string `json:"includeAuthenticationContextClassReferences,omitempty"`
-	Filter                 *Filter  `json:"applicationFilter,omitempty"`
+	Include                []string             `json:"includeApplications,omitempty"`
+	Exclude                []string             `json:"excludeApplications,omitempty"`
+	UserActions            []string             `json:"includeUserActions,omitempty"`
+	AuthenticationContexts []string             `json:"includeAuthenticationContextClassReferences,omitempty"`
+	Filter                 *devicefilter.Filter `json:"applicationFilter,omitempty"`
 }
 
 // ClientApplications is the condition on workload identities.
 type ClientApplications struct {
-	Include []string `json:"includeServicePrincipals,omitempty"`
-	Exclude []string `json:"excludeServicePrincipals,omitempty"`
-	Filter  *Filter  `json:"servicePrincipalFilter,omitempty"`
+	Include []string             `json:"includeServicePrincipals,omitempty"`
+	Exclude []string             `json:"excludeServicePrincipals,omitempty"`
+	Filter  *devicefilter.Filter `json:"servicePrincipalFilter,omitempty"`
 }
 
 // Platforms is the condition on the operating system that a client claims.
@@ -106,13 +106,7 @@ type Locations struct {
 
 // Devices is the device condition.
 type Devices struct {
-	Filter *Filter `json:"deviceFilter,omitempty"`
-}
-
-// Filter is a mode and a rule.
-type Filter struct {
-	Mode string `json:"mode"`
-	Rule string `json:"rule"`
+	Filter *devicefilter.Filter `json:"deviceFilter,omitempty"`
 }
 
 // AuthenticationFlows is the condition on how a sign-in is transferred.
@@ -174,16 +168,16 @@ func (f *Flags) UnmarshalText(text []byte) error {
 	return nil
 }
 
-// DeviceFilter returns the policy's device filter, or nil.
-func (p *Policy) DeviceFilter() *Filter {
-	if p.Conditions.Devices == nil {
+// DeviceFilter returns the policy's device filter, or nil if it has none or does not exist.
+func (p *Policy) DeviceFilter() *devicefilter.Filter {
+	if p == nil || p.Conditions.Devices == nil {
 		return nil
 	}
 	return p.Conditions.Devices.Filter
 }
 
 // WithDeviceFilter returns a shallow copy with another filter, or none.
-func (p *Policy) WithDeviceFilter(filter *Filter) *Policy {
+func (p *Policy) WithDeviceFilter(filter *devicefilter.Filter) *Policy {
 	changed := *p
 	changed.Conditions.Devices = nil
 	if filter != nil {
@@ -203,20 +197,4 @@ func (p *Policy) WithTokenProtection(on bool) *Policy {
 	controls.TokenProtection = &SessionControl{IsEnabled: on}
 	changed.SessionControls = controls.normal()
 	return &changed
-}
-
-// SameFilter reports whether two device filters, either of which may be nil,
-// differ in spelling at most.
-func SameFilter(a, b *Filter) bool {
-	if a == nil || b == nil {
-		return a == b
-	}
-	return a.Mode == b.Mode && devicefilter.SameRule(a.Rule, b.Rule)
-}
-
-func (f *Filter) String() string {
-	if f == nil {
-		return "no filter"
-	}
-	return prose.Printable(f.Mode) + " " + prose.Shorten(f.Rule, 200)
 }

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"terraform-provider-entra/internal/devicefilter"
 )
 
 func samplePolicy(name string) *Policy {
@@ -13,7 +15,7 @@ func samplePolicy(name string) *Policy {
 		Conditions: Conditions{
 			Users:        Users{IncludeUsers: []string{"All"}, ExcludeUsers: []string{"break-glass"}},
 			Applications: Applications{Include: []string{"All"}},
-			Devices:      &Devices{&Filter{"exclude", "device.isCompliant -eq True"}},
+			Devices:      &Devices{&devicefilter.Filter{Mode: "exclude", Rule: "device.isCompliant -eq True"}},
 		},
 		GrantControls: &GrantControls{Operator: "OR", BuiltIn: []string{"mfa"}},
 	}
@@ -92,36 +94,6 @@ func TestWhatCanBlockAModernClient(t *testing.T) {
 	}
 }
 
-func TestAFlowConditionGainsDeviceRegistration(t *testing.T) {
-	if got := Gains(samplePolicy("p"), edited(t, `{"conditions":{"authenticationFlows":{"transferMethods":"deviceCodeFlow"}}}`)); len(got) != 1 {
-		t.Errorf("got %q", got)
-	}
-}
-
-func TestAWeakerMethodIsNotStricter(t *testing.T) {
-	asking := func(method string) *Policy {
-		if method == "mfa" {
-			return edited(t, `{"grantControls":{"builtInControls":["mfa"]}}`)
-		}
-		return edited(t, `{"grantControls":{"builtInControls":[],"authenticationStrength":{"id":"`+method+`"}}}`)
-	}
-	for _, c := range []struct {
-		before, after string
-		isStricter    bool
-	}{
-		{PhishingResistantStrength, "mfa", false},
-		{PhishingResistantStrength, PasswordlessStrength, false},
-		{PasswordlessStrength, PhishingResistantStrength, true},
-		{"mfa", MultifactorStrength, true},
-		{PhishingResistantStrength, "custom", true},
-		{"custom", "mfa", true},
-	} {
-		if got := Gains(asking(c.before), asking(c.after)); (got != nil) != c.isStricter {
-			t.Errorf("%+v: got %q", c, got)
-		}
-	}
-}
-
 func TestACustomStrengthOutlivesOtherEditsAndStaysOutOfWrites(t *testing.T) {
 	p, err := Decode([]byte(`{"id":"p","conditions":{"users":{}},"grantControls":{"operator":"OR","authenticationStrength":{"id":"A","allowedCombinations":["sms,password"]}}}`))
 	must(t, err)
@@ -133,28 +105,24 @@ func TestACustomStrengthOutlivesOtherEditsAndStaysOutOfWrites(t *testing.T) {
 	}
 }
 
-func TestGains(t *testing.T) {
+func TestADiffLeadsToTheOtherPolicy(t *testing.T) {
 	grant := func(operator, controls string) string {
 		return `{"grantControls":{"operator":"` + operator + `","builtInControls":[` + controls + `]}}`
 	}
 	const pilot, mfa, both = `{"conditions":{"users":{"includeUsers":[],"includeGroups":["a"]}}}`, `"mfa"`, `"mfa","compliantDevice"`
 	const onPhones = `{"conditions":{"platforms":{"includePlatforms":["iOS"]},"userRiskLevels":["high"]}}`
-	// Each second policy asks more than the first, and so the first no more than the second.
-	for _, c := range [][3]string{
-		{pilot, `{}`, "[users]"},
-		{`{}`, `{"conditions":{"users":{"excludeUsers":["None"]}}}`, "[users]"},
-		{`{"conditions":{"applications":{"excludeApplications":["a"]}}}`, `{}`, "[applications]"},
-		{onPhones, `{}`, "[wider conditions]"},
-		{grant("OR", mfa), grant("OR", `"block"`), "[stricter controls]"},
-		{grant("OR", mfa), grant("AND", both), "[stricter controls]"},
-		{grant("OR", both), grant("AND", mfa), "[stricter controls]"},
-		{grant("OR", both), grant("AND", both), "[stricter controls]"},
-		{`{"grantControls":null}`, `{}`, "[stricter controls]"},
+	for _, c := range [][2]string{
+		{pilot, `{}`},
+		{`{}`, `{"conditions":{"users":{"excludeUsers":["None"]}}}`},
+		{`{"conditions":{"applications":{"excludeApplications":["a"]}}}`, `{}`},
+		{onPhones, `{}`},
+		{grant("OR", mfa), grant("OR", `"block"`)},
+		{grant("OR", mfa), grant("AND", both)},
+		{grant("OR", both), grant("AND", mfa)},
+		{grant("OR", both), grant("AND", both)},
+		{`{"grantControls":null}`, `{}`},
 	} {
 		first, second := edited(t, c[0]), edited(t, c[1])
-		if got, back := fmt.Sprint(Gains(first, second)), Gains(second, first); got != c[2] || back != nil {
-			t.Errorf("%s to %s: got %s, and back %s", c[0], c[1], got, back)
-		}
 		if got := first.With(Diff(first, second)); !Equivalent(got, second) {
 			t.Errorf("%s to %s: the changes give %s", c[0], c[1], got.JSON())
 		}

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+
+	"terraform-provider-entra/internal/devicefilter"
 )
 
 // ErrConflict means that someone changed the policy after the plan was made.
@@ -13,8 +15,8 @@ var ErrConflict = errors.New("the policy was changed after this plan was made")
 
 // CheckFilterUnchanged fails if live's filter is neither the one that the plan
 // saw nor the one that it wants.
-func CheckFilterUnchanged(live *Policy, seen, wanted *Filter) error {
-	if now := live.DeviceFilter(); !SameFilter(now, seen) && !SameFilter(now, wanted) {
+func CheckFilterUnchanged(live *Policy, seen, wanted *devicefilter.Filter) error {
+	if now := live.DeviceFilter(); !devicefilter.SameFilter(now, seen) && !devicefilter.SameFilter(now, wanted) {
 		return fmt.Errorf("%w, so nothing was written. Its device filter:\n\n  at plan: %s\n  now:     %s\n\nRun terraform plan again to review that change", ErrConflict, seen, now)
 	}
 	return nil
@@ -24,7 +26,7 @@ func CheckFilterUnchanged(live *Policy, seen, wanted *Filter) error {
 // It fails rather than overwrite what someone else has changed since.
 func Rebase(prior, planned, live *Policy) ([]Change, error) {
 	// The plan's preview and guards rest on the filter also when it is not written.
-	matters := !SameFilter(prior.DeviceFilter(), planned.DeviceFilter()) || planned.Enforced() && (planned.Blocks() || !prior.Enforced())
+	matters := !devicefilter.SameFilter(prior.DeviceFilter(), planned.DeviceFilter()) || planned.Enforced() && (planned.Blocks() || !prior.Enforced())
 	if err := CheckFilterUnchanged(live, prior.DeviceFilter(), planned.DeviceFilter()); err != nil && matters {
 		return nil, err
 	}

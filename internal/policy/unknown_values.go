@@ -57,19 +57,19 @@ func (p *Policy) KeepUnknown(live *Policy) {
 }
 
 // WithoutUnknownValues returns a copy with the enum values that a configuration
-// could not name moved to Unread. It keeps every object, even if that is left empty.
+// could not name moved to Unmodelled. It keeps every object, even if that is left empty.
 func (p *Policy) WithoutUnknownValues() *Policy {
 	changed := p.clone()
 	for _, removed := range changed.removeUnknownValues() {
-		changed.Unread = append(slices.Clip(changed.Unread), removed.path)
+		changed.Unmodelled = append(slices.Clip(changed.Unmodelled), removed.path)
 	}
-	changed.Unread = slices.Compact(changed.Unread)
+	changed.Unmodelled = slices.Compact(changed.Unmodelled)
 	return changed
 }
 
 // Unsupported names everything that the policy holds and no configuration can.
 func (p *Policy) Unsupported() []string {
-	held := slices.Clone(p.Unread)
+	held := slices.Clone(p.Unmodelled)
 	for _, removed := range p.clone().removeUnknownValues() {
 		held = append(held, removed.value+" in "+removed.path)
 	}

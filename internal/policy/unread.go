@@ -13,15 +13,34 @@ func Overlaps(a, b string) bool {
 	return strings.HasPrefix(a+".", b+".") || strings.HasPrefix(b+".", a+".")
 }
 
+// Unread returns the paths of all that the fields do not show, whether unmodelled or awaited.
+func (p *Policy) Unread() []string { return slices.Concat(p.Unmodelled, p.Awaited) }
+
 // UnreadAt returns those of the unread paths that overlap the given one.
 func (p *Policy) UnreadAt(path string) []string {
-	var paths []string
-	for _, unread := range p.Unread {
-		if Overlaps(unread, path) {
-			paths = append(paths, unread)
+	return append(overlapping(p.Unmodelled, path), overlapping(p.Awaited, path)...)
+}
+
+// UnmodelledAt returns those of the unmodelled paths that overlap the given one.
+func (p *Policy) UnmodelledAt(path string) []string { return overlapping(p.Unmodelled, path) }
+
+// Awaits reports whether something at the path is not known until apply.
+func (p *Policy) Awaits(path string) bool { return overlapping(p.Awaited, path) != nil }
+
+// Awaiting returns a shallow copy in which the values at the paths are not known until apply.
+func (p *Policy) Awaiting(paths ...string) *Policy {
+	changed := *p
+	changed.Awaited = slices.Concat(p.Awaited, paths)
+	return &changed
+}
+
+func overlapping(paths []string, path string) (found []string) {
+	for _, other := range paths {
+		if Overlaps(other, path) {
+			found = append(found, other)
 		}
 	}
-	return paths
+	return found
 }
 
 // bookkeeping are the properties that say nothing of what a policy does.

@@ -111,7 +111,7 @@ func (d *policiesDataSource) Read(ctx context.Context, req datasource.ReadReques
 	for _, p := range policies {
 		listed := listPolicy(ctx, p, &resp.Diagnostics)
 		if f := p.DeviceFilter(); f != nil {
-			listed.Mode, listed.Rule = types.StringValue(f.Mode), types.StringValue(f.Rule)
+			listed.Mode, listed.Rule = types.StringValue(string(f.Mode)), types.StringValue(f.Rule)
 			listed.Findings = findingList(p.FilterFindings(validators.Ignored(m.IgnoreFindings)))
 		}
 		m.Policies = append(m.Policies, listed)
@@ -126,7 +126,7 @@ func listPolicy(ctx context.Context, p *policy.Policy, diags *diag.Diagnostics) 
 
 	listed := listedPolicyModel{
 		ID: string(validators.Policies) + p.ID, ObjectID: p.ID, DisplayName: p.DisplayName, State: p.State,
-		Unmanaged: stringList(p.Unread), Findings: findingList(nil),
+		Unmanaged: stringList(p.Unmodelled), Findings: findingList(nil),
 	}
 	diags.Append(imported.GetAttribute(ctx, path.Root("conditions"), &listed.Conditions)...)
 	diags.Append(imported.GetAttribute(ctx, path.Root("grant_controls"), &listed.GrantControls)...)

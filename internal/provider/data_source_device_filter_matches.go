@@ -33,8 +33,8 @@ type baselineModel struct {
 	Rule types.String `tfsdk:"rule"`
 }
 
-func (m baselineModel) filter() *impact.Filter {
-	return impact.StoredFilter(cmp.Or(m.Mode.ValueString(), string(devicefilter.Include)), m.Rule.ValueString())
+func (m baselineModel) filter() *devicefilter.Filter {
+	return &devicefilter.Filter{Mode: cmp.Or(devicefilter.Mode(m.Mode.ValueString()), devicefilter.Include), Rule: m.Rule.ValueString()}
 }
 
 type comparisonModel struct {
@@ -131,20 +131,20 @@ func (d *matchesDataSource) Read(ctx context.Context, req datasource.ReadRequest
 	}
 	if err := filter.Evaluable(); err != nil {
 		resp.Diagnostics.AddAttributeWarning(path.Root("rule"), "The rule cannot be evaluated", prose.Sentence(err)+" Every count and list is null.")
-		m.Summary = types.StringValue(impact.MarkdownWithoutFigures(*filter, err))
+		m.Summary = types.StringValue(impact.MarkdownWithoutFigures(filter, err))
 	} else if resp.Diagnostics.Append(d.evaluate(ctx, &m, filter)...); resp.Diagnostics.HasError() {
 		return
 	}
 	resp.Diagnostics.Append(resp.State.Set(ctx, &m)...)
 }
 
-func (d *matchesDataSource) evaluate(ctx context.Context, m *matchesModel, filter *impact.Filter) (diags diag.Diagnostics) {
-	var baseline *impact.Filter
+func (d *matchesDataSource) evaluate(ctx context.Context, m *matchesModel, filter *devicefilter.Filter) (diags diag.Diagnostics) {
+	var baseline impact.Side
 	if m.Baseline != nil {
-		baseline = m.Baseline.filter()
-		if err := baseline.Evaluable(); err != nil {
+		baseline = impact.InForce(m.Baseline.filter())
+		if err := baseline.Filter.Evaluable(); err != nil {
 			diags.AddAttributeWarning(path.Root("baseline"), "The baseline cannot be evaluated", prose.Sentence(err)+" Who enters and leaves is null.")
-			baseline = nil
+			baseline = impact.Side{}
 		}
 	}
 	fleet, err := d.source.Fleet(ctx, m.InventoryFile.ValueString())
@@ -152,7 +152,7 @@ func (d *matchesDataSource) evaluate(ctx context.Context, m *matchesModel, filte
 		addError(&diags, "Cannot read the devices", err)
 		return diags
 	}
-	change, err := impact.Measure(fleet, baseline, filter)
+	change, err := impact.Measure(fleet, baseline, impact.InForce(filter))
 	if err == nil && change.BeforeUnknown != nil {
 		err = fmt.Errorf("for baseline, %w", change.BeforeUnknown)
 	}
@@ -165,7 +165,7 @@ func (d *matchesDataSource) evaluate(ctx context.Context, m *matchesModel, filte
 	}
 	findings := change.Findings(validators.Ignored(m.IgnoreFindings))
 	diags.Append(validators.Diagnostics(path.Root("rule"), findings)...)
-	m.fill(change, baseline != nil)
+	m.fill(change, baseline.IsInForce)
 	m.Summary = types.StringValue(change.Markdown(findings))
 	return diags
 }

@@ -3,13 +3,8 @@ package provider
 import (
 	"errors"
 
-	"github.com/hashicorp/terraform-plugin-framework/path"
-
-	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
-	"terraform-provider-entra/internal/review"
-	"terraform-provider-entra/internal/validators"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 )
@@ -43,14 +38,10 @@ func addEditRefusal(diags *diag.Diagnostics, before, after *policy.Policy) {
 	}
 }
 
-// reported turns a review into diagnostics. rulePath is where the resource holds its rule.
-func reported(report review.Report, rulePath path.Path) (diags diag.Diagnostics) {
-	for _, f := range report.Findings {
-		if f.Severity == devicefilter.Error {
-			diags.AddError(f.Summary, f.Detail)
-		} else {
-			diags.AddWarning(f.Summary, f.Detail)
-		}
+// firstError is for callers outside Terraform. It is nil if there is none.
+func firstError(diags diag.Diagnostics) error {
+	if !diags.HasError() {
+		return nil
 	}
-	return append(diags, validators.Diagnostics(rulePath, report.RuleFindings)...)
+	return errors.New(diags.Errors()[0].Summary() + ": " + diags.Errors()[0].Detail())
 }

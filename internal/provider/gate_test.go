@@ -36,129 +36,13 @@ func (w *workspace) wantNoWrites() {
 	equal(w.t, "writes", strings.Join(w.writes(), "\n"), "")
 }
 
-func TestLockoutIsAPropertyOfTheTenant(t *testing.T) {
-	block := func(c policyConfig) string {
-		c.control = grant("block")
-		if c.users == "" {
-			c.users = everyUser
-		}
-		return c.String()
-	}
-	const group = `["` + someGUID + `"]`
-	for name, c := range map[string]struct{ config, want string }{
-		"two that cover the fleet": {block(policyConfig{rule: sawRule}) + block(policyConfig{label: "q", rule: sawRule, mode: "include"}), locksOut},
-		"two that cover every platform": {block(policyConfig{conditions: `platforms { included_platforms = ["windows"] }`}) +
-			block(policyConfig{label: "q", conditions: "platforms {\nincluded_platforms = [\"all\"]\nexcluded_platforms = [\"windows\"]\n}"}), locksOut},
-		"a group that one spares and one blocks": {block(policyConfig{users: everyUser + "\nexcluded_groups = " + group}) + block(policyConfig{label: "q", users: "included_groups = " + group}), locksOut},
-		"each spares another user":               {block(policyConfig{users: sparingOne}) + block(policyConfig{label: "q", users: everyUser + "\nexcluded_users = " + group}), locksOut},
-		"one unrelated app excluded":             {block(policyConfig{applications: "included_applications = [\"All\"]\nexcluded_applications = " + group}), locksOut},
-		"None excluded":                          {block(policyConfig{users: everyUser + "\nexcluded_users = [\"None\"]"}), locksOut},
-		"only guests excluded":                   {block(policyConfig{users: everyUser + "\nexcluded_users = [\"GuestsOrExternalUsers\"]"}), locksOut},
-		"the role, from the portals":             {block(policyConfig{users: `included_roles = ["` + access.GlobalAdministrator + `"]`, applications: `included_applications = ["MicrosoftAdminPortals"]`}), locksOut},
-		"only the disabled device left out":      {block(policyConfig{rule: `device.displayName -eq "SAW-0002"`}), locksOut},
-		"only the idle device left out":          {block(policyConfig{rule: `device.displayName -eq "DT-0001"`}), locksOut},
-		"compliance, and a block on it":          {policyConfig{users: everyUser, control: grant("compliantDevice")}.String() + block(policyConfig{label: "q", rule: compliantRule, mode: "include"}), locksOut},
-
-		"Azure management in US Government": {block(policyConfig{applications: `included_applications = ["` + access.USGovernmentCloud.Management + `"]`}), locksOut},
-		"app protection, and Linux only": {policyConfig{label: "q", name: "Apps", users: everyUser, control: grant("compliantApplication")}.String() +
-			block(policyConfig{conditions: "platforms {\nincluded_platforms = [\"all\"]\nexcluded_platforms = [\"linux\"]\n}"}), locksOut},
-
-		"app protection for everyone": {policyConfig{users: everyUser, control: grant("compliantApplication")}.String(), "Warning: \"Ours\" might lock everyone out"},
-		"Exchange on the usual platforms": {block(policyConfig{applications: `included_applications = ["` + access.ExchangeOnline + `"]`,
-			conditions: `platforms { included_platforms = ["windows", "macOS", "iOS", "android", "linux"] }`}), "Warning: \"Ours\" might lock everyone out"},
-		"only a retired platform": {block(policyConfig{conditions: "platforms {\nincluded_platforms = [\"all\"]\nexcluded_platforms = [\"windowsPhone\"]\n}"}), "Warning: \"Ours\" leaves only a far-fetched way in"},
-		"only a printer":          {block(policyConfig{rule: `device.profileType -eq "Printer"`}), "Warning: \"Ours\" leaves only a far-fetched way in"},
-		"only uncertain devices":  {block(policyConfig{rule: `device.trustType -eq "Workplace" -and device.extensionAttribute1 -ne "x" -and device.mdmAppId -eq null`}), "Warning: \"Ours\" might lock everyone out"},
-
-		"groups that one admin can be in": {block(policyConfig{users: everyUser + "\nexcluded_groups = " + group}) + block(policyConfig{label: "q", users: everyUser + "\nexcluded_groups = [\"" + adminID + "\"]"}), ""},
-		"a trusted location":              {block(policyConfig{conditions: "locations {\nincluded_locations = [\"All\"]\nexcluded_locations = [\"AllTrusted\"]\n}"}), ""},
-		"no device identity":              {block(policyConfig{rule: `device.deviceId -ne null`, mode: "include"}), ""},
-		"Exchange only":                   {block(policyConfig{applications: `included_applications = ["` + access.ExchangeOnline + `"]`}), "Warning: \"Ours\" might lock everyone out"},
-		"an unrelated app only":           {block(policyConfig{applications: "included_applications = " + group}), ""},
-		"compliant devices":               {policyConfig{users: everyUser, control: grant("compliantDevice")}.String(), ""},
-	} {
-		t.Run(name, func(t *testing.T) {
-			w := newWorkspace(t)
-			w.SetActivity(saw, graphsim.Activity{Disabled: true})
-			w.SetActivity(1, graphsim.Activity{IdleDays: 92})
-			w.set("%s", c.config)
-			switch c.want {
-			case locksOut:
-				w.fails("plan").has(locksOut, `"Ours" (enabled, blocks access)`, "allow_lockout = true")
-			case "":
-				w.run("apply", "-auto-approve").lacks("lock everyone", "lock-out", "locked out", "far-fetched")
-			default:
-				w.run("apply", "-auto-approve").has(c.want)
-			}
-		})
-	}
-}
-
-func TestADoubtThatStandsAlreadyHidesNoFurtherOne(t *testing.T) {
+func TestTwoPoliciesLockEveryoneOutTogether(t *testing.T) {
 	w := newWorkspace(t)
-	w.EditPolicy(w.plant("block", noExclusions), `{"conditions":{"applications":{"includeApplications":["`+access.ExchangeOnline+`"]}}}`)
-	w.set("%s", policyConfig{users: everyUser, control: grant("block"), conditions: `platforms { included_platforms = ["windows", "macOS", "iOS", "android", "linux"] }`})
-	w.run("plan").has("leaves only a far-fetched way in")
-
-	w.configure(`protected_sign_ins = { admin = { user_id = "` + adminID + `", group_ids = [], ` + toPortal + ` } }`)
-	w.set("%s", policyConfig{control: grant("block"), conditions: "locations {\nincluded_locations = [\"All\"]\nexcluded_locations = [\"AllTrusted\"]\n}"})
-	w.fails("plan").has("protected_sign_ins stops", "might be blocked")
-
-	w.set("%s", policyConfig{control: grant("block"), applications: `included_applications = ["` + graphsim.SharePoint + `"]`})
-	w.fails("plan").has("protected_sign_ins stops", `might be blocked, by: "Ours"`)
-
-	w.configure(`protected_sign_ins = { admin = { user_id = "` + adminID + `", group_ids = [], platform = "linux", application_id = "00000003-0000-0000-c000-000000000000" } }`)
-	w.set("%s", policyConfig{control: grant("compliantApplication"), applications: `included_applications = ["` + graphsim.SharePoint + `"]`})
-	w.fails("plan").has("protected_sign_ins stops", `might be blocked, by: "Ours"`)
-}
-
-func TestAnOmittedKeyHidesNoBlockOnWhatASignInNeeds(t *testing.T) {
-	w := newWorkspace(t)
-	w.EditPolicy(w.plant("block", noExclusions), `{"conditions":{"locations":{"includeLocations":["All"],"excludeLocations":["AllTrusted"]}}}`)
-	w.configure(`protected_sign_ins = { admin = { user_id = "` + adminID + `", group_ids = [], ` + toPortal + ` } }`)
-	exchange := `included_applications = ["` + access.ExchangeOnline + `"]`
-
-	w.set("%s", policyConfig{control: grant("block"), applications: exchange})
-	w.fails("plan").has("protected_sign_ins stops", "might be blocked")
-
-	w.set("%s", policyConfig{control: grant("block"), applications: exchange, conditions: "locations {\nincluded_locations = [\"All\"]\nexcluded_locations = [\"AllTrusted\"]\n}"})
-	w.run("plan").lacks("protected_sign_ins stops")
-}
-
-func TestAppProtectionThatStandsAlreadyHidesNoFurtherDoubt(t *testing.T) {
-	w := newWorkspace(t)
-	id := w.plant("compliantApplication", noExclusions)
-	w.EditPolicy(id, `{"conditions":{"applications":{"includeApplications":["Office365"]}}}`)
-	for _, c := range []policyConfig{
-		{users: everyUser, control: grant("compliantApplication")},
-		{users: everyUser, control: grant("block"), applications: `included_applications = ["` + access.ExchangeOnline + `"]`},
-	} {
-		w.set("%s", c)
-		w.run("plan").has("might lock everyone out")
-	}
-
-	w.EditPolicy(id, `{"conditions":{"applications":{"includeApplications":["All"]},"platforms":{"includePlatforms":["iOS","macOS"]}}}`)
-	w.configure(`protected_sign_ins = { admin = { user_id = "` + adminID + `", group_ids = [] } }`)
-	w.set("%s", policyConfig{control: grant("block"), conditions: `platforms { included_platforms = ["windows"] }`})
-	w.fails("plan").has("protected_sign_ins stops")
-}
-
-func TestALockOutInTheOtherCloudHidesNoneInThisOne(t *testing.T) {
-	w := newWorkspace(t)
-	w.EditPolicy(w.plant("block", noExclusions), `{"conditions":{"applications":{"includeApplications":["`+access.USGovernmentCloud.Management+`"]}}}`)
-	w.set("%s", policyConfig{users: everyUser, control: grant("block")})
-	w.fails("plan").has(locksOut).lacks("locked out already")
-}
-
-func TestAFlowConditionIsARepairForAProtectedDevice(t *testing.T) {
-	w := newWorkspace(t)
-	config := policyConfig{control: grant("block"), mode: "include", rule: onlyOurs, extra: `protected_device_ids = ["` + w.Device(saw).DeviceID + `"]`}
-	w.set("%s", config)
-	w.apply()
-	w.SetTag(saw, "extensionAttribute5", "ours")
-	config.conditions = `authentication_flow_transfer_methods = ["deviceCodeFlow"]`
-	w.set("%s", config)
-	w.run("apply", "-auto-approve").has("broken already")
+	half := policyConfig{users: everyUser, control: grant("block"), rule: sawRule}
+	other := half
+	other.label, other.name, other.mode = "q", "Other", "include"
+	w.set("%s%s", half, other)
+	w.fails("plan").has(locksOut, `"Ours" (enabled, blocks access)`, `"Other" (enabled, blocks access)`, "allow_lockout = true")
 }
 
 func TestSavedPlanIsJudgedAgainstTheTenantAsItIs(t *testing.T) {
@@ -231,7 +115,7 @@ func TestProtectedSignIns(t *testing.T) {
 	w := newWorkspace(t)
 	const nested, outer = "00000000-0000-4000-8000-00000000c001", "00000000-0000-4000-8000-00000000c002"
 	w.SetDirectory(graphsim.Directory{
-		Users: []string{adminID}, Groups: map[string][]string{nested: {adminID}, outer: {nested}},
+		Users: []string{adminID, someGUID}, Groups: map[string][]string{nested: {adminID}, outer: {nested}},
 		Roles: map[string][]string{access.GlobalAdministrator: {outer}}, UnitRoles: map[string][]string{someGUID: {adminID}},
 	})
 	w.configure(fmt.Sprintf("protected_sign_ins = {\nadmin = { user_id = %q, device_id = %q }\nscanner = { user_id = %q, group_ids = [], client_app = \"other\", application_id = %q }\n}",

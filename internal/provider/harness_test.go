@@ -99,6 +99,7 @@ func newTenantFixture(t testing.TB) *tenantFixture { return newTenantFixtureOf(t
 func newTenantFixtureOf(t testing.TB, devices int) *tenantFixture {
 	f := &tenantFixture{clock: &clock.Fake{}}
 	f.Server = graphsim.New(graphsim.Config{Seed: 1, Devices: devices, Users: 100, SignIns: 2000, Clock: f.clock})
+	f.AddAdministrator(adminID)
 	server := httptest.NewServer(f.Server)
 	t.Cleanup(server.Close)
 	f.url = server.URL

@@ -17,8 +17,11 @@ type slot struct{ id, name string }
 
 func filterSlot(policyID string) slot { return slot{id: policyID, name: "filter"} }
 
+// content is what a resource sets. Its name, which is for messages, may be cut short; its key is whole.
+type content struct{ key, name string }
+
 // lookalike pairs a release with a create whose target is not known, by what the two set.
-func lookalike(content string) slot { return slot{name: content} }
+func lookalike(c content) slot { return slot{name: c.key} }
 
 // claim is a resource's hold on a slot.
 type claim struct {
@@ -122,16 +125,16 @@ func mayHandOver(what string) diag.Diagnostic {
 }
 
 // releaseLookalike and claimLookalike find a rename whose target is not known, whichever half is planned first.
-func (l *ledger) releaseLookalike(content string, r release) diag.Diagnostic {
-	if r.harmful && l.release(lookalike(content), r) != nil {
-		return mayHandOver(content)
+func (l *ledger) releaseLookalike(c content, r release) diag.Diagnostic {
+	if r.harmful && l.release(lookalike(c), r) != nil {
+		return mayHandOver(c.name)
 	}
 	return nil
 }
 
-func (l *ledger) claimLookalike(content, token string) diag.Diagnostic {
-	if _, leaving := l.claim(lookalike(content), claim{token: token}); leaving != nil {
-		return mayHandOver(content)
+func (l *ledger) claimLookalike(c content, token string) diag.Diagnostic {
+	if _, leaving := l.claim(lookalike(c), claim{token: token}); leaving != nil {
+		return mayHandOver(c.name)
 	}
 	return nil
 }

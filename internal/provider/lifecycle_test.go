@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/policy"
 
 	"github.com/hashicorp/terraform-plugin-framework/provider"
@@ -84,10 +85,10 @@ func (l lifecycle) policy(c policyConfig) string {
 }
 
 // wantFilter asks Graph itself, not the state.
-func (l lifecycle) wantFilter(t *testing.T, want *policy.Filter) resource.TestCheckFunc {
+func (l lifecycle) wantFilter(t *testing.T, want *devicefilter.Filter) resource.TestCheckFunc {
 	return func(state *terraform.State) error {
 		p, _, err := l.client().ReadPolicy(t.Context(), state.RootModule().Resources[policyAddress].Primary.Attributes["object_id"], graph.Stamp{})
-		if err == nil && !policy.SameFilter(p.DeviceFilter(), want) {
+		if err == nil && !devicefilter.SameFilter(p.DeviceFilter(), want) {
 			err = fmt.Errorf("Graph has %s, want %s", p.DeviceFilter(), want)
 		}
 		return err
@@ -101,7 +102,7 @@ func plans(address string, action plancheck.ResourceActionType) resource.ConfigP
 func TestLifecycleOfAPolicy(t *testing.T) {
 	l := newLifecycle(t)
 	l.test(t,
-		resource.TestStep{Config: l.policy(policyConfig{rule: sawRule}), Check: l.wantFilter(t, &policy.Filter{Mode: "exclude", Rule: sawRule})},
+		resource.TestStep{Config: l.policy(policyConfig{rule: sawRule}), Check: l.wantFilter(t, &devicefilter.Filter{Mode: "exclude", Rule: sawRule})},
 		resource.TestStep{ResourceName: policyAddress, ImportState: true, ImportStateVerify: true},
 		resource.TestStep{
 			Config: l.policy(policyConfig{
@@ -123,11 +124,11 @@ func TestLifecycleOfAFilter(t *testing.T) {
 		return host + filterOnOurPolicy(mode, rule)
 	}
 	l.test(t,
-		resource.TestStep{Config: with("exclude", sawRule), Check: l.wantFilter(t, &policy.Filter{Mode: "exclude", Rule: sawRule})},
+		resource.TestStep{Config: with("exclude", sawRule), Check: l.wantFilter(t, &devicefilter.Filter{Mode: "exclude", Rule: sawRule})},
 		resource.TestStep{ResourceName: filterAddress, ImportState: true, ImportStateVerify: true, ImportStateVerifyIgnore: []string{"policy_id"}},
 		resource.TestStep{
 			Config: with("include", compliantRule), ConfigPlanChecks: plans(filterAddress, plancheck.ResourceActionUpdate),
-			Check: l.wantFilter(t, &policy.Filter{Mode: "include", Rule: compliantRule}),
+			Check: l.wantFilter(t, &devicefilter.Filter{Mode: "include", Rule: compliantRule}),
 		},
 		resource.TestStep{Config: host, Check: l.wantFilter(t, nil)},
 	)

@@ -5,7 +5,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -18,9 +17,9 @@ import (
 	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
-	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/graph"
-	"terraform-provider-entra/internal/review"
+	"terraform-provider-entra/internal/validators"
 )
 
 // entra-ca reads a finished plan with the provider's own schemas, validation and
@@ -58,20 +57,22 @@ type Planned struct {
 	// before and after are null if the resource does not exist.
 	before, after tfsdk.State
 	isUnchanged   bool
-	// policyStep is slow to work out, and needed thrice.
-	policyStep func() (policyStep, diag.Diagnostics)
+	// isForeign is true of azuread's resource.
+	isForeign bool
+	// readPolicy is slow to work out, and needed thrice.
+	readPolicy func() (plannedPolicy, diag.Diagnostics)
 }
 
 // ReadPlanned takes one of the four types, and the parts of its change as JSON.
 func ReadPlanned(ctx context.Context, typeName string, before, after, afterUnknown json.RawMessage) (*Planned, error) {
-	p := &Planned{kind: typeName}
-	if typeName == AzureADType {
+	p := &Planned{kind: typeName, isForeign: typeName == AzureADType}
+	if p.isForeign {
 		p.kind = PolicyType
 	}
 	s := schemas()[p.kind]
 	p.before.Schema, p.after.Schema = s, s
 
-	p.policyStep = sync.OnceValues(func() (policyStep, diag.Diagnostics) { return p.readPolicyStep(ctx) })
+	p.readPolicy = sync.OnceValues(func() (plannedPolicy, diag.Diagnostics) { return p.decodePolicy(ctx) })
 
 	var errs [3]error
 	kind := terraformTypes()[p.kind]
@@ -83,7 +84,7 @@ func ReadPlanned(ctx context.Context, typeName string, before, after, afterUnkno
 	}
 
 	p.after.Raw, errs[1] = plannedValue(kind, after, afterUnknown)
-	if typeName == AzureADType && errs[1] == nil {
+	if p.isForeign && errs[1] == nil {
 		p.after.Raw, errs[2] = tftypes.Transform(p.after.Raw, withoutAzureADsOwnUnknowns)
 	}
 	return p, errors.Join(errs[:]...)
@@ -124,31 +125,16 @@ func (p *Planned) asConfiguration(ctx context.Context) (tftypes.Value, error) {
 
 var validation = sync.OnceValue(func() tfprotov6.ProviderServer { return providerserver.NewProtocol6(New("", graph.Options{})())() })
 
-// ruleCode ends the rendering of a rule's finding.
-var ruleCode = regexp.MustCompile(`\s*\(([a-z]+(?:-[a-z0-9]+)*)\)\s*$`)
-
-// CodeConfiguration is the code of a finding that is about neither a rule nor a guard.
-const CodeConfiguration = "configuration"
-
-func findingOf(isError bool, summary, detail string) review.Finding {
-	f := review.Finding{Severity: devicefilter.Warning, Code: CodeConfiguration, Summary: summary, Detail: detail}
+func configurationFinding(isError bool, summary, detail string) finding.Finding {
+	f := finding.Warn(finding.Configuration, summary, detail)
 	if isError {
-		f.Severity = devicefilter.Error
-	}
-	match := ruleCode.FindStringSubmatch(detail)
-	if match != nil && slices.ContainsFunc(devicefilter.Catalog, func(info devicefilter.CodeInfo) bool { return string(info.Code) == match[1] }) {
-		f.Code, f.Detail = match[1], detail[:len(detail)-len(match[0])]
+		f.Severity = finding.Error
 	}
 	return f
 }
 
-// RuleFinding is a rule's finding as a review has it.
-func RuleFinding(f devicefilter.Finding) review.Finding {
-	return findingOf(f.Code.Severity() == devicefilter.Error, f.Summary, f.Render())
-}
-
 // Validate returns what the provider would say of the resource without a tenant.
-func (p *Planned) Validate(ctx context.Context) (findings []review.Finding, err error) {
+func (p *Planned) Validate(ctx context.Context) ([]finding.Finding, error) {
 	if p.after.Raw.IsNull() || p.kind == TagsType {
 		return nil, nil
 	}
@@ -160,22 +146,24 @@ func (p *Planned) Validate(ctx context.Context) (findings []review.Finding, err 
 	if err != nil {
 		return nil, err
 	}
-	resp, err := validation().ValidateResourceConfig(ctx, &tfprotov6.ValidateResourceConfigRequest{TypeName: p.kind, Config: &encoded})
+
+	var findings []finding.Finding
+	resp, err := validation().ValidateResourceConfig(validators.CollectingInto(ctx, &findings), &tfprotov6.ValidateResourceConfigRequest{TypeName: p.kind, Config: &encoded})
 	if err != nil {
 		return nil, err
 	}
 	for _, d := range resp.Diagnostics {
-		findings = append(findings, findingOf(d.Severity == tfprotov6.DiagnosticSeverityError, d.Summary, d.Detail))
+		findings = append(findings, configurationFinding(d.Severity == tfprotov6.DiagnosticSeverityError, d.Summary, d.Detail))
 	}
 
 	var diags diag.Diagnostics
 	if p.kind == PolicyType && !p.after.Raw.Equal(p.before.Raw) {
-		step, _ := p.policyStep() // Propose reports what is wrong
-		checkWritable(step.Step, unknownsIn(p.after.Raw), &diags)
+		read, _ := p.readPolicy() // Propose reports what is wrong
+		checkWritable(read.step, read.unknown, &diags)
 	}
 	for _, d := range diags {
-		findings = append(findings, findingOf(d.Severity() == diag.SeverityError, d.Summary(), d.Detail()))
+		findings = append(findings, configurationFinding(d.Severity() == diag.SeverityError, d.Summary(), d.Detail()))
 	}
-	slices.SortStableFunc(findings, func(a, b review.Finding) int { return strings.Compare(a.Summary+a.Detail, b.Summary+b.Detail) })
+	slices.SortStableFunc(findings, func(a, b finding.Finding) int { return strings.Compare(a.Summary+a.Body(), b.Summary+b.Body()) })
 	return slices.Compact(findings), nil
 }

@@ -3,8 +3,6 @@ package provider
 import (
 	"cmp"
 	"context"
-	"errors"
-	"maps"
 	"strings"
 
 	"terraform-provider-entra/internal/graph"
@@ -33,29 +31,23 @@ func (p *Planned) PolicyBefore() *policy.Policy {
 	if p.kind != PolicyType {
 		return nil
 	}
-	step, _ := p.policyStep() // Propose reports what is wrong
-	return step.Before
+	read, _ := p.readPolicy() // Propose reports what is wrong
+	return read.step.Before
 }
 
 // NamesTokenProtection reports which sides of a policy's change mention that setting, if only with an unknown value.
 func (p *Planned) NamesTokenProtection() (inState, inPlan bool) {
-	step, _ := p.policyStep() // Propose reports what is wrong
-	isUnknown := step.SessionUnknown && unknownsIn(p.after.Raw).touch(tokenProtectionPath)
-	return step.state.namesTokenProtection(), step.plan.namesTokenProtection() || isUnknown
+	read, _ := p.readPolicy() // Propose reports what is wrong
+	return read.state.namesTokenProtection(), read.plan.namesTokenProtection() || read.unknown.touch(tokenProtectionPath)
 }
 
 // Propose takes a replacement for the update that it amounts to, as the provider's plan does.
-func (p *Planned) Propose(ctx context.Context, find Lookup) (proposal review.Proposal, err error) {
+func (p *Planned) Propose(ctx context.Context, find Lookup) (review.Proposal, error) {
+	var proposal review.Proposal
 	var diags diag.Diagnostics
 	switch p.kind {
 	case PolicyType:
-		var step policyStep
-		step, diags = p.policyStep()
-		if handsOverTokenProtection(step.state, step.plan) {
-			step.Before, step.After = leaveTokenProtection(step.state, step.plan, cmp.Or(find.Policy(step.Before.ID), step.Before))
-			step.SessionUnknown = step.SessionUnknown || (find.IsOffline && step.plan.namesTokenProtection())
-		}
-		proposal.Steps = []review.Step{step.Step}
+		proposal = p.proposePolicy(find, &diags)
 	case FilterType:
 		proposal = p.proposeFilter(ctx, find, &diags)
 	default:
@@ -64,40 +56,44 @@ func (p *Planned) Propose(ctx context.Context, find Lookup) (proposal review.Pro
 	return proposal, firstError(diags)
 }
 
-func firstError(diags diag.Diagnostics) error {
-	if !diags.HasError() {
-		return nil
-	}
-	return errors.New(diags.Errors()[0].Summary() + ": " + diags.Errors()[0].Detail())
-}
-
-// policyStep is a step with the models that it is made from. Either is nil if the policy does not exist.
-type policyStep struct {
-	review.Step
+// plannedPolicy is a policy's step, with what it is made from.
+type plannedPolicy struct {
+	step        review.Step
 	state, plan *policyModel
+	unknown     unknowns
 }
 
-func (p *Planned) readPolicyStep(ctx context.Context) (policyStep, diag.Diagnostics) {
-	var diags diag.Diagnostics
-	state, plan := plannedPolicyModel(ctx, p.before.Raw, &diags), plannedPolicyModel(ctx, p.after.Raw, &diags)
-	var prior guardsModel
-	if state != nil {
-		state.ObjectID, prior = validators.Policies.GUID(state.ID), state.guardsModel // azuread 2 has no object_id
+func (p *Planned) decodePolicy(ctx context.Context) (read plannedPolicy, diags diag.Diagnostics) {
+	read.state = plannedPolicyModel(ctx, p.before.Raw, &diags)
+	read.plan = plannedPolicyModel(ctx, p.after.Raw, &diags)
+	if read.state != nil {
+		read.state.ObjectID = validators.Policies.GUID(read.state.ID) // azuread 2 has no object_id
 	}
-	step := review.Step{Before: state.policy(), After: plan.policy(), Destroys: plan == nil}
-	if plan != nil {
-		var unknown unknowns
-		if !p.isUnchanged {
-			unknown = unknownsIn(p.after.Raw)
-		}
-		step.Unknown, step.Ignore, step.Guards = unknown.inGraph(), validators.Ignored(plan.IgnoreFindings), plan.since(prior)
-		step.SessionUnknown = unknown.touch("session_controls")
-		if unknown.touch("display_name") {
-			plan.DisplayName = "(known after apply)"
-			step.After = plan.policy()
-		}
+	if read.plan != nil && !p.isUnchanged {
+		read.unknown = unknownsIn(p.after.Raw)
 	}
-	return policyStep{Step: step, state: state, plan: plan}, diags
+	if read.unknown.touch("display_name") {
+		read.plan.DisplayName = "(known after apply)"
+	}
+
+	read.step = policyStep(read.state, read.plan, read.unknown)
+	read.step.IsForeign = p.isForeign
+	return read, diags
+}
+
+func (p *Planned) proposePolicy(find Lookup, diags *diag.Diagnostics) review.Proposal {
+	read, problems := p.readPolicy()
+	diags.Append(problems...)
+
+	step := read.step
+	if handsOverTokenProtection(read.state, read.plan) {
+		var live *policy.Policy
+		if !find.IsOffline {
+			live = find.Policy(step.Before.ID)
+		}
+		step = withTokenProtectionOf(live, step, read.state, read.plan)
+	}
+	return review.Proposal{Steps: []review.Step{step}}
 }
 
 func (p *Planned) proposeFilter(ctx context.Context, find Lookup, diags *diag.Diagnostics) (proposal review.Proposal) {
@@ -110,15 +106,18 @@ func (p *Planned) proposeFilter(ctx context.Context, find Lookup, diags *diag.Di
 	var release *review.Step
 	if state != nil {
 		held = policyOf(state).WithDeviceFilter(state.filter())
-		release = state.releaseStep(held)
+	}
+	if state != nil && state.release() != review.KeepFilter {
+		step, _ := releaseStep(held, *state) // if the provider would refuse it, the step shows why
+		release = &step
 	}
 
 	if plan != nil && plan.PolicyID.IsUnknown() {
-		awaited := &review.AwaitedFilter{Former: held, Release: release}
-		if !plan.Mode.IsUnknown() && !plan.Rule.IsUnknown() {
-			awaited.Filter = plan.filter()
+		proposal.Awaited = &review.AwaitedFilter{Former: held, Release: release}
+		if !plan.awaitsFilter() {
+			proposal.Awaited.Filter = plan.filter()
 		}
-		return review.Proposal{Awaited: awaited}
+		return proposal
 	}
 	if state != nil && (plan == nil || plan.guid() != state.guid()) {
 		if release != nil {
@@ -126,33 +125,11 @@ func (p *Planned) proposeFilter(ctx context.Context, find Lookup, diags *diag.Di
 		}
 		state = nil
 	}
-	if plan == nil {
-		return proposal
+	if plan != nil {
+		proposal.Steps = append(proposal.Steps, filterStep(policyOf(plan), state, *plan))
+		proposal.Holds = policyOf(plan).ID
 	}
-
-	live := policyOf(plan)
-	step := review.Step{Before: live, After: live.WithDeviceFilter(plan.filter()), Guards: plan.since(guardsModel{}), Ignore: validators.Ignored(plan.IgnoreFindings)}
-	if state != nil {
-		step.Before, step.Guards = live.WithDeviceFilter(state.filter()), plan.since(state.guardsModel)
-	}
-	if plan.Mode.IsUnknown() || plan.Rule.IsUnknown() {
-		step.Unknown = []string{"conditions.devices"}
-	}
-	proposal.Steps = append(proposal.Steps, step)
-	proposal.Holds = live.ID
 	return proposal
-}
-
-// releaseStep is nil if on_destroy keeps the filter.
-func (m filterResourceModel) releaseStep(held *policy.Policy) *review.Step {
-	if m.OnDestroy.ValueString() == onDestroyKeep {
-		return nil
-	}
-	released, err := m.released(held)
-	if err != nil {
-		released = held.WithDeviceFilter(nil) // the provider would refuse that, and this shows why
-	}
-	return &review.Step{Before: held, After: released, Destroys: true, Guards: m.since(m.guardsModel)}
 }
 
 // proposeTags takes a value for the resource's own unless it has drifted: a plan shows no more than that.
@@ -161,33 +138,30 @@ func (p *Planned) proposeTags(ctx context.Context, find Lookup, diags *diag.Diag
 	diags.Append(p.before.Get(ctx, &state)...)
 	diags.Append(p.after.Get(ctx, &plan)...)
 
-	held, cleared := map[string]string{}, map[string]string{}
+	givenUp := map[string]string{}
 	if state != nil {
-		held = state.tags()
-	}
-	for name := range held {
-		cleared[name] = ""
-	}
-	for _, name := range find.ForeignTags {
-		cleared[name] = held[name]
-	}
-	if state != nil && (plan == nil || !state.isDevice(plan.key()) && plan.key() != graph.DeviceKey{}) {
-		proposal.Tags = []review.TagStep{{
-			DeviceID: state.deviceID(), Before: byAttribute(held), After: byAttribute(cleared), Destroys: true, AllowLockout: state.AllowLockout.ValueBool(),
-		}}
-		state = nil
-	}
-	if plan == nil {
-		return proposal
+		for name := range state.tags() {
+			givenUp[name] = ""
+		}
+		for _, name := range find.ForeignTags {
+			givenUp[name] = state.tags()[name]
+		}
 	}
 
-	step := review.TagStep{DeviceID: plan.deviceID(), After: plan.plannedValues(plan.tags()), AllowLockout: mayBeTrue(plan.AllowLockout)}
-	if state != nil && state.isDevice(plan.key()) {
-		maps.Copy(cleared, plan.tags())
-		step.DeviceID, step.Before, step.After = state.deviceID(), byAttribute(held), plan.plannedValues(cleared)
-	} else if step.DeviceID == "" && plan.key().ObjectID != "" {
-		step.DeviceID = find.DeviceID(strings.ToLower(plan.key().ObjectID))
+	switch {
+	case plan != nil && plan.key() == graph.DeviceKey{}:
+		return review.Proposal{Tags: awaitedDeviceSteps(state, *plan)}
+	case plan != nil && state != nil && state.isDevice(plan.key()):
+		return review.Proposal{Tags: []review.TagStep{tagsStep(state.deviceID(), *plan, state.tags(), givenUp)}}
+	case state != nil:
+		proposal.Tags = append(proposal.Tags, clearingStep(*state, givenUp))
 	}
-	proposal.Tags = append(proposal.Tags, step)
+	if plan != nil {
+		deviceID := plan.deviceID()
+		if deviceID == "" {
+			deviceID = find.DeviceID(strings.ToLower(plan.key().ObjectID))
+		}
+		proposal.Tags = append(proposal.Tags, tagsStep(deviceID, *plan, nil, nil))
+	}
 	return proposal
 }

@@ -7,9 +7,10 @@ import (
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
-	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
+	"terraform-provider-entra/internal/report"
 	"terraform-provider-entra/internal/review"
 
 	"github.com/hashicorp/terraform-plugin-framework/path"
@@ -47,15 +48,13 @@ func (t *tenant) editPolicy(ctx context.Context, id string, step review.Step, pr
 		if err != nil || len(changes) == 0 {
 			return nil, err
 		}
-		step.Before, step.After = live, live.With(changes)
-		if !t.policies.found.has(id) {
-			t.policies.found.put(id, live)
-		}
-		return changes, admit(pass.Policy(ctx, step), diags)
+		step.Before = live
+		step.After = live.With(changes)
+		return changes, t.admit(pass.Policy(ctx, step), nothingWritten, diags)
 	})
 	if edited.Stored != nil {
 		step.Before, step.After = edited.Wanted, edited.Stored
-		reportRewrite(ctx, pass, step, err, diags)
+		t.reportRewrite(ctx, pass, step, err, diags)
 	}
 	pass.End(err)
 	save(ctx, private, stampKey, edited.Stamp, diags)
@@ -65,7 +64,7 @@ func (t *tenant) editPolicy(ctx context.Context, id string, step review.Step, pr
 // reportRewrite says where Graph stored something else than was sent: the step
 // leads from the one to the other. Unless the write has failed anyway, that is a
 // warning, because an error would have Terraform replace a new policy.
-func reportRewrite(ctx context.Context, pass *review.Pass, step review.Step, failure error, diags *diag.Diagnostics) {
+func (t *tenant) reportRewrite(ctx context.Context, pass *review.Pass, step review.Step, failure error, diags *diag.Diagnostics) {
 	paths := policy.Differences(step.Before, step.After)
 	if paths == nil {
 		return
@@ -75,9 +74,9 @@ func reportRewrite(ctx context.Context, pass *review.Pass, step review.Step, fai
 	detail := "The policy differs from what was sent at " + strings.Join(paths, ", ") + ". The next plan shows the difference; if it stays, write what Graph stores."
 
 	var broken []string
-	for _, f := range pass.Stored(ctx, step).Findings {
-		if f.Severity == devicefilter.Error {
-			broken = append(broken, f.Summary+". "+f.Detail)
+	for _, f := range report.Findings(pass.Stored(ctx, step), t.clock.Now()) {
+		if f.Severity == finding.Error {
+			broken = append(broken, f.Message())
 		}
 	}
 	lostFilter := step.Before.DeviceFilter() != nil && isBareBlock(step.After)

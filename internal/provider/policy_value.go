@@ -39,7 +39,7 @@ const whatAPolicyIs = "a whole entra_conditional_access_policy or azuread_condit
 // readPolicyValue reads our resource, azuread's, or an element of the data source.
 func readPolicyValue(ctx context.Context, value tftypes.Value) (policyValue, error) {
 	if !value.IsKnown() {
-		return policyValue{Policy: &policy.Policy{Unread: []string{"conditions", "grantControls"}}, unknown: readOfAPolicy}, nil
+		return policyValue{Policy: &policy.Policy{Awaited: []string{"conditions", "grantControls"}}, unknown: readOfAPolicy}, nil
 	}
 	attributes, err := policyAttributes(value)
 	if err != nil {
@@ -69,7 +69,8 @@ func readPolicyValue(ctx context.Context, value tftypes.Value) (policyValue, err
 		return policyValue{}, errors.New("it has no state or no conditions. Pass " + whatAPolicyIs)
 	}
 	p := m.policy()
-	p.Unread = slices.Concat(p.Unread, unknown.inGraph(), fit.extra)
+	p.Unmodelled = slices.Concat(p.Unmodelled, fit.extra)
+	p.Awaited = unknown.inGraph()
 	return policyValue{Policy: p, unknown: unknown}, nil
 }
 

@@ -13,8 +13,8 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/tfsdk"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
+	"terraform-provider-entra/internal/guard"
 	"terraform-provider-entra/internal/prose"
-	"terraform-provider-entra/internal/review"
 )
 
 const protectedSignInsName = "protected_sign_ins"
@@ -24,11 +24,11 @@ var protectedSignInsAttribute = schema.DynamicAttribute{
 	Optional: true,
 	MarkdownDescription: "A tenant-wide [guard](guides/previews-and-guards.md): a map from a name to [a sign-in](guides/what-if.md#the-sign-in) that no write may make worse off. " +
 		"`device_id` may stand for `device`, and the application defaults to the admin portals. " +
-		"If `group_ids` and `role_ids` are both omitted, they are read from Graph when they matter.",
+		"If `group_ids` and `role_ids` are both omitted, they are read from Graph when they matter. If only one is, the user is taken to have none of those.",
 }
 
 // readProtectedSignIns leaves out those that are not known until apply, and says whether there are any.
-func readProtectedSignIns(ctx context.Context, config tfsdk.Config, diags *diag.Diagnostics) (signIns []review.ProtectedSignIn, incomplete bool) {
+func readProtectedSignIns(ctx context.Context, config tfsdk.Config, diags *diag.Diagnostics) (signIns []guard.ProtectedSignIn, incomplete bool) {
 	at := path.Root(protectedSignInsName)
 	var value types.Dynamic
 	diags.Append(config.GetAttribute(ctx, at, &value)...)
@@ -41,7 +41,7 @@ func readProtectedSignIns(ctx context.Context, config tfsdk.Config, diags *diag.
 	}
 
 	for _, name := range slices.Sorted(maps.Keys(byName)) {
-		s := review.ProtectedSignIn{Name: name}
+		s := guard.ProtectedSignIn{Name: name}
 		var r signInReader
 		keys := r.keys()
 		keys["device_id"] = oneID(&s.DeviceID, advice("Give the device's deviceId"))
@@ -57,7 +57,12 @@ func readProtectedSignIns(ctx context.Context, config tfsdk.Config, diags *diag.
 			incomplete = true
 		default:
 			s.SignIn = r.SignIn
-			s.MembershipsUnknown = s.UserID != "" && !r.given["group_ids"] && !r.given["role_ids"]
+			if s.UserID != "" {
+				hasGroups, hasRoles := r.given["group_ids"], r.given["role_ids"]
+				s.MembershipsUnknown = !hasGroups && !hasRoles
+				s.OmitsGroups = hasRoles && !hasGroups
+				s.OmitsRoles = hasGroups && !hasRoles
+			}
 			signIns = append(signIns, s)
 		}
 	}

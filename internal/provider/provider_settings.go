@@ -11,10 +11,10 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework-validators/int64validator"
 
 	"terraform-provider-entra/internal/graph"
+	"terraform-provider-entra/internal/guard"
 	"terraform-provider-entra/internal/source"
 
 	"terraform-provider-entra/internal/auth"
-	"terraform-provider-entra/internal/review"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
@@ -32,7 +32,7 @@ type settings struct {
 	auth.Settings
 	source.Options
 	preview          bool
-	protectedSignIns []review.ProtectedSignIn
+	protectedSignIns []guard.ProtectedSignIn
 }
 
 // argument is one of the provider's. It has either text or flag.

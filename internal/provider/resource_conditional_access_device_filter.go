@@ -3,8 +3,6 @@ package provider
 import (
 	"context"
 
-	"terraform-provider-entra/internal/policy"
-
 	"github.com/hashicorp/terraform-plugin-framework-timeouts/resource/timeouts"
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
@@ -13,13 +11,9 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
 	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/review"
 	"terraform-provider-entra/internal/validators"
-)
-
-const (
-	onDestroyRemove  = "remove"
-	onDestroyKeep    = "keep"
-	onDestroyDisable = "disable_policy"
 )
 
 type filterResource struct{ tenantResource }
@@ -42,8 +36,20 @@ type filterResourceModel struct {
 
 func (m filterResourceModel) guid() string { return validators.Policies.GUID(m.PolicyID.ValueString()) }
 
-func (m filterResourceModel) filter() *policy.Filter {
-	return &policy.Filter{Mode: m.Mode.ValueString(), Rule: devicefilter.Normalize(m.Rule.ValueString())}
+func (m filterResourceModel) filter() *devicefilter.Filter {
+	return &devicefilter.Filter{Mode: devicefilter.Mode(m.Mode.ValueString()), Rule: devicefilter.Normalize(m.Rule.ValueString())}
+}
+
+func (m filterResourceModel) awaitsFilter() bool { return m.Mode.IsUnknown() || m.Rule.IsUnknown() }
+
+// release is "" if on_destroy is not set.
+func (m filterResourceModel) release() review.Release {
+	return review.Release(m.OnDestroy.ValueString())
+}
+
+// standIn is for a policy that need not or cannot be read. The gate prefers the tenant's.
+func (m filterResourceModel) standIn() *policy.Policy {
+	return policy.StandIn(m.guid(), "policy "+m.guid())
 }
 
 func (*filterResource) Metadata(_ context.Context, req resource.MetadataRequest, resp *resource.MetadataResponse) {
@@ -60,7 +66,7 @@ func (*filterResource) Schema(ctx context.Context, _ resource.SchemaRequest, res
 		PlanModifiers:       []planmodifier.String{keepIfSameID(validators.Policies)},
 	}
 	attributes["on_destroy"] = schema.StringAttribute{
-		Optional: true, Validators: oneOf([]string{onDestroyRemove, onDestroyKeep, onDestroyDisable}),
+		Optional: true, Validators: oneOf([]string{string(review.RemoveFilter), string(review.KeepFilter), string(review.DisablePolicy)}),
 		MarkdownDescription: "What destroying does: `remove` the filter, `keep` it, or `disable_policy`, which leaves the filter on the disabled policy. " +
 			"Removing a filter widens the policy to every device, so if this is unset, destroying the filter of an enabled block policy is refused; " +
 			"any other is removed. A new value counts once it has been applied. Replacing the resource on the same policy does none of these.",
@@ -99,7 +105,7 @@ func (r *filterResource) Read(ctx context.Context, req resource.ReadRequest, res
 		if !devicefilter.SameRule(f.Rule, state.Rule.ValueString()) || state.Rule.IsNull() {
 			state.Rule = types.StringValue(f.Rule)
 		}
-		state.ID, state.Mode, state.AllowLockout = types.StringValue(live.ID), types.StringValue(f.Mode), types.BoolValue(state.AllowLockout.ValueBool())
+		state.ID, state.Mode, state.AllowLockout = types.StringValue(live.ID), types.StringValue(string(f.Mode)), types.BoolValue(state.AllowLockout.ValueBool())
 		r.filters.holders.put(live.ID, state)
 		resp.Diagnostics.Append(resp.State.Set(ctx, &state)...)
 	}

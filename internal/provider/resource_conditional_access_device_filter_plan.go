@@ -15,7 +15,6 @@ import (
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/review"
-	"terraform-provider-entra/internal/validators"
 )
 
 // filterPlanner plans one filter resource.
@@ -86,33 +85,18 @@ func (p filterPlanner) planMoveToNew(ctx context.Context, plan, state filterReso
 
 // planUnknownPolicy keeps the guards on the policy that the resource has, which it may well keep.
 func (p filterPlanner) planUnknownPolicy(ctx context.Context, plan, state filterResourceModel) {
-	p.report(p.gate.PlanUnknownPolicy(state.onLeaving()))
 	held := state.standIn().WithDeviceFilter(state.filter())
+	p.report(p.gate.PlanAwaitedPolicy(held, state.release()))
 	p.report(p.gate.PlanPolicy(ctx, review.Step{Before: held, After: held, Guards: plan.since(plan.guardsModel)}))
 }
 
-func (m filterResourceModel) onLeaving() string {
-	unless := "Unless it is policy " + m.guid() + " again, "
-	switch m.OnDestroy.ValueString() {
-	case onDestroyKeep:
-		return ""
-	case onDestroyDisable:
-		return unless + "on_destroy disables that policy."
-	case onDestroyRemove:
-		return unless + "that policy loses its filter, and applies to every device."
-	}
-	return unless + "that policy loses its filter, and applies to every device. If it is an enabled block, the apply refuses that: apply an on_destroy first."
+func (m filterResourceModel) content() content {
+	f := m.filter()
+	return content{key: string(f.Mode) + " " + f.Rule, name: "the device filter " + f.String()}
 }
-
-// standIn is for a policy that need not or cannot be read. The gate prefers the tenant's.
-func (m filterResourceModel) standIn() *policy.Policy {
-	return &policy.Policy{ID: m.guid(), DisplayName: "policy " + m.guid()}
-}
-
-func (m filterResourceModel) content() string { return "the device filter " + m.filter().String() }
 
 func (p filterPlanner) report(report review.Report) {
-	p.diags.Append(reported(report, path.Root("rule"))...)
+	p.diags.Append(p.reported(report, path.Root("rule"))...)
 }
 
 func (p filterPlanner) planCreate(ctx context.Context, plan filterResourceModel) {
@@ -124,7 +108,7 @@ func (p filterPlanner) planCreate(ctx context.Context, plan filterResourceModel)
 		}
 	case plan.PolicyID.IsUnknown():
 		p.diags.Append(p.ledger.claimLookalike(plan.content(), p.token))
-		p.report(p.gate.PlanUnknownPolicy(""))
+		p.report(p.gate.PlanAwaitedPolicy(nil, ""))
 	case isReplacement:
 		// The first call has reviewed it. Terraform drops the warnings of this one.
 	default:
@@ -150,8 +134,8 @@ func (p filterPlanner) planRelease(ctx context.Context, state filterResourceMode
 	if p.ledger.isAdopted(filterSlot(state.guid())) {
 		return // create_before_destroy plans the destroy again, after its successor is made
 	}
-	leaving := release{token: p.token, value: state.filter().String()}
-	if state.OnDestroy.ValueString() == onDestroyKeep {
+	leaving := release{token: p.token, value: state.content().key}
+	if state.release() == review.KeepFilter {
 		p.releaseFilter(state.guid(), leaving)
 		return
 	}
@@ -163,12 +147,12 @@ func (p filterPlanner) planRelease(ctx context.Context, state filterResourceMode
 		p.warnOfGoneFilter(state, live)
 		return
 	}
-	var after *policy.Policy
+	var step review.Step
 	if err == nil {
 		leaving.writes, leaving.harmful = true, state.releaseIsHarmful(live)
 		p.releaseFilter(state.guid(), leaving)
 		p.diags.Append(p.ledger.releaseLookalike(state.content(), leaving))
-		after, err = state.released(live)
+		step, err = releaseStep(live, state)
 	}
 	if err != nil {
 		addError(p.diags, "Cannot destroy the device filter", err)
@@ -178,16 +162,16 @@ func (p filterPlanner) planRelease(ctx context.Context, state filterResourceMode
 	if policy.CheckFilterUnchanged(live, state.filter(), nil) != nil {
 		p.diags.AddWarning("The device filter of "+live.QuotedName()+" is not the one in state", "Unless the filter is put back first, this destroy fails and writes nothing. "+adviceOnStaleState)
 	}
-	if after.State != live.State {
+	if step.After.State != live.State {
 		p.diags.AddWarning("Destroying the filter disables "+live.QuotedName(), `on_destroy is "disable_policy", so the policy will apply to no device. Its filter stays.`)
 	}
-	addEditRefusal(p.diags, live, after)
-	p.report(p.gate.PlanPolicy(ctx, review.Step{Before: live, After: after, Destroys: true, Guards: state.since(state.guardsModel)}))
+	addEditRefusal(p.diags, live, step.After)
+	p.report(p.gate.PlanPolicy(ctx, step))
 }
 
 // warnOfGoneFilter cannot know whether a refresh is still to come, which would drop the resource without a destroy.
 func (p filterPlanner) warnOfGoneFilter(state filterResourceModel, live *policy.Policy) {
-	if state.OnDestroy.ValueString() == onDestroyDisable && live.State != policy.StateDisabled {
+	if state.release() == review.DisablePolicy && live.State != policy.StateDisabled {
 		p.diags.AddWarning(live.QuotedName()+" has no device filter any more",
 			`If Terraform still destroys this resource, as under -refresh=false, on_destroy = "disable_policy" disables the policy, which may open access.`)
 	}
@@ -225,7 +209,7 @@ func (t *tenant) claimFilter(policyID string, c claim) (diags diag.Diagnostics) 
 
 // planWrite reviews setting the filter. state is nil if the resource does not have it yet.
 func (p filterPlanner) planWrite(ctx context.Context, plan filterResourceModel, state *filterResourceModel) {
-	p.diags.Append(p.claimFilter(plan.guid(), claim{token: p.token, isNew: state == nil, value: plan.filter().String()})...)
+	p.diags.Append(p.claimFilter(plan.guid(), claim{token: p.token, isNew: state == nil, value: plan.content().key})...)
 	if p.diags.HasError() {
 		return
 	}
@@ -236,26 +220,20 @@ func (p filterPlanner) planWrite(ctx context.Context, plan filterResourceModel, 
 		state = &holder
 	}
 
-	step := review.Step{Guards: plan.since(guardsModel{}), Ignore: validators.Ignored(plan.IgnoreFindings)}
-	if plan.Mode.IsUnknown() || plan.Rule.IsUnknown() {
-		step.Unknown = []string{"conditions.devices"}
-	}
 	live := plan.standIn()
-	if state == nil || step.Unknown != nil || *plan.filter() != *state.filter() {
+	if state == nil || plan.awaitsFilter() || *plan.filter() != *state.filter() {
 		live = p.policyToWrite(ctx, plan, live)
 	}
 	if live == nil {
 		return
 	}
-
-	step.Before, step.After = live, live.WithDeviceFilter(plan.filter())
-	if state != nil {
-		step.Before, step.Guards = live.WithDeviceFilter(state.filter()), plan.since(state.guardsModel)
-	} else if err := checkVacant(live, plan.filter()); err != nil && step.Unknown == nil {
+	if err := checkVacant(live, plan.filter()); err != nil && state == nil && !plan.awaitsFilter() {
 		addError(p.diags, "The policy already has a device filter", err)
 		return
 	}
-	if step.FilterChanges() {
+
+	step := filterStep(live, state, plan)
+	if step.Edit().ChangesFilter() {
 		addRefusals(p.diags, step.After.Refusals(), func(r policy.Refusal) bool { return r.AboutFilter })
 		addEditRefusal(p.diags, step.Before, step.After)
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
+	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/graph"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
@@ -23,9 +24,9 @@ type filterSuccessor struct {
 }
 
 // checkVacant fails if the policy has a filter other than the wanted one.
-func checkVacant(live *policy.Policy, wanted *policy.Filter) error {
+func checkVacant(live *policy.Policy, wanted *devicefilter.Filter) error {
 	existing := live.DeviceFilter()
-	if existing == nil || policy.SameFilter(existing, wanted) {
+	if existing == nil || devicefilter.SameFilter(existing, wanted) {
 		return nil
 	}
 	return fmt.Errorf("%s already has another device filter, which is not overwritten:\n\n  %s\n\nTo take it over, import it:\n\n"+
@@ -34,30 +35,22 @@ func checkVacant(live *policy.Policy, wanted *policy.Filter) error {
 		live.QuotedName(), existing, live.ID)
 }
 
-// released returns the policy as destroying the resource leaves it.
-func (m filterResourceModel) released(live *policy.Policy) (*policy.Policy, error) {
-	switch choice := m.OnDestroy.ValueString(); {
-	case choice == onDestroyDisable:
-		disabled := *live
-		disabled.State = policy.StateDisabled
-		return &disabled, nil
-	case choice == "" && live.Enforced() && live.Blocks() && live.DeviceFilter() != nil:
-		return nil, fmt.Errorf("%s is enabled and blocks access, and without its filter it would block every device. "+
-			`Set on_destroy to "remove", "keep" or "disable_policy", apply that, and then destroy the filter or point it elsewhere. `+
-			"If the resource only has a new address, add a moved block", live.QuotedName())
-	}
-	return live.WithDeviceFilter(nil), nil
+func needsOnDestroyError(live *policy.Policy) error {
+	return fmt.Errorf("%s is enabled and blocks access, and without its filter it would block every device. "+
+		`Set on_destroy to "remove", "keep" or "disable_policy", apply that, and then destroy the filter or point it elsewhere. `+
+		"If the resource only has a new address, add a moved block", live.QuotedName())
 }
 
 // releaseIsHarmful reports whether setting the filter again would not make up for destroying it.
 func (m filterResourceModel) releaseIsHarmful(live *policy.Policy) bool {
-	switch m.OnDestroy.ValueString() {
-	case onDestroyKeep:
+	switch m.release() {
+	case review.KeepFilter:
 		return false
-	case onDestroyDisable:
+	case review.DisablePolicy:
 		return live.State != policy.StateDisabled
+	default:
+		return live.Enforced() && live.CanBlock()
 	}
-	return live.Enforced() && live.CanBlock()
 }
 
 func unknownSuccessorError(live *policy.Policy) error {
@@ -103,7 +96,7 @@ func (r *filterResource) acquire(ctx context.Context, plan filterResourceModel, 
 			return nil, err
 		}
 		r.ledger.adopt(filterSlot(live.ID))
-		if policy.SameFilter(live.DeviceFilter(), plan.filter()) {
+		if devicefilter.SameFilter(live.DeviceFilter(), plan.filter()) {
 			return live, nil
 		}
 		return live.WithDeviceFilter(plan.filter()), nil
@@ -117,7 +110,7 @@ func (r *filterResource) acquire(ctx context.Context, plan filterResourceModel, 
 
 // giveUp does what on_destroy says.
 func (r *filterResource) giveUp(ctx context.Context, state filterResourceModel, successorUnknown bool, private privateState, diags *diag.Diagnostics) {
-	if state.OnDestroy.ValueString() == onDestroyKeep {
+	if state.release() == review.KeepFilter {
 		return
 	}
 	step := review.Step{Destroys: true, Guards: state.since(state.guardsModel)}
@@ -132,7 +125,8 @@ func (r *filterResource) giveUp(ctx context.Context, state filterResourceModel, 
 		if err := policy.CheckFilterUnchanged(live, state.filter(), nil); err != nil {
 			return nil, fmt.Errorf("%w. If the same error comes back, run terraform apply -refresh-only first", err)
 		}
-		return state.released(live)
+		released, err := releaseStep(live, state)
+		return released.After, err
 	})
 	if !errors.Is(err, graph.ErrNotFound) {
 		addWriteError(diags, "Cannot destroy the device filter", err)

@@ -55,19 +55,7 @@ func (r *policyResource) Create(ctx context.Context, req resource.CreateRequest,
 	ctx, cancel := within(ctx, plan.Timeouts.Create, defaultTimeout, &resp.Diagnostics)
 	defer cancel()
 
-	var created graph.Created
-	pass := r.gate.Begin()
-	err := admit(pass.Policy(ctx, review.Step{After: plan.policy(), Guards: plan.since(guardsModel{})}), &resp.Diagnostics)
-	if err == nil {
-		created, err = r.client.CreatePolicy(ctx, plan.policy())
-	}
-	if created.Policy != nil {
-		wanted := plan.policy()
-		wanted.ID = created.Policy.ID
-		reportRewrite(ctx, pass, review.Step{Before: wanted, After: created.Policy, Guards: plan.since(plan.guardsModel)}, err, &resp.Diagnostics)
-	}
-	pass.End(err)
-	addWriteError(&resp.Diagnostics, "Cannot create the policy", err)
+	created := r.create(ctx, plan, &resp.Diagnostics)
 	if created.Warning != "" {
 		resp.Diagnostics.AddWarning("About the new policy "+created.Policy.QuotedName(), created.Warning)
 	}
@@ -86,6 +74,33 @@ func (r *policyResource) Create(ctx context.Context, req resource.CreateRequest,
 	}
 	resp.State.Raw = req.Plan.Raw
 	resp.Diagnostics.Append(identify(ctx, guid, &resp.State, resp.Identity)...)
+}
+
+// create returns the policy that was to be replaced, if the gate refuses the new one and that had to be put back.
+func (r *policyResource) create(ctx context.Context, plan *policyModel, diags *diag.Diagnostics) graph.Created {
+	step := policyStep(nil, plan, nil)
+	pass := r.gate.Begin()
+	verdict := pass.Policy(ctx, step)
+	if verdict.Refused() {
+		restored, outcome := r.putBack(ctx, pass, step.Guards.AllowLockout)
+		err := r.admit(verdict, outcome, diags)
+		if restored.Policy != nil {
+			err = nil
+		}
+		pass.End(err)
+		return restored
+	}
+	diags.Append(r.reported(verdict, path.Empty())...)
+
+	created, err := r.client.CreatePolicy(ctx, step.After)
+	if created.Policy != nil {
+		wanted := plan.policy()
+		wanted.ID = created.Policy.ID
+		r.reportRewrite(ctx, pass, review.Step{Before: wanted, After: created.Policy, Guards: plan.since(plan.guardsModel)}, err, diags)
+	}
+	pass.End(err)
+	addWriteError(diags, "Cannot create the policy", err)
+	return created
 }
 
 // resolve finds the policy of a create whose outcome was not known. "" is none.
@@ -147,8 +162,8 @@ func (r *policyResource) Read(ctx context.Context, req resource.ReadRequest, res
 		state.refreshed(live)
 	default:
 		// The state keeps the configuration's order, spelling and empty blocks.
-		if state.Unmanaged == nil || !slices.Equal(state.Unmanaged, live.Unread) {
-			resp.Diagnostics.Append(resp.State.SetAttribute(ctx, path.Root("unmanaged_settings"), stringList(live.Unread))...)
+		if state.Unmanaged == nil || !slices.Equal(state.Unmanaged, live.Unmodelled) {
+			resp.Diagnostics.Append(resp.State.SetAttribute(ctx, path.Root("unmanaged_settings"), stringList(live.Unmodelled))...)
 		}
 		return
 	}
@@ -168,7 +183,7 @@ func (r *policyResource) Update(ctx context.Context, req resource.UpdateRequest,
 	defer cancel()
 	takesOverTokenProtection := !state.namesTokenProtection() && plan.namesTokenProtection()
 	if policy.Diff(state.policy(), plan.policy()) != nil || takesOverTokenProtection {
-		err := r.editPolicy(ctx, state.ObjectID, review.Step{Guards: plan.since(state.guardsModel)}, resp.Private, &resp.Diagnostics,
+		err := r.editPolicy(ctx, state.ObjectID, policyStep(state, plan, nil), resp.Private, &resp.Diagnostics,
 			func(live *policy.Policy) ([]policy.Change, error) {
 				prior, planned := leaveTokenProtection(state, plan, live)
 				return policy.Rebase(prior, planned, live)
@@ -189,8 +204,6 @@ func (r *policyResource) Delete(ctx context.Context, req resource.DeleteRequest,
 		return
 	}
 
-	afterwards := r.gate.ReviewDeletion(ctx, r.deletionOf(ctx, state, resp.Private, &resp.Diagnostics))
-
 	ctx, cancel := within(ctx, state.Timeouts.Delete, defaultTimeout, &resp.Diagnostics)
 	defer cancel()
 	if state.ObjectID == "" {
@@ -208,31 +221,32 @@ func (r *policyResource) Delete(ctx context.Context, req resource.DeleteRequest,
 		return
 	}
 
+	deletion := deletionOf(ctx, state, resp.Private, &resp.Diagnostics)
+	deletion.Successor = successor.step()
 	pass := r.gate.Begin()
-	err := admit(pass.Policy(ctx, review.Step{Before: state.policy(), Destroys: true}), &resp.Diagnostics)
-	if err == nil {
-		err = r.client.DeletePolicy(ctx, state.ObjectID, stamp)
+	verdict := pass.Delete(ctx, deletion)
+	if verdict.Refused() {
+		pass.End(r.admit(verdict, "The policy that was to be replaced has not been deleted.", &resp.Diagnostics))
+		return
 	}
+
+	err := r.client.DeletePolicy(ctx, state.ObjectID, stamp)
 	pass.End(err)
 	if err == nil {
-		resp.Diagnostics.Append(reported(afterwards, path.Empty())...)
+		resp.Diagnostics.Append(r.reported(verdict, path.Empty())...)
 	}
 	addWriteError(&resp.Diagnostics, "Cannot delete the policy", err)
 }
 
 // deletionOf prefers the policy as planDelete saw it, since the state may be older.
-func (r *policyResource) deletionOf(ctx context.Context, state *policyModel, private privateState, diags *diag.Diagnostics) review.Deletion {
-	unedited := func() *policy.Policy {
-		found, _ := r.policies.found.get(state.ObjectID)
-		return found
-	}
+func deletionOf(ctx context.Context, state *policyModel, private privateState, diags *diag.Diagnostics) review.Deletion {
 	previewed := take[*policy.Policy](ctx, private, previewedKey, diags)
 	if previewed == nil {
-		return review.Deletion{Planned: state.policy(), Unedited: unedited, OmitsTokenProtection: !state.namesTokenProtection()}
+		return review.Deletion{Planned: state.policy(), OmitsTokenProtection: !state.namesTokenProtection()}
 	}
 	previewed.ID = state.ObjectID
 	previewed.Normalize()
-	return review.Deletion{Planned: previewed, Unedited: unedited}
+	return review.Deletion{Planned: previewed}
 }
 
 func (*policyResource) ImportState(ctx context.Context, req resource.ImportStateRequest, resp *resource.ImportStateResponse) {

@@ -32,8 +32,13 @@ func toBlock[Object, Block any](object *Object, convert func(Object) Block) []Bl
 	return []Block{convert(*object)}
 }
 
-func expandFilter(f filterModel) policy.Filter  { return policy.Filter(f) }
-func flattenFilter(f policy.Filter) filterModel { return filterModel(f) }
+func expandFilter(f filterModel) devicefilter.Filter {
+	return devicefilter.Filter{Mode: devicefilter.Mode(f.Mode), Rule: f.Rule}
+}
+
+func flattenFilter(f devicefilter.Filter) filterModel {
+	return filterModel{Mode: string(f.Mode), Rule: f.Rule}
+}
 
 // policy returns the normalized Graph form; nil for a nil model.
 func (m *policyModel) policy() *policy.Policy {
@@ -41,7 +46,7 @@ func (m *policyModel) policy() *policy.Policy {
 		return nil
 	}
 	p := &policy.Policy{
-		ID: m.ObjectID, DisplayName: m.DisplayName, State: m.State, Unread: m.Unmanaged,
+		ID: m.ObjectID, DisplayName: m.DisplayName, State: m.State, Unmodelled: m.Unmanaged,
 		Conditions:      expandConditions(only(m.Conditions)),
 		GrantControls:   fromBlock(m.GrantControls, expandGrantControls),
 		SessionControls: fromBlock(m.SessionControls, expandSessionControls),
@@ -56,7 +61,7 @@ func (m *policyModel) policy() *policy.Policy {
 // adopt replaces the model's policy, and leaves its guards and timeouts.
 func (m *policyModel) adopt(p *policy.Policy) {
 	m.setID(p.ID)
-	m.DisplayName, m.State, m.Unmanaged = p.DisplayName, p.State, p.Unread
+	m.DisplayName, m.State, m.Unmanaged = p.DisplayName, p.State, p.Unmodelled
 	m.Conditions = []conditionsModel{flattenConditions(p.Conditions)}
 	m.GrantControls = toBlock(p.GrantControls, flattenGrantControls)
 	m.SessionControls = toBlock(p.SessionControls, flattenSessionControls)

@@ -9,7 +9,6 @@ import (
 	"terraform-provider-entra/internal/graph"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/review"
-	"terraform-provider-entra/internal/validators"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
@@ -103,14 +102,17 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 	if diags.HasError() {
 		return
 	}
+	var namesake *policy.Policy
+	if state == nil {
+		namesake, _ = r.policies.refreshed.get(plan.DisplayName)
+	} else {
+		r.policies.planned.put(state.ObjectID, true)
+	}
+
 	diags.Append(r.auditPolicyPlans(ctx, req)...)
 	if plan == nil {
 		r.planDelete(ctx, state, resp.Private, diags)
 		return
-	}
-	step := review.Step{Before: state.policy(), After: plan.policy()}
-	if state != nil && !unchanged {
-		step = r.withTokenProtection(ctx, step, state, plan)
 	}
 	diags.Append(r.audit(ctx, req, mayBeTrue(plan.AllowLockout))...)
 
@@ -118,20 +120,21 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 	if !unchanged {
 		unknown = unknownsIn(req.Plan.Raw)
 	}
-	step.Unknown, step.Ignore = unknown.inGraph(), validators.Ignored(plan.IgnoreFindings)
-	step.SessionUnknown = step.SessionUnknown || unknown.touch("session_controls")
+	step := policyStep(state, plan, unknown)
+	if state != nil && !unchanged {
+		step = r.withTokenProtection(ctx, step, state, plan)
+	}
+
 	token := tokenOf(ctx, resp.Private, diags)
 	if state == nil {
-		step.Guards = plan.since(guardsModel{})
-		successor := policySuccessor{NamesTokenProtection: plan.namesTokenProtection() || unknown.touch(tokenProtectionPath)}
+		successor := successorIn(step, plan, unknown)
 		save(ctx, resp.Private, successorKey, successor, diags)
-		r.planReplacement(ctx, token, successor, &step, unknown, diags)
+		r.planReplacement(ctx, token, namesake, successor, &step, diags)
 	} else {
-		step.Guards = plan.since(state.guardsModel)
 		step.MayBeApplying = !r.hasRefreshed.Load()
 		r.policies.firstCall.put(token, step.After)
 	}
-	if state != nil && state.ObjectID != "" && step.FilterChanges() && !unknown.touch("conditions.devices") {
+	if state != nil && state.ObjectID != "" && step.Edit().ChangesFilter() && !step.Edit().AwaitsFilter() {
 		diags.Append(r.claimFilter(state.ObjectID, claim{token: token, clears: step.After.DeviceFilter() == nil})...)
 	}
 
@@ -142,14 +145,14 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 		}
 	}
 	if !diags.HasError() {
-		diags.Append(reported(r.gate.PlanPolicy(ctx, step), policyRulePath)...)
+		diags.Append(r.reported(r.gate.PlanPolicy(ctx, step), policyRulePath)...)
 	}
 }
 
 // planDelete goes by the policy as Graph has it. Terraform 1.11 plans a resource
 // that has left the configuration before it refreshes it.
 func (r *policyResource) planDelete(ctx context.Context, state *policyModel, private privateState, diags *diag.Diagnostics) {
-	step := review.Step{Before: state.policy(), Destroys: true}
+	step := policyStep(state, nil, nil)
 	if state.ObjectID != "" {
 		reading, cancel := within(ctx, state.Timeouts.Read, defaultTimeout, diags)
 		defer cancel()
@@ -165,7 +168,7 @@ func (r *policyResource) planDelete(ctx context.Context, state *policyModel, pri
 			save(ctx, private, previewedKey, live, diags)
 		}
 	}
-	diags.Append(reported(r.gate.PlanPolicy(ctx, step), policyRulePath)...)
+	diags.Append(r.reported(r.gate.PlanPolicy(ctx, step), policyRulePath)...)
 }
 
 // keepSingleOperator drops a change of nothing but the operator of a single
@@ -206,43 +209,5 @@ func checkWritable(step review.Step, unknown unknowns, diags *diag.Diagnostics) 
 	}
 	if !unknown.touch("state") {
 		addEditRefusal(diags, step.Before, step.After)
-	}
-}
-
-// twinInTenant finds a policy that is the planned one, name included, but for its filter. It does
-// not wait for a refresh, as Terraform may plan a new address before it reads the old one.
-func (r *policyResource) twinInTenant(ctx context.Context, planned *policy.Policy) *policy.Policy {
-	policies, _ := r.client.Snapshot(ctx) // the gate says so if they cannot be read
-	bare := planned.WithTokenProtection(false).WithDeviceFilter(nil)
-	for _, p := range policies {
-		if p.DisplayName == planned.DisplayName && policy.Equivalent(asConfigured(p).WithDeviceFilter(nil), bare) {
-			return p
-		}
-	}
-	return nil
-}
-
-// planReplacement looks for a policy that a new one takes the place of. Only a
-// replacement says which; after a taint or a rename, the name is all there is.
-func (r *policyResource) planReplacement(ctx context.Context, token string, successor policySuccessor, step *review.Step, unknown unknowns, diags *diag.Diagnostics) {
-	old, isReplacement := r.policies.firstCall.get(token)
-	if isReplacement {
-		step.Replaces = old.ID
-		checkNothingIsLost(r.asInTenant(ctx, old), successor, diags)
-	} else {
-		old = r.twinInTenant(ctx, step.After)
-		if old != nil {
-			checkNothingIsLost(old, successor, diags)
-		} else {
-			old, _ = r.policies.refreshed.get(step.After.DisplayName)
-		}
-	}
-
-	losesFilter := old != nil && old.DeviceFilter() != nil && step.After.DeviceFilter() == nil && !unknown.touch("conditions.devices")
-	if losesFilter && step.After.Enforced() && step.After.CanBlock() {
-		diags.AddError("A new "+old.QuotedName()+" would be enabled without its device filter",
-			"The policy has a filter that this resource does not set, so the new one would apply to every device until that is written again. "+
-				"If the resource only has a new address, add a moved block; if it is tainted, run terraform untaint. "+
-				"Otherwise create the new policy in report-only mode, and enable it in a second apply.")
 	}
 }

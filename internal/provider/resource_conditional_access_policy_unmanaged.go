@@ -2,12 +2,11 @@ package provider
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
-	"terraform-provider-entra/internal/graph"
+	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/review"
@@ -54,7 +53,7 @@ func (m *policyModel) refreshed(live *policy.Policy) {
 	prior, filter, tokenProtection := m.policy(), only(m.Conditions).Devices, m.tokenProtection()
 	operator := only(m.GrantControls).Operator
 	m.adopt(live)
-	if policy.SameFilter(prior.DeviceFilter(), live.DeviceFilter()) {
+	if devicefilter.SameFilter(prior.DeviceFilter(), live.DeviceFilter()) {
 		m.Conditions[0].Devices = filter
 	}
 	if operator != "" && live.GrantControls != nil && !live.OperatorMatters() {
@@ -85,10 +84,10 @@ func (t *tenant) withTokenProtection(ctx context.Context, step review.Step, stat
 		return step
 	}
 	live := t.asInTenant(ctx, step.Before)
-	isUnread := live == step.Before
-	step.SessionUnknown = isUnread && plan.namesTokenProtection()
-	step.Before, step.After = leaveTokenProtection(state, plan, live)
-	return step
+	if live == step.Before {
+		live = nil
+	}
+	return withTokenProtectionOf(live, step, state, plan)
 }
 
 // asInTenant returns the tenant's policy with the known one's id, or else the known one.
@@ -98,22 +97,6 @@ func (t *tenant) asInTenant(ctx context.Context, known *policy.Policy) *policy.P
 		return policies[i]
 	}
 	return known
-}
-
-// policySuccessor tells the delete of a replacement what the create will write.
-// Terraform gives it the private state that the create was planned with.
-type policySuccessor struct {
-	NamesTokenProtection bool `json:"names_token_protection"`
-}
-
-// checkBeforeDelete catches what the plan could not: a tainted policy under a new name, or a setting added since.
-func (r *policyResource) checkBeforeDelete(ctx context.Context, id string, successor policySuccessor, stamp graph.Stamp, diags *diag.Diagnostics) {
-	live, _, err := r.client.ReadPolicy(ctx, id, stamp)
-	if err == nil {
-		checkNothingIsLost(live, successor, diags)
-	} else if !errors.Is(err, graph.ErrNotFound) {
-		addError(diags, "Cannot read the policy that is to be replaced", err)
-	}
 }
 
 func warnOfDropped(before, after *policy.Policy, diags *diag.Diagnostics) {

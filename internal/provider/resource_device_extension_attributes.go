@@ -20,7 +20,7 @@ import (
 
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/graph"
-	"terraform-provider-entra/internal/review"
+	"terraform-provider-entra/internal/impact"
 	"terraform-provider-entra/internal/validators"
 )
 
@@ -75,7 +75,7 @@ func (m tagsModel) tags() map[string]string {
 		text, _ := value.(types.String)
 		tags[name] = text.ValueString()
 		if value.IsUnknown() {
-			tags[name] = review.UnknownTag
+			tags[name] = impact.UnknownTag
 		}
 	}
 	return tags

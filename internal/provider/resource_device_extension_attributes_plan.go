@@ -17,6 +17,7 @@ import (
 	"terraform-provider-entra/internal/auth"
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/graph"
+	"terraform-provider-entra/internal/impact"
 	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/review"
 )
@@ -82,7 +83,9 @@ func (r *tagsResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRe
 	p.planRelease(ctx, *state)
 }
 
-func (p tagsPlanner) report(report review.Report) { p.diags.Append(reported(report, path.Empty())...) }
+func (p tagsPlanner) report(report review.Report) {
+	p.diags.Append(p.reported(report, path.Empty())...)
+}
 
 func (p tagsPlanner) planCreate(ctx context.Context, config tagsModel) {
 	replaced, isReplacement := p.tags.firstCall.get(p.token)
@@ -103,28 +106,18 @@ func (p tagsPlanner) planCreate(ctx context.Context, config tagsModel) {
 	}
 }
 
-func tagContent(name, value string) string { return name + " = " + prose.Quote(value) }
-
-// plannedValues allows for a map that is not known, which could set any attribute.
-func (m tagsModel) plannedValues(wanted map[string]string) map[devicefilter.Attribute]string {
-	values := byAttribute(wanted)
-	for a := devicefilter.ExtensionAttribute1; a < devicefilter.AttributeCount && m.Attributes.IsUnknown(); a++ {
-		values[a] = review.UnknownTag
-	}
-	return values
+func tagContent(name, value string) content {
+	return content{key: name + " " + value, name: name + " = " + prose.Quote(value)}
 }
 
-// planUnknownDevice allows for the tags staying where they are, and for their going to any other device.
 func (p tagsPlanner) planUnknownDevice(ctx context.Context, config tagsModel, state *tagsModel) {
-	p.report(p.gate.PlanTags(ctx, review.TagStep{After: config.plannedValues(config.tags())}))
-	if state == nil {
-		return
+	for _, step := range awaitedDeviceSteps(state, config) {
+		p.report(p.gate.PlanTags(ctx, step))
 	}
-	step := review.TagStep{DeviceID: state.deviceID(), Before: byAttribute(state.tags()), After: byAttribute(state.tags()), AllowLockout: mayBeTrue(config.AllowLockout)}
-	for a := range step.After {
-		step.After[a] = review.UnknownTag
-	}
-	p.report(p.gate.PlanTags(ctx, step))
+}
+
+func (p tagsPlanner) warn(kind, summary, detail string) {
+	p.warnOfTag(p.diags, kind, diag.NewWarningDiagnostic(summary, detail))
 }
 
 // clearing returns the keys that giving them up would clear, each with "".
@@ -139,20 +132,20 @@ func (p tagsPlanner) clearing(ctx context.Context, state tagsModel, names []stri
 		case isOwned && owned == current[name]:
 			cleared[name] = ""
 		case isOwned:
-			p.diags.AddWarning(name+" of device "+state.deviceID()+" stays", fmt.Sprintf("Someone else has set it to %s, so it is not this resource's to clear.", prose.Quote(current[name])))
+			p.warn("foreign value", name+" of device "+state.deviceID()+" stays", fmt.Sprintf("Someone else has set it to %s, so it is not this resource's to clear.", prose.Quote(current[name])))
 		default:
 			foreign = append(foreign, name)
 		}
 	}
 	if foreign != nil {
-		p.diags.AddWarning("Imported extension attributes stay on the device", strings.Join(foreign, ", ")+
+		p.warn("imported", "Imported extension attributes stay on the device", strings.Join(foreign, ", ")+
 			` came with the import and will be left as found. To clear one, set it to "".`)
 	}
 
 	for name := range cleared {
 		leaving := release{token: p.token, writes: true, harmful: p.isTested(ctx, map[string]string{name: current[name]})}
 		if heir := p.ledger.release(state.slot(name), leaving); heir != nil {
-			p.diags.Append(handOver(state.slot(name).String(), leaving, *heir))
+			p.warnOfTag(p.diags, "handover", handOver(state.slot(name).String(), leaving, *heir))
 		}
 		p.diags.Append(p.ledger.releaseLookalike(tagContent(name, current[name]), leaving))
 	}
@@ -170,9 +163,8 @@ func (p tagsPlanner) planRelease(ctx context.Context, state tagsModel) {
 	if len(cleared) == 0 || p.diags.HasError() {
 		return
 	}
-	step := review.TagStep{
-		DeviceID: state.deviceID(), Device: device, Before: byAttribute(state.tags()), After: byAttribute(cleared), Destroys: true, AllowLockout: state.AllowLockout.ValueBool(),
-	}
+	step := clearingStep(state, cleared)
+	step.Device = device
 	p.report(p.gate.PlanTags(ctx, step))
 }
 
@@ -184,14 +176,15 @@ func (p tagsPlanner) lookUp(ctx context.Context, m tagsModel) (*graph.Device, er
 
 // planWrite reviews setting the tags. state is nil if the resource does not have them yet.
 func (p tagsPlanner) planWrite(ctx context.Context, plan tagsModel, state *tagsModel) {
-	step := review.TagStep{DeviceID: plan.deviceID(), AllowLockout: mayBeTrue(plan.AllowLockout)}
+	deviceID := plan.deviceID()
+	var device *devicefilter.Device
 	wanted, held := plan.tags(), map[string]string{}
 	if state != nil {
 		held = state.tags()
 	}
 	if plan.Attributes.IsUnknown() {
 		for name := range held {
-			wanted[name] = review.UnknownTag
+			wanted[name] = impact.UnknownTag
 		}
 	}
 
@@ -202,28 +195,31 @@ func (p tagsPlanner) planWrite(ctx context.Context, plan tagsModel, state *tagsM
 			return
 		}
 		if d != nil {
-			step.DeviceID, step.Device = d.Get(devicefilter.DeviceID), d.Device
+			deviceID = d.Get(devicefilter.DeviceID)
+			device = d.Device
 			for name := range wanted {
 				current[name] = d.Tag(name)
 			}
 		}
 	}
-	if step.DeviceID == "" {
+	if deviceID == "" {
 		return // offline, with only an object id that the export lacks
 	}
 
 	for _, name := range slices.Sorted(maps.Keys(wanted)) {
 		_, had := held[name]
-		s := slot{id: step.DeviceID, name: name}
+		s := slot{id: deviceID, name: name}
 		p.claimTag(s, claim{token: p.token, isNew: !had, writes: !had || current[name] != wanted[name]})
 		p.warnOfOverwriting(s, current[name], wanted[name])
 	}
+	var cleared map[string]string
 	if state != nil {
 		dropped := slices.DeleteFunc(slices.Sorted(maps.Keys(held)), func(name string) bool { _, kept := wanted[name]; return kept })
-		maps.Copy(wanted, p.clearing(ctx, *state, dropped))
+		cleared = p.clearing(ctx, *state, dropped)
 	}
 	if !p.diags.HasError() {
-		step.Before, step.After = byAttribute(current), plan.plannedValues(wanted)
+		step := tagsStep(deviceID, plan, current, cleared)
+		step.Device = device
 		p.report(p.gate.PlanTags(ctx, step))
 	}
 }
@@ -233,7 +229,7 @@ func (p tagsPlanner) deviceToWrite(ctx context.Context, plan tagsModel) (*graph.
 	d, err := p.lookUp(ctx, plan)
 	switch {
 	case errors.Is(err, auth.ErrSignIn) && p.mayPlanOffline():
-		p.diags.AddWarning("The devices to tag were not read", prose.Sentence(err))
+		p.warn("not read", "The devices to tag were not read", prose.Sentence(err))
 		export, _ := p.source.Export(ctx) // a preview or guard that needs it says what is wrong
 		if export == nil || plan.deviceID() != "" {
 			return nil, true
@@ -246,7 +242,7 @@ func (p tagsPlanner) deviceToWrite(ctx context.Context, plan tagsModel) (*graph.
 		addError(p.diags, "Cannot read the device", err)
 		return nil, false
 	case !d.ExtensionsVisible():
-		p.diags.AddWarning("Conditional Access cannot see the extension attributes of "+prose.Shorten(d.Get(devicefilter.DisplayName), 60),
+		p.warn("hidden", "Conditional Access cannot see the extension attributes of "+prose.Shorten(d.Get(devicefilter.DisplayName), 60),
 			"It sees them only on a device that is Intune-managed, compliant or hybrid joined, and this one is none of those. "+
 				"The values will be stored, but filters will treat them as null.")
 	}
@@ -263,16 +259,16 @@ func (p tagsPlanner) claimTag(s slot, c claim) {
 	case rival != nil && (rival.writes || c.writes):
 		p.diags.AddError(summary, detail)
 	case rival != nil:
-		p.diags.AddWarning(summary, detail)
+		p.warn("two owners", summary, detail)
 	case leaving != nil:
-		p.diags.Append(handOver(s.String(), *leaving, c))
+		p.warnOfTag(p.diags, "handover", handOver(s.String(), *leaving, c))
 	}
 }
 
 func (p tagsPlanner) warnOfOverwriting(s slot, current, wanted string) {
 	ours, _ := p.tags.owned.get(s)
-	if current != "" && current != wanted && current != ours && current != p.owned[s.name] && wanted != review.UnknownTag {
-		p.diags.AddWarning("Overwriting "+s.String(), fmt.Sprintf("It is %s, which this resource did not set, and becomes %s. Destroying the resource does not bring the old value back.",
+	if current != "" && current != wanted && current != ours && current != p.owned[s.name] && wanted != impact.UnknownTag {
+		p.warn("overwriting", "Overwriting "+s.String(), fmt.Sprintf("It is %s, which this resource did not set, and becomes %s. Destroying the resource does not bring the old value back.",
 			prose.Quote(current), prose.Quote(wanted)))
 	}
 }

@@ -102,7 +102,7 @@ func (r *tagsResource) write(ctx context.Context, w tagsWrite, private privateSt
 	pass := r.gate.Begin()
 	defer func() { pass.End(err) }()
 	step := review.TagStep{DeviceID: deviceID, Device: d.Device, Before: byAttribute(current), After: byAttribute(tags), Destroys: w.destroys, AllowLockout: w.allowLockout}
-	if err := admit(pass.Tags(ctx, step), diags); err != nil {
+	if err := r.admit(pass.Tags(ctx, step), nothingWritten, diags); err != nil {
 		return nil, err
 	}
 	for name := range w.set {

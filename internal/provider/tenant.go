@@ -3,7 +3,6 @@ package provider
 import (
 	"cmp"
 	"context"
-	"errors"
 	"strings"
 	"sync/atomic"
 
@@ -28,6 +27,8 @@ type tenant struct {
 	source   *source.Tenant
 	gate     *review.Gate
 	ledger   *ledger
+	clock    clock.Clock
+	shown    shownWarnings
 
 	// Terraform refreshes in a plan and never in an apply, which is all that tells the two apart.
 	hasRefreshed atomic.Bool
@@ -44,7 +45,7 @@ type policyNotes struct {
 	refreshed notes[string, *policy.Policy] // by name
 	firstCall notes[string, *policy.Policy] // by token: what the first planning call of a replacement planned
 	created   notes[string, *policy.Policy] // by id
-	found     notes[string, *policy.Policy] // by id: as it was before this apply first edited it
+	planned   notes[string, bool]           // by id: Terraform has planned the policy's resource, other than as a create
 }
 
 type filterNotes struct {
@@ -65,13 +66,14 @@ type tagNotes struct {
 
 func newTenant(s settings, options graph.Options) *tenant {
 	t := &tenant{settings: s, client: graph.New(s.Settings, options), ledger: newLedger()}
+	t.clock = cmp.Or[clock.Clock](options.Clock, clock.System{})
 	s.SavesMemory = true
 	t.source = source.New(t.client, s.Options)
 
 	gate := t.source.GateOptions()
 	gate.Preview = s.preview
 	gate.ProtectedSignIns = s.protectedSignIns
-	gate.Clock = cmp.Or[clock.Clock](options.Clock, clock.System{})
+	gate.Clock = t.clock
 	t.gate = review.NewGate(t.source, gate)
 	return t
 }
@@ -97,7 +99,7 @@ func (t *tenant) audit(ctx context.Context, req resource.ModifyPlanRequest, allo
 	if isUpdate && !t.hasRefreshed.Load() {
 		return nil
 	}
-	return reported(t.gate.Audit(ctx, allowLockout), path.Empty())
+	return t.reported(t.gate.Audit(ctx, allowLockout), path.Empty())
 }
 
 // auditPolicyPlans asks only if the resource changes. An update that is planned again during
@@ -114,19 +116,7 @@ func (t *tenant) auditPolicyPlans(ctx context.Context, req resource.ModifyPlanRe
 	if isCreate && load[string](ctx, req.Private, claimKey, &diags) != "" {
 		return diags
 	}
-	return reported(t.gate.AuditPolicyPlans(ctx), path.Empty())
-}
-
-// errRefused means that the gate has stopped a write, and has said why.
-var errRefused = errors.New("a guard stops the write")
-
-// admit turns the gate's report on a write into diagnostics.
-func admit(report review.Report, diags *diag.Diagnostics) error {
-	diags.Append(reported(report, path.Empty())...)
-	if report.Refused() {
-		return errRefused
-	}
-	return nil
+	return t.reported(t.gate.AuditPolicyPlans(ctx), path.Empty())
 }
 
 // tenantResource and tenantDataSource receive the tenant. It is nil during validation.

@@ -80,7 +80,7 @@ var graphPaths = map[string]string{
 	"grant_controls.terms_of_use":                        "grantControls.termsOfUse",
 }
 
-// inGraph returns what is unknown of the state, conditions and grant controls, for Policy.Unread.
+// inGraph returns what is unknown of the state, conditions and grant controls, for Policy.Awaited.
 func (u unknowns) inGraph() []string {
 	var paths []string
 	for _, name := range u {

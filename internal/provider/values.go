@@ -4,7 +4,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/attr"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/finding"
 )
 
 type collection interface {
@@ -45,12 +45,12 @@ var findingType = types.ObjectType{AttrTypes: map[string]attr.Type{
 	"line": types.Int64Type, "column": types.Int64Type, "suggestion": types.StringType,
 }}
 
-func findingList(findings []devicefilter.Finding) types.List {
+func findingList(findings []finding.Finding) types.List {
 	elements := make([]attr.Value, len(findings))
 	for i, f := range findings {
 		elements[i] = types.ObjectValueMust(findingType.AttrTypes, map[string]attr.Value{
-			"severity": types.StringValue(string(f.Code.Severity())), "code": types.StringValue(string(f.Code)),
-			"message": types.StringValue(f.Message()), "line": count(f.Line), "column": count(f.Column),
+			"severity": types.StringValue(string(f.Severity)), "code": types.StringValue(string(f.Code)),
+			"message": types.StringValue(f.Message()), "line": count(f.Place.Line), "column": count(f.Place.Column),
 			"suggestion": optionalString(f.Suggestion),
 		})
 	}

@@ -116,7 +116,7 @@ func hasOnlyATarget(p *policy.Policy) bool {
 	excludesKinds := len(users.ExcludeGroups)+len(users.ExcludeRoles) > 0 || users.ExcludeGuests != nil || slices.Contains(users.ExcludeUsers, "GuestsOrExternalUsers")
 	isForEveryone := slices.Contains(users.IncludeUsers, "All") && !excludesKinds
 	isForEveryClient := slices.Contains(c.ClientAppTypes, "all") && c.Devices == nil && c.ClientApplications == nil
-	return isForEveryone && isForEveryClient && c.OtherConditions() == nil && p.Unread == nil
+	return isForEveryone && isForEveryClient && c.OtherConditions() == nil && p.Unread() == nil
 }
 
 func (a *applications) logged(key targetKey) access.Logged {

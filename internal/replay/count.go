@@ -96,7 +96,7 @@ func (c *counter) givenItsEnding(s signIn, possible moves) moves {
 
 // onceFreedOfAChallenge is the move of a blocked sign-in, which that challenge may have been the cause of.
 func (c *counter) onceFreedOfAChallenge(s signIn) moves {
-	isHard := mayBeOutOfReach(c.judge.before)
+	isHard := c.judge.before.MayBeOutOfReach()
 	own := c.judge.verdict(s)
 	anotherFailed := slices.ContainsFunc(c.Log.Verdicts[s.Verdicts], func(v *signinlog.Verdict) bool { return v.Stopped() && v.PolicyID != own.PolicyID })
 	switch {

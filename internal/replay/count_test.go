@@ -39,7 +39,7 @@ func (e enabled) policy() *policy.Policy {
 		return nil
 	}
 	p := parsePolicy(parts{"enabled", cmp.Or(e.users, allUsers), cmp.Or(e.applications, allApps), e.condition, "", e.controls}.String())
-	p.ID, p.Unread, p.Version = cmp.Or(e.id, ours), e.unread, cmp.Or(e.edited, beforeTheLog)
+	p.ID, p.Awaited, p.Version = cmp.Or(e.id, ours), e.unread, cmp.Or(e.edited, beforeTheLog)
 	return p
 }
 

@@ -11,7 +11,7 @@ import (
 
 // deviceJudge finds a log's devices in the directory.
 type deviceJudge struct {
-	filters [2]*impact.Filter
+	filters [2]*devicefilter.Filter
 	// readable is false for a filter whose meaning is not known.
 	readable [2]bool
 	// anyDevice is what the filters may make of a device of which nothing is known.
@@ -28,38 +28,36 @@ type deviceJudge struct {
 // judgedDevice is what a policy makes of one device.
 type judgedDevice struct {
 	matches access.Matches
-	// byReading says whether today's filter covers it, under each of readings.
-	byReading         [len(readings)]access.Truth
+	// byReading says whether today's filter covers it, under each of devicefilter.Readings.
+	byReading         [len(devicefilter.Readings)]access.Truth
 	compliant, hybrid signinlog.Flag
 	// isConstant is true if today's filter must have made the same of it at the time.
 	isConstant bool
 	doubt      string
 }
 
-var readings = [...]devicefilter.Reading{{}, {HiddenNeverMatches: true}, {NullIsNoncompliant: true}, {HiddenNeverMatches: true, NullIsNoncompliant: true}}
-
 func newDeviceJudge(j *judge) deviceJudge {
 	d := deviceJudge{retagged: map[string]bool{}}
 	var coversAny [2]access.Truth
 	for i, p := range []*policy.Policy{j.before, j.after} {
-		f := impact.FilterOf(p)
+		f := p.DeviceFilter()
 		d.filters[i] = f
 		d.readable[i] = f.Evaluable() == nil && p.UnreadAt("conditions.devices") == nil
 		coversAny[i] = access.Unknown
-		if f.Rule == nil && d.readable[i] {
+		if f == nil && d.readable[i] {
 			coversAny[i] = access.Yes
 		}
-		d.needsRecords = d.needsRecords || f.Rule != nil || hasDeviceControl(p)
+		d.needsRecords = d.needsRecords || f.Parsed() != nil || hasDeviceControl(p)
 	}
 
 	d.anyDevice = access.MatchesOf(coversAny[0], coversAny[1])
 	if !j.comparison.Changed(access.Device) {
 		d.anyDevice &= access.Alike
 	} else if d.readable == [2]bool{true, true} {
-		if d.filters[1].Within(*d.filters[0]) {
+		if d.filters[1].Within(d.filters[0]) {
 			d.anyDevice &^= access.OnlyAfter
 		}
-		if d.filters[0].Within(*d.filters[1]) {
+		if d.filters[0].Within(d.filters[1]) {
 			d.anyDevice &^= access.OnlyBefore
 		}
 	}
@@ -77,7 +75,7 @@ func hasDeviceControl(p *policy.Policy) bool {
 }
 
 func (j *judge) looksAtDevicesAfter() bool {
-	return j.devices.filters[1].Rule != nil || hasDeviceControl(j.after)
+	return j.devices.filters[1].Parsed() != nil || hasDeviceControl(j.after)
 }
 
 // mayBeRetagged needs no directory.
@@ -145,38 +143,38 @@ func (j *judge) judgeRecord(judged *judgedDevice, id string) {
 	}
 
 	record := d.fleet.Device(row)
-	proves := func(f *impact.Filter) bool { return f.Rule == nil || d.fleet.ProvesOf(f.Rule, record) == nil }
-	if proves(impact.Compliant) {
-		judged.compliant = signinlog.FlagOf(impact.Compliant.Rule.Matches(record))
+	proves := func(f *devicefilter.Filter) bool { return f == nil || d.fleet.ProvesOf(f.Parsed(), record) == nil }
+	if proves(devicefilter.Compliant) {
+		judged.compliant = signinlog.FlagOf(devicefilter.Compliant.Parsed().Matches(record))
 	}
-	if proves(impact.HybridJoined) {
-		judged.hybrid = signinlog.FlagOf(impact.HybridJoined.Rule.Matches(record))
+	if proves(devicefilter.HybridJoined) {
+		judged.hybrid = signinlog.FlagOf(devicefilter.HybridJoined.Parsed().Matches(record))
 	}
 	sides := [2]*devicefilter.Device{j.OldTags.Apply(record), j.NewTags.Apply(record)}
 	var known [2]bool
 	for i, f := range d.filters {
-		known[i] = d.readable[i] && proves(f) && !f.HasUnknownTag(sides[i])
+		known[i] = d.readable[i] && proves(f) && !impact.HasUnknownTag(f, sides[i])
 	}
 	d.tryFilters(judged, sides, known)
 }
 
 func (d *deviceJudge) tryFilters(judged *judgedDevice, sides [2]*devicefilter.Device, known [2]bool) {
-	var covers [2][len(readings)]access.Truth
+	var covers [2][len(devicefilter.Readings)]access.Truth
 	for i, f := range d.filters {
 		folded := sides[i].Folded()
-		for r, reading := range readings {
+		for r, reading := range devicefilter.Readings {
 			if sides[i] == nil {
 				reading = devicefilter.Reading{} // the open readings are about registered devices
 			}
 			covers[i][r] = access.Unknown
 			if known[i] {
-				covers[i][r] = access.TruthOf(f.Rule == nil || f.Rule.MatchesFolded(folded, reading) == (f.Mode == devicefilter.Include))
+				covers[i][r] = access.TruthOf(f == nil || f.Parsed().MatchesFolded(folded, reading) == (f.Mode == devicefilter.Include))
 			}
 		}
 	}
 
 	var matches access.Matches
-	for r := range readings {
+	for r := range devicefilter.Readings {
 		matches |= access.MatchesOf(covers[0][r], covers[1][r])
 	}
 	judged.byReading = covers[0]

@@ -18,14 +18,14 @@ var exclusionPaths = []string{
 // withoutAwaitedExclusions returns after with only those exclusions that are known, and whether it has others.
 func withoutAwaitedExclusions(before, after *policy.Policy) (*policy.Policy, bool) {
 	isAwaited := func(path string) bool {
-		wasUnread := before != nil && slices.Contains(before.Unread, path)
+		wasUnread := before != nil && slices.Contains(before.Unread(), path)
 		return slices.Contains(exclusionPaths, path) && !wasUnread
 	}
-	if after == nil || !slices.ContainsFunc(after.Unread, isAwaited) {
+	if after == nil || !slices.ContainsFunc(after.Awaited, isAwaited) {
 		return after, false
 	}
 	known := *after
-	known.Unread = slices.DeleteFunc(slices.Clone(after.Unread), isAwaited)
+	known.Awaited = slices.DeleteFunc(slices.Clone(after.Awaited), isAwaited)
 	known.Conditions.Applications.Exclude = knownEntries(after.Conditions.Applications.Exclude)
 	if l := after.Conditions.Locations; l != nil {
 		known.Conditions.Locations = &policy.Locations{Include: l.Include, Exclude: knownEntries(l.Exclude)}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/analysis"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/signinlog"
 )
@@ -50,12 +51,21 @@ func newJudge(t *tenant, before, after *policy.Policy) *judge {
 	isSwitchedOff := after == nil || after.State == policy.StateDisabled || (after.State == policy.StateReportOnly && j.enforcedBefore)
 	j.enforcedAfter = !isSwitchedOff
 
-	hasSameUnread := slices.Equal(j.before.Unread, j.after.Unread)
-	j.asksNoMore = j.enforcedBefore && hasSameUnread && access.Gains(j.before, j.after) == nil
+	j.asksNoMore = j.enforcedBefore && asksNoMore(j.before, j.after)
 	changes := j.awaitsExclusion || j.comparison.ControlsChanged() || j.comparison.Changed(access.Device) || changesOtherConditions(j.comparison)
 	j.isUnchanged = j.enforcedBefore && j.enforcedAfter && !changes
 	j.devices = newDeviceJudge(j)
 	return j
+}
+
+// asksNoMore allows for a client, which a policy covers only by naming it: the analysis knows resources alone.
+func asksNoMore(before, after *policy.Policy) bool {
+	was, now := before.Conditions.Applications, after.Conditions.Applications
+	namesAnother := slices.ContainsFunc(now.Include, func(entry string) bool { return !slices.Contains(was.Include, entry) })
+	if namesAnother && len(was.Exclude) > 0 {
+		return false
+	}
+	return analysis.GrowthOf(before, after) == analysis.Growth{}
 }
 
 // changesOtherConditions leaves the device filter aside.

@@ -87,20 +87,13 @@ func (o *otherPolicies) surelyBlock(s signIn, ifExcluded bool) bool {
 func (o *otherPolicies) mayGoOnFailing(s signIn, ifExcluded bool) bool {
 	return slices.ContainsFunc(o.all(ifExcluded), func(j *judge) bool {
 		logged := j.verdict(s)
-		isHard := j.after.CanBlock() || mayBeOutOfReach(j.after)
+		isHard := j.after.CanBlock() || j.after.MayBeOutOfReach()
 		if !logged.Stopped() || !isHard {
 			return false
 		}
 		p := j.prospectOf(s)
 		return p.applies.After() != access.No && j.moves(s, p.applies, &p.conditions, p.verdict) != letThrough
 	})
-}
-
-// mayBeOutOfReach is true of a challenge that can end in a block.
-// Anyone can be asked for MFA, but not everyone has a passkey or a protected app.
-func mayBeOutOfReach(p *policy.Policy) bool {
-	strength := p.StrengthID()
-	return p.NeedsManagedApp() || (strength != "" && strength != policy.MultifactorStrength)
 }
 
 // surelyAsk reports whether they, with what is asked already, come to the whole of a challenge once the plan is applied.

@@ -71,5 +71,5 @@ func (j *judge) asksWhatFailed(s signIn, pilot *judge) bool {
 	if asked == nil {
 		return false
 	}
-	return !mayBeOutOfReach(pilot.before) || asked.Implies(pilot.demand(s).challengeBefore) != access.No
+	return !pilot.before.MayBeOutOfReach() || asked.Implies(pilot.demand(s).challengeBefore) != access.No
 }

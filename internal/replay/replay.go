@@ -4,6 +4,7 @@ package replay
 import (
 	"cmp"
 	"context"
+	"maps"
 
 	"terraform-provider-entra/internal/inventory"
 	"terraform-provider-entra/internal/policy"
@@ -83,6 +84,15 @@ type Result struct {
 	pilot *policy.Policy // whose results stand in for those of a new policy, or nil
 	check selfCheck
 	notes []string
+}
+
+// BlockedAtWorst is Blocked and MaybeBlocked together.
+func (r *Result) BlockedAtWorst() Tally {
+	users := maps.Clone(r.Blocked)
+	for user, n := range r.MaybeBlocked {
+		users[user] += n
+	}
+	return users
 }
 
 // HasUnlistedMoves reports whether a sign-in may move, and is in no tally but Undecided.

@@ -26,7 +26,8 @@ func (r *Result) UserName(user uint32) string {
 // Ranked returns the users with the most sign-ins first.
 func (r *Result) Ranked(t Tally) []uint32 { return mostFirst(t, r.UserName) }
 
-func (r *Result) userNames(t Tally) string {
+// UserNames lists the first few, made printable.
+func (r *Result) UserNames(t Tally) string {
 	var shown []string
 	for _, user := range r.Ranked(t)[:min(usersShown, len(t))] {
 		shown = append(shown, fmt.Sprintf("%s (%s)", prose.Shorten(r.UserName(user), 60), prose.Number(t[user])))
@@ -84,14 +85,14 @@ func (r *Result) Figures() (lines []string) {
 		}
 	}
 
-	line("Newly blocked:", r.Blocked, r.userNames(r.Blocked))
+	line("Newly blocked:", r.Blocked, r.UserNames(r.Blocked))
 	some(r.withoutIdentity, "showed no device identity, which a private window or a browser without SSO also causes")
 	some(r.passwordGrants, "were password grants, which can answer no prompt")
 	awaited(newlyBlocked)
-	line("Newly challenged:", r.Challenged, r.userNames(r.Challenged))
+	line("Newly challenged:", r.Challenged, r.UserNames(r.Challenged))
 	some(r.maybePasswordGrants, "came from apps. Any password grant among those would be blocked, but the log does not mark them")
 	awaited(newlyChallenged)
-	line("No longer challenged:", r.Freed, r.userNames(r.Freed))
+	line("No longer challenged:", r.Freed, r.UserNames(r.Freed))
 	awaited(freed)
 	line("Let through:", r.LetThrough, "")
 	awaited(letThrough)
@@ -136,23 +137,4 @@ func (r *Result) Lines(now time.Time) []string {
 		lines = append(lines, "The policy is report-only, and is replayed as if it were enforced")
 	}
 	return slices.Concat(lines, r.Figures(), r.check.lines(), r.Caveats(now))
-}
-
-// CheckBlocked fails if more users than the limit would or might be blocked. With sureOnly, it leaves out the latter.
-func (r *Result) CheckBlocked(limit int64, sureOnly bool) error {
-	users := maps.Clone(r.Blocked)
-	for user, n := range r.MaybeBlocked {
-		if !sureOnly {
-			users[user] += n
-		}
-	}
-	if int64(len(users)) <= limit {
-		return nil
-	}
-
-	verb := "would be"
-	if len(users) > len(r.Blocked) {
-		verb = "would or might be"
-	}
-	return fmt.Errorf("%s %s newly blocked (%s), and max_newly_blocked_users is %d", prose.Counted(len(users), "user"), verb, r.userNames(users), limit)
 }

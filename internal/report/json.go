@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/inventory"
 	"terraform-provider-entra/internal/review"
 )
@@ -44,7 +45,7 @@ type (
 
 // WriteJSON gives each list whole, or null.
 func (d *Document) WriteJSON(to io.Writer) error {
-	notes := mapped(slices.Concat(d.Access.ReportOnlyLines(), d.Notes), d.secrets.hide)
+	notes := mapped(slices.Concat(reportOnlyLines(d.Access), d.Notes), d.secrets.hide)
 	out := jsonDocument{FormatVersion: 1, Access: d.jsonAccess(), Findings: d.jsonFindings(d.Findings), Notes: notes, Changes: []jsonChange{}}
 	var deviceIDs func(inventory.Set) []string
 	if d.Fleet != nil {
@@ -77,7 +78,7 @@ func (d *Document) WriteJSON(to io.Writer) error {
 func (d *Document) notesOf(c Change) []string {
 	notes := slices.Clone(c.Remarks)
 	for _, e := range c.Effects {
-		notes = append(notes, e.Lines...)
+		notes = append(notes, effectLines(e, d.Now)...)
 		if e.Replay != nil {
 			notes = append(notes, e.Replay.Lines(d.Now)...)
 		}
@@ -100,9 +101,9 @@ func (d *Document) sortedDeviceIDs() func(inventory.Set) []string {
 	}
 }
 
-func (d *Document) jsonFindings(findings []review.Finding) []jsonFinding {
-	return mapped(findings, func(f review.Finding) jsonFinding {
-		return jsonFinding{Severity: string(f.Severity), Code: f.Code, Message: d.secrets.hide(f.Summary + ".\n\n" + f.Detail)}
+func (d *Document) jsonFindings(findings []finding.Finding) []jsonFinding {
+	return mapped(findings, func(f finding.Finding) jsonFinding {
+		return jsonFinding{Severity: string(f.Severity), Code: string(f.Code), Message: d.secrets.hide(f.Summary + ".\n\n" + f.Body())}
 	})
 }
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/review"
 )
@@ -71,7 +71,7 @@ func (d *Document) WriteMarkdown(to io.Writer) error {
 
 func alarm(c Change) int {
 	switch {
-	case countOf(c.Findings, devicefilter.Error) > 0:
+	case countOf(c.Findings, finding.Error) > 0:
 		return 4
 	case len(newlyBlocked.userIDs(c)) > 0:
 		return 3
@@ -95,7 +95,7 @@ func (d *Document) markdown(changes []Change, kinds *deviceKinds, listSize int) 
 
 	var findingsLeft, changesLeft int
 	for _, f := range d.Findings {
-		if f.Code == review.CodeWeakened {
+		if f.Code == finding.AccessWeakened {
 			f.Detail = "What opens is listed above."
 		}
 		if more := section(func(p *page) { p.finding(f) }); fits(more) {

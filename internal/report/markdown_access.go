@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"terraform-provider-entra/internal/analysis"
-	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/review"
 )
@@ -24,7 +24,7 @@ func (p *page) lead() {
 	for _, line := range slices.Concat(p.proof(), p.notJudged()) {
 		p.WriteString(p.line(line) + "\n\n")
 	}
-	if lines := p.Access.ReportOnlyLines(); lines != nil {
+	if lines := reportOnlyLines(p.Access); lines != nil {
 		p.bullets(lines)
 	}
 	if len(p.Changes) > 0 {
@@ -36,8 +36,8 @@ func (d *Document) headline() (parts []string) {
 	a := d.Access
 	switch {
 	case len(d.Changes) == 0:
-	case a.Verb() != "":
-		parts = append(parts, a.Verb())
+	case verbOf(a.Result) != "":
+		parts = append(parts, verbOf(a.Result))
 	case d.relation() == analysis.Undecided:
 		parts = append(parts, "access is undecided")
 	case d.isAllJudged() && a.RestsOnReferences:
@@ -52,10 +52,10 @@ func (d *Document) headline() (parts []string) {
 	}
 
 	var counts []string
-	if n := d.Count(devicefilter.Error); n > 0 {
+	if n := d.Count(finding.Error); n > 0 {
 		counts = append(counts, prose.Counted(n, "error"))
 	}
-	if n := d.Count(devicefilter.Warning); n > 0 {
+	if n := d.Count(finding.Warning); n > 0 {
 		counts = append(counts, prose.Counted(n, "warning"))
 	}
 	if counts != nil {
@@ -67,7 +67,7 @@ func (d *Document) headline() (parts []string) {
 	if n := len(newlyBlocked.userIDs(d.Changes...)); n > 0 {
 		parts = append(parts, prose.Counted(n, "user")+" would be blocked")
 	}
-	if d.PolicyPlansUnknown {
+	if d.policyPlansUnknown {
 		parts = append(parts, "policy plans were not checked")
 	}
 	return parts

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/replay"
@@ -14,10 +15,10 @@ import (
 )
 
 // finding keeps the provider's layout: what is indented there is code here.
-func (p *page) finding(f review.Finding) {
-	label := map[devicefilter.Severity]string{devicefilter.Error: "Error", devicefilter.Warning: "Warning"}[f.Severity]
+func (p *page) finding(f finding.Finding) {
+	label := map[finding.Severity]string{finding.Error: "Error", finding.Warning: "Warning"}[f.Severity]
 	fmt.Fprintf(p, "**%s: %s** (`%s`)\n\n", label, strings.TrimSpace(p.text(f.Summary)), f.Code)
-	for paragraph := range strings.SplitSeq(p.secrets.hide(f.Detail), "\n\n") {
+	for paragraph := range strings.SplitSeq(p.secrets.hide(f.Body()), "\n\n") {
 		var code []string
 		for line := range strings.SplitSeq(paragraph, "\n") {
 			if indented, ok := strings.CutPrefix(line, "  "); ok {
@@ -42,7 +43,7 @@ const mostFindings = 10
 func (p *page) change(c Change) {
 	fmt.Fprintf(p, "### %s: %s\n\n", prose.Markdown(prose.Shorten(c.Address, 300)), prose.Markdown(c.Action))
 	findings := slices.Clone(c.Findings)
-	slices.SortStableFunc(findings, func(a, b review.Finding) int { return strings.Compare(string(a.Severity), string(b.Severity)) })
+	slices.SortStableFunc(findings, func(a, b finding.Finding) int { return strings.Compare(string(a.Severity), string(b.Severity)) })
 	for _, f := range findings[:min(len(findings), mostFindings)] {
 		p.finding(f)
 	}
@@ -67,9 +68,9 @@ func (p *page) change(c Change) {
 }
 
 func (p *page) effect(c Change, e *review.Effect) {
-	p.WriteString("Policy " + p.text(e.Title))
-	if e.FormerTitle != "" {
-		p.WriteString(", until now " + p.text(e.FormerTitle))
+	p.WriteString("Policy " + p.text(editTitle(e.Edit)))
+	if former := formerTitle(*e); former != "" {
+		p.WriteString(", until now " + p.text(former))
 	}
 	p.WriteString("\n\n")
 	if c.IsTags {
@@ -77,11 +78,11 @@ func (p *page) effect(c Change, e *review.Effect) {
 	}
 	p.diff(c, e)
 
-	if e.After != nil && len(e.After.Unread) > 0 {
-		p.WriteString("Not known until apply, or not readable: " + p.text(strings.Join(policy.AttributeNames(e.After.Unread), ", ")) + ".\n\n")
+	if e.After != nil && len(e.After.Unread()) > 0 {
+		p.WriteString("Not known until apply, or not readable: " + p.text(strings.Join(policy.AttributeNames(e.After.Unread()), ", ")) + ".\n\n")
 	}
-	if e.IsAboutDevices() && e.Lines != nil {
-		p.bullets(e.Lines)
+	if lines := effectLines(*e, p.Now); e.IsAboutDevices() && lines != nil {
+		p.bullets(lines)
 	}
 	if e.IsAboutDevices() && e.Fleet != nil {
 		p.devices(e, c.DevicesKnown)
@@ -134,7 +135,7 @@ func shownFilter(p *policy.Policy, isSensitive bool) string {
 	case isSensitive:
 		return hidden
 	}
-	return p.DeviceFilter().Mode + " " + p.DeviceFilter().Rule
+	return string(p.DeviceFilter().Mode) + " " + p.DeviceFilter().Rule
 }
 
 func (p *page) filterLines(e *review.Effect, isSensitive bool) []string {
@@ -144,7 +145,7 @@ func (p *page) filterLines(e *review.Effect, isSensitive bool) []string {
 		return p.folded("+ ", show(e.After))
 	case e.After == nil:
 		return p.folded("- ", show(e.Before))
-	case policy.SameFilter(e.Before.DeviceFilter(), e.After.DeviceFilter()) && show(e.Before) == show(e.After):
+	case devicefilter.SameFilter(e.Before.DeviceFilter(), e.After.DeviceFilter()) && show(e.Before) == show(e.After):
 		return p.folded("  ", show(e.After))
 	}
 	return append(p.folded("- ", show(e.Before)), p.folded("+ ", show(e.After))...)

@@ -47,7 +47,7 @@ func (p *page) row(c Change) {
 	}
 
 	cells := []string{
-		prose.Markdown(prose.Shorten(c.Address, 300) + ": " + c.Action), p.text(e.Title),
+		prose.Markdown(prose.Shorten(c.Address, 300) + ": " + c.Action), p.text(editTitle(e.Edit)),
 		p.text(strings.Join(settings, "; ")), p.text(strings.Join(slices.Concat(c.Remarks, rowFigures(e)), " ")),
 	}
 	p.WriteString("| " + strings.Join(cells, " | ") + " |\n")

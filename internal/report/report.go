@@ -1,4 +1,4 @@
-// Package report writes the review of a whole plan as Markdown, JSON or CSV.
+// Package report has the words for a review: findings for Terraform's terminal, and a whole plan as Markdown, JSON or CSV.
 package report
 
 import (
@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"terraform-provider-entra/internal/analysis"
-	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/inventory"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
@@ -19,11 +19,9 @@ import (
 type Document struct {
 	Now time.Time
 	// Findings and Notes are about the plan as a whole.
-	Findings []review.Finding
+	Findings []finding.Finding
 	Notes    []string
-	// PolicyPlansUnknown is true if Graph did not say whether the tenant has any.
-	PolicyPlansUnknown bool
-	Changes            []Change
+	Changes  []Change
 	// Replayed is true if there is a sign-in log.
 	Replayed bool
 	Fleet    *inventory.Fleet // nil if there are no changes, or no devices to count
@@ -35,20 +33,14 @@ type Document struct {
 	// Stale are the policies that the plan starts from, and that Graph lists otherwise or not at all.
 	Stale []*policy.Policy
 
-	secrets secrets
+	// policyPlansUnknown is true if Graph did not say whether the tenant has any.
+	policyPlansUnknown bool
+	secrets            secrets
 }
 
 // NewDocument starts a review that never shows the sensitive values.
 func NewDocument(now time.Time, sensitive []string) *Document {
 	return &Document{Now: now, Access: review.Access{Result: analysis.Result{Relation: analysis.Same}}, secrets: newSecrets(sensitive)}
-}
-
-// Change is one resource's.
-type Change struct {
-	Address, Action       string
-	RuleSensitive, IsTags bool
-	Values                []Value
-	review.Outcome
 }
 
 // relation is undecided for a part of a plan, and for a stale one.
@@ -61,7 +53,7 @@ func (d *Document) relation() analysis.Relation {
 
 // notJudged are sentences on what may move access besides. They leave tags aside.
 func (d *Document) notJudged() []string {
-	sentences := d.Access.Remarks()
+	sentences := outsideRemarks(d.Access)
 	if d.Referables != nil {
 		addresses := prose.JoinWords(prose.AtMost(d.Referables, 5), "and")
 		sentences = append(sentences, "Not judged: the changes to "+addresses+". A location, a strength or a membership can open or close access too.")
@@ -76,7 +68,7 @@ func (d *Document) notJudged() []string {
 }
 
 // Count returns the number of findings of one severity.
-func (d *Document) Count(severity devicefilter.Severity) int {
+func (d *Document) Count(severity finding.Severity) int {
 	n := countOf(d.Findings, severity)
 	for _, c := range d.Changes {
 		n += countOf(c.Findings, severity)
@@ -84,7 +76,7 @@ func (d *Document) Count(severity devicefilter.Severity) int {
 	return n
 }
 
-func countOf(findings []review.Finding, severity devicefilter.Severity) (n int) {
+func countOf(findings []finding.Finding, severity finding.Severity) (n int) {
 	for _, f := range findings {
 		if f.Severity == severity {
 			n++

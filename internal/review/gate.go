@@ -1,52 +1,28 @@
-// Package review is the gate that every plan and every write passes. It
-// previews a change, and holds the tenant that would result against the guards.
+// Package review is the gate that every plan and every write passes. It picks the two tenants to compare, has the guards
+// judge them, and says how grave their answers are. Its results are data: package report has the words for them.
 package review
 
 import (
-	"context"
 	"sync"
 
 	"golang.org/x/sync/semaphore"
 
 	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/clock"
-	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/guard"
 	"terraform-provider-entra/internal/inventory"
 	"terraform-provider-entra/internal/lock"
+	"terraform-provider-entra/internal/patience"
 	"terraform-provider-entra/internal/policy"
-	"terraform-provider-entra/internal/replay"
-	"terraform-provider-entra/internal/signinlog"
 )
-
-// Tenant is what the gate needs to know. An error for a missing permission has
-// a method Forbidden that returns true.
-type Tenant interface {
-	// Policies are recent, and show this process's own writes.
-	Policies(ctx context.Context) ([]*policy.Policy, error)
-	// PolicyPlans returns their names. It asks once, and soon gives up.
-	PolicyPlans(ctx context.Context) ([]string, error)
-	// Export is the file that stands in for the directory's devices, or nil.
-	Export(ctx context.Context) (*inventory.Fleet, error)
-	// Devices lists the directory, perhaps as it was earlier in this process.
-	Devices(ctx context.Context) (*inventory.Fleet, error)
-	// Device is nil if the directory has none with that deviceId. Unless fresh, an earlier read will do.
-	Device(ctx context.Context, deviceID string, fresh bool) (*devicefilter.Device, error)
-	// Memberships returns those of the groups and roles that the user has.
-	Memberships(ctx context.Context, userID string, groupIDs, roleIDs []string) (groups, roles []string, err error)
-	// Names returns, by id, those that can be read. It soon gives up.
-	Names(ctx context.Context, groupIDs, userIDs, locationIDs []string) map[string]string
-
-	// SignIns is called only with Options.Replay, and gives the same log every time.
-	SignIns(ctx context.Context) (*signinlog.Log, error)
-	replay.Directory
-}
 
 // Options are the settings that hold for the whole tenant.
 type Options struct {
 	Preview bool
 	// Replay is true if there is a sign-in log.
-	Replay           bool
-	ProtectedSignIns []ProtectedSignIn
+	Replay bool
+	// ProtectedSignIns get their Cloud from the gate.
+	ProtectedSignIns []guard.ProtectedSignIn
 	// TenantID is "" if the settings do not show it.
 	TenantID       string
 	IsUSGovernment bool
@@ -58,7 +34,7 @@ type Options struct {
 	SensitiveRules []string
 	// Strengths are the custom ones that a finished plan has.
 	Strengths policy.Strengths
-	// PlanOnly is true if a finished plan is reviewed with no devices at all. A guard that cannot be checked then only warns.
+	// PlanOnly is true if a finished plan is reviewed with no devices at all.
 	PlanOnly bool
 }
 
@@ -71,35 +47,35 @@ func (o Options) cloud() access.Cloud {
 
 // Gate serves one plan or one apply. It is safe for concurrent use.
 type Gate struct {
-	tenant  Tenant
-	options Options
+	source   Source
+	options  Options
+	patience patience.Budget
 
 	// planning makes reviews take turns, so that of two changes the second sees the first.
 	planning lock.Mutex
 	// turns is held whole by a write that others could matter to, and in part by any other that is judged.
 	turns *semaphore.Weighted
 
-	mu sync.Mutex
-	// planned holds the creates and updates of this plan, and destroyed the rest, which run in no order.
-	planned, destroyed layer
-	standing           []standingGuards
-	// observed holds tags as a refresh found them, and written as this process left them.
-	observed, written inventory.Tags
-	// unsettled are writes that are under way or have failed, and so may or may not be in effect.
-	unsettled map[*Pass]layer
-	said      map[string]int // how often each summary has been given
+	mu sync.Mutex // for all that follows
+	// plan is what Terraform has planned so far, and has not yet written.
+	plan planSoFar
+	// standing are the guards of the resources that Terraform has planned so far.
+	standing []standingGuards
+	// refreshedTags are as this plan's refresh found them.
+	refreshedTags inventory.Tags
+	apply         applySoFar
+	counts        map[string]int
 	// exportDoubt is set once it is known whether the export is this tenant's.
 	exportDoubt *error
-	newPolicies int
 }
 
 const allTurns = 1 << 30
 
 // NewGate does no I/O.
-func NewGate(tenant Tenant, options Options) *Gate {
+func NewGate(source Source, options Options) *Gate {
 	return &Gate{
-		tenant: tenant, options: options, turns: semaphore.NewWeighted(allTurns),
-		observed: inventory.Tags{}, written: inventory.Tags{}, unsettled: map[*Pass]layer{}, said: map[string]int{},
+		source: source, options: options, turns: semaphore.NewWeighted(allTurns),
+		refreshedTags: inventory.Tags{}, apply: newApplySoFar(), counts: map[string]int{},
 	}
 }
 
@@ -109,11 +85,44 @@ func (g *Gate) locked(use func()) {
 	use()
 }
 
-// count returns how often a text has been counted, this time included.
-func (g *Gate) count(text string) (n int) {
+// count returns how often something has been counted, this time included.
+func (g *Gate) count(what string) (n int) {
 	g.locked(func() {
-		g.said[text]++
-		n = g.said[text]
+		g.counts[what]++
+		n = g.counts[what]
 	})
 	return n
+}
+
+// tenantGuards hold whoever manages the policies.
+func (g *Gate) tenantGuards(allowLockout bool) (guards []guard.Guard) {
+	for _, s := range g.options.ProtectedSignIns {
+		s.Cloud = g.options.cloud()
+		guards = append(guards, s)
+	}
+	if !allowLockout {
+		guards = append(guards, g.lockoutGuard())
+	}
+	return guards
+}
+
+func (g *Gate) lockoutGuard() guard.Lockout {
+	return guard.Lockout{Cloud: g.options.cloud(), Now: g.options.Clock.Now()}
+}
+
+// ownGuards are those of a resource, on the policy with the id.
+func (g *Gate) ownGuards(settings Guards, policyID string) (guards []guard.Guard) {
+	if settings.ProtectedDeviceIDs != nil {
+		guards = append(guards, guard.ProtectedDevices{PolicyID: policyID, IDs: settings.ProtectedDeviceIDs, NewIDs: settings.NewlyProtected})
+	}
+	if limit := settings.MaxNewlyInScope; limit != nil {
+		guards = append(guards, guard.MaxEntering{PolicyID: policyID, Limit: *limit})
+	}
+	if limit := settings.MaxNewlyOutOfScope; limit != nil {
+		guards = append(guards, guard.MaxLeaving{PolicyID: policyID, Limit: *limit})
+	}
+	if limit := settings.MaxNewlyBlockedUsers; limit != nil {
+		guards = append(guards, guard.MaxBlockedUsers{PolicyID: policyID, Limit: *limit, Now: g.options.Clock.Now()})
+	}
+	return guards
 }

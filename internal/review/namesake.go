@@ -1,77 +1,66 @@
 package review
 
 import (
-	"slices"
-
 	"terraform-provider-entra/internal/analysis"
+	"terraform-provider-entra/internal/finding"
+	"terraform-provider-entra/internal/guard"
 	"terraform-provider-entra/internal/policy"
 )
 
-// namesakesIn takes a step that creates a policy. It leaves out the one that the step is known to replace, and those that the plan renames.
-func (s Step) namesakesIn(o outlook) (namesakes []*policy.Policy) {
-	for _, p := range o.live.policies {
-		if p.DisplayName != s.After.DisplayName || p.ID == s.Replaces {
+// Namesake is a new policy whose name the tenant has already.
+type Namesake struct {
+	Policy *policy.Policy
+	Others []*policy.Policy
+	// MayBeTainted is false in a finished plan, which shows both halves of a replacement.
+	MayBeTainted bool
+	// IfReplaced has one for each of the Others, or is nil if there are no previews.
+	IfReplaced []Replacement
+}
+
+// Code implements Notice.
+func (Namesake) Code() finding.Code { return finding.DuplicateName }
+
+// Replacement is what opens if a new policy replaces its namesake. What closes is in the new policy's own preview.
+type Replacement struct {
+	policy.Edit
+	Access Access
+	// HasSessionValues is as in AccessPreview.
+	HasSessionValues bool
+}
+
+// namesakesOf takes a step that creates a policy. It leaves out the one that the step is known to replace, and those that the plan renames.
+func (p planned) namesakesOf(s Step) (namesakes []*policy.Policy) {
+	for _, other := range p.live.Policies {
+		if other.DisplayName != s.After.DisplayName || other.ID == s.Replaces {
 			continue
 		}
-		if later := o.live.with(o.planned.of(p)).find(p.ID); later == nil || later.DisplayName == p.DisplayName {
-			namesakes = append(namesakes, p)
+		later := p.earlier.ordered.to(other).on(guard.Tenant{}.Put(other)).Find(other.ID)
+		if later == nil || later.DisplayName == other.DisplayName {
+			namesakes = append(namesakes, other)
 		}
 	}
 	return namesakes
 }
 
-const adviceOnTaint = "If this resource is tainted, it replaces its policy, but this plan's previews and guards count both. " +
-	"Run terraform untaint to have the change judged as an update. entra-ca review judges the replacement."
-
-// warnOfNamesake takes a step that creates a policy, and its writes.
-func (j *judgement) warnOfNamesake(s Step, o outlook, writes layer) {
-	namesakes := s.namesakesIn(o)
-	if len(namesakes) == 0 {
-		return
+// namesakeOf is for the provider, to which Terraform shows nothing but the create of a tainted resource.
+func namesakeOf(s Step, p planned, wantsPreview bool) []Notice {
+	notice := Namesake{Policy: s.After, Others: p.namesakesOf(s), MayBeTainted: true}
+	if notice.Others == nil {
+		return nil
 	}
-	detail := "Applying creates a second one beside " + namesakes[0].ID + ", and both count unless this plan destroys the first. " +
-		"To take that one over, import it; if this resource only has a new address, add a moved block."
-
-	// Terraform shows a provider nothing but the create of a tainted resource. A finished plan has both halves.
-	if !j.whole {
-		detail = joinParagraphs(detail, adviceOnTaint)
-	}
-	if !j.whole && (j.options.Preview || s.Guards.areSet()) {
-		for _, namesake := range namesakes {
-			detail = joinParagraphs(detail, inPlaceOf(namesake, o.live, writes), s.sessionsInPlaceOf(namesake))
+	for _, other := range notice.Others {
+		if wantsPreview {
+			notice.IfReplaced = append(notice.IfReplaced, replacementOf(other, s, p.live))
 		}
 	}
-	j.warn(codeNamesake, "The tenant already has a policy named "+s.After.QuotedName(), detail)
+	return []Notice{notice}
 }
 
-// inPlaceOf says what opens if the new policy replaces its namesake, or is "". What closes is in the new policy's own preview.
-func inPlaceOf(namesake *policy.Policy, live view, writes layer) string {
-	replaces := "If it replaces " + namesake.ID + ", "
-	successor := layer{edits: slices.Clone(writes.edits)}
-	successor.edits[0].id = namesake.ID
-
-	r := compareViews(live, live.with(successor), nil)
-	opening := Access{Result: analysis.Result{Opened: r.Opened}, Words: wordsFor(live.policies)}
-	switch {
-	case r.Opened.List != nil:
-		return joinParagraphs(replaces+"that by itself "+opening.Verb()+".", opening.paragraphs(r.Opened))
-	case r.Relation == analysis.Undecided:
-		return replaces + "what opens is not known. " + undecidedDetail
-	}
-	return ""
-}
-
-// sessionsInPlaceOf is "" unless replacing the namesake bears on session controls.
-func (s Step) sessionsInPlaceOf(namesake *policy.Policy) string {
-	t := transition{before: namesake, after: s.After}
-	var a Access
-	a.noteOutside(t, s.SessionUnknown)
-	if a.Sessions == nil {
-		return ""
-	}
-	remark := "If it replaces " + namesake.ID + ", session controls change or apply to other sign-ins, which is not judged."
-	if values := sessionValues(t); values != nil && !s.SessionUnknown {
-		return joinParagraphs(remark, block(values))
-	}
-	return remark
+func replacementOf(namesake *policy.Policy, s Step, live guard.Tenant) Replacement {
+	result := compare(creating(namesake.ID, s.After).from(live), nil)
+	r := Replacement{Edit: policy.Edit{Before: namesake, After: s.After}}
+	r.Access = Access{Result: analysis.Result{Relation: result.Relation, Opened: result.Opened}, Words: wordsFor(live.Policies)}
+	r.Access.noteOutside(r.Edit, s.SessionUnknown)
+	r.HasSessionValues = r.Access.Sessions != nil && !s.SessionUnknown
+	return r
 }

@@ -3,134 +3,111 @@ package review
 import (
 	"cmp"
 	"context"
-	"fmt"
 
-	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/analysis"
+	"terraform-provider-entra/internal/guard"
 	"terraform-provider-entra/internal/policy"
 )
-
-func (s Step) subject() string { return "the change to " + cmp.Or(s.After, s.Before).QuotedName() }
-
-// layer returns the step as writes, and the id of its policy. A new one gets a stand-in.
-func (g *Gate) layer(s Step) (id string, l layer) {
-	switch {
-	case s.After == nil:
-		return s.Before.ID, layer{edits: []edit{{id: s.Before.ID, deletes: true}}}
-	case s.Before == nil:
-		g.locked(func() {
-			g.newPolicies++
-			id = fmt.Sprint("new policy ", g.newPolicies)
-		})
-		return id, layer{edits: []edit{{id: id, created: s.After, unknown: s.Unknown}}}
-	}
-	if changes := policy.Diff(s.Before, s.After); changes != nil || s.Unknown != nil {
-		l.edits = []edit{{id: s.Before.ID, changes: changes, unknown: s.Unknown}}
-	}
-	return s.Before.ID, l
-}
-
-// needsTheTenant is false for a step that cannot take access away and has no guard to keep.
-func (s Step) needsTheTenant() bool {
-	t := transition{s.Before, s.After}
-	if s.After == nil || t.disables() {
-		return false
-	}
-	return s.Before == nil || s.Unknown != nil || t.filterChanges() || t.enables() || t.gains() != nil || s.Guards.areSet()
-}
 
 // PlanPolicy reviews a step against the tenant and the rest of the plan so far.
 // Call it for a resource that does not change too, so that its guards count.
 func (g *Gate) PlanPolicy(ctx context.Context, s Step) Report {
-	return g.plan(ctx, s.subject(), func(j *judgement) { j.planPolicy(s) })
+	if s.isSwitchOff() {
+		return g.planSwitchOff(ctx, s)
+	}
+	return g.inTurn(ctx, func(r *reader) Report { return r.planPolicy(s) })
 }
 
-func (j *judgement) planPolicy(s Step) {
-	if s.Replaces != "" {
-		j.locked(func() { j.planned = j.planned.plus(layer{edits: []edit{{id: s.Replaces, deletes: true}}}) })
-	}
-	live, unread := view{tags: j.knownTags()}, error(nil)
-	var tenant *view // nil if it has not been read
-	if s.needsTheTenant() || j.options.Replay && (transition{s.Before, s.After}).movesSignIns() {
-		live, unread = j.live()
-		tenant = new(live)
-	}
-	if s.Before != nil && live.find(s.Before.ID) == nil {
-		live = live.put(s.Before)
-	}
-	id, writes := j.layer(s)
-	o := j.outlook(live, writes, s.Destroys)
-	defer j.accept(o)
+// planSwitchOff takes no turn, since no guard has a say. So an outage that holds up another resource does not hold up this one.
+func (g *Gate) planSwitchOff(ctx context.Context, s Step) Report {
+	r := g.newReader(ctx, InPlan).within(g.patience.Briefly)
+	id, w := g.writesOf(s)
 
-	// The step starts from the policy as the creates and updates so far leave it.
-	start := live.with(o.planned)
-	t := transition{before: start.find(id), after: start.with(writes).find(id)}
-	if t.before == nil && t.after == nil {
-		return
+	p := planned{live: r.unlisted().Put(s.Before), writes: w, isDestroy: s.Destroys}
+	g.locked(func() {
+		p.earlier = g.plan
+		g.plan = p.including()
+	})
+	return r.describe(s, p.edit(id), p, false)
+}
+
+// edit starts from the policy as the creates and updates so far leave it.
+func (p planned) edit(policyID string) policy.Edit {
+	start := p.earlier.ordered.where(func(pw policyWrite) bool { return pw.id == policyID }).on(p.live)
+	return p.writes.from(start).Edit(policyID)
+}
+
+func (r *reader) planPolicy(s Step) Report {
+	id, w := r.writesOf(s)
+	tenantGuards := r.tenantGuards(s.Guards.AllowLockout)
+
+	live := r.unlisted()
+	isListed := r.needsOtherPolicies(s, w)
+	if isListed {
+		live = r.live()
 	}
-	if s.Before == nil {
-		j.warnOfNamesake(s, o, writes)
+	p := r.newPlanned(live.PutIfMissing(s.Before), w, s.Destroys)
+	e := p.edit(id)
+	if e.Latest() == nil {
+		return Report{}
 	}
-	if !writes.isEmpty() || s.SessionUnknown {
-		j.previewPolicy(s, t, o, tenant, unread)
+
+	// Terraform drops the warnings of a replacement's second half.
+	var report Report
+	if s.Replaces == "" {
+		report = r.forPreviewOf(e).describe(s, e, p, isListed)
 	}
-	if !writes.isEmpty() {
-		j.warnIfItNeverApplies(t.after)
-		for _, c := range t.reportOnlyCautions() {
-			j.warnOnce(codePreview, c.summary, c.detail)
+
+	own := standingGuards{policyID: id, known: s.Before, settings: s.Guards, isWritten: !w.isEmpty() || s.Guards.NewlyProtected != nil}
+	var putBack writes
+	if s.isCreate() {
+		own = own.succeeding(s, p.live)
+		putBack = p.destroyedPredecessors(s.After)
+		if replaced := cmp.Or(s.Replaces, s.MayReplace); replaced != "" {
+			p.writes = deleting(replaced).plus(w)
 		}
 	}
 
-	own := standingGuards{policyID: id, known: s.Before, guards: s.Guards, isWritten: !writes.isEmpty() || s.Guards.NewlyProtected != nil}
-	j.planOwnGuards(own, o, t)
-	if !writes.isEmpty() {
-		for _, other := range j.standingOn(func(other standingGuards) bool { return other.policyID == id }) {
-			j.judgeStanding(other, o, scopeChange{advice: adviceFor(t, s.Destroys)})
+	if !s.isCreate() || !r.hasDeletedPredecessorOf(s.After) {
+		subject := Subject{Cause: ByPolicy, Edit: e, Destroys: s.Destroys}
+		report.Verdicts = r.judgeOwnResource(own, p, subject)
+		if !w.isEmpty() {
+			report.Verdicts = append(report.Verdicts, r.judgeOtherResources(id, p, subject)...)
+			report.Verdicts = append(report.Verdicts, r.judgeTenant(p, tenantGuards, subject, putBack)...)
 		}
 	}
+	if s.isCreate() && report.Refused() && !r.mayRefuseCreate(s.After) {
+		report.Verdicts = nil
+	}
 
-	if j.mayTakeAccess(t) && (unread == nil || j.withoutOtherPolicies(unread)) {
-		j.planTenant(o, policyChange(s, t))
+	if !report.Refused() {
+		r.accept(p)
+		r.addStanding(own, s)
 	}
-	if s.Guards.areSet() && !s.Destroys && !j.Refused() {
-		j.locked(func() { j.standing = append(j.standing, own) })
-	}
+	return report
 }
 
-func (j *judgement) planOwnGuards(own standingGuards, o outlook, t transition) {
-	if !own.guards.areSet() {
-		return
+// needsOtherPolicies is false for a step that is proved to keep the tenant-wide guards, and that has none of its own.
+func (r *reader) needsOtherPolicies(s Step, w writes) bool {
+	if s.isCreate() || s.Guards.areSet() {
+		return true
 	}
-	// What this resource depends on is written before it is.
-	if !o.change.isEmpty() && !o.isDestroy {
-		j.judgePassage(own, o.live, o.before(), merged(o.destroyed.tags, o.planned.tags), adviceOnPassage)
+	if w.isEmpty() {
+		return false
 	}
-	if j.Refused() {
-		return
-	}
-	advice := adviceFor(t, o.isDestroy)
-	if o.change.isEmpty() && own.guards.NewlyProtected == nil {
-		advice = adviceOnDestroy + adviceOnTags
-	}
-	j.judgeStanding(own, o, scopeChange{advice: advice})
+	alone := comparison{Change: w.from(guard.Tenant{}.Put(s.Before)), guards: r.tenantGuards(s.Guards.AllowLockout)}
+	return alone.isAtStake() || (r.options.Replay && mayClose(s.Edit()))
 }
 
-const adviceOnPassage = "That is so after the other changes in this plan, and before this one is written. " + adviceOnTags +
-	"To enable a policy and give it a filter, apply the filter first. "
-
-func adviceFor(t transition, destroys bool) string {
-	if destroys {
-		return adviceOnDestroy + adviceOnFilter
+// forPreviewOf bounds the reads for the preview of a repair, which is an edit that closes nothing.
+func (r *reader) forPreviewOf(e policy.Edit) *reader {
+	if e.Before == nil || mayClose(e) {
+		return r
 	}
-	if scope := scopeOf(t.after); scope != nil && scope.Rule != nil && scope.Rule.Uses(devicefilter.Attribute.IsExtension) {
-		return adviceOnPolicy
-	}
-	return ""
+	return r.within(r.patience.WhileGraphAnswers)
 }
 
-func policyChange(s Step, t transition) change {
-	c := change{actor: t.after.QuotedName(), advice: adviceFor(t, s.Destroys), allowLockout: s.Guards.AllowLockout}
-	if restsOnItsFilter(t.after) && s.Unknown == nil && (t.filterChanges() || !restsOnItsFilter(t.before)) {
-		c.mustBeChecked = t.after
-	}
-	return c
+// mayClose takes an edit of a policy that exists before and after.
+func mayClose(e policy.Edit) bool {
+	return e.ChangesBesides("displayName") && analysis.MayClose([]*policy.Policy{e.Before}, []*policy.Policy{e.After})
 }

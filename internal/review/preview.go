@@ -1,198 +1,178 @@
 package review
 
 import (
-	"fmt"
 	"slices"
 
-	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/analysis"
 	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/finding"
+	"terraform-provider-entra/internal/guard"
 	"terraform-provider-entra/internal/impact"
 	"terraform-provider-entra/internal/policy"
-	"terraform-provider-entra/internal/prose"
+	"terraform-provider-entra/internal/replay"
 )
 
-func previewSummary(title string) string { return "Device filter preview: " + title }
-
-func notKnownYet(what string) string {
-	return what + " is not known until apply, so there is no preview yet. The write is judged during apply, before it is made."
+// Preview is what a plan shows of a step of one policy.
+type Preview struct {
+	policy.Edit
+	// Each part is nil if there is nothing to show of it.
+	Access  *AccessPreview
+	Devices *DevicePreview
+	Replay  *ReplayPreview
 }
 
-// PlanUnknownPolicy stands in for PlanPolicy while a filter's policy is not known.
-// onLeaving is a sentence on what becomes of the policy that has the filter now, or "".
-func (g *Gate) PlanUnknownPolicy(onLeaving string) Report {
-	j := &judgement{Gate: g}
-	detail := notKnownYet("policy_id") + " A filter narrows its policy, so it may open access; entra-ca review says what it can."
-	detail = joinParagraphs(detail, onLeaving)
-	g.locked(func() {
-		for _, e := range g.planned.edits {
-			if e.createsBare() {
-				detail += "\n\n" + ifItIs(e.created)
-			}
-		}
-	})
-	j.warn(codePreview, previewSummary("a policy that is not known yet"), detail)
-	return j.Report
+// Code implements Notice.
+func (Preview) Code() finding.Code { return finding.Preview }
+
+// DevicePreview says which devices an edit moves. It has neither Moves nor Err if the filter is not known until apply.
+type DevicePreview struct {
+	Moves *impact.Change
+	Err   error
+	// AssumesEnabled is true if the state is not known until apply, and CountsTags if the plan changes a tag that the filter tests.
+	AssumesEnabled, CountsTags bool
 }
 
-// createsBare reports whether the new policy could block any device until something gives it a filter.
-func (e edit) createsBare() bool {
-	p := e.created
-	return enforced(p) && p.CanBlock() && p.DeviceFilter() == nil && e.unknown == nil
+// ReplayPreview has a Result, or else an Err.
+type ReplayPreview struct {
+	Policy *policy.Policy
+	Result *replay.Result
+	Err    error
 }
 
-func ifItIs(bare *policy.Policy) string {
-	return "If it is " + bare.QuotedName() + ", that policy applies to every device from its creation until the filter is written. " +
-		"Create it in report-only mode, and enable it in a second apply."
+// AwaitedPolicy stands in for the preview of a filter whose policy_id is not known until apply.
+type AwaitedPolicy struct {
+	// Former is the policy that has the filter now, or nil. Release is what leaving does to it.
+	Former  *policy.Policy
+	Release Release
+	// Bare are the plan's new policies that could block any device until they get a filter.
+	Bare []*policy.Policy
 }
 
-// previewPolicy gives one warning, or none for an edit that is proved harmless and neither changes nor enables a filter.
-func (j *judgement) previewPolicy(s Step, t transition, o outlook, tenant *view, unread error) {
-	if !j.options.Preview && !s.Guards.areSet() {
-		j.previewWithoutReading(s, t)
-		return
+// Release is a filter resource's on_destroy.
+type Release string
+
+// The releases. If none is chosen, the filter is removed unless its policy is an enabled block.
+const (
+	RemoveFilter  Release = "remove"
+	KeepFilter    Release = "keep"
+	DisablePolicy Release = "disable_policy"
+)
+
+// Code implements Notice.
+func (AwaitedPolicy) Code() finding.Code { return finding.Preview }
+
+// PlanAwaitedPolicy stands in for PlanPolicy while a filter's policy is not known. former is nil for a new resource.
+func (g *Gate) PlanAwaitedPolicy(former *policy.Policy, release Release) Report {
+	notice := AwaitedPolicy{Former: former, Release: release}
+	g.locked(func() { notice.Bare = g.plan.bareCreates() })
+	return Report{Notices: []Notice{notice}}
+}
+
+// describe returns all that a plan says of a step besides the guards' verdicts. isListed is true if p.live has the other policies.
+func (r *reader) describe(s Step, e policy.Edit, p planned, isListed bool) (report Report) {
+	if e.Latest() == nil || (p.writes.isEmpty() && !s.SessionUnknown) {
+		return report
+	}
+	wantsPreview := r.options.Preview || s.Guards.areSet()
+	if s.isCreate() {
+		report.Notices = namesakeOf(s, p, wantsPreview)
 	}
 
-	moves := j.previewAccess(s, t, o, tenant, unread)
-	enablesFilter := filterOf(t.after) != nil && (t.enables() || s.mayEnable(t))
-	isAboutFilter := t.filterChanges() || s.filterIsUnknown() || enablesFilter
-	if moves.isHarmless() && !isAboutFilter && !isReportOnly(t.after) {
-		return
-	}
-
-	var devices string
-	if isAboutFilter || (filterOf(t.after) != nil && moves.Closed.List != nil) {
-		devices = j.previewDevices(s, t, o)
-	}
-	replayed := j.replayPolicy(s, t, o)
 	switch {
-	case devices != "":
-		j.warn(codePreview, previewSummary(t.title()), joinParagraphs(moves.String(), devices, replayed))
-	case replayed != "" || !moves.isHarmless():
-		j.warn(codePreview, "Access preview: "+t.title(), joinParagraphs(moves.String(), replayed))
+	case wantsPreview:
+		report.add(r.preview(s, e, p, isListed))
+	case e.AwaitsFilter():
+		report.Notices = append(report.Notices, Preview{Edit: e, Devices: &DevicePreview{}})
+	case e.ChangesFilter() || e.MayEnable() || grows(e):
+		report.RuleFindings = findingsInPolicy(e.After, s.Ignore)
 	}
+
+	if !p.writes.isEmpty() {
+		report.Notices = append(report.Notices, neverApplies(e.After)...)
+		if caution, ok := cautionOn(e.After); ok {
+			report.Notices = append(report.Notices, caution)
+		}
+	}
+	return report
 }
 
-// previewWithoutReading is what is left with preview = false.
-func (j *judgement) previewWithoutReading(s Step, t transition) {
-	if s.filterIsUnknown() {
-		j.warn(codePreview, previewSummary(t.title()), notKnownYet("The filter"))
-	} else if t.filterChanges() || t.enables() || s.mayEnable(t) || t.gains() != nil {
-		j.notePolicyFindings(s, t)
-	}
+// grows reports whether a policy that stays enabled may ask more, its filter aside.
+func grows(e policy.Edit) bool {
+	return e.Before.Enforced() && e.After.MayBeEnforced() && analysis.GrowthOf(e.Before, e.After) != analysis.Growth{}
 }
 
-func (s Step) filterIsUnknown() bool {
-	return slices.ContainsFunc(s.Unknown, func(path string) bool { return policy.Overlaps(path, "conditions.devices") })
+// neverApplies takes nil for a policy that is deleted.
+func neverApplies(p *policy.Policy) []Notice {
+	if p.Enforced() && !p.IsForWorkloads() && analysis.NeverApplies(p) {
+		return []Notice{NeverApplies{Policy: p}}
+	}
+	return nil
 }
 
-func (s Step) mayEnable(t transition) bool {
-	return slices.Contains(s.Unknown, statePath) && !enforced(t.before)
+// preview has none for an edit that is proved harmless, and that neither changes nor enables a filter.
+func (r *reader) preview(s Step, e policy.Edit, p planned, isListed bool) (report Report) {
+	preview := Preview{Edit: e}
+	preview.Access, p.live = r.previewAccess(s, e, p, isListed)
+
+	hasFilter := e.After.DeviceFilter() != nil
+	isAboutFilter := e.ChangesFilter() || e.AwaitsFilter() || (hasFilter && e.MayEnable())
+	if preview.Access.IsHarmless() && !isAboutFilter && !isReportOnly(e.After) {
+		return report
+	}
+
+	c := guard.Change{Before: p.live, After: p.including().on(p.live)}
+	if isAboutFilter || (hasFilter && preview.Access.Closed.List != nil) {
+		preview.Devices, report.RuleFindings = r.previewDevices(s, e, c)
+	}
+	if r.options.Replay && e.TouchesGrant() {
+		preview.Replay = r.previewReplay(c, e)
+	}
+	if preview.Devices != nil || preview.Replay != nil || !preview.Access.IsHarmless() {
+		report.Notices = []Notice{preview}
+	}
+	return report
 }
 
-func (j *judgement) previewDevices(s Step, t transition, o outlook) string {
-	if s.filterIsUnknown() {
-		return notKnownYet("The filter")
+// previewDevices also returns the findings about the rule that only the policy or the fleet shows.
+func (r *reader) previewDevices(s Step, e policy.Edit, c guard.Change) (*DevicePreview, []finding.Finding) {
+	if e.AwaitsFilter() {
+		return &DevicePreview{}, nil
 	}
-	j.notePolicyFindings(s, t)
-	moves, err := j.measureForPreview(s, t, o)
-	if err != nil {
-		return "There is no preview. " + prose.Sentence(err)
+	findings := findingsInPolicy(e.After, s.Ignore)
+	preview := &DevicePreview{AssumesEnabled: e.MayEnable() && !e.Enables(), CountsTags: guard.Tests(e.After, c.Retagged())}
+	preview.Moves, preview.Err = r.measure(e, c)
+	if preview.Err == nil {
+		preview.Moves.IsSensitive = s.IsSensitive
+		findings = append(findings, preview.Moves.Findings(s.Ignore)...)
 	}
-	return moves.Preview(j.options.Clock.Now(), previewNotes(s, t, o)...)
+	return preview, findings
 }
 
-func previewNotes(s Step, t transition, o outlook) (notes []string) {
-	if s.mayEnable(t) {
-		notes = append(notes, "The state is not known until apply. This is the policy if it is enabled")
+func (r *reader) measure(e policy.Edit, c guard.Change) (*impact.Change, error) {
+	from, to := impact.SidesOf(e)
+	if e.Disables() && !e.ChangesFilter() {
+		to = impact.Side{}
 	}
-	if tests(t.after, o.planned.tags) || tests(t.after, o.destroyed.tags) {
-		notes = append(notes, "The figures include the tags that this plan changes")
-	}
-	return notes
-}
-
-// notePolicyFindings adds those that validation cannot give, as it does not see the policy.
-func (j *judgement) notePolicyFindings(s Step, t transition) {
-	if filterOf(t.after) != nil {
-		findings := slices.DeleteFunc(t.after.FilterFindings(s.Ignore), func(f devicefilter.Finding) bool { return f.Code != devicefilter.CodeUnregisteredNotBlocked })
-		j.RuleFindings = append(j.RuleFindings, findings...)
-	}
-}
-
-func (j *judgement) measureForPreview(s Step, t transition, o outlook) (*impact.Change, error) {
-	from, to := t.sides()
-	if s.mayEnable(t) {
-		from = nil
-	}
-	if t.disables() && !t.filterChanges() {
-		to = nil
-	}
-	if err := proves(nil, to); err != nil {
+	if err := (guard.Device{}).Proves(to.Filter); err != nil {
 		return nil, err
 	}
-	fleet, err := j.previewFleet()
+	fleet, err := r.previewFleet()
 	if err != nil {
 		return nil, err
 	}
-	moves, err := impact.MeasureRetagged(o.live.retagged(fleet), o.after().retagged(fleet), from, to)
-	if err == nil {
-		moves.IsSensitive = s.IsSensitive
-		j.RuleFindings = append(j.RuleFindings, moves.Findings(s.Ignore)...)
-	}
-	return moves, err
+	return impact.MeasureRetagged(fleet.With(c.Before.Tags), fleet.With(c.After.Tags), from, to)
 }
 
-func (j *judgement) previewTags(s TagStep, testing []*policy.Policy, o outlook) {
-	if !j.options.Preview || len(testing) == 0 {
-		return
+// findingsInPolicy are those that validation cannot give, as it does not see the policy.
+func findingsInPolicy(p *policy.Policy, ignore []finding.Code) []finding.Finding {
+	if p.DeviceFilter() == nil {
+		return nil
 	}
-	summary := previewSummary("the tags of " + s.name())
-	if isSomeDevice(s.DeviceID) {
-		j.warnOnce(codePreview, summary, notKnownYet("The device"))
-		return
-	}
-	read := deviceRead{Device: s.Device}
-	if read.Device == nil {
-		var err error
-		read, err = j.readDevice(s.DeviceID, 1)
-		if err != nil {
-			j.warn(codePreview, summary, "There is no preview. "+prose.Sentence(err))
-		}
-		if read.Device == nil {
-			return
-		}
-	}
-
-	was := o.before().device(read.Device)
-	now := o.change.tags.Apply(was)
-	var lines []string
-	for _, p := range testing {
-		lines = append(lines, fmt.Sprintf("%s: %s", transition{after: p}.title(), moveOf(scopeOf(p), read, was, now)))
-	}
-	slices.Sort(lines)
-	j.warn(codePreview, summary, joinParagraphs(block(lines), "In scope means that the policy applies to the device.", j.replayTags(testing, o)))
+	return slices.DeleteFunc(p.FilterFindings(ignore), func(f finding.Finding) bool { return f.Code != devicefilter.CodeUnregisteredNotBlocked })
 }
 
-func moveOf(scope *impact.Filter, read deviceRead, was, now *devicefilter.Device) string {
-	if err := read.proves(scope); err != nil {
-		return "not known, as " + err.Error()
-	}
-	if scope.HasUnknownTag(now) {
-		return "not known until apply"
-	}
-	return moveWords(scope.Covers(was), scope.Covers(now))
-}
-
-func moveWords(before, after access.Truth) string {
-	switch {
-	case after == access.Unknown:
-		return "the device could go either way, as Microsoft does not document its case"
-	case after == access.Yes && before == access.Yes:
-		return "the device stays in scope"
-	case after == access.Yes:
-		return "the device enters scope"
-	case before == access.No:
-		return "the device stays out of scope"
-	}
-	return "the device leaves scope"
+func (r *reader) previewReplay(c guard.Change, e policy.Edit) *ReplayPreview {
+	preview := &ReplayPreview{Policy: e.Latest()}
+	preview.Result, preview.Err = r.replay(c, e, r.previewFleet)
+	return preview
 }

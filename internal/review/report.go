@@ -1,95 +1,74 @@
 package review
 
 import (
-	"context"
-	"fmt"
-	"slices"
-
-	"terraform-provider-entra/internal/devicefilter"
-)
-
-// Finding is something that a reviewer must know of a change.
-type Finding struct {
-	Severity        devicefilter.Severity
-	Code            string
-	Summary, Detail string
-}
-
-// The codes, which entra-ca prints and which therefore never change.
-const (
-	codeLockout          = "lockout"
-	codeProtectedSignIns = "protected-sign-ins"
-	codeProtectedDevices = "protected-device-ids"
-	codeEntering         = "max-newly-in-scope"
-	codeLeaving          = "max-newly-out-of-scope"
-	codeBlockedUsers     = "max-newly-blocked-users"
-	codeUnchecked        = "unchecked"
-	codeNamesake         = "duplicate-name"
-	codePreview          = "preview"
-	codeBlocksMost       = "blocks-most-users"
-	codeNeverApplies     = "never-applies"
-
-	// CodeWeakened is the finding whose detail is Access.Opened.
-	CodeWeakened = "access-weakened"
+	"terraform-provider-entra/internal/finding"
+	"terraform-provider-entra/internal/inventory"
+	"terraform-provider-entra/internal/policy"
 )
 
 // Report is the result of a review.
 type Report struct {
-	Findings []Finding
+	Notices  []Notice
+	Verdicts []Verdict
 	// RuleFindings are about the text of the new device filter.
-	RuleFindings []devicefilter.Finding
+	RuleFindings []finding.Finding
+	// Err says why the change must not be made although no guard has said so, or is nil.
+	Err error
 }
 
 // Refused reports whether the change must not be made.
-func (r Report) Refused() bool {
-	return slices.ContainsFunc(r.Findings, func(f Finding) bool { return f.Severity == devicefilter.Error })
+func (r Report) Refused() bool { return r.Err != nil || refuses(r.Verdicts) }
+
+func (r *Report) add(other Report) {
+	r.Notices = append(r.Notices, other.Notices...)
+	r.Verdicts = append(r.Verdicts, other.Verdicts...)
+	r.RuleFindings = append(r.RuleFindings, other.RuleFindings...)
 }
 
-// judgement is one review of one change.
-type judgement struct {
-	*Gate
-	Report
-	ctx context.Context
+// Notice is a warning that is no guard's. Its types are the previews, and those in this file.
+type Notice interface{ Code() finding.Code }
 
-	// writing is true just before a write, and false in a plan.
-	writing bool
-	// tooLate is true if the write has happened, and the judgement can only tell.
-	tooLate bool
-	// whole is true if a finished plan is reviewed, outside Terraform.
-	whole bool
-	// subject names the change, as in "the change to X".
-	subject string
-	devices map[string]deviceRead
+// NeverApplies is an enabled policy whose conditions no sign-in meets.
+type NeverApplies struct{ Policy *policy.Policy }
+
+// RestsOnExport means that a guard wanted Graph's devices, and that this run may not read them.
+type RestsOnExport struct{ Export *inventory.Fleet }
+
+// PoliciesUnlisted means that a tag was planned without knowing which policies test it.
+type PoliciesUnlisted struct{ Err error }
+
+// ChangedSincePlan is a policy that asked more when it was deleted than when that was planned.
+type ChangedSincePlan struct {
+	Policy *policy.Policy
+	Paths  []string
 }
 
-func (g *Gate) judge(ctx context.Context, subject string) *judgement {
-	return &judgement{Gate: g, ctx: ctx, subject: subject, devices: map[string]deviceRead{}}
-}
+// UnreliableLog means that a review's replays may have missed sign-ins.
+type UnreliableLog struct{ Why string }
 
-func (j *judgement) add(f Finding) {
-	if !slices.Contains(j.Findings, f) {
-		j.Findings = append(j.Findings, f)
-	}
-}
+// BareUntilFilter is a new policy that blocks every device until an awaited filter is written, if that is for it.
+type BareUntilFilter struct{ Policy *policy.Policy }
 
-// warn numbers a summary that has been given before, since Terraform shows only the first of its kind.
-func (j *judgement) warn(code, summary, detail string) {
-	if n := j.count(summary); n > 1 && !j.whole {
-		summary += fmt.Sprintf(" [%d]", n)
-	}
-	j.add(Finding{Severity: devicefilter.Warning, Code: code, Summary: summary, Detail: detail})
-}
+// MayLoseFilter is a policy that an awaited filter may leave, and that could then lock everyone out.
+type MayLoseFilter struct{ Policy *policy.Policy }
 
-// warnOnce is for what holds of the whole tenant, whichever resource notices.
-func (j *judgement) warnOnce(code, summary, detail string) {
-	if j.count(summary+detail) == 1 {
-		j.warn(code, summary, detail)
-	}
-}
+// Code implements Notice.
+func (NeverApplies) Code() finding.Code { return finding.NeverApplies }
 
-func (j *judgement) refuse(code, summary, detail string) {
-	if j.writing && !j.tooLate {
-		detail += "\n\nNothing was written."
-	}
-	j.add(Finding{Severity: devicefilter.Error, Code: code, Summary: summary, Detail: detail})
-}
+// Code implements Notice.
+func (RestsOnExport) Code() finding.Code { return finding.Unchecked }
+
+// Code implements Notice.
+func (PoliciesUnlisted) Code() finding.Code { return finding.Unchecked }
+
+// Code implements Notice.
+func (ChangedSincePlan) Code() finding.Code { return finding.Unchecked }
+
+// Code implements Notice.
+func (UnreliableLog) Code() finding.Code { return finding.Unchecked }
+
+// Code implements Notice.
+func (BareUntilFilter) Code() finding.Code { return finding.Unchecked }
+
+// Code implements Notice.
+func (MayLoseFilter) Code() finding.Code { return finding.Unchecked }

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"terraform-provider-entra/internal/analysis"
+	"terraform-provider-entra/internal/guard"
+	"terraform-provider-entra/internal/policy"
 )
 
 // access is the plan's net effect.
@@ -13,12 +15,12 @@ func (w *wholePlan) access() Access {
 	before, after := placed.before, placed.after
 
 	a := Access{RestsOnReferences: placed.restsOnReferences}
-	var changes []transition
+	var changes []policy.Edit
 	var seen []string
 	note := func(id string, sessionUnknown bool) {
 		// A policy and its filter may be two resources.
-		t := transition{before: before.find(id), after: after.find(id)}
-		isChange := t.before != t.after || sessionUnknown
+		t := policy.Edit{Before: before.Find(id), After: after.Find(id)}
+		isChange := t.Before != t.After || sessionUnknown
 		if isChange && !slices.Contains(seen, id) {
 			seen = append(seen, id)
 			changes = append(changes, t)
@@ -34,16 +36,16 @@ func (w *wholePlan) access() Access {
 		}
 	}
 
-	a.Result = compareViews(before, after, w.options.Strengths)
+	a.Result = compare(guard.Change{Before: before, After: after}, w.options.Strengths)
 	a.IfEnabled = ifEnabled(changes, after, w.options.Strengths)
-	if placed.strictest.policies != nil && a.ShutOut == nil {
+	if placed.strictest.Policies != nil && a.ShutOut == nil {
 		strictest := after
-		for _, p := range placed.strictest.policies {
-			strictest = strictest.put(p)
+		for _, p := range placed.strictest.Policies {
+			strictest = strictest.Put(p)
 		}
-		a.shutOutAtWorst = analysis.ShutOutBy(before.known(), strictest.known())
+		a.ShutOutAtWorst = analysis.ShutOutBy(known(before), known(strictest))
 	}
-	a.Words = wordsFor(slices.Concat(before.policies, after.policies))
+	a.Words = wordsFor(slices.Concat(before.Policies, after.Policies))
 	maps.Copy(a.Words.Names, w.namesFromGraph(a))
 	maps.Copy(a.Words.Names, w.options.Names)
 	a.Words.SensitiveRules = w.options.SensitiveRules
@@ -58,5 +60,5 @@ func (w *wholePlan) namesFromGraph(a Access) map[string]string {
 			return isNamed
 		})
 	}
-	return w.tenant.Names(w.ctx, unnamed(analysis.Group), unnamed(analysis.User), unnamed(analysis.Location))
+	return w.source.Names(w.ctx, unnamed(analysis.Group), unnamed(analysis.User), unnamed(analysis.Location))
 }

@@ -3,6 +3,8 @@ package review
 import (
 	"slices"
 
+	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/guard"
 	"terraform-provider-entra/internal/policy"
 )
 
@@ -12,7 +14,7 @@ type AwaitedFilter struct {
 	// Policies are the indexes of the proposals whose policy the configuration may refer to; nil if that is not known.
 	Policies []int
 	// Filter is nil if that is not known either.
-	Filter *policy.Filter
+	Filter *devicefilter.Filter
 	// Former is the policy that has the filter now. It is nil for a new resource.
 	Former *policy.Policy
 	// Release is taken if the filter leaves Former. It is nil if on_destroy keeps the filter.
@@ -21,28 +23,39 @@ type AwaitedFilter struct {
 
 func (f AwaitedFilter) isNowOn(id string) bool { return f.Former != nil && f.Former.ID == id }
 
+func (w *wholePlan) reviewAwaited(o *Outcome, f AwaitedFilter) {
+	o.giveUp(Remark{Kind: AwaitsPolicyID})
+	if f.Release != nil && w.resultOfRelease(*f.Release) == isInDoubt {
+		o.Remarks = append(o.Remarks, isInDoubt.remarks(f.Release.Before)...)
+	}
+	for _, bare := range w.plan.bareCreates() {
+		o.Notices = append(o.Notices, BareUntilFilter{Policy: bare})
+	}
+	if w.mayWidenItsFormerPolicy(f) {
+		o.Notices = append(o.Notices, MayLoseFilter{Policy: f.Former})
+	}
+}
+
 // mayWidenItsFormerPolicy reports whether the filter may be removed from a policy that could then refuse more.
 func (w *wholePlan) mayWidenItsFormerPolicy(f AwaitedFilter) bool {
-	if f.Release == nil || !f.Release.removesFilter() || w.fateOfRelease(*f.Release) == isVoid {
+	if f.Release == nil || !f.Release.removesFilter() || w.resultOfRelease(*f.Release) == isVoid {
 		return false
 	}
-	former := w.ownChangeOf(f.Former).after
-	return mayBeEnforced(former) && (former.CanBlock() || isStandIn(former))
+	former := w.ownChangeOf(f.Former).After
+	return former.MayBeEnforced() && (former.CanBlock() || former.IsStandIn())
 }
 
 // placement is the tenant before and after a plan, with its awaited filters.
 type placement struct {
-	before, after view
+	before, after guard.Tenant
 	// strictest has each policy that a filter resource leaves in doubt, in the form that refuses most.
-	strictest view
+	strictest guard.Tenant
 	// restsOnReferences is true if some filter was taken to be for a policy that its configuration refers to.
 	restsOnReferences bool
 }
 
-const devicesPath = "conditions.devices"
-
 func (w *wholePlan) placeAwaited() placement {
-	p := placement{before: w.all.live, after: w.all.after()}
+	p := placement{before: w.Before, after: w.After}
 	for _, s := range slices.Concat(w.steps...) {
 		if s.strictest != nil {
 			p.noteDoubt(s.strictest)
@@ -72,9 +85,9 @@ func (w *wholePlan) placeAwaited() placement {
 		}
 		if f.ids == nil {
 			// It may as well be for any policy that exists, in the plan or not.
-			some := &policy.Policy{ID: f.Address, DisplayName: "the policy of " + f.Address}
-			p.before = p.before.put(some)
-			p.after = p.after.put(some)
+			some := policy.StandIn(f.Address, "the policy of "+f.Address)
+			p.before = p.before.Put(some)
+			p.after = p.after.Put(some)
 			p.place(f.Filter, some.ID)
 		}
 	}
@@ -90,8 +103,8 @@ func (w *wholePlan) candidatesFor(f tracedFilter) (ids []string) {
 		ids = append(ids, f.Former.ID)
 	}
 	for _, s := range slices.Concat(w.steps...) {
-		isNew := s.before == nil || w.isReplaced(s.id)
-		if isNew && filterOf(s.after) == nil {
+		isNew := s.edit.Before == nil || w.isReplaced(s.id)
+		if isNew && s.edit.After.DeviceFilter() == nil {
 			ids = append(ids, s.id)
 		}
 	}
@@ -99,50 +112,50 @@ func (w *wholePlan) candidatesFor(f tracedFilter) (ids []string) {
 }
 
 // place takes nil for a filter that is not known.
-func (p *placement) place(filter *policy.Filter, id string) {
-	on := p.after.find(id)
+func (p *placement) place(filter *devicefilter.Filter, id string) {
+	on := p.after.Find(id)
 	if filter == nil {
-		p.after = p.after.put(withUnread(on, devicesPath))
+		p.after = p.after.Put(on.Awaiting(policy.DevicesPath))
 		return
 	}
-	p.after = p.after.put(on.WithDeviceFilter(filter))
+	p.after = p.after.Put(on.WithDeviceFilter(filter))
 }
 
-func (p *placement) mayPlace(filter *policy.Filter, id string) {
-	on := p.after.find(id)
-	if on == nil || (filter != nil && policy.SameFilter(on.DeviceFilter(), filter)) {
+func (p *placement) mayPlace(filter *devicefilter.Filter, id string) {
+	on := p.after.Find(id)
+	if on == nil || (filter != nil && devicefilter.SameFilter(on.DeviceFilter(), filter)) {
 		return
 	}
 	p.noteDoubt(on)
-	p.after = p.after.put(withUnread(on, devicesPath))
+	p.after = p.after.Put(on.Awaiting(policy.DevicesPath))
 }
 
 // noteDoubt keeps a policy's first form, as a later one has the first doubt in it.
 func (p *placement) noteDoubt(strictest *policy.Policy) {
-	if p.strictest.find(strictest.ID) == nil {
-		p.strictest = p.strictest.put(strictest)
+	if p.strictest.Find(strictest.ID) == nil {
+		p.strictest = p.strictest.Put(strictest)
 	}
 }
 
 // release does what on_destroy says to the policy that the filter leaves, or makes a doubt of it if the filter may stay.
 func (w *wholePlan) release(p *placement, f tracedFilter) {
-	if p.before.find(f.Former.ID) == nil {
-		p.before = p.before.put(f.Former)
-		p.after = p.after.put(f.Former)
+	if p.before.Find(f.Former.ID) == nil {
+		p.before = p.before.Put(f.Former)
+		p.after = p.after.Put(f.Former)
 	}
-	former := p.after.find(f.Former.ID)
+	former := p.after.Find(f.Former.ID)
 	mayStay := f.ids == nil || slices.Contains(f.ids, f.Former.ID)
 	if former == nil || f.Release == nil || (mayStay && len(f.ids) == 1) {
 		return
 	}
 
-	outcome := w.fateOfRelease(*f.Release)
-	if outcome == happens && mayStay && mayBeEnforced(former) && !isStandIn(former) {
+	outcome := w.resultOfRelease(*f.Release)
+	if outcome == happens && mayStay && former.MayBeEnforced() && !former.IsStandIn() {
 		outcome = isInDoubt
 	}
 	if outcome == isInDoubt {
 		p.noteDoubt(f.Release.strictestOf(former))
 	}
-	_, writes := w.layer(f.Release.under(outcome))
-	p.after = p.after.with(writes)
+	_, released := w.writesOf(f.Release.under(outcome))
+	p.after = released.on(p.after)
 }

@@ -10,66 +10,69 @@ import (
 func (s Step) isRelease() bool { return s.Destroys && s.After != nil }
 
 // removesFilter is false of a release that disables the policy.
-func (s Step) removesFilter() bool { return filterOf(s.After) == nil }
+func (s Step) removesFilter() bool { return s.After.DeviceFilter() == nil }
 
-// stepFate is what the plan's other resources make of a filter resource's step.
-type stepFate int
+// stepResult is what the plan's other resources make of a filter resource's step.
+type stepResult int
 
 const (
-	happens stepFate = iota
+	happens stepResult = iota
 	// isVoid is for a step that leaves no trace.
 	isVoid
 	// isInDoubt is for one whose result depends on which resource Terraform applies first. A plan does not show that.
 	isInDoubt
 )
 
-func (f stepFate) remark(on *policy.Policy) string {
-	return map[stepFate]string{
-		isVoid: "What this resource does to " + on.QuotedName() + " does not last: the policy is replaced, or another resource takes the filter over.",
-		isInDoubt: "Another resource writes " + on.QuotedName() + " too, so what on_destroy leaves depends on which goes first, and the apply may stop between them. " +
-			"Apply the two changes one at a time.",
-	}[f]
+func (r stepResult) remarks(on *policy.Policy) []Remark {
+	switch r {
+	case isVoid:
+		return []Remark{{Kind: DoesNotLast, Policies: []*policy.Policy{on}}}
+	case isInDoubt:
+		return []Remark{{Kind: DependsOnOrder, Policies: []*policy.Policy{on}}}
+	default:
+		return nil
+	}
 }
 
-func (w *wholePlan) fateOf(p Proposal, s Step) stepFate {
+func (w *wholePlan) resultOf(p Proposal, s Step) stepResult {
 	switch {
 	case s.isRelease():
-		return w.fateOfRelease(s)
+		return w.resultOfRelease(s)
 	case p.Holds != "" && w.isReplaced(p.Holds):
 		return isVoid
 	}
 	return happens
 }
 
-func (w *wholePlan) fateOfRelease(s Step) stepFate {
+func (w *wholePlan) resultOfRelease(s Step) stepResult {
 	id := s.Before.ID
 	own := w.ownChangeOf(s.Before)
 	switch {
 	case w.isReplaced(id), s.removesFilter() && w.isHeld(id):
 		return isVoid
-	case s.removesFilter() && own.filterChanges() && filterOf(own.after) != nil:
+	case s.removesFilter() && own.ChangesFilter() && own.After.DeviceFilter() != nil:
 		return isInDoubt
-	case s.removesFilter(), !mayBeEnforced(own.after), isStandIn(own.after):
+	case s.removesFilter(), !own.After.MayBeEnforced(), own.After.IsStandIn():
 		return happens
 	}
 
 	// Disabling comes to nothing before the policy is enabled, and is left out once the filter is another's.
-	if s.Before.State == policy.StateDisabled || own.filterChanges() || w.isHeld(id) {
+	if s.Before.State == policy.StateDisabled || own.ChangesFilter() || w.isHeld(id) {
 		return isInDoubt
 	}
 	return happens
 }
 
 // ownChangeOf is what the policy's own resource does to it, if the plan has one.
-func (w *wholePlan) ownChangeOf(p *policy.Policy) transition {
+func (w *wholePlan) ownChangeOf(p *policy.Policy) policy.Edit {
 	for _, proposal := range w.proposals {
 		for _, s := range proposal.Steps {
 			if proposal.Holds == "" && !s.isRelease() && s.Before != nil && s.Before.ID == p.ID {
-				return transition{before: s.Before, after: s.After}
+				return policy.Edit{Before: s.Before, After: s.After}
 			}
 		}
 	}
-	return transition{before: p, after: p}
+	return policy.Edit{Before: p, After: p}
 }
 
 func (w *wholePlan) isReplaced(id string) bool {
@@ -82,19 +85,15 @@ func (w *wholePlan) isHeld(id string) bool {
 }
 
 // under returns the step with no write if it is void, and with an unknown value if it is in doubt.
-func (s Step) under(f stepFate) Step {
+func (s Step) under(r stepResult) Step {
 	switch {
-	case f == isVoid:
+	case r == isVoid:
 		s.After = s.Before
-		s.Unknown = nil
-	case f == isInDoubt && s.removesFilter():
-		s.After = s.Before
-		s.Unknown = []string{devicesPath}
-	case f == isInDoubt:
-		stateless := *s.Before
-		stateless.State = ""
-		s.After = &stateless
-		s.Unknown = []string{statePath}
+	case r == isInDoubt && s.removesFilter():
+		s.After = s.Before.Awaiting(policy.DevicesPath)
+	case r == isInDoubt:
+		s.After = s.Before.Awaiting(policy.StatePath)
+		s.After.State = ""
 	}
 	return s
 }

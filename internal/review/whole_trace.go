@@ -3,7 +3,7 @@ package review
 import (
 	"slices"
 
-	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/devicefilter"
 )
 
 // tracedFilter is an awaited filter with the ids of the policies that it may be for. They are nil if it may be for any.
@@ -49,7 +49,7 @@ func (w *wholePlan) trace() []tracedFilter {
 func (w *wholePlan) vacantAmong(proposals []int) (ids []string) {
 	for _, i := range proposals {
 		for _, s := range w.steps[i] {
-			if w.all.after().find(s.id) != nil && !w.isHeld(s.id) {
+			if w.After.Find(s.id) != nil && !w.isHeld(s.id) {
 				ids = append(ids, s.id)
 			}
 		}
@@ -63,6 +63,6 @@ func (w *wholePlan) areAlike(filters []tracedFilter, indexes []int) bool {
 	return !slices.ContainsFunc(indexes, func(i int) bool {
 		f := filters[i]
 		mayLeaveAPolicy := f.Former != nil && !w.isReplaced(f.Former.ID)
-		return mayLeaveAPolicy || f.Filter == nil || !policy.SameFilter(f.Filter, first.Filter) || !slices.Equal(f.ids, first.ids)
+		return mayLeaveAPolicy || f.Filter == nil || !devicefilter.SameFilter(f.Filter, first.Filter) || !slices.Equal(f.ids, first.ids)
 	})
 }

@@ -11,6 +11,8 @@ import (
 	"runtime/debug"
 	"sync"
 
+	"terraform-provider-entra/internal/auth"
+	"terraform-provider-entra/internal/lock"
 	"terraform-provider-entra/internal/prose"
 
 	"terraform-provider-entra/internal/signinlog"
@@ -46,10 +48,14 @@ type Tenant struct {
 
 	mu      sync.Mutex
 	exports map[string]func() (*inventory.Fleet, error) // by file
-	signIns func() (*signinlog.Log, error)
+
+	readingSignIns lock.Mutex
+	// signIns and signInsErr are nil until the log has been read to its end, or has failed by itself.
+	signIns    *signinlog.Log
+	signInsErr error
 }
 
-var _ review.Tenant = (*Tenant)(nil)
+var _ review.Source = (*Tenant)(nil)
 
 // New does no I/O.
 func New(client *graph.Client, options Options) *Tenant {
@@ -109,7 +115,7 @@ func (s *Tenant) makeRoomFor(fleet *inventory.Fleet, err error) (*inventory.Flee
 	return fleet, err
 }
 
-// Export implements review.Tenant.
+// Export implements review.Source.
 func (s *Tenant) Export(ctx context.Context) (*inventory.Fleet, error) {
 	switch {
 	case s.Options.InventoryUnknown:
@@ -120,12 +126,13 @@ func (s *Tenant) Export(ctx context.Context) (*inventory.Fleet, error) {
 	return s.readExport(ctx, s.Options.InventoryFile)
 }
 
-// Devices implements review.Tenant.
+// Devices implements review.Source.
 func (s *Tenant) Devices(ctx context.Context) (*inventory.Fleet, error) {
-	return s.makeRoomFor(s.ListDevices(ctx))
+	fleet, err := s.ListDevices(ctx)
+	return s.makeRoomFor(fleet, marked(err))
 }
 
-// Device implements review.Tenant.
+// Device implements review.Source.
 func (s *Tenant) Device(ctx context.Context, deviceID string, fresh bool) (*devicefilter.Device, error) {
 	read := s.LookUpDevice
 	if fresh {
@@ -136,34 +143,56 @@ func (s *Tenant) Device(ctx context.Context, deviceID string, fresh bool) (*devi
 	case errors.Is(err, graph.ErrNotFound):
 		return nil, nil
 	case err != nil:
-		return nil, err
+		return nil, marked(err)
 	}
 	return d.Device, nil
 }
 
-// Policies implements review.Tenant.
+// Policies implements review.Source.
 func (s *Tenant) Policies(ctx context.Context) ([]*policy.Policy, error) {
 	return s.Snapshot(ctx)
 }
 
-// SignIns implements review.Tenant. A file wins over Graph.
-func (s *Tenant) SignIns(ctx context.Context) (*signinlog.Log, error) {
-	s.mu.Lock()
-	if s.signIns == nil {
-		s.signIns = sync.OnceValues(func() (*signinlog.Log, error) {
-			switch o := s.Options; {
-			case o.SignInLogUnknown:
-				return nil, errors.New("the provider's sign_in_log_file or sign_in_log_days is not known until apply")
-			case o.SignInLogFile != "":
-				return s.readLog(ctx, o.SignInLogFile)
-			default:
-				return s.ListSignIns(ctx, o.SignInLogDays)
-			}
-		})
+// notSignedIn is a failure to sign in, which the gate tells from other failures.
+type notSignedIn struct{ error }
+
+func (e notSignedIn) Unwrap() []error { return []error{e.error, review.ErrNotSignedIn} }
+
+func marked(err error) error {
+	if errors.Is(err, auth.ErrSignIn) {
+		return notSignedIn{err}
 	}
-	read := s.signIns
-	s.mu.Unlock()
-	return read()
+	return err
+}
+
+// SignIns implements review.Source.
+func (s *Tenant) SignIns(ctx context.Context) (*signinlog.Log, error) {
+	if err := s.readingSignIns.Acquire(ctx); err != nil {
+		return nil, err
+	}
+	defer s.readingSignIns.Release()
+	if s.signIns != nil || s.signInsErr != nil {
+		return s.signIns, s.signInsErr
+	}
+
+	log, err := s.readSignIns(ctx)
+	if err == nil || ctx.Err() == nil { // one caller's timeout is not the others'
+		s.signIns = log
+		s.signInsErr = err
+	}
+	return log, err
+}
+
+// readSignIns prefers a file to Graph.
+func (s *Tenant) readSignIns(ctx context.Context) (*signinlog.Log, error) {
+	switch o := s.Options; {
+	case o.SignInLogUnknown:
+		return nil, errors.New("the provider's sign_in_log_file or sign_in_log_days is not known until apply")
+	case o.SignInLogFile != "":
+		return s.readLog(ctx, o.SignInLogFile)
+	default:
+		return s.ListSignIns(ctx, o.SignInLogDays)
+	}
 }
 
 func (s *Tenant) readLog(ctx context.Context, name string) (*signinlog.Log, error) {

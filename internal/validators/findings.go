@@ -5,30 +5,30 @@ package validators
 import (
 	"fmt"
 
+	"terraform-provider-entra/internal/finding"
+
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
-
-	"terraform-provider-entra/internal/devicefilter"
 )
 
 // mostShown of each severity keeps a rule full of faults from flooding the terminal.
 const mostShown = 25
 
 // Diagnostics reports findings against the attribute that holds the rule.
-func Diagnostics(at path.Path, findings []devicefilter.Finding) diag.Diagnostics {
+func Diagnostics(at path.Path, findings []finding.Finding) diag.Diagnostics {
 	var diags diag.Diagnostics
-	counts := map[devicefilter.Severity]int{}
+	counts := map[finding.Severity]int{}
 	for _, f := range findings {
-		severity := f.Code.Severity()
+		severity := f.Severity
 		switch counts[severity]++; {
 		case counts[severity] > mostShown:
-		case severity == devicefilter.Error:
+		case severity == finding.Error:
 			diags.AddAttributeError(at, f.Summary, f.Render())
 		default:
 			diags.AddAttributeWarning(at, f.Summary, f.Render())
 		}
 	}
-	if hidden := max(0, counts[devicefilter.Error]-mostShown) + max(0, counts[devicefilter.Warning]-mostShown); hidden > 0 {
+	if hidden := max(0, counts[finding.Error]-mostShown) + max(0, counts[finding.Warning]-mostShown); hidden > 0 {
 		diags.AddAttributeWarning(at, fmt.Sprintf("The rule has %d more findings", hidden), "provider::entra::lint_rule lists them all.")
 	}
 	return diags

@@ -9,6 +9,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
 	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/finding"
 )
 
 // Rule validates a device filter rule. It reads the mode beside the rule and
@@ -39,19 +40,30 @@ func (r Rule) ValidateString(ctx context.Context, req validator.StringRequest, r
 	options := devicefilter.Options{Mode: devicefilter.Mode(mode.ValueString()), Ignore: Ignored(ignore)}
 	findings := devicefilter.Analyze(req.ConfigValue.ValueString(), options).Findings
 	if r.ErrorsOnly {
-		findings = slices.DeleteFunc(findings, func(f devicefilter.Finding) bool { return f.Code.Severity() == devicefilter.Warning })
+		findings = slices.DeleteFunc(findings, func(f finding.Finding) bool { return f.Severity == finding.Warning })
+	}
+	if collected, ok := ctx.Value(collectorKey{}).(*[]finding.Finding); ok {
+		*collected = append(*collected, findings...)
+		return
 	}
 	resp.Diagnostics.Append(Diagnostics(req.Path, findings)...)
 }
 
+type collectorKey struct{}
+
+// CollectingInto returns a context under which Rule appends its findings to a list, and gives no diagnostics. A diagnostic has no code.
+func CollectingInto(ctx context.Context, findings *[]finding.Finding) context.Context {
+	return context.WithValue(ctx, collectorKey{}, findings)
+}
+
 // Ignored returns the codes in ignore_findings. While that is unknown it could
 // hold any code, so all are returned.
-func Ignored(set types.Set) []devicefilter.Code {
-	var codes []devicefilter.Code
+func Ignored(set types.Set) []finding.Code {
+	var codes []finding.Code
 	unknown := set.IsUnknown()
 	for _, element := range set.Elements() {
 		if text, ok := element.(types.String); ok {
-			codes, unknown = append(codes, devicefilter.Code(text.ValueString())), unknown || text.IsUnknown()
+			codes, unknown = append(codes, finding.Code(text.ValueString())), unknown || text.IsUnknown()
 		}
 	}
 	if unknown {

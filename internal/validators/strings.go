@@ -9,6 +9,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
 
 	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/prose"
 )
 
@@ -74,11 +75,11 @@ func NotBlank(text string) error {
 
 // FindingCode accepts a code that ignore_findings can silence.
 func FindingCode(text string) error {
-	code := devicefilter.Code(text)
+	code := finding.Code(text)
 	switch {
-	case code.Ignorable():
+	case devicefilter.IsIgnorable(code):
 		return nil
-	case code.Severity() != "":
+	case devicefilter.SeverityOf(code) != "":
 		return fmt.Errorf("%s cannot be ignored, because Entra could not read such a rule; correct the rule instead", text)
 	}
 	var codes []string

@@ -1,0 +1,107 @@
+package guard
+
+import (
+	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/analysis"
+	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/inventory"
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/replay"
+)
+
+// Breach is how a guard is broken. It is one of the types in this file.
+type Breach interface{ isBreach() }
+
+// Obstacles are policies that together keep an administrator out. Without any one of them, the rest would not.
+type Obstacles struct {
+	Policies []*policy.Policy
+	// OtherCloud is nil unless that is so in a cloud which was judged only because the policies name its ids.
+	OtherCloud *access.Cloud
+}
+
+// LockedOut means that no Global Administrator could reach the admin center, whoever they are.
+type LockedOut struct{ Obstacles }
+
+// OnlyGhostsGetIn means that every way in needs an account, a group or a location that is not there.
+type OnlyGhostsGetIn struct {
+	Obstacles
+	Ghosts []Ghost
+}
+
+// Ghost is a user, a group or a location that a policy names in vain.
+type Ghost struct {
+	analysis.Principal
+	// IsDisabled is false if it does not exist.
+	IsDisabled bool
+}
+
+// SignInBlocked is a protected sign-in that is blocked, or might be.
+type SignInBlocked struct {
+	IsSure bool
+	// Reasons are those of the policies that do it.
+	Reasons []access.Finding
+}
+
+// AccountIsOut is a protected sign-in whose user cannot sign in, whatever the policies.
+type AccountIsOut struct {
+	UserID  string
+	Account policy.Account
+}
+
+// DevicesInScope are protected devices that a policy applies to, or might.
+type DevicesInScope struct {
+	Policy  *policy.Policy
+	Devices []ExposedDevice
+	// Growth is zero unless the policy asks more of them.
+	Growth analysis.Growth
+}
+
+// ExposedDevice is one of them.
+type ExposedDevice struct {
+	ID string
+	// Device has the tags that it will have. It is nil if it IsNotInFleet.
+	Device *devicefilter.Device
+	Why    Exposure
+}
+
+// Exposure says why a protected device is not surely out of scope.
+type Exposure uint8
+
+// The exposures.
+const (
+	IsSpared Exposure = iota
+	IsInScope
+	// IsDisabled is for a device that its record would spare, but that shows no identity.
+	IsDisabled
+	IsNotInFleet
+	IsListedTwice
+	// IsUncertain is for a device whose case Microsoft does not document.
+	IsUncertain
+	// AwaitsTag is for one whose own tag is not known until apply, and MayBeRetagged for one that a tag's unknown device could be.
+	AwaitsTag
+	MayBeRetagged
+)
+
+// TooManyDevices enter a policy's scope, or leave it.
+type TooManyDevices struct {
+	Policy *policy.Policy
+	Fleet  *inventory.Fleet
+	Rows   inventory.Set
+	Leave  bool
+	Limit  int64
+}
+
+// TooManyUsers would be newly blocked, or might.
+type TooManyUsers struct {
+	Policy *policy.Policy
+	Replay *replay.Result
+	Limit  int64
+}
+
+func (LockedOut) isBreach()       {}
+func (OnlyGhostsGetIn) isBreach() {}
+func (SignInBlocked) isBreach()   {}
+func (AccountIsOut) isBreach()    {}
+func (DevicesInScope) isBreach()  {}
+func (TooManyDevices) isBreach()  {}
+func (TooManyUsers) isBreach()    {}

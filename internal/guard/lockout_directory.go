@@ -1,0 +1,164 @@
+package guard
+
+import (
+	"cmp"
+	"errors"
+	"maps"
+	"slices"
+
+	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/analysis"
+	"terraform-provider-entra/internal/policy"
+)
+
+// ErrEnabledIsHidden means that the identity may read an account, but not whether it is enabled.
+var ErrEnabledIsHidden = errors.New("this identity may not read whether an account is enabled, which takes the permission User.Read.All")
+
+// directory holds a way in against the accounts, groups and locations that there are. It reads those that the way needs, and no others.
+type directory struct {
+	search *analysis.Search
+	facts  Facts
+
+	ghosts []Ghost
+	// failure is the first read that failed, or nil.
+	failure error
+}
+
+func (d *directory) succeeded(err error) bool {
+	d.failure = cmp.Or(d.failure, err)
+	return err == nil
+}
+
+func (d *directory) hasWay(q analysis.Question, w who) bool {
+	switch w {
+	case noGhost:
+		return d.hasWayWithoutGhosts(q)
+	case anyoneAtARealPlace:
+		return d.hasWayFromARealPlace(q)
+	case realAdministrator:
+		return d.hasWayForAnAdministrator(q)
+	default:
+		_, found := d.search.WayIn(q)
+		return found
+	}
+}
+
+// hasWayWithoutGhosts takes what cannot be read to exist.
+func (d *directory) hasWayWithoutGhosts(q analysis.Question) bool {
+	for {
+		q.Absent = nil
+		for _, ghost := range d.ghosts {
+			q.Absent = append(q.Absent, ghost.Principal)
+		}
+		way, found := d.search.WayIn(q)
+		if !found || !slices.ContainsFunc(way, d.noteIfGhost) {
+			return found
+		}
+	}
+}
+
+func (d *directory) noteIfGhost(p analysis.Principal) bool {
+	ghost := Ghost{Principal: p}
+	isGhost := false
+	switch {
+	case p.ID == analysis.OtherID:
+	case p.Kind == analysis.User:
+		account, err := d.facts.Account(p.ID)
+		isGhost = d.succeeded(err) && account.CannotSignIn()
+		ghost.IsDisabled = account == policy.AccountDisabled
+	case p.Kind == analysis.Group:
+		exists, err := d.facts.GroupExists(p.ID)
+		isGhost = d.succeeded(err) && !exists
+	case p.Kind == analysis.Location:
+		locations, err := d.facts.NamedLocations()
+		isGhost = d.succeeded(err) && !slices.ContainsFunc(locations, func(l policy.NamedLocation) bool { return l.HasID(p.ID) })
+	}
+	if isGhost {
+		d.ghosts = append(d.ghosts, ghost)
+	}
+	return isGhost
+}
+
+func (d *directory) hasWayFromARealPlace(q analysis.Question) bool {
+	if !d.hasWay(q, anyone) {
+		return false
+	}
+	nowhere := q
+	nowhere.LocationsKnown = true
+	nowhere.TrustedLocation = new(false)
+	if d.hasWay(nowhere, anyone) {
+		return true
+	}
+
+	locations, err := d.facts.NamedLocations()
+	q.Locations = locations
+	q.LocationsAreRead = true
+	return d.succeeded(err) && d.hasWay(q, anyone)
+}
+
+func (d *directory) hasWayForAnAdministrator(q analysis.Question) bool {
+	if !d.hasWay(q, anyone) {
+		return false
+	}
+	// A way that needs no exclusion is open to the next administrator who is appointed.
+	anonymous := q
+	anonymous.UserIsOpen = false
+	anonymous.GroupsAreOpen = false
+	anonymous.RolesAreOpen = false
+	if d.hasWayFromARealPlace(anonymous) {
+		return true
+	}
+
+	holders, err := d.facts.RoleHolders(access.GlobalAdministrator)
+	if !d.succeeded(err) {
+		return false
+	}
+	getsIn := func(userID string) bool { return d.hasWayFor(userID, q) }
+	if slices.ContainsFunc(d.namedFirst(holders), getsIn) {
+		return true
+	}
+	// The role may be assigned to a group, and nothing says which holders are groups.
+	return slices.ContainsFunc(holders, func(id string) bool {
+		members, err := d.facts.GroupMembers(id)
+		return d.succeeded(err) && slices.ContainsFunc(d.namedFirst(slices.Collect(maps.Keys(members))), getsIn)
+	})
+}
+
+// namedFirst starts with the users whom a policy names, as a break-glass account is the likeliest to get in.
+func (d *directory) namedFirst(userIDs []string) []string {
+	named := d.search.Named(analysis.User)
+	rank := func(id string) int {
+		if slices.Contains(named, id) {
+			return 0
+		}
+		return 1
+	}
+	return slices.SortedFunc(slices.Values(userIDs), func(a, b string) int { return cmp.Or(rank(a)-rank(b), cmp.Compare(a, b)) })
+}
+
+// hasWayFor takes a Global Administrator.
+func (d *directory) hasWayFor(userID string, q analysis.Question) bool {
+	q.UserID = userID
+	q.UserIsOpen = false
+	if !d.hasWay(q, anyone) {
+		return false
+	}
+	account, err := d.facts.Account(userID)
+	if !d.succeeded(err) || account.CannotSignIn() {
+		return false
+	}
+
+	// Someone whom every policy excludes by name gets in whatever groups they are in.
+	if d.search.MayRefuse(q.Side, q.Attempt, q.Device) {
+		otherRoles := slices.DeleteFunc(d.search.Named(analysis.Role), func(id string) bool { return id == access.GlobalAdministrator })
+		groups, roles, err := d.facts.Memberships(userID, d.search.Named(analysis.Group), otherRoles)
+		q.GroupIDs = groups
+		q.RoleIDs = slices.Concat(q.RoleIDs, roles)
+		q.GroupsAreOpen = false
+		q.RolesAreOpen = false
+		if !d.succeeded(err) || !d.hasWayFromARealPlace(q) {
+			return false
+		}
+	}
+	return account == policy.AccountEnabled || d.succeeded(ErrEnabledIsHidden)
+}

@@ -1,0 +1,160 @@
+package guard
+
+import (
+	"slices"
+	"time"
+
+	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/analysis"
+	"terraform-provider-entra/internal/policy"
+)
+
+// entrance looks for ways into the admin center of one cloud, before and after a change.
+// It reads the directory only if no anonymous administrator gets in, and devices only if no sign-in without one does.
+type entrance struct {
+	change     Change
+	cloud      access.Cloud
+	otherCloud *access.Cloud // as in Obstacles
+	search     *analysis.Search
+	facts      Facts
+	now        time.Time
+
+	directory directory
+	devices   map[analysis.Side][]candidate
+	// fleetGap says why devices that were needed could not all be tried, or is nil.
+	fleetGap Gap
+}
+
+func (g Lockout) newEntrance(cloud access.Cloud, c Change, facts Facts) *entrance {
+	e := &entrance{change: c, cloud: cloud, facts: facts, now: g.Now, devices: map[analysis.Side][]candidate{}}
+	e.search = analysis.NewSearch(c.Before.Policies, c.After.Policies, access.SignIn{ApplicationID: cloud.Portal})
+	e.directory = directory{search: e.search, facts: facts}
+	if cloud != g.Cloud {
+		e.otherCloud = &cloud
+	}
+	return e
+}
+
+// standard is what a way in must meet. The zero value takes any, however lucky.
+type standard struct {
+	who who
+	// isSure rules out a way that rests on a doubt, and isEveryday one that is far-fetched.
+	isSure, isEveryday bool
+	// services are those that the admin center is taken to need.
+	services                           []string
+	lacksManagedApp, lacksStrongMethod bool
+	// ignored are the ids of policies to leave out.
+	ignored []string
+}
+
+// who says how far the accounts, groups and locations of a way in must be real.
+type who uint8
+
+const (
+	// anyone may be any user, in any groups and at any location.
+	anyone who = iota
+	// noGhost leaves out those that do not exist or are disabled.
+	noGhost
+	// anyoneAtARealPlace is at one of the tenant's locations, or at none.
+	anyoneAtARealPlace
+	// realAdministrator is also a user who has the role now, in the groups that they are in.
+	realAdministrator
+)
+
+// soundWay is one that needs no warning.
+func (e *entrance) soundWay() standard {
+	return standard{
+		who: realAdministrator, isSure: true, isEveryday: true,
+		services: e.search.Services(e.cloud.Portal), lacksManagedApp: true, lacksStrongMethod: true,
+	}
+}
+
+// attempt is any administrator's, in a browser and without risk.
+func (e *entrance) attempt(s standard) analysis.Attempt {
+	return analysis.Attempt{
+		SignIn:     access.SignIn{ApplicationID: e.cloud.Portal, RoleIDs: []string{access.GlobalAdministrator}},
+		UserIsOpen: true, GroupsAreOpen: true, RolesAreOpen: true,
+		Services: s.services, LacksManagedApp: s.lacksManagedApp, LacksStrongMethod: s.lacksStrongMethod, Ignored: s.ignored,
+	}
+}
+
+// mayNarrow is false if it is proved that every way in stays, on whatever device.
+func (e *entrance) mayNarrow() bool {
+	a := e.attempt(e.soundWay())
+	a.MeansAreOpen = true
+	return e.search.MayClose(a, nil, nil) || e.search.IsUndecided()
+}
+
+// has is Unknown if there is no such way among what could be read, or if the analysis did not finish.
+func (e *entrance) has(side analysis.Side, s standard) access.Truth {
+	question := func(d candidate) analysis.Question {
+		q := analysis.Question{Side: side, Attempt: e.attempt(s), Device: d.device, IsSure: s.isSure}
+		if s.isEveryday {
+			q.Platforms = d.platforms
+		}
+		return q
+	}
+	getsIn := func(d candidate) bool { return e.directory.hasWay(question(d), s.who) }
+
+	withoutDevice := candidate{device: noIdentity, platforms: everydayPlatforms}
+	if getsIn(withoutDevice) {
+		return access.Yes
+	}
+	// For want of a permission on the directory, a fleet is not worth listing.
+	if s.who > noGhost && e.directory.failure != nil && e.directory.hasWay(question(withoutDevice), anyone) {
+		return access.Unknown
+	}
+
+	onSomeDevice := question(withoutDevice)
+	onSomeDevice.Device = nil
+	onSomeDevice.IsSure = false
+	needsFleet := len(e.search.Rules()) > 0 && e.directory.hasWay(onSomeDevice, min(s.who, noGhost))
+	if needsFleet && slices.ContainsFunc(e.candidates(side), getsIn) {
+		return access.Yes
+	}
+
+	lacksFacts := (needsFleet && e.fleetGap != nil) || (s.who > noGhost && e.directory.failure != nil)
+	if lacksFacts || e.search.IsUndecided() {
+		return access.Unknown
+	}
+	return access.No
+}
+
+// breach returns nil unless the side is surely locked out.
+func (e *entrance) breach(side analysis.Side) Breach {
+	if s := (standard{who: anyone}); e.has(side, s) == access.No {
+		return LockedOut{e.obstacles(s)}
+	}
+	if s := (standard{who: noGhost}); e.has(side, s) == access.No {
+		ghosts := slices.Clone(e.directory.ghosts)
+		return OnlyGhostsGetIn{Obstacles: e.obstacles(s), Ghosts: ghosts}
+	}
+	return nil
+}
+
+// wasAsBadAs reports whether the tenant had the breach before the change.
+func (e *entrance) wasAsBadAs(b Breach) bool {
+	s := standard{who: noGhost}
+	if _, isLockedOut := b.(LockedOut); isLockedOut {
+		s.who = anyone
+	}
+	return e.has(analysis.Before, s) == access.No
+}
+
+// obstacles takes a standard that no way meets after the change. It blames the edited policies rather than the others.
+func (e *entrance) obstacles(s standard) Obstacles {
+	edited := e.change.edited().After.Policies
+	others := keep(e.change.After.Policies, func(p *policy.Policy) bool { return !slices.Contains(edited, p) })
+
+	found := Obstacles{OtherCloud: e.otherCloud}
+	for _, p := range slices.Concat(others, edited) {
+		without := s
+		without.ignored = append(slices.Clip(s.ignored), p.ID)
+		if e.has(analysis.After, without) == access.No {
+			s = without
+		} else {
+			found.Policies = append(found.Policies, p)
+		}
+	}
+	return found
+}

@@ -1,0 +1,112 @@
+package report
+
+import (
+	"time"
+
+	"terraform-provider-entra/internal/finding"
+	"terraform-provider-entra/internal/guard"
+	"terraform-provider-entra/internal/prose"
+	"terraform-provider-entra/internal/review"
+)
+
+// gapWords are for a guard that is unchecked.
+func gapWords(v review.Verdict, now time.Time) (summary, detail string) {
+	setting := v.Guard.Setting()
+	isLockoutGuard := v.Guard.Code() == finding.Lockout
+
+	switch gap := v.Gap.(type) {
+	case guard.DoubtfulWayIn:
+		return doubtfulWayInWords(v, gap)
+	case guard.FurtherBlock:
+		return furtherBlockWords(v, gap)
+	case guard.AssumedMemberships:
+		return assumedMembershipsWords(v, gap)
+	case guard.Uncounted:
+		return uncountedWords(gap)
+	case guard.OldLog:
+		return setting + " rests on an old log",
+			"The latest sign-in in it is " + prose.Counted(int(gap.Age.Hours()/24), "day") + " old, so the limit says little of who signs in today. Export the sign-ins again."
+	case guard.Unmodelled:
+		return setting + " holds only as far as " + gap.Policy.QuotedName() + " can be read",
+			"The policy has " + prose.Shorten(prose.JoinWords(gap.Paths, "and"), 200) + ", which this provider does not know. The guard was checked on the rule and the mode alone."
+	case guard.PolicyNotRead:
+		return policyNotReadWords(v, gap, now)
+	case guard.DirectoryUnreadable:
+		return "The way in for administrators was not verified",
+			"It rests on an excluded account, group or role, or on a named location, and whether a Global Administrator can use that was not read. " + prose.Sentence(gap.Err)
+	case guard.Awaited:
+		if v.Situation == review.IsJudgedLater {
+			return judgedLaterWords(v)
+		}
+	case guard.PoliciesUnlisted:
+		if isLockoutGuard {
+			return policiesUnlistedWords(gap.Err)
+		}
+	}
+
+	cause := causeOf(v.Gap)
+	switch {
+	case v.Level == review.Error:
+		return "The guards on " + changeOf(v.Subject) + " cannot be checked",
+			paragraphs(cause, "This stops because of "+setting+". Mend the cause, or lift the guard to go on unchecked.")
+	case isLockoutGuard:
+		return "A lock-out cannot be ruled out", "No administrator surely gets in without a device identity, and whether one can from some device is not known. " + cause
+	case v.Guard.Code() == finding.ProtectedSignIns:
+		return setting + " cannot be checked", paragraphs(cause, "Unless it can be checked during apply, no write that could block it is made.")
+	case v.Situation == review.WasNotAudited:
+		return setting + " was not checked on " + v.Subject.Latest().QuotedName(), cause
+	}
+	return "The guards on " + v.Subject.Latest().QuotedName() + " cannot be checked", "This review did not check " + setting + ", which the provider's own plan does. " + cause
+}
+
+func causeOf(gap guard.Gap) string {
+	switch gap := gap.(type) {
+	case guard.Unreadable:
+		return prose.Sentence(gap.Err)
+	case guard.NotInExport:
+		return prose.Sentence(gap.Err)
+	case guard.PoliciesUnlisted:
+		return prose.Sentence(gap.Err)
+	case guard.MembershipsUnreadable:
+		return prose.Sentence(gap.Err) + " Or give the sign-in its group_ids and role_ids."
+	case guard.RestsOnFilter:
+		return causeOf(gap.Gap)
+	case guard.SignInIsGone:
+		if gap.UserID != "" {
+			return noSuchUser(gap.UserID)
+		}
+		return "Its device " + gap.DeviceID + " is not in the fleet. Correct device_id, which takes the deviceId and not the object id, or take the sign-in out of protected_sign_ins."
+	case guard.Awaited:
+		return "Too many devices might leave scope or enter it, as a filter, a tag or its device is not known until apply. " + applyItFirst
+	}
+	return "The analysis did not finish. Very many block policies with overlapping groups can cause that."
+}
+
+func judgedLaterWords(v review.Verdict) (summary, detail string) {
+	const later = "Nothing is written before it is checked."
+	switch {
+	case v.Guard.Code() == finding.Lockout && v.Subject.IsForeign:
+		return "A lock-out cannot be ruled out",
+			"Whether an administrator still gets in turns on a value that is not known until apply, and azuread does not check it then. " + applyItFirst
+	case v.Guard.Code() == finding.Lockout:
+		return "The lock-out guard is checked during apply", "Whether an administrator still gets in turns on a value that is not known yet. " + later
+	case v.Guard.Code() == finding.ProtectedSignIns:
+		return v.Guard.Setting() + " is checked during apply", "Whether it would be blocked turns on a value that is not known yet. " + later
+	}
+	return v.Guard.Setting() + " is checked during apply", "Whether " + v.Subject.Latest().QuotedName() + " keeps to it turns on a value that is not known yet. " + later
+}
+
+func policyNotReadWords(v review.Verdict, gap guard.PolicyNotRead, now time.Time) (summary, detail string) {
+	name := gap.Policy.QuotedName()
+	if v.Guard.Code() == finding.Lockout {
+		return "A lock-out by " + name + " was not checked", "The policy was not read, so its state, users and controls are not known."
+	}
+
+	summary = v.Guard.Setting() + " was not checked on " + name
+	detail = "The policy was not read, so it is not known whether it is enabled, or whom it is for."
+	if gap.AtWorst != nil {
+		_, breach := breachWords(v, gap.AtWorst, now)
+		detail = paragraphs(detail+" If it is enabled, the guard stops the change:", breach)
+	}
+	return summary, detail
+}

@@ -1,0 +1,113 @@
+package report
+
+import (
+	"slices"
+
+	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/analysis"
+	"terraform-provider-entra/internal/guard"
+	"terraform-provider-entra/internal/review"
+)
+
+const (
+	noWayIn = "no Global Administrator could reach the admin portals: not as an excluded user, in an excluded group or role, " +
+		"from any location or active device, or without a device identity."
+	onlyGhosts        = "a Global Administrator could reach the admin portals only through something that is not there:"
+	excludeBreakGlass = "Exclude your break-glass accounts by object id."
+)
+
+func lockedOutWords(v review.Verdict, b guard.LockedOut) (summary, detail string) {
+	if v.Situation == review.IsPermitted {
+		return "This plan would lock everyone out, which allow_lockout = true permits", paragraphs("In the way:", obstacleList(b.Obstacles))
+	}
+	advice := adviceOnRotation(v.Subject)
+	if advice == "" {
+		advice = sentences(adviceOn(v.Subject), excludeBreakGlass, adviceOnLifting(v.Subject))
+	}
+	return actorOf(v.Subject) + " would lock everyone out", paragraphs("After this change "+noWayIn+" In the way:", obstacleList(b.Obstacles), advice)
+}
+
+func adviceOnLifting(s review.Subject) string {
+	if s.IsForeign {
+		return ""
+	}
+	return "If the lock-out is intended, set allow_lockout = true."
+}
+
+func ghostWords(v review.Verdict, b guard.OnlyGhostsGetIn) (summary, detail string) {
+	summary = actorOf(v.Subject) + " would lock everyone out"
+	advice := "Correct the id, or enable the account. A policy takes the object id."
+	switch {
+	case v.Situation == review.IsPermitted:
+		summary += ", which allow_lockout = true permits"
+		advice = ""
+	case v.Level == review.Error:
+		advice = sentences(advice, adviceOnLifting(v.Subject))
+	case v.Subject.IsForeign:
+		advice += " This is only a warning, as the same run may yet create it."
+	default:
+		advice += " This is only a warning, as the same run may yet create it. If it is still so during apply, the write is refused."
+	}
+	return summary, paragraphs("After this change "+onlyGhosts, ghostList(b.Ghosts), "In the way:", obstacleList(b.Obstacles), advice)
+}
+
+var principalWords = map[analysis.PrincipalKind]string{analysis.User: "user", analysis.Group: "group", analysis.Location: "named location"}
+
+func ghostList(ghosts []guard.Ghost) string {
+	lines := mapped(ghosts, func(g guard.Ghost) string {
+		if g.IsDisabled {
+			return "the account of user " + g.ID + " is disabled"
+		}
+		return principalWords[g.Kind] + " " + g.ID + " does not exist"
+	})
+	slices.Sort(lines)
+	return shortList(lines)
+}
+
+func obstacleList(o guard.Obstacles) string {
+	var lines []string
+	for _, p := range o.Policies {
+		line := title(p)
+		if f := p.DeviceFilter(); f != nil {
+			line += ": " + f.String()
+		}
+		lines = append(lines, line)
+	}
+	slices.Sort(lines)
+	if o.OtherCloud == nil {
+		return shortList(lines)
+	}
+	return paragraphs(shortList(lines),
+		"That holds in "+o.OtherCloud.Name+", which was judged too because the policies name only its ids. If the tenant is there, set environment (ARM_ENVIRONMENT).")
+}
+
+func doubtfulWayInWords(v review.Verdict, d guard.DoubtfulWayIn) (summary, detail string) {
+	summary = actorOf(v.Subject) + " might lock everyone out"
+	advice := excludeBreakGlass
+	var cause string
+	switch d.Weakness {
+	case guard.IsFarFetched:
+		summary = actorOf(v.Subject) + " leaves only a far-fetched way in"
+		cause = "a Global Administrator could reach the admin portals only from a retired or unrecognized platform, with a false user agent, or from a printer."
+	case guard.NeedsService:
+		cause = "no Global Administrator could reach both the admin portals and " + access.FactsOf(d.Service).Name + ", which the portals may need."
+	case guard.NeedsManagedApp:
+		cause = "every Global Administrator needs a protected app to reach the admin portals. App protection cannot be met without an Intune policy."
+	case guard.NeedsStrongMethod:
+		cause = "every Global Administrator needs a method such as a passkey to reach the admin portals. Whether one of them has registered it is not checked."
+		advice = "Make sure that your break-glass accounts have such a method, or exclude them by object id."
+	case guard.IsUndocumented:
+		cause = "a Global Administrator could reach the admin portals only in a case that Microsoft does not document, or past a setting that this provider cannot read."
+	case guard.HasNoAdministrator:
+		cause = "only some accounts, groups or roles could reach the admin portals, and no enabled account among them has the role Global Administrator now. " +
+			"An eligible assignment does not count."
+	case guard.HasNoPlace:
+		cause = "the admin portals could be reached only from a location that the tenant does not have, such as a trusted one where none is trusted or all are blocked. " +
+			"The trusted IPs of per-user MFA are not read."
+		advice = "Check the named locations. " + excludeBreakGlass
+	case guard.HasSeveral:
+		cause = "each way into the admin portals has some flaw: it is far-fetched, lacks a service that the portals may need, " +
+			"asks for a passkey or a protected app, or is open to no present Global Administrator."
+	}
+	return summary, paragraphs("After this change "+cause+" In the way:", obstacleList(d.Obstacles), advice)
+}

@@ -1,0 +1,85 @@
+package report
+
+import (
+	"slices"
+
+	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/guard"
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/prose"
+	"terraform-provider-entra/internal/review"
+)
+
+// signInOf takes a verdict of protected_sign_ins.
+func signInOf(v review.Verdict) guard.ProtectedSignIn {
+	s, _ := v.Guard.(guard.ProtectedSignIn)
+	return s
+}
+
+func signInName(v review.Verdict) string { return prose.Quote(signInOf(v).Name) }
+
+func reasonList(reasons []access.Finding) string {
+	lines := mapped(reasons, func(f access.Finding) string { return f.Policy.QuotedName() + ": " + f.Reason })
+	slices.Sort(lines)
+	return shortList(lines)
+}
+
+// omitted names the key that a protected sign-in leaves out although it gives the other, or is "".
+func omitted(s guard.ProtectedSignIn) string {
+	switch {
+	case s.OmitsRoles:
+		return "role_ids"
+	case s.OmitsGroups:
+		return "group_ids"
+	}
+	return ""
+}
+
+func signInBlockedDetail(v review.Verdict, b guard.SignInBlocked) string {
+	verb := "might be"
+	if b.IsSure {
+		verb = "would be"
+	}
+	advice := adviceOnRotation(v.Subject)
+	if advice == "" {
+		advice = sentences(adviceOn(v.Subject), "To go on, exclude the user from the policy first, or take the sign-in out of protected_sign_ins.")
+	}
+	if key := omitted(signInOf(v)); key != "" {
+		advice += " The sign-in omits " + key + ", so its user is taken to have none."
+	}
+	return paragraphs("The sign-in "+signInName(v)+" "+verb+" blocked, by:", reasonList(b.Reasons), advice)
+}
+
+func signInBlockedAlreadyWords(v review.Verdict, b guard.SignInBlocked) (summary, detail string) {
+	if b.IsSure {
+		return "The protected sign-in " + signInName(v) + " is blocked already", paragraphs("It is blocked by:", reasonList(b.Reasons), onlyIfWorse)
+	}
+	return "The protected sign-in " + signInName(v) + " might be blocked already", paragraphs("It might be blocked by:", reasonList(b.Reasons), adviceOnUndecided)
+}
+
+const adviceOnUndecided = "While the sign-in is undecided, a block on a further platform or location draws only a warning. " +
+	"Exclude its user, or if the reason names a key of the sign-in, give that."
+
+func accountIsOutWords(v review.Verdict, b guard.AccountIsOut) (summary, detail string) {
+	summary = "The protected sign-in " + signInName(v) + " protects nobody"
+	if b.Account == policy.AccountDisabled {
+		return summary, "The account of user " + b.UserID + " is disabled. Enable it, or protect another account."
+	}
+	return summary, noSuchUser(b.UserID)
+}
+
+func noSuchUser(id string) string {
+	return "User " + id + " does not exist. Correct user_id, which takes the object id, or take the sign-in out of protected_sign_ins."
+}
+
+func furtherBlockWords(v review.Verdict, gap guard.FurtherBlock) (summary, detail string) {
+	return "The protected sign-in " + signInName(v) + " is blocked in further cases",
+		paragraphs("It might be blocked already, and "+changeOf(v.Subject)+" adds to that:", reasonList(gap.Reasons), adviceOnUndecided)
+}
+
+func assumedMembershipsWords(v review.Verdict, gap guard.AssumedMemberships) (summary, detail string) {
+	key := omitted(signInOf(v))
+	return "The protected sign-in " + signInName(v) + " is safe only if it has no " + key,
+		paragraphs("It omits "+key+", so its user is taken to have none. With some, it might be blocked by:", reasonList(gap.Reasons),
+			"Give "+key+", as [] if the user has none. Or omit both group_ids and role_ids, to have them read from Graph.")
+}

@@ -1,0 +1,88 @@
+package review
+
+import (
+	"slices"
+
+	"terraform-provider-entra/internal/inventory"
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/replay"
+)
+
+// Outcome is the review of a proposal.
+type Outcome struct {
+	Report
+	Effects []Effect
+	Remarks []Remark
+	// Cautions are remarks in a review, and warnings in a plan.
+	Cautions []Caution
+	// DevicesKnown and SignInsKnown are true if the effects hold every device, and every user, that moves.
+	DevicesKnown, SignInsKnown bool
+}
+
+// Effect is what a proposal does to one policy.
+type Effect struct {
+	policy.Edit
+	// Fleet and the sets are nil if no device was looked at.
+	Fleet             *inventory.Fleet
+	Entering, Leaving inventory.Set
+	// Devices is set if an edit was measured, and Tag if the move of the one device at TagRow was.
+	Devices *DevicePreview
+	Tag     *TagMove
+	TagRow  int
+	Replay  *replay.Result // nil if there was none
+}
+
+// IsAboutDevices reports whether a filter or a tag could move devices. Without a filter, a policy covers them all.
+func (e Effect) IsAboutDevices() bool {
+	hasFilter := func(p *policy.Policy) bool {
+		return p != nil && (p.DeviceFilter() != nil || p.UnreadAt(policy.DevicesPath) != nil)
+	}
+	return hasFilter(e.Before) || hasFilter(e.After)
+}
+
+// Remark says what could not be worked out. Its kind says which of its other fields are set.
+type Remark struct {
+	Kind     RemarkKind
+	Policies []*policy.Policy
+	Err      error
+}
+
+// RemarkKind is the reason for a remark.
+type RemarkKind uint8
+
+// The kinds of remark.
+const (
+	AwaitsPolicyID RemarkKind = iota
+	AwaitsFilter
+	// AwaitsTag is about a policy, and AwaitsOwnTag about a tags resource.
+	AwaitsTag
+	AwaitsOwnTag
+	// MayKeepFilter is a policy that an awaited filter is on now, and MayGetFilter a new one that it may be for.
+	MayKeepFilter
+	MayGetFilter
+	PolicyNotInPlan
+	// DoesNotLast and DependsOnOrder have the policy that a filter resource writes.
+	DoesNotLast
+	DependsOnOrder
+	// NeedsDevice has the policies that test a tag.
+	NeedsDevice
+	// These have an Err. MoveNotKnown has its policy too.
+	NoPreview
+	NoReplay
+	DevicesInDoubt
+	MoveNotKnown
+)
+
+// giveUp notes why neither the devices nor the users that move are known.
+func (o *Outcome) giveUp(r Remark) {
+	o.SignInsKnown = false
+	o.giveUpOnDevices(r)
+}
+
+func (o *Outcome) giveUpOnDevices(r Remark) {
+	o.DevicesKnown = false
+	isRepeated := r.Err == nil && slices.ContainsFunc(o.Remarks, func(other Remark) bool { return other.Kind == r.Kind })
+	if !isRepeated {
+		o.Remarks = append(o.Remarks, r)
+	}
+}

@@ -1,0 +1,121 @@
+package review
+
+import (
+	"slices"
+
+	"terraform-provider-entra/internal/guard"
+	"terraform-provider-entra/internal/policy"
+)
+
+// standingGuards are those of a resource in this plan. They also judge what other resources do to its policy,
+// since Terraform does not show the provider a resource that stays as it is during apply.
+type standingGuards struct {
+	policyID string
+	// known is the policy as the resource knows it, for when the tenant's cannot be read. It is nil for a new one.
+	known *policy.Policy
+	// predecessor is the policy that a new one takes the place of, or nil.
+	predecessor *policy.Policy
+	settings    Guards
+	// isWritten is true if the resource is planned again during apply.
+	isWritten bool
+}
+
+func (g *Gate) addStanding(own standingGuards, s Step) {
+	if s.Guards.areSet() && !s.Destroys {
+		g.locked(func() { g.standing = append(g.standing, own) })
+	}
+}
+
+// start is the tenant as it is, with a new policy's predecessor in that policy's place.
+func (s standingGuards) start(live guard.Tenant) guard.Tenant {
+	if s.predecessor != nil {
+		return live.Remove(s.predecessor.ID).Put(withID(s.predecessor, s.policyID))
+	}
+	return live.PutIfMissing(s.known)
+}
+
+// judgeOwnResource holds the plan so far against the guards of the resource that is being planned.
+func (r *reader) judgeOwnResource(own standingGuards, p planned, subject Subject) []Verdict {
+	if !own.settings.areSet() {
+		return nil
+	}
+	if !own.isWritten {
+		subject.Cause = ByOthers
+	}
+
+	// What this resource depends on is written before it is.
+	if own.isWritten && !p.isDestroy && own.known != nil {
+		if verdicts := r.judgePassage(own, p.live, p.earlier); verdicts != nil {
+			return verdicts
+		}
+	}
+	verdicts := r.judgeStanding(own, p, subject, own.isWritten)
+	if refuses(verdicts) {
+		return verdicts
+	}
+	return append(verdicts, r.within(r.patience.Briefly).auditOwn(own, p.including().on(p.live), verdicts)...)
+}
+
+// auditOwn warns of a protected device that is in scope already, unless the change has drawn a verdict on them.
+func (r *reader) auditOwn(own standingGuards, final guard.Tenant, onChange []Verdict) []Verdict {
+	guards := slices.DeleteFunc(r.ownGuards(own.settings, own.policyID), func(gd guard.Guard) bool {
+		return slices.ContainsFunc(onChange, func(v Verdict) bool { return v.Guard.Code() == gd.Code() })
+	})
+	return r.audit(final, guards, Subject{Cause: ByOthers, Edit: policy.Edit{After: final.Find(own.policyID)}})
+}
+
+// judgeOtherResources holds a step of one policy against the guards that other resources have on it.
+func (r *reader) judgeOtherResources(policyID string, p planned, subject Subject) (verdicts []Verdict) {
+	for _, other := range r.standingWhere(func(s standingGuards) bool { return s.policyID == policyID }) {
+		// That resource may be written first, and would then not see what this one's unknown values come to.
+		isJudgedAgain := other.isWritten && subject.After.Awaited == nil
+		verdicts = append(verdicts, r.judgeStanding(other, p, subject, isJudgedAgain)...)
+	}
+	return verdicts
+}
+
+func (g *Gate) standingWhere(matters func(standingGuards) bool) (found []standingGuards) {
+	g.locked(func() { found = slices.Clone(g.standing) })
+	return slices.DeleteFunc(found, func(s standingGuards) bool { return !matters(s) })
+}
+
+// judgeStanding compares the policy and the tags as they are with what the plan makes of them.
+func (r *reader) judgeStanding(s standingGuards, p planned, subject Subject, isJudgedAgain bool) []Verdict {
+	plan := p.including()
+	c := comparison{guards: r.ownGuards(s.settings, s.policyID), subject: subject, isJudgedAgain: isJudgedAgain}
+	c.Before = s.start(p.live)
+	c.After = plan.on(p.live.PutIfMissing(s.known))
+	c.subject.Edit = c.Edit(s.policyID)
+	verdicts := r.judge(c)
+
+	// Terraform deletes a tag before it updates the policy that depended on it.
+	if len(plan.destroys.tags) > 0 && !refuses(verdicts) {
+		verdicts = append(verdicts, r.judgePassage(s, p.live, planSoFar{destroys: writes{tags: plan.destroys.tags}})...)
+	}
+	return verdicts
+}
+
+// judgePassage judges a state that the tenant goes through before the resource's own write, which no write shows to its guards.
+// It returns only refusals.
+func (r *reader) judgePassage(s standingGuards, live guard.Tenant, earlier planSoFar) []Verdict {
+	live = live.PutIfMissing(s.known)
+	c := comparison{Change: guard.Change{Before: live, After: earlier.on(live)}}
+	e := c.Edit(s.policyID)
+	if !e.After.MayBeEnforced() {
+		return nil
+	}
+
+	settings := Guards{ProtectedDeviceIDs: s.settings.ProtectedDeviceIDs}
+	if e.MayEnable() {
+		settings.MaxNewlyInScope = s.settings.MaxNewlyInScope
+		settings.MaxNewlyBlockedUsers = s.settings.MaxNewlyBlockedUsers
+	}
+	c.guards = r.ownGuards(settings, s.policyID)
+	c.subject = Subject{Cause: ByEarlierWrites, Edit: e, Destroys: earlier.ordered.isEmpty()}
+
+	refusals := slices.DeleteFunc(r.judge(c), func(v Verdict) bool { return v.Level != Error })
+	if len(refusals) == 0 {
+		return nil
+	}
+	return refusals
+}

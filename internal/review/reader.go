@@ -1,0 +1,119 @@
+package review
+
+import (
+	"context"
+	"maps"
+
+	"terraform-provider-entra/internal/guard"
+	"terraform-provider-entra/internal/inventory"
+	"terraform-provider-entra/internal/patience"
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/replay"
+	"terraform-provider-entra/internal/signinlog"
+)
+
+// reader reads the facts for one review. It implements guard.Facts.
+type reader struct {
+	*Gate
+	ctx   context.Context
+	stage Stage
+	bound patience.Bound
+	*readerMemory
+}
+
+// readerMemory is shared by the readers of one review.
+type readerMemory struct {
+	devices map[string]guard.Device
+	// hasListedFleet is true once a guard has asked for all devices.
+	hasListedFleet bool
+	// notices are about where the facts came from.
+	notices []Notice
+}
+
+// newReader waits for as long as a read takes.
+func (g *Gate) newReader(ctx context.Context, stage Stage) *reader {
+	return &reader{Gate: g, ctx: ctx, stage: stage, bound: patience.Unbounded, readerMemory: &readerMemory{devices: map[string]guard.Device{}}}
+}
+
+// within returns a reader for what no guard needs.
+func (r *reader) within(bound patience.Bound) *reader {
+	bounded := *r
+	bounded.bound = bound
+	return &bounded
+}
+
+// read makes one read within the reader's bound.
+func read[T any](r *reader, from func(context.Context) (T, error)) (T, error) {
+	ctx, done := r.bound(r.ctx)
+	value, err := from(ctx)
+	return value, done(err)
+}
+
+// live returns the tenant as it is. If its policies cannot be read, it has none.
+func (r *reader) live() guard.Tenant {
+	t := r.unlisted()
+	t.Policies, t.Unlisted = read(r, r.source.Policies)
+	return t
+}
+
+// unlisted returns the tenant without its policies. Its tags are newer than any export or listing.
+// A write rests on this process's own writes only.
+func (r *reader) unlisted() (t guard.Tenant) {
+	t.Tags = inventory.Tags{}
+	r.locked(func() {
+		if r.stage != AtWrite {
+			maps.Copy(t.Tags, r.refreshedTags)
+		}
+		maps.Copy(t.Tags, r.apply.writtenTags)
+	})
+	return t
+}
+
+func (r *reader) Account(userID string) (policy.Account, error) {
+	return read(r, func(ctx context.Context) (policy.Account, error) { return r.source.Account(ctx, userID) })
+}
+
+func (r *reader) GroupExists(groupID string) (bool, error) {
+	return read(r, func(ctx context.Context) (bool, error) { return r.source.GroupExists(ctx, groupID) })
+}
+
+func (r *reader) GroupMembers(groupID string) (map[string]bool, error) {
+	return read(r, func(ctx context.Context) (map[string]bool, error) { return r.source.GroupMembers(ctx, groupID) })
+}
+
+func (r *reader) RoleHolders(roleID string) ([]string, error) {
+	return read(r, func(ctx context.Context) ([]string, error) { return r.source.RoleHolders(ctx, roleID) })
+}
+
+func (r *reader) NamedLocations() ([]policy.NamedLocation, error) {
+	return read(r, r.source.NamedLocations)
+}
+
+func (r *reader) Memberships(userID string, groupIDs, roleIDs []string) (groups, roles []string, err error) {
+	ctx, done := r.bound(r.ctx)
+	groups, roles, err = r.source.Memberships(ctx, userID, groupIDs, roleIDs)
+	return groups, roles, done(err)
+}
+
+func (r *reader) Replay(c guard.Change, policyID string) (*replay.Result, error) {
+	return r.replay(c, c.Edit(policyID), r.Fleet)
+}
+
+// replay tries an edit of one policy, from the tags and the other policies of one tenant to those of another.
+func (r *reader) replay(c guard.Change, e policy.Edit, fleet func() (*inventory.Fleet, error)) (*replay.Result, error) {
+	if !r.options.Replay {
+		return nil, errNoLog
+	}
+	log, err := read(r, func(ctx context.Context) (*signinlog.Log, error) { return r.source.SignIns(ctx) })
+	if err != nil {
+		return nil, err
+	}
+
+	id := e.Latest().ID
+	return read(r, func(ctx context.Context) (*replay.Result, error) {
+		return replay.Run(ctx, log, replay.Trial{
+			Before: e.Before, After: e.After, OthersBefore: c.Before.Remove(id).Policies, OthersAfter: c.After.Remove(id).Policies,
+			OldTags: c.Before.Tags, NewTags: c.After.Tags, TenantID: r.options.TenantID, Fleet: fleet, Directory: r.source,
+		}), nil
+	})
+}

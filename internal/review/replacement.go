@@ -1,0 +1,179 @@
+package review
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"terraform-provider-entra/internal/guard"
+	"terraform-provider-entra/internal/policy"
+)
+
+// A refusal never leaves the tenant with less than the run found. Terraform shows a provider the two halves of a
+// rename as strangers, in either order, so the gate pairs them by name or by content:
+//
+//   - A create that is refused first keeps its predecessor from being deleted.
+//   - A create that comes second is judged as an update of its predecessor.
+//   - If that is refused, the provider puts the predecessor back.
+
+// isSuccessor reports whether a new policy takes the place of an old one: it has the same name, or the same content.
+func isSuccessor(created, old *policy.Policy) bool {
+	return created.DisplayName == old.DisplayName || differsInNothing(created, old)
+}
+
+// differsInNothing leaves aside the name, and token protection, which a configuration may omit.
+func differsInNothing(a, b *policy.Policy) bool {
+	return len(policy.DifferencesInEffect(a.WithTokenProtection(false), b.WithTokenProtection(false))) == 0
+}
+
+// twinOf returns an enabled policy that differs from a new one in its filter at most, or nil.
+// Under create_before_destroy, and before a rename's destroy is planned, nothing else shows a predecessor.
+func twinOf(created *policy.Policy, t guard.Tenant) *policy.Policy {
+	for _, p := range t.Policies {
+		if p.Enforced() && p.DisplayName == created.DisplayName && differsInNothing(created.WithDeviceFilter(nil), p.WithDeviceFilter(nil)) {
+			return p
+		}
+	}
+	return nil
+}
+
+// succeeding takes the guards of a new policy, and has them start from its predecessor if it has one.
+func (s standingGuards) succeeding(create Step, live guard.Tenant) standingGuards {
+	s.predecessor = cmp.Or(live.Find(create.Replaces), live.Find(create.MayReplace), twinOf(create.After, live))
+	if create.Replaces != "" {
+		s.settings.NewlyProtected = nil // the first half of the replacement has checked them
+	}
+	return s
+}
+
+// destroyedPredecessors returns writes that put back what the plan deletes, and what the new policy takes the place of.
+func (p planned) destroyedPredecessors(created *policy.Policy) (putBack writes) {
+	for _, pw := range p.earlier.destroys.policies {
+		if old := p.live.Find(pw.id); pw.deletes && old != nil && isSuccessor(created, old) {
+			putBack = putBack.plus(creating(old.ID, old))
+		}
+	}
+	return putBack
+}
+
+// deletion is an enabled policy that this process deletes. The gate's mutex guards it.
+type deletion struct {
+	// policy is as it was deleted, and found as this process found it.
+	policy, found *policy.Policy
+	// successor is the policy that Terraform is to create in its place, or nil if none is known.
+	successor *policy.Policy
+
+	done      chan struct{}
+	hasFailed bool
+	// isTaken is true once a create has been paired with it.
+	isTaken bool
+}
+
+func (d *deletion) end(failure error) {
+	d.hasFailed = failure != nil
+	close(d.done)
+}
+
+func (d *deletion) awaitsSuccessor() bool { return d.successor != nil && !d.isTaken && !d.hasFailed }
+
+func (d *deletion) isMadeUpForBy(created *policy.Policy) bool {
+	isPlanned := d.successor != nil && d.successor.DisplayName == created.DisplayName
+	return !d.isTaken && !d.hasFailed && (isPlanned || isSuccessor(created, d.policy))
+}
+
+// predecessorOf prefers a deletion of the very same policy. It must be called with the mutex held.
+func (a *applySoFar) predecessorOf(created *policy.Policy) *deletion {
+	var likeliest *deletion
+	for _, d := range a.deletions {
+		if d.isMadeUpForBy(created) && (likeliest == nil || differsInNothing(created, cmp.Or(d.successor, d.policy))) {
+			likeliest = d
+		}
+	}
+	return likeliest
+}
+
+func (g *Gate) hasDeletedPredecessorOf(created *policy.Policy) (has bool) {
+	g.locked(func() { has = g.apply.predecessorOf(created) != nil })
+	return has
+}
+
+// mayRefuseCreate keeps the new policy's predecessor from being deleted. It returns false if it is too late for that.
+// A plan must then leave the refusal to the write, which can put the predecessor back.
+func (g *Gate) mayRefuseCreate(created *policy.Policy) (isInTime bool) {
+	g.locked(func() {
+		isInTime = g.apply.predecessorOf(created) == nil
+		g.apply.refusedCreates = append(g.apply.refusedCreates, created)
+	})
+	return isInTime
+}
+
+// findPredecessor pairs a create with a deletion, once that has succeeded.
+func (p *Pass) findPredecessor(ctx context.Context) {
+	if p.predecessor != nil {
+		return
+	}
+	var d *deletion
+	p.gate.locked(func() {
+		if d = p.gate.apply.predecessorOf(p.created); d != nil {
+			d.isTaken = true
+		}
+	})
+	if d == nil {
+		return
+	}
+	select {
+	case <-ctx.Done():
+	case <-d.done:
+		if !d.hasFailed {
+			p.predecessor = d
+		}
+	}
+}
+
+// Lost takes a create that was refused. It returns the policy that this run deleted to make way for it, or nil.
+// To put that back, take it through Policy on the same pass.
+func (p *Pass) Lost(ctx context.Context) *policy.Policy {
+	p.findPredecessor(ctx)
+	if p.predecessor == nil {
+		return nil
+	}
+	return p.predecessor.found
+}
+
+// replacing is the update that a replacement amounts to.
+func (g *Gate) replacing(old *policy.Policy, create Step, t guard.Tenant) comparison {
+	create.Guards.NewlyProtected = nil // the plan has checked them
+	return g.comparisonOf(create, old.ID, guard.Change{Before: t.Put(old), After: t.Put(withID(create.After, old.ID))})
+}
+
+func (p *Pass) judgeCreate(r *reader, s Step, id string, t guard.Tenant) []Verdict {
+	if p.predecessor == nil {
+		c := creating(id, s.After).from(t)
+		own := standingGuards{policyID: id, settings: s.Guards}.succeeding(s, t)
+		subject := Subject{Cause: ByPolicy, Edit: c.Edit(id)}
+		return slices.Concat(
+			r.judge(comparison{Change: guard.Change{Before: own.start(t), After: c.After}, guards: r.ownGuards(s.Guards, id), subject: subject}),
+			r.judge(comparison{Change: c, guards: r.tenantGuards(s.Guards.AllowLockout), subject: subject}),
+		)
+	}
+
+	old := p.predecessor.policy
+	update := r.replacing(old, s, t)
+	verdicts := r.judge(update)
+	if refuses(verdicts) {
+		return verdicts
+	}
+
+	// While the old policy was gone, other writes were judged without it. Together with them, the
+	// new one must be harmless either in the tenant as it is, or against the tenant as this run found it.
+	together := update
+	together.guards = r.tenantGuards(s.Guards.AllowLockout)
+	together.Before = r.asFound(t)
+	if sinceStart := r.judge(together); refuses(sinceStart) {
+		together.Before = t.Remove(old.ID)
+		if refuses(r.judge(together)) {
+			return sinceStart
+		}
+	}
+	return verdicts
+}

@@ -1,0 +1,108 @@
+package review
+
+import (
+	"testing"
+
+	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/fake"
+	"terraform-provider-entra/internal/guard"
+)
+
+const signInStopped = "error protected-sign-ins"
+
+func TestProtectedSignIns(t *testing.T) {
+	ana := func(edit func(*guard.ProtectedSignIn)) *guard.ProtectedSignIn {
+		s := protecting(fake.Ana)
+		edit(s)
+		return s
+	}
+	onSAW := ana(func(s *guard.ProtectedSignIn) { s.DeviceID = fake.SAW })
+	toPortal := ana(func(s *guard.ProtectedSignIn) { s.ApplicationID = access.AzurePortal })
+	toGraph := ana(func(s *guard.ProtectedSignIn) {
+		s.ApplicationID = "00000003-0000-0000-c000-000000000000"
+		s.Platform = "linux"
+	})
+	try := func(s *guard.ProtectedSignIn, text, want string, live ...string) scenario {
+		return scenario{live: live, changes: guarded(text, Guards{AllowLockout: true}), protected: s, want: want}
+	}
+	without := func(part fake.Part, s scenario) scenario {
+		s.setups = []setup{failing(403, part)}
+		return s
+	}
+	unread := func(s scenario) scenario {
+		s.plan, s.write = unchecked, cannotCheck
+		return s
+	}
+	const outside = "locations All -AllTrusted"
+	plain := protecting(fake.Ana)
+
+	check(t, map[string]scenario{
+		"her group":                   try(plain, "A: block; groups admins", signInStopped),
+		"her role":                    try(plain, "A: block; roles admin", signInStopped),
+		"a platform she may use":      try(plain, "A: block; platforms iOS", signInStopped),
+		"a service of the portals":    try(plain, "A: block; apps sharepoint", signInStopped),
+		"app protection":              try(plain, "A: compliantApplication", signInStopped),
+		"a legacy client and MFA":     try(ana(func(s *guard.ProtectedSignIn) { s.ClientApp = "other" }), "A: mfa", signInStopped),
+		"a disabled device":           try(ana(func(s *guard.ProtectedSignIn) { s.DeviceID = fake.Stolen }), `A: block; exclude device.extensionAttribute2 -eq "OLD"`, signInStopped),
+		"more of a block that stands": try(plain, "A: block; platforms all -iOS", "", "A: block; platforms all"),
+		"a place, beside a service":   try(toPortal, "A: block; "+outside, signInStopped, "B: block; apps exchange"),
+		"a service, beside another":   try(toPortal, "A: block; apps sharepoint", signInStopped, "B: block; apps exchange"),
+		"a service, beside a place":   try(toPortal, "A: block; apps exchange", signInStopped, "B: block; "+outside),
+		"behind Graph, on Linux":      try(toGraph, "A: compliantApplication; apps sharepoint", signInStopped, "B: block; apps exchange"),
+		"a platform, beside apps":     try(plain, "A: block; platforms windows", signInStopped, "B: compliantApplication; platforms iOS macOS"),
+		"the last platform":           try(plain, "A: block; platforms all -iOS", signInStopped, "B: block; platforms iOS"),
+		"a further platform":          try(plain, "A: block; platforms android", unchecked, "B: block; platforms iOS"),
+		"where it is blocked anyway":  try(toPortal, "A: block; apps exchange; "+outside, "", "B: block; "+outside),
+
+		"another group":              try(plain, "A: block; groups sales", ""),
+		"another role":               try(plain, "A: block; roles helpdesk", ""),
+		"MFA":                        try(plain, "A: phishing", ""),
+		"it was blocked already":     try(plain, "A: block; groups admins", "", "B: block"),
+		"her device is spared":       try(onSAW, "A: block; "+exceptSAW, ""),
+		"she is excluded, no groups": without(fake.Groups, try(plain, "A: block; groups sales; users -ana", "")),
+		"she is excluded, no device": without(fake.Devices, try(onSAW, "A: block; users All -ana; "+exceptSAW, "")),
+		"she is excluded, no list":   without(fake.PolicyList, try(plain, "A: block; users All -ana", "")),
+		"a wider exclusion":          without(fake.Devices, try(onSAW, "A: block; "+exceptSAW+` -or device.model -eq "L1"`, "", "A: block; "+exceptSAW)),
+
+		"her groups cannot be read": unread(without(fake.Groups, try(plain, "A: block; groups sales", ""))),
+		"her device cannot be read": unread(without(fake.Devices, try(onSAW, "A: block; "+exceptSAW, ""))),
+		"her device is gone":        unread(try(ana(func(s *guard.ProtectedSignIn) { s.DeviceID = fake.NoDevice }), "A: block; "+exceptSAW, "")),
+		"the account is gone":       unread(try(protecting(fake.Nobody), "A: block; groups sales", "")),
+
+		"groups are given, and a role would matter": try(ana(func(s *guard.ProtectedSignIn) {
+			s.MembershipsUnknown = false
+			s.OmitsRoles = true
+			s.GroupIDs = []string{fake.Admins}
+		}), "A: block; roles admin", unchecked),
+
+		"her tag": {live: []string{"A: block; users All -glass; " + exceptSAW}, changes: []resource{{device: fake.SAW, tag: "x"}}, protected: onSAW, want: signInStopped},
+		"another device's tag": {
+			live: []string{"A: block; users All -glass; " + exceptSAW}, changes: []resource{{device: fake.Laptop, tag: "x"}}, protected: onSAW,
+		},
+		"an unknown exclusion": {
+			changes: []resource{{policy: "A: block", unknown: []string{"conditions.users.excludeUsers"}, guards: Guards{AllowLockout: true}}}, protected: plain, want: unchecked,
+		},
+	})
+}
+
+func TestAnAuditWarnsOfWhatIsBrokenAlready(t *testing.T) {
+	for name, s := range map[string]scenario{
+		"nothing":                       {live: []string{"A: block; users All -glass"}, protected: protecting(fake.Glass)},
+		"a lock-out":                    {live: []string{"A: block"}, want: mightLockOut},
+		"the one spared account is out": {live: []string{"A: block; users All -retired"}, want: mightLockOut},
+		"a blocked sign-in":             {live: []string{"A: block; groups admins"}, protected: protecting(fake.Ana), want: "warning protected-sign-ins"},
+		"an undecided one":              {live: []string{"A: block; platforms iOS"}, protected: protecting(fake.Ana), want: "warning protected-sign-ins"},
+		"its account is gone":           {protected: protecting(fake.Nobody), want: "warning protected-sign-ins"},
+		"its account is disabled":       {protected: protecting(fake.Retired), want: "warning protected-sign-ins"},
+		"its groups cannot be read":     {live: []string{"A: block; groups sales"}, protected: protecting(fake.Ana), setups: []setup{failing(403, fake.Groups)}, want: unchecked},
+		"no permission that is optional": {
+			live: []string{"A: block; users All -glass"}, protected: protecting(fake.Glass), setups: []setup{failing(403, fake.Accounts, fake.Roles, fake.Devices)},
+		},
+	} {
+		r := s.start(t)
+		r.note(r.gate.Audit(t.Context(), false))
+		if got := r.said(); got != s.want {
+			t.Errorf("%s: got %q, want %q", name, got, s.want)
+		}
+	}
+}

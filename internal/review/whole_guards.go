@@ -1,0 +1,89 @@
+package review
+
+import (
+	"slices"
+
+	"terraform-provider-entra/internal/guard"
+	"terraform-provider-entra/internal/policy"
+)
+
+// judgeOwn holds the whole plan against one resource's guards.
+func (w *wholePlan) judgeOwn(s laidStep) []Verdict {
+	if !s.Guards.areSet() || w.After.Find(s.id) == nil {
+		return nil
+	}
+	own := standingGuards{policyID: s.id, known: s.Before, settings: s.Guards}
+	c := comparison{Change: w.Change, guards: w.ownGuards(s.Guards, s.id), subject: Subject{Cause: ByPlan, Edit: w.Edit(s.id)}}
+
+	// A filter resource's write does not judge the enabling of its policy.
+	awaitsOthersState := c.subject.After.Awaits(policy.StatePath) && !s.After.Awaits(policy.StatePath)
+	c.isJudgedAgain = !s.writes.isEmpty() && !awaitsOthersState
+	verdicts := w.judge(c)
+
+	// Terraform deletes a tag before it updates the policy that depended on it.
+	if len(w.plan.destroys.tags) > 0 && !refuses(verdicts) {
+		verdicts = append(verdicts, w.judgePassage(own, w.Before, planSoFar{destroys: w.plan.destroys})...)
+	}
+	if refuses(verdicts) {
+		return verdicts
+	}
+	return append(verdicts, w.auditOwn(own, w.After, verdicts)...)
+}
+
+// suspect is a step that could have a part in a lock-out.
+type suspect struct {
+	proposal int
+	// alone makes that step and no other.
+	alone        comparison
+	allowLockout bool
+}
+
+// judgeLockout judges the tenant that the plan leaves. An error goes to the one proposal that causes it by itself, if there is one.
+func (w *wholePlan) judgeLockout(outcomes []Outcome) {
+	guards := []guard.Guard{w.lockoutGuard()}
+	whole := comparison{Change: withStrengths(w.Change, w.options.Strengths), guards: guards, subject: Subject{Cause: ByPlan}, isJudgedAgain: true}
+	verdicts := w.judge(whole)
+	if verdicts == nil {
+		return
+	}
+
+	suspects := w.suspects(guards)
+	whole.isPermitted = suspects != nil && !slices.ContainsFunc(suspects, func(s suspect) bool { return !s.allowLockout })
+	if whole.isPermitted {
+		verdicts = w.judge(whole)
+	}
+	for i := range verdicts {
+		verdicts[i].Subject.IsForeign = slices.ContainsFunc(suspects, func(s suspect) bool { return s.alone.subject.IsForeign })
+	}
+
+	if refuses(verdicts) {
+		culprits := slices.DeleteFunc(suspects, func(s suspect) bool { return s.allowLockout || !refuses(w.judge(s.alone)) })
+		if len(culprits) == 1 {
+			verdicts[0].Subject = culprits[0].alone.subject
+			o := &outcomes[culprits[0].proposal]
+			o.Verdicts = append(o.Verdicts, verdicts...)
+			return
+		}
+	}
+	w.report.Verdicts = append(w.report.Verdicts, verdicts...)
+}
+
+func (w *wholePlan) suspects(guards []guard.Guard) (suspects []suspect) {
+	for i, p := range w.proposals {
+		for _, s := range w.steps[i] {
+			byItself := comparison{Change: guard.Change{Before: guard.Tenant{}.PutIfMissing(s.edit.Before), After: guard.Tenant{}.PutIfMissing(s.edit.After)}, guards: guards}
+			if !s.writes.isEmpty() && byItself.isAtStake() {
+				subject := Subject{Cause: ByPolicy, Edit: s.edit, Destroys: s.Destroys, IsForeign: s.IsForeign}
+				alone := comparison{Change: s.writes.from(w.Before), guards: guards, subject: subject, isJudgedAgain: true}
+				suspects = append(suspects, suspect{proposal: i, alone: alone, allowLockout: s.Guards.AllowLockout})
+			}
+		}
+		for _, s := range p.Tags {
+			if len(w.After.Testing(s.written())) > 0 {
+				alone := comparison{Change: writes{tags: s.written()}.from(w.Before), guards: guards, subject: s.subject(), isJudgedAgain: true}
+				suspects = append(suspects, suspect{proposal: i, alone: alone, allowLockout: s.AllowLockout})
+			}
+		}
+	}
+	return suspects
+}
