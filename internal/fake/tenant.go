@@ -2,6 +2,7 @@ package fake
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -13,6 +14,7 @@ import (
 	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/inventory"
+	"terraform-provider-entra/internal/patience"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/signinlog"
 )
@@ -55,6 +57,8 @@ type Tenant struct {
 	OnForget func()
 	// Failing are the parts that cannot be read.
 	Failing map[Part]error
+	// HasWaitedOut is true once a read has met a 429 with no bound on its patience.
+	HasWaitedOut bool
 
 	mu    sync.Mutex
 	asked []Part
@@ -71,10 +75,13 @@ func NewTenant(policies ...string) *Tenant {
 	}
 }
 
-func (t *Tenant) ask(_ context.Context, part Part) error {
+func (t *Tenant) ask(ctx context.Context, part Part) error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.asked = append(t.asked, part)
+	if errors.Is(t.Failing[part], StatusError(429)) && patience.Lose(ctx, time.Hour) {
+		t.HasWaitedOut = true
+	}
 	return t.Failing[part]
 }
 

@@ -2,7 +2,9 @@ package provider
 
 import (
 	"encoding/json"
+	"fmt"
 	"maps"
+	"math/rand/v2"
 	"slices"
 
 	"terraform-provider-entra/internal/graphsim"
@@ -14,6 +16,7 @@ import (
 const (
 	modelDevices = 13 // one of each kind
 	adminID      = "00000000-0000-4000-8000-00000000a001"
+	ghostID      = "00000000-0000-4000-8000-00000000a0ff" // no account has it
 	unrelatedApp = "00000000-0000-4000-8000-00000000f001"
 )
 
@@ -28,6 +31,7 @@ type plainPolicy struct {
 	state, control, mode, rule string
 	spares                     string // one excluded user, or ""
 	apps                       string // "all", "all but one" or "one"
+	place                      string // "inside" or "outside" the trusted locations, or "" for anywhere
 }
 
 // picture is a tenant at one moment.
@@ -60,7 +64,11 @@ func photograph(sim *graphsim.Server, disabled [modelDevices]bool) picture {
 		} else if text("conditions.applications.excludeApplications") != "" {
 			plain.apps = "all but one"
 		}
+		plain.place = map[string]string{"AllTrusted": "inside", "All": "outside"}[text("conditions.locations.includeLocations")]
 		name := text("displayName")
+		if name == crowdName {
+			continue // it includes only groups that neither administrator is in
+		}
 		for p.policies[name] != (plainPolicy{}) {
 			name += "+"
 		}
@@ -74,7 +82,29 @@ func (p picture) clone() picture {
 	return p
 }
 
+// withLost adds the policies of an earlier picture that this one lacks.
+func (p picture) withLost(earlier picture) picture {
+	whole := earlier.clone()
+	maps.Copy(whole.policies, p.policies)
+	p.policies = whole.policies
+	return p
+}
+
 const noDeviceIdentity = -1
+
+const crowdName = "crowd"
+
+// plantCrowd adds block policies, each of which includes some of the same groups and excludes others.
+func (f *tenantFixture) plantCrowd(random *rand.Rand, n int) {
+	for range n {
+		var groups []any
+		for _, group := range random.Perm(30)[:4] {
+			groups = append(groups, fmt.Sprintf("00000000-0000-4000-8000-1%011d", group))
+		}
+		users := fmt.Sprintf(`{"includeUsers":[],"excludeUsers":[],"includeGroups":[%q,%q],"excludeGroups":[%q,%q]}`, groups...)
+		f.plant("block", `{"displayName":"`+crowdName+`","conditions":{"users":`+users+`}}`)
+	}
+}
 
 func isCompliant(d graphsim.Device) bool { return d.Compliant != nil && *d.Compliant }
 
@@ -93,11 +123,12 @@ func (p picture) inScope(policy plainPolicy, device int) bool {
 	return matches == (policy.mode == "include")
 }
 
-// blocked is for a sign-in to the admin portals.
-func (p picture) blocked(user string, device int) bool {
+// blocked is for a sign-in to the admin portals, from "inside" or "outside".
+func (p picture) blocked(user string, device int, place string) bool {
 	for _, policy := range p.policies {
 		turnsAway := policy.control == "block" || policy.control == "compliantDevice" && (device == noDeviceIdentity || !isCompliant(p.devices[device]))
-		if policy.state == "enabled" && policy.apps != "one" && policy.spares != user && turnsAway && p.inScope(policy, device) {
+		applies := policy.state == "enabled" && policy.apps != "one" && policy.spares != user && (policy.place == "" || policy.place == place)
+		if applies && turnsAway && p.inScope(policy, device) {
 			return true
 		}
 	}
@@ -109,7 +140,10 @@ func (p picture) lockedOut() bool {
 		if device != noDeviceIdentity && (p.disabled[device] || p.devices[device].IdleDays > 90) {
 			continue
 		}
-		if slices.ContainsFunc([]string{breakGlassID, adminID}, func(user string) bool { return !p.blocked(user, device) }) {
+		getsIn := func(user string) bool {
+			return !p.blocked(user, device, "inside") || !p.blocked(user, device, "outside")
+		}
+		if slices.ContainsFunc([]string{breakGlassID, adminID}, getsIn) {
 			return false
 		}
 	}

@@ -22,9 +22,13 @@ type estate struct {
 
 	// The rest is form, and means nothing to the tenant.
 	filterLabel, tagLabel string
-	counted, early        bool // count in place of for_each; create_before_destroy
-	trigger, lookup       int  // a new value replaces the filter and the tags; makes policy_id unknown
-	moved                 string
+	policySuffix          string // ends the label of each policy
+	// late names the attribute whose values are not known until apply, or is "". A new lateVersion makes them unknown again.
+	late            string
+	lateVersion     int
+	counted, early  bool // count in place of for_each; create_before_destroy
+	trigger, lookup int  // a new value replaces the filter and the tags; makes policy_id unknown
+	moved           string
 }
 
 // protectedDevice is the one in protected_device_ids.
@@ -41,6 +45,8 @@ func (e estate) tagAddress(position int) string {
 	}
 	return fmt.Sprintf(`%s.%s["%d"]`, tagsType, e.tagLabel, e.tagged[position])
 }
+
+func (e estate) policyAddress(name string) string { return policyType + "." + name + e.policySuffix }
 
 func (e estate) filterAddress() string { return filterType + "." + e.filterLabel }
 
@@ -59,6 +65,15 @@ func (e estate) render(w *workspace, hostID string) string {
 	text := e.moved + fmt.Sprintf("resource \"terraform_data\" \"trigger\" { input = %d }\n", e.trigger) +
 		fmt.Sprintf("resource \"terraform_data\" \"host\" { input = { id = %q, version = %d } }\n", hostID, e.lookup)
 
+	// late passes a value through a resource that changes in every run.
+	late := func(attribute, label, value string) string {
+		if attribute != e.late || value == "" {
+			return fmt.Sprintf("%q", value)
+		}
+		text += fmt.Sprintf("resource \"terraform_data\" \"late_%s\" { input = { value = %q, version = %d } }\n", label, value, e.lateVersion)
+		return "terraform_data.late_" + label + ".output.value"
+	}
+
 	var ids, byIndex []string
 	for _, device := range e.tagged {
 		ids = append(ids, fmt.Sprintf("%q", w.Device(device).DeviceID))
@@ -68,7 +83,8 @@ func (e estate) render(w *workspace, hostID string) string {
 	if e.counted {
 		each = fmt.Sprintf("count = %d\ndevice_id = [%s][count.index]", len(ids), strings.Join(ids, ", "))
 	}
-	text += fmt.Sprintf("resource %q %q {\n%s\nattributes = { extensionAttribute1 = %q }\n%s}\n", tagsType, e.tagLabel, each, e.tag, lifecycle)
+	tag := late("tag", "tag", e.tag)
+	text += fmt.Sprintf("resource %q %q {\n%s\nattributes = { extensionAttribute1 = %s }\n%s}\n", tagsType, e.tagLabel, each, tag, lifecycle)
 
 	if e.filter != "" {
 		onDestroy := ""
@@ -82,15 +98,24 @@ func (e estate) render(w *workspace, hostID string) string {
 		p := e.policies[name]
 		users := `included_users = ["All"]`
 		if p.spares != "" {
-			users += fmt.Sprintf("\nexcluded_users = [%q]", p.spares)
+			users += "\nexcluded_users = [" + late("exclusion", name, p.spares) + "]"
 		}
 		applications := map[string]string{
 			"one":         fmt.Sprintf("included_applications = [%q]", unrelatedApp),
 			"all but one": fmt.Sprintf("included_applications = [\"All\"]\nexcluded_applications = [%q]", unrelatedApp),
 		}[p.apps]
-		text += policyConfig{
-			label: name, name: name, state: p.state, control: grant(p.control), users: users, applications: applications, mode: p.mode, rule: p.rule, extra: guards(name),
-		}.String()
+		place := map[string]string{
+			"inside":  `locations { included_locations = ["AllTrusted"] }`,
+			"outside": "locations {\nincluded_locations = [\"All\"]\nexcluded_locations = [\"AllTrusted\"]\n}",
+		}[p.place]
+		config := policyConfig{
+			label: name + e.policySuffix, name: name, state: "STATE", control: grant(p.control), users: users, applications: applications, conditions: place, extra: guards(name),
+		}
+		if p.rule != "" {
+			config.mode, config.rule = p.mode, "RULE"
+		}
+		values := strings.NewReplacer(`"STATE"`, late("state", name, p.state), `"RULE"`, late("rule", name, p.rule))
+		text += values.Replace(config.String())
 	}
 	return text
 }
@@ -126,6 +151,9 @@ func (e estate) movedFrom(earlier estate) (blocks string) {
 	}
 	for position := range e.tagged {
 		move(earlier.tagAddress(position), e.tagAddress(position))
+	}
+	for name := range earlier.policies {
+		move(earlier.policyAddress(name), e.policyAddress(name))
 	}
 	if cmp.Or(e.filter, earlier.filter) != "" {
 		move(earlier.filterAddress(), e.filterAddress())

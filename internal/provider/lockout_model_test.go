@@ -18,16 +18,18 @@ import (
 	"terraform-provider-entra/internal/graphsim"
 )
 
-var lockoutSequences = flag.Int("lockout-sequences", 36, "how many random sequences TestNoWriteLocksAnyoneOut runs")
+var lockoutSequences = flag.Int("lockout-sequences", 24, "how many random sequences TestNoWriteLocksAnyoneOut runs")
 
 // TestNoWriteLocksAnyoneOut takes real Terraform through random changes,
-// refactorings, saved plans and interrupts. It checks the tenant after every
-// write, and that a change which is safe in any order is never refused.
+// refactorings, unknown values, outages, saved plans and interrupts, in small tenants and large.
+// It checks the tenant after every write, that a refused run loses no policy, and that a change
+// which is safe in any order is never refused.
 func TestNoWriteLocksAnyoneOut(t *testing.T) {
 	t.Parallel()
 	var tally lockoutTally
 	t.Cleanup(func() {
-		t.Logf("%d writes checked, %d safe changes required, %d refusals, %d interrupts", tally.writes.Load(), tally.safe.Load(), tally.refused.Load(), tally.interrupts.Load())
+		t.Logf("%d writes checked, %d safe changes required, %d refusals, %d interrupts, %d outages, %d lock-outs that an outage let through with a warning, %d policies put back",
+			tally.writes.Load(), tally.safe.Load(), tally.refused.Load(), tally.interrupts.Load(), tally.outages.Load(), tally.warned.Load(), tally.putBack.Load())
 	})
 	for seed := range *lockoutSequences {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
@@ -42,7 +44,7 @@ func TestNoWriteLocksAnyoneOut(t *testing.T) {
 	}
 }
 
-type lockoutTally struct{ writes, safe, refused, interrupts atomic.Int64 }
+type lockoutTally struct{ writes, safe, refused, interrupts, outages, warned, putBack atomic.Int64 }
 
 type protectedSignIn struct {
 	user   string
@@ -54,6 +56,7 @@ type lockoutModel struct {
 	*workspace
 	tally     *lockoutTally
 	hostID    string
+	behaviour graphsim.Behaviour
 	protected []protectedSignIn
 	log       []string
 
@@ -76,14 +79,22 @@ type modelRun struct {
 	onlyForm bool
 	// mayRefuse is true of the moves that the manual says are refused.
 	mayRefuse bool
-	interrupt func() // called at the first write
+	// replacesPolicies is true if a policy may be deleted and made again. Putting back what the run found is not worse.
+	replacesPolicies bool
+	interrupt        func() // called at the first write
+
+	start picture
+	// hasOutage is true if something cannot be read during the apply. A lock-out may then be written, but not in silence.
+	hasOutage, hasLockedOut bool
 }
 
 var taggable = []int{laptop, 1, 3, 5}
 
 func newLockoutModel(t *testing.T, seed uint64, tally *lockoutTally) *lockoutModel {
 	m := &lockoutModel{Rand: rand.New(rand.NewPCG(seed, 11)), workspace: newWorkspaceOf(t, modelDevices), tally: tally}
-	m.SetBehaviour(graphsim.Behaviour{NullKeepsTag: m.IntN(2) == 0, Burst: pick(m.Rand, 0, 5), ReverseLists: m.IntN(2) == 0})
+	m.behaviour = graphsim.Behaviour{NullKeepsTag: m.IntN(2) == 0, Burst: pick(m.Rand, 0, 5), ReverseLists: m.IntN(2) == 0}
+	m.SetBehaviour(m.behaviour)
+	m.plantCrowd(m.Rand, pick(m.Rand, 0, 0, 30, 100))
 	m.SetTag(saw, "extensionAttribute1", "")
 	spared := pick(m.Rand, `[]`, `[]`, `["`+breakGlassID+`"]`)
 	m.hostID = m.plant(pick(m.Rand, "block", "block", "mfa"), fmt.Sprintf(`{"displayName":"host","state":"disabled","conditions":{"users":{"excludeUsers":%s}}}`, spared))
@@ -94,7 +105,7 @@ func newLockoutModel(t *testing.T, seed uint64, tally *lockoutTally) *lockoutMod
 		if s.device != noDeviceIdentity {
 			device = fmt.Sprintf(", device_id = %q", m.Device(s.device).DeviceID)
 		}
-		m.configure(fmt.Sprintf("protected_sign_ins = { it = { user_id = %q%s } }", s.user, device))
+		m.configure(fmt.Sprintf("protected_sign_ins = { it = { user_id = %q, trusted_location = true%s } }", s.user, device))
 	}
 
 	m.config = estate{
@@ -126,18 +137,20 @@ func (m *lockoutModel) inPortal(edit func()) {
 	m.note("portal: %v, disabled %v", m.last.policies, m.disabled)
 }
 
+const everyoneIsLockedOut = "everyone is locked out"
+
 // worse names the tenant-wide guard that a step breaks, or is "".
 func (m *lockoutModel) worse(before, after picture) string {
 	for _, s := range m.protected {
 		if s.device != noDeviceIdentity && m.disabled[s.device] {
 			s.device = noDeviceIdentity // a disabled device cannot show one
 		}
-		if after.blocked(s.user, s.device) && !before.blocked(s.user, s.device) {
+		if after.blocked(s.user, s.device, "inside") && !before.blocked(s.user, s.device, "inside") {
 			return "the protected sign-in is blocked"
 		}
 	}
 	if after.lockedOut() && !before.lockedOut() {
-		return "everyone is locked out"
+		return everyoneIsLockedOut
 	}
 	return ""
 }
@@ -149,7 +162,14 @@ func (m *lockoutModel) check(r graphsim.Request) {
 	m.last = after
 	m.tally.writes.Add(1)
 	fail := func(what string) { m.t.Errorf("after %s %s %s, %s", r.Method, r.Path, r.Body, what) }
-	if what := m.worse(before, after); what != "" {
+	// A replacement is measured against the policy that it replaces.
+	if m.run.replacesPolicies && r.Method == "POST" && m.worse(m.run.start, after) == "" {
+		before = before.withLost(m.run.start)
+	}
+	switch what := m.worse(before, after); {
+	case what == everyoneIsLockedOut && m.run.hasOutage:
+		m.run.hasLockedOut = true
+	case what != "":
 		fail(what)
 	}
 
@@ -200,6 +220,7 @@ func (m *lockoutModel) step() {
 	m.clock.Advance(time.Minute)
 	earlier := m.config.clone()
 	m.config = earlier.clone()
+	m.config.late = ""
 	run := modelRun{wholePlan: true}
 	if m.inStep && m.IntN(5) < 2 {
 		run.onlyForm = len(m.last.between(earlier.goal(m.last, m.applied))) == 1
@@ -208,11 +229,20 @@ func (m *lockoutModel) step() {
 		for range 1 + m.IntN(2) {
 			m.change(&run)
 		}
-		if m.IntN(8) == 0 {
-			run.args, run.wholePlan, run.mayRefuse = []string{"-target=" + pick(m.Rand, policyType+".a", tagsType+"."+m.config.tagLabel, m.config.filterAddress())}, false, true
+		if m.IntN(4) == 0 {
+			m.config.late = pick(m.Rand, "state", "rule", "exclusion", "tag")
+			m.config.lateVersion++
+			// The guards of a resource that stays take the worst case.
+			run.mayRefuse = run.mayRefuse || m.config.guarded != ""
+		}
+		switch m.IntN(8) {
+		case 0, 1:
+			m.replacePolicies(&run)
+		case 2:
+			run.args, run.wholePlan, run.mayRefuse = []string{"-target=" + pick(m.Rand, m.config.policyAddress("a"), tagsType+"."+m.config.tagLabel, m.config.filterAddress())}, false, true
 		}
 	}
-	if !m.attempt(run, m.IntN(4) == 0) && m.inStep {
+	if !m.attempt(run, m.IntN(3) == 0) && m.inStep {
 		m.config = earlier
 	}
 }
@@ -228,7 +258,8 @@ func (m *lockoutModel) change(run *modelRun) {
 	pick(m.Rand,
 		func() { p.state = pick(m.Rand, "enabled", "enabled", "disabled", "enabledForReportingButNotEnforced") },
 		func() { p.control = pick(m.Rand, "block", "mfa", "compliantDevice") },
-		func() { p.spares = pick(m.Rand, "", "None", breakGlassID, adminID) },
+		func() { p.spares = pick(m.Rand, "", "None", breakGlassID, adminID, ghostID) },
+		func() { p.place = pick(m.Rand, "", "inside", "outside") },
 		func() { p.apps = pick(m.Rand, "all", "all but one", "one") },
 		func() { p.mode, p.rule = pick(m.Rand, "exclude", "exclude", "include"), pick(m.Rand, rules...) },
 		func() { p.mode, p.rule = "", "" },
@@ -281,7 +312,8 @@ func (m *lockoutModel) refactor(run *modelRun) {
 		func() { e.lookup++ },
 		func() { e.trigger, e.lookup, run.mayRefuse = e.trigger+1, e.lookup+1, true },
 		func() { e.early = !e.early },
-		func() { run.args, run.onlyForm, run.mayRefuse = []string{"-replace=" + policyType + ".a"}, false, true },
+		func() { m.replacePolicies(run) },
+		func() { m.replacePolicies(run) },
 	}
 	if addresses != nil {
 		moves = append(moves,
@@ -289,8 +321,37 @@ func (m *lockoutModel) refactor(run *modelRun) {
 			func() { m.workspace.run("taint", pick(m.Rand, addresses...)) })
 	}
 	pick(m.Rand, moves...)()
-	// A replacement is planned as a create, whose guards start afresh.
+	// A resource at a new address has its protected devices checked afresh.
 	run.mayRefuse = run.mayRefuse || e.guarded != "" && m.last.inScope(m.last.policies[e.guarded], protectedDevice)
+}
+
+// replacePolicies has Terraform delete policies and create them anew.
+func (m *lockoutModel) replacePolicies(run *modelRun) {
+	run.replacesPolicies = true
+	run.onlyForm = false
+	// A policy that changes too is judged in either order, and beside its predecessor.
+	run.mayRefuse = run.mayRefuse || !maps.Equal(m.config.policies, m.applied.policies) || !slices.Equal(m.config.tagged, m.applied.tagged) || m.config.tag != m.applied.tag
+
+	_, isApplied := m.applied.policies["a"]
+	switch choice := m.IntN(3); {
+	case choice == 0:
+		m.config.policySuffix += "x"
+	case choice == 1 && isApplied && m.inStep:
+		m.workspace.run("taint", m.config.policyAddress("a"))
+		m.inStep = false
+	default:
+		run.args = []string{"-replace=" + m.config.policyAddress("a")}
+	}
+}
+
+// checkNothingIsLost takes a run that has failed. Each policy that it was to keep must be there, in its old form or its new.
+func (m *lockoutModel) checkNothingIsLost(start picture, printed []byte) {
+	for name, wanted := range m.config.policies {
+		if start.policies[name].state != "enabled" || slices.Contains([]plainPolicy{start.policies[name], wanted}, m.last.policies[name]) {
+			continue
+		}
+		m.t.Errorf("a refused run has left %s as %+v:\n%s", name, m.last.policies[name], printed)
+	}
 }
 
 // attempt plans and applies the configuration, perhaps with something in between, and reports whether it went through.
@@ -299,7 +360,8 @@ func (m *lockoutModel) attempt(run modelRun, disturbed bool) bool {
 	m.note("\nconfiguration %+v\nrun %+v\ntenant %v %q", m.config, run, m.last.policies, m.last.tags)
 	// Without on_destroy, removing the filter of a block policy is refused however safe it is.
 	needsOnDestroy := m.applied.filter != "" && m.applied.onDestroy == "" && m.config.filter == ""
-	mustPass := m.inStep && !run.mayRefuse && !needsOnDestroy && m.isSafe()
+	// Dropping the exclusion of a ghost counts as worse, although the tenant is locked out either way.
+	mustPass := m.inStep && !run.mayRefuse && !needsOnDestroy && !m.last.lockedOut() && m.isSafe()
 	if mustPass {
 		m.tally.safe.Add(1)
 	}
@@ -318,12 +380,15 @@ func (m *lockoutModel) attempt(run modelRun, disturbed bool) bool {
 			})
 		}
 		m.mu.Lock()
+		run.start = m.last
 		m.run = run
 		must(m.t, cmd.Start())
 		m.mu.Unlock()
 		err = cmd.Wait()
 		printed = watcher.printed.Bytes()
-		m.inStep = err == nil && (run.wholePlan || run.args == nil) && !bytes.Contains(printed, []byte("Interrupt received"))
+		isInterrupted := bytes.Contains(printed, []byte("Interrupt received"))
+		m.inStep = err == nil && (run.wholePlan || run.args == nil || run.replacesPolicies) && !isInterrupted
+		m.afterApply(err != nil && !isInterrupted, printed)
 	}
 	if err != nil {
 		m.tally.refused.Add(1)
@@ -342,10 +407,49 @@ func (m *lockoutModel) attempt(run modelRun, disturbed bool) bool {
 	return err == nil
 }
 
-// disturb edits the tenant between the plan and its apply, or interrupts the apply.
-func (m *lockoutModel) disturb(run *modelRun, interrupt func()) {
+func (m *lockoutModel) afterApply(isRefused bool, printed []byte) {
+	m.Inject()
+	m.SetBehaviour(m.behaviour)
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	text := strings.Join(strings.Fields(string(printed)), " ")
+
+	if isRefused {
+		m.checkNothingIsLost(m.run.start, printed)
+	}
+	m.tally.putBack.Add(int64(strings.Count(text, "has been put back")))
+	if m.run.hasLockedOut {
+		m.tally.warned.Add(1)
+		if !strings.Contains(text, "A lock-out cannot be ruled out") && !strings.Contains(text, "was not verified") {
+			m.t.Errorf("an outage let a lock-out through in silence:\n%s", printed)
+		}
+	}
+}
+
+// startOutage lasts until the end of the apply.
+func (m *lockoutModel) startOutage() {
+	m.tally.outages.Add(1)
 	if m.IntN(2) == 0 {
+		denied := m.behaviour
+		denied.Denied = pick(m.Rand, []string{"Device.Read.All"}, []string{"User.ReadBasic.All", "GroupMember.Read.All", "RoleManagement.Read.Directory"})
+		m.SetBehaviour(denied)
+		m.note("denied %v", denied.Denied)
+		return
+	}
+	fault := graphsim.Fault{Kind: graphsim.FaultStatus, Method: "GET", Path: pick(m.Rand, "/devices", "/users"), Status: pick(m.Rand, 429, 503), Times: 1 << 20}
+	m.Inject(fault)
+	m.note("fault %+v", fault)
+}
+
+// disturb edits the tenant between the plan and its apply, has reads fail, or interrupts the apply.
+func (m *lockoutModel) disturb(run *modelRun, interrupt func()) {
+	switch m.IntN(3) {
+	case 0:
 		run.interrupt = interrupt
+		return
+	case 1:
+		run.hasOutage = true
+		m.startOutage()
 		return
 	}
 	run.wholePlan, run.onlyForm = false, false

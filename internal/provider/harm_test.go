@@ -1,0 +1,159 @@
+package provider
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"terraform-provider-entra/internal/graphsim"
+)
+
+// These are about guards that must do no harm, where that turns on what Terraform does.
+
+func (w *workspace) states() string {
+	var states []string
+	for _, p := range w.Policies() {
+		states = append(states, graphsim.JSON(p, "state")+graphsim.JSON(p, "conditions.users.includeGroups"))
+	}
+	return strings.Join(states, " ")
+}
+
+func TestARefusalLosesNoPolicy(t *testing.T) {
+	groups := func(ids ...string) policyConfig {
+		return policyConfig{control: grant("block"), users: `included_groups = ["` + strings.Join(ids, `","`) + `"]`}
+	}
+	finance, wider := groups(graphsim.FinanceGroup), groups(graphsim.FinanceGroup, graphsim.StaffGroup)
+	renamed := func(c policyConfig) policyConfig {
+		c.label = "renamed"
+		return c
+	}
+	replace := []string{"-replace=" + policyAddress}
+	for name, c := range map[string]struct {
+		config  policyConfig
+		args    []string
+		isTaint bool
+		want    string // in the refusal; "" if the apply passes
+	}{
+		"a replacement":       {config: finance, args: replace},
+		"a taint":             {config: finance, isTaint: true},
+		"a rename":            {config: renamed(finance)},
+		"a wider replacement": {config: wider, args: replace, want: "has not been deleted"},
+		"a wider taint":       {config: wider, isTaint: true, want: "has not been deleted"},
+		"a wider rename":      {config: renamed(wider), want: "cannot be checked"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorkspace(t)
+			w.configure(`protected_sign_ins = { admin = { user_id = "` + adminID + `" } }`)
+			w.set("%s", finance)
+			w.run("apply", "-auto-approve")
+			found := w.states()
+
+			w.SetBehaviour(graphsim.Behaviour{Denied: []string{"GroupMember.Read.All"}})
+			w.set("%s", c.config)
+			if c.isTaint {
+				w.run("taint", policyAddress)
+			}
+			w.expect(c.want == "", append([]string{"apply", "-auto-approve"}, c.args...)...).has(c.want)
+			equal(t, "the tenant", w.states(), found)
+		})
+	}
+}
+
+func TestAPolicyIsPutBackIfItsSuccessorIsRefusedLate(t *testing.T) {
+	w := newWorkspace(t)
+	w.configure(`protected_sign_ins = { glass = { user_id = "` + breakGlassID + `" } }`)
+	w.set("%s", policyConfig{control: grant("block")})
+	w.run("apply", "-auto-approve")
+
+	w.set("%s", unknownIn(policyConfig{control: grant("block"), users: everyUser + "\nexcluded_users = [\"" + adminID + "\"]"}.String(), adminID))
+	w.fails("apply", "-auto-approve", "-replace="+policyAddress).has(`"glass" would be blocked`, "has been put back").lacks("Nothing was written")
+	_, p := w.onlyPolicy(t)
+	equal(t, "exclusions", graphsim.JSON(p, "conditions.users.excludeUsers"), `["`+breakGlassID+`"]`)
+
+	w.set("%s", policyConfig{control: grant("block")})
+	w.apply()
+	w.onlyPolicy(t)
+}
+
+func TestATaintedPolicyIsJudgedAsTheUpdateThatItAmountsTo(t *testing.T) {
+	w := newWorkspace(t)
+	w.set("%s", policyConfig{control: grant("block"), rule: onlyOurs})
+	w.run("apply", "-auto-approve")
+	w.run("taint", policyAddress)
+
+	const limits = "max_newly_in_scope = 0\nmax_newly_out_of_scope = 0"
+	swapped := policyConfig{control: grant("block"), users: everyUser + "\nexcluded_users = [\"" + adminID + "\"]", rule: compliantRule, extra: limits}
+	w.set("%s", swapped)
+	w.fails("plan").has("max_newly_out_of_scope stops")
+	swapped.rule = onlyOurs
+	w.set("%s", swapped)
+	w.run("apply", "-auto-approve")
+}
+
+func TestARepairDoesNotWaitForAnOutage(t *testing.T) {
+	w := newWorkspace(t)
+	config := policyConfig{users: everyUser, control: grant("block"), rule: sawRule, extra: w.protecting(saw)}
+	w.set("%s", config)
+	w.run("apply", "-auto-approve")
+	w.configure(fmt.Sprintf("sign_in_log_days = 7\nprotected_sign_ins = { it = { user_id = %q, device_id = %q } }", adminID, w.Device(saw).DeviceID))
+	for _, path := range []string{"/devices", "/signIns", "/users"} {
+		w.Inject(graphsim.Fault{Kind: graphsim.FaultStatus, Status: 429, Path: path, Times: 1 << 20})
+	}
+
+	config.rule += ` -or device.deviceId -eq "` + w.Device(laptop).DeviceID + `"`
+	disabled := config
+	disabled.state = "disabled"
+	for _, repair := range []string{config.String(), disabled.String(), ""} {
+		w.set("%s", repair)
+		for _, command := range [][]string{{"plan", "-out=saved"}, {"apply", "saved"}} {
+			started := w.clock.Now()
+			w.run(command...)
+			if waited := w.clock.Now().Sub(started); waited > 10*time.Second {
+				t.Errorf("%s waited %s on the simulated clock", command[0], waited)
+			}
+		}
+	}
+}
+
+func TestAWayInThroughAMissingAccountIsRefusedAtTheWrite(t *testing.T) {
+	w := newWorkspace(t)
+	w.set("%s", policyConfig{control: grant("block")})
+	w.SetDisabled(breakGlassID)
+	w.run("plan", "-out=saved").has("Warning: \"Ours\" "+locksOut, "is disabled")
+	w.fails("apply", "saved").has("Error: \"Ours\" " + locksOut)
+	w.wantNoWrites()
+
+	w.SetBehaviour(graphsim.Behaviour{Denied: []string{"User.Read.All"}})
+	w.run("apply", "-auto-approve").has("was not verified", "User.Read.All")
+}
+
+func TestManyTagsGiveFewWarnings(t *testing.T) {
+	w := newWorkspace(t)
+	w.plant("block", withFilter("exclude", onlyOurs))
+	var ids []string
+	for i := range 30 {
+		ids = append(ids, w.Device(i).DeviceID)
+	}
+	w.set("resource %q \"t\" {\nfor_each = toset([\"%s\"])\ndevice_id = each.value\nattributes = { extensionAttribute5 = \"ours\" }\n}", tagsType, strings.Join(ids, `","`))
+	planned := w.run("plan").has("the device leaves scope", "the device stays in scope", "more devices change")
+	if n := strings.Count(planned.text, "Warning:"); n > 10 {
+		t.Errorf("%d warnings", n)
+	}
+}
+
+func TestTheLedgerTellsLongRulesApart(t *testing.T) {
+	w := newWorkspace(t)
+	id := w.plant("mfa", `{}`)
+	rule := func(last string) string {
+		return `device.model -in ["` + strings.Repeat("a", 200) + `", "` + last + `"]`
+	}
+	w.set("%s", filterConfig("f", id, "exclude", rule("x"), `on_destroy = "disable_policy"`))
+	w.run("apply", "-auto-approve")
+
+	other := w.plant("mfa", `{"displayName":"Other"}`)
+	w.set("%s", unknownIn(filterConfig("g", other, "exclude", rule("y"), ""), other))
+	w.run("plan")
+	w.set("%s", unknownIn(filterConfig("g", other, "exclude", rule("x"), ""), other))
+	w.fails("plan").has("another may have it")
+}

@@ -1,0 +1,140 @@
+package review
+
+import (
+	"slices"
+	"testing"
+
+	"terraform-provider-entra/internal/fake"
+	"terraform-provider-entra/internal/guard"
+	"terraform-provider-entra/internal/policy"
+)
+
+// A replacement has the id "old" for the policy that goes, and the same name for the one that comes.
+func TestTheHalvesOfAReplacement(t *testing.T) {
+	const old, same, wider = "Old: block; name P; groups sales", "New: block; name P; groups sales", "New: block; name P; groups sales admins"
+	ana, bob := protecting(fake.Ana), protecting(fake.Bob)
+	goneDevice := protecting(fake.Bob)
+	goneDevice.DeviceID = fake.NoDevice
+
+	for name, c := range map[string]struct {
+		protected *guard.ProtectedSignIn
+		setups    []setup
+		successor string
+		want      string
+	}{
+		"its groups cannot be read":     {ana, []setup{failing(403, fake.Groups)}, same, ""},
+		"its device is gone":            {goneDevice, nil, same, ""},
+		"it was blocked already":        {bob, nil, same, ""},
+		"under another name":            {bob, nil, "New: block; groups sales", ""},
+		"the successor blocks it":       {ana, nil, wider, signInStopped},
+		"the successor cannot be tried": {ana, []setup{failing(403, fake.Groups)}, wider, cannotCheck},
+	} {
+		s := scenario{live: []string{old}, protected: c.protected, setups: c.setups}
+		deletion, create := resource{deletes: "old"}, resource{policy: c.successor}
+
+		t.Run(name+", settled before the delete", func(t *testing.T) {
+			r := s.start(t)
+			pass := r.gate.Begin()
+			r.note(pass.Delete(t.Context(), Deletion{Planned: r.find("old"), Successor: new(r.step(create))}))
+			if got := r.said(); got != c.want {
+				t.Errorf("got %q", got)
+			}
+		})
+		t.Run(name+", a rename that deletes first", func(t *testing.T) {
+			r := s.start(t)
+			r.write(deletion)
+			if got := r.plan(create); got != "" {
+				t.Errorf("the plan during apply, which can put nothing back, says %q", got)
+			}
+			pass := r.gate.Begin()
+			r.note(pass.Policy(t.Context(), r.step(create)))
+			if got := r.said(); got != c.want {
+				t.Errorf("got %q", got)
+			}
+			if c.want == "" {
+				return
+			}
+			lost := pass.Lost(t.Context())
+			if lost == nil || lost.ID != "old" || pass.Policy(t.Context(), Step{After: lost}).Refused() {
+				t.Errorf("%v cannot be put back", lost)
+			}
+		})
+		t.Run(name+", a rename that creates first", func(t *testing.T) {
+			r := s.start(t)
+			r.write(create, deletion)
+			if len(r.tenant.Live) != 1 || (r.find("old") != nil) != (c.want != "") {
+				t.Errorf("the tenant has %v", r.tenant.Live)
+			}
+		})
+	}
+}
+
+func TestTwoPoliciesAreReplacedAtOnce(t *testing.T) {
+	s := scenario{live: []string{"A: block; groups sales", "B: block; groups admins"}, protected: protecting(fake.Ana), setups: []setup{failing(403, fake.Groups)}}
+	changes := slices.Concat([]resource{{deletes: "a"}, {deletes: "b"}}, applying("A2: block; name A; groups sales", "B2: block; name B; groups admins"))
+	if got := s.start(t).write(changes...); got != "" {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestWhatIsWrittenWhileAPolicyIsGoneCounts(t *testing.T) {
+	const text = "A: block; " + exceptSAW
+	s := scenario{live: []string{text}}
+	untag := resource{device: fake.SAW, destroys: true}
+
+	if got := s.start(t).write(resource{deletes: "a"}, untag, resource{policy: text}); got != lockout {
+		t.Errorf("a rename: got %q", got)
+	}
+
+	r := s.start(t)
+	pass := r.gate.Begin()
+	pass.Delete(t.Context(), Deletion{Planned: r.find("a"), Successor: &Step{After: fake.Policy(text)}})
+	pass.End(nil)
+	r.tenant.Live = nil
+	if got := r.write(untag); got != lockout {
+		t.Errorf("the tag, during a replacement: got %q", got)
+	}
+	if got := r.write(resource{policy: text}); got != "" {
+		t.Errorf("the successor: got %q", got)
+	}
+}
+
+func TestAPlanJudgesAReplacementAsAnUpdate(t *testing.T) {
+	const old = "Old: block; name P; users All -glass; " + exceptSAW
+	for name, c := range map[string]struct {
+		successor string
+		guards    Guards
+		want      string
+	}{
+		"no device enters":          {"New: block; name P; users All -glass -ana; " + exceptSAW, atMostIn(0), ""},
+		"a device leaves":           {"New: block; name P; users All -ana; " + exceptSAW + orLaptop, atMostOut(0), tooManyLeave},
+		"another account is spared": {`New: block; name P; users All -ana; exclude device.model -eq "none"`, Guards{}, ""},
+		"none is":                   {`New: block; name P; exclude device.model -eq "none"`, Guards{}, lockout},
+	} {
+		for _, replaces := range []Step{{Replaces: "old"}, {MayReplace: "old"}} {
+			r := scenario{live: []string{old, "Other: block; users All -ana -glass"}}.start(t)
+			replaces.After = fake.Policy(c.successor)
+			replaces.Guards = c.guards
+			r.note(r.gate.PlanPolicy(t.Context(), replaces))
+			if got := r.said(); got != c.want {
+				t.Errorf("%s: got %q, want %q", name, got, c.want)
+			}
+		}
+	}
+}
+
+func TestADeletionTellsOurEditFromSomeoneElses(t *testing.T) {
+	planned := fake.Policy("A: mfa; " + exceptSAW)
+	for isOurs, want := range map[bool]string{true: "", false: unchecked} {
+		r := scenario{live: []string{"A: mfa; " + exceptSAW}}.start(t)
+		if isOurs {
+			r.write(applying("A: mfa")...)
+		} else {
+			r.tenant.Live = []*policy.Policy{fake.Policy("A: mfa")}
+		}
+		r.note(r.gate.Begin().Delete(t.Context(), Deletion{Planned: planned}))
+		if got := r.said(); got != want {
+			t.Errorf("ours %v: got %q", isOurs, got)
+		}
+	}
+}
