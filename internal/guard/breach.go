@@ -20,7 +20,11 @@ type Obstacles struct {
 }
 
 // LockedOut means that no Global Administrator could reach the admin center, whoever they are.
-type LockedOut struct{ Obstacles }
+type LockedOut struct {
+	Obstacles
+	// HasIdleWay is true if one could from a device that has not signed in for long.
+	HasIdleWay bool
+}
 
 // OnlyGhostsGetIn means that every way in needs an account, a group or a location that is not there.
 type OnlyGhostsGetIn struct {
@@ -38,6 +42,8 @@ type Ghost struct {
 // SignInBlocked is a protected sign-in that is blocked, or might be.
 type SignInBlocked struct {
 	IsSure bool
+	// DeviceIsDisabled is true if the sign-in shows no identity for that reason.
+	DeviceIsDisabled bool
 	// Reasons are those of the policies that do it.
 	Reasons []access.Finding
 }
@@ -47,6 +53,9 @@ type AccountIsOut struct {
 	UserID  string
 	Account policy.Account
 }
+
+// SignInIsMisstated is a protected sign-in with groups that its user is not in, or locations that the tenant lacks.
+type SignInIsMisstated struct{ Wrong []analysis.Principal }
 
 // DevicesInScope are protected devices that a policy applies to, or might.
 type DevicesInScope struct {
@@ -98,10 +107,11 @@ type TooManyUsers struct {
 	Limit  int64
 }
 
-func (LockedOut) isBreach()       {}
-func (OnlyGhostsGetIn) isBreach() {}
-func (SignInBlocked) isBreach()   {}
-func (AccountIsOut) isBreach()    {}
-func (DevicesInScope) isBreach()  {}
-func (TooManyDevices) isBreach()  {}
-func (TooManyUsers) isBreach()    {}
+func (LockedOut) isBreach()         {}
+func (OnlyGhostsGetIn) isBreach()   {}
+func (SignInBlocked) isBreach()     {}
+func (AccountIsOut) isBreach()      {}
+func (SignInIsMisstated) isBreach() {}
+func (DevicesInScope) isBreach()    {}
+func (TooManyDevices) isBreach()    {}
+func (TooManyUsers) isBreach()      {}

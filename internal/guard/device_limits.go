@@ -17,18 +17,39 @@ func (MaxEntering) Setting() string { return "max_newly_in_scope" }
 // Code implements Guard.
 func (MaxEntering) Code() finding.Code { return finding.MaxEntering }
 
-// IsAtStake implements Guard. A new policy that is not enabled moves nobody: enabling it will count them all.
+// IsAtStake implements Guard.
 func (g MaxEntering) IsAtStake(c Change) bool {
 	s := scopeOf(c, g.PolicyID)
+	return g.isAtStakeInPolicy(s) || g.isAtStakeInTags(s)
+}
+
+// isAtStakeInPolicy is false of a new policy that is not enabled: enabling it will count every device.
+func (g MaxEntering) isAtStakeInPolicy(s scope) bool {
 	return !s.isSwitchedOff() && (s.MayEnable() || (s.Before != nil && s.mayEnter(g.Limit)))
+}
+
+func (g MaxEntering) isAtStakeInTags(s scope) bool {
+	return s.testsRetagged(s.retagged) && devicesTested(s.After, s.retagged) > g.Limit
+}
+
+// checkTags never finds the limit broken, since it does not count tags.
+func (g MaxEntering) checkTags(s scope, facts Facts) Result {
+	if !g.isAtStakeInTags(s) {
+		return held(NotAtStake)
+	}
+	moves, gap := s.measure(facts)
+	if gap == nil && s.withinLimit(TooManyDevices{Fleet: moves.Fleet, Rows: moves.Entering, Limit: g.Limit}).Status == Held {
+		return held(Verified)
+	}
+	return unchecked(EnterByTags{Policy: s.After, Limit: g.Limit})
 }
 
 // Check implements Guard.
 func (g MaxEntering) Check(c Change, facts Facts) Result {
-	if !g.IsAtStake(c) {
-		return held(NotAtStake)
-	}
 	s := scopeOf(c, g.PolicyID)
+	if !g.isAtStakeInPolicy(s) {
+		return g.checkTags(s, facts)
+	}
 	return s.checked(func() Result {
 		moves, gap := s.measure(facts)
 		if gap != nil {
@@ -97,7 +118,7 @@ func (s scope) withinLimit(moved TooManyDevices) Result {
 		return broken(moved)
 	case gap != nil:
 		return unchecked(gap)
-	case count+awaitedDevices(s.After, awaited) > moved.Limit:
+	case count+devicesTested(s.After, awaited) > moved.Limit:
 		return unchecked(Awaited{})
 	}
 	return held(Verified)

@@ -17,6 +17,9 @@ type Awaited struct {
 	AtWorst Breach
 }
 
+// SettingAwaited means that the guard's own value is not known until apply, and that it matters.
+type SettingAwaited struct{}
+
 // Unmodelled means that the guard holds as far as this provider understands the policy.
 type Unmodelled struct {
 	Policy *policy.Policy
@@ -60,6 +63,8 @@ type DoubtfulWayIn struct {
 	Weakness Weakness
 	// Service is set if the weakness is NeedsService.
 	Service string
+	// Ghosts are accounts that the obstacles exclude in vain.
+	Ghosts []Ghost
 }
 
 // Weakness is what every way in rests on.
@@ -89,6 +94,15 @@ type FurtherBlock struct{ Reasons []access.Finding }
 // AssumedMemberships means that the guard holds only if the user has none of the groups or roles that the sign-in omits.
 type AssumedMemberships struct{ Reasons []access.Finding }
 
+// NeedsMeans means that a protected sign-in newly needs a protected app, or else a method such as a passkey.
+type NeedsMeans struct{ IsManagedApp bool }
+
+// EnterByTags means that tags may bring more devices into scope than a limit which does not count them.
+type EnterByTags struct {
+	Policy *policy.Policy
+	Limit  int64
+}
+
 // Uncounted means that the limit holds of the devices that can be counted.
 type Uncounted struct {
 	Policy *policy.Policy
@@ -99,6 +113,9 @@ type Uncounted struct {
 type OldLog struct{ Age time.Duration }
 
 func (Awaited) isGap()               {}
+func (SettingAwaited) isGap()        {}
+func (NeedsMeans) isGap()            {}
+func (EnterByTags) isGap()           {}
 func (Unmodelled) isGap()            {}
 func (NotInExport) isGap()           {}
 func (Unreadable) isGap()            {}

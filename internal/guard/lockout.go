@@ -79,11 +79,11 @@ func (g Lockout) checkIn(cloud access.Cloud, c Change, facts Facts) Result {
 		return held(Verified)
 	}
 
-	if breach := e.breach(analysis.After); breach != nil {
-		if e.wasAsBadAs(breach) {
-			return held(NoWorse)
+	if breach := e.breach(); breach != nil {
+		if e.losesALastWay() {
+			return broken(breach)
 		}
-		return broken(breach)
+		return held(NoWorse)
 	}
 
 	gap := g.filterGap(cloud, c, facts)
@@ -93,6 +93,9 @@ func (g Lockout) checkIn(cloud access.Cloud, c Change, facts Facts) Result {
 	if gap == nil {
 		// A doubt that stands already must not hide the same doubt about the edited policies.
 		gap = g.newEntrance(cloud, byThemselves(c, c.edited().After.Policies...), facts).newGap()
+	}
+	if gap == nil {
+		gap = e.narrowsForEligible()
 	}
 	switch {
 	case e.search.IsUndecided():
@@ -143,7 +146,7 @@ func restsOnItsFilter(p *policy.Policy) bool {
 // Audit implements Auditor. It looks for a lock-out, and not for doubts.
 func (g Lockout) Audit(t Tenant, facts Facts) Result {
 	e := g.newEntrance(g.Cloud, Change{After: t}.only(mayTurnAway), facts)
-	breach := e.breach(analysis.After)
+	breach := e.breach()
 	switch {
 	case breach != nil:
 		return broken(breach)

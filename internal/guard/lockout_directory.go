@@ -5,6 +5,7 @@ import (
 	"errors"
 	"maps"
 	"slices"
+	"strings"
 
 	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/analysis"
@@ -77,6 +78,22 @@ func (d *directory) noteIfGhost(p analysis.Principal) bool {
 		d.ghosts = append(d.ghosts, ghost)
 	}
 	return isGhost
+}
+
+// mostExcluded is how many excluded accounts are looked up for a message.
+const mostExcluded = 25
+
+func (d *directory) ghostsExcludedBy(policies []*policy.Policy) []Ghost {
+	excluded := slices.DeleteFunc(d.search.Named(analysis.User), func(id string) bool {
+		return !slices.ContainsFunc(policies, func(p *policy.Policy) bool {
+			return slices.ContainsFunc(p.Conditions.Users.ExcludeUsers, func(written string) bool { return strings.EqualFold(written, id) })
+		})
+	})
+	lookup := directory{search: d.search, facts: d.facts}
+	for _, id := range excluded[:min(len(excluded), mostExcluded)] {
+		lookup.noteIfGhost(analysis.Principal{Kind: analysis.User, ID: id})
+	}
+	return lookup.ghosts
 }
 
 func (d *directory) hasWayFromARealPlace(q analysis.Question) bool {

@@ -61,8 +61,26 @@ type doubt struct {
 func (e *entrance) firstNew(doubts []doubt) Gap {
 	for _, d := range doubts {
 		if e.has(analysis.After, d.standard) == access.No && e.has(analysis.Before, d.standard) != access.No {
-			return DoubtfulWayIn{Obstacles: e.obstacles(d.standard), Weakness: d.weakness, Service: d.service}
+			return e.gapOf(d)
 		}
 	}
 	return nil
+}
+
+// narrowsForEligible returns a gap if no present administrator gets in and the change closes some way.
+// Nothing shows which way the eligible ones take.
+func (e *entrance) narrowsForEligible() Gap {
+	d := doubt{weakness: HasNoAdministrator, standard: standard{who: realAdministrator}}
+	if e.has(analysis.After, d.standard) == access.No && e.mayNarrow() {
+		return e.gapOf(d)
+	}
+	return nil
+}
+
+func (e *entrance) gapOf(d doubt) DoubtfulWayIn {
+	gap := DoubtfulWayIn{Obstacles: e.obstacles(d.standard), Weakness: d.weakness, Service: d.service}
+	if d.standard.who == realAdministrator {
+		gap.Ghosts = e.directory.ghostsExcludedBy(gap.Policies)
+	}
+	return gap
 }

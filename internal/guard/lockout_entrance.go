@@ -20,13 +20,13 @@ type entrance struct {
 	now        time.Time
 
 	directory directory
-	devices   map[analysis.Side][]candidate
+	devices   map[deviceQuery][]candidate
 	// fleetGap says why devices that were needed could not all be tried, or is nil.
 	fleetGap Gap
 }
 
 func (g Lockout) newEntrance(cloud access.Cloud, c Change, facts Facts) *entrance {
-	e := &entrance{change: c, cloud: cloud, facts: facts, now: g.Now, devices: map[analysis.Side][]candidate{}}
+	e := &entrance{change: c, cloud: cloud, facts: facts, now: g.Now, devices: map[deviceQuery][]candidate{}}
 	e.search = analysis.NewSearch(c.Before.Policies, c.After.Policies, access.SignIn{ApplicationID: cloud.Portal})
 	e.directory = directory{search: e.search, facts: facts}
 	if cloud != g.Cloud {
@@ -35,11 +35,13 @@ func (g Lockout) newEntrance(cloud access.Cloud, c Change, facts Facts) *entranc
 	return e
 }
 
-// standard is what a way in must meet. The zero value takes any, however lucky.
+// standard is what a way in must meet. The zero value takes any from an active device or none, however lucky.
 type standard struct {
 	who who
 	// isSure rules out a way that rests on a doubt, and isEveryday one that is far-fetched.
 	isSure, isEveryday bool
+	// countsIdle lets a way lead through a device that is enabled, but has not signed in for long.
+	countsIdle bool
 	// services are those that the admin center is taken to need.
 	services                           []string
 	lacksManagedApp, lacksStrongMethod bool
@@ -109,7 +111,7 @@ func (e *entrance) has(side analysis.Side, s standard) access.Truth {
 	onSomeDevice.Device = nil
 	onSomeDevice.IsSure = false
 	needsFleet := len(e.search.Rules()) > 0 && e.directory.hasWay(onSomeDevice, min(s.who, noGhost))
-	if needsFleet && slices.ContainsFunc(e.candidates(side), getsIn) {
+	if needsFleet && slices.ContainsFunc(e.candidates(deviceQuery{side: side, countsIdle: s.countsIdle}), getsIn) {
 		return access.Yes
 	}
 
@@ -120,25 +122,26 @@ func (e *entrance) has(side analysis.Side, s standard) access.Truth {
 	return access.No
 }
 
-// breach returns nil unless the side is surely locked out.
-func (e *entrance) breach(side analysis.Side) Breach {
-	if s := (standard{who: anyone}); e.has(side, s) == access.No {
-		return LockedOut{e.obstacles(s)}
+// breach returns nil unless the tenant is surely locked out after the change.
+func (e *entrance) breach() Breach {
+	if s := (standard{who: anyone}); e.has(analysis.After, s) == access.No {
+		hasIdleWay := e.has(analysis.After, standard{who: anyone, countsIdle: true}) == access.Yes
+		return LockedOut{Obstacles: e.obstacles(s), HasIdleWay: hasIdleWay}
 	}
-	if s := (standard{who: noGhost}); e.has(side, s) == access.No {
+	if s := (standard{who: noGhost}); e.has(analysis.After, s) == access.No {
 		ghosts := slices.Clone(e.directory.ghosts)
 		return OnlyGhostsGetIn{Obstacles: e.obstacles(s), Ghosts: ghosts}
 	}
 	return nil
 }
 
-// wasAsBadAs reports whether the tenant had the breach before the change.
-func (e *entrance) wasAsBadAs(b Breach) bool {
-	s := standard{who: noGhost}
-	if _, isLockedOut := b.(LockedOut); isLockedOut {
-		s.who = anyone
-	}
-	return e.has(analysis.Before, s) == access.No
+// losesALastWay takes a tenant that is locked out after the change. A way through an idle device or a
+// disabled account is too weak to count on, but it may be the one that is left, so it must not be lost.
+func (e *entrance) losesALastWay() bool {
+	kinds := []standard{{who: noGhost}, {who: anyone}, {who: noGhost, countsIdle: true}, {who: anyone, countsIdle: true}}
+	return slices.ContainsFunc(kinds, func(s standard) bool {
+		return e.has(analysis.After, s) == access.No && e.has(analysis.Before, s) != access.No
+	})
 }
 
 // obstacles takes a standard that no way meets after the change. It blames the edited policies rather than the others.

@@ -20,9 +20,15 @@ type candidate struct {
 
 var everydayPlatforms = []string{"windows", "macOS", "iOS", "android", "linux"}
 
-// candidates returns one active device of each kind that the policies tell apart.
-func (e *entrance) candidates(side analysis.Side) []candidate {
-	if found, ok := e.devices[side]; ok {
+// deviceQuery asks for the active devices of one side, or for the idle ones too.
+type deviceQuery struct {
+	side       analysis.Side
+	countsIdle bool
+}
+
+// candidates returns one device of each kind that the policies tell apart.
+func (e *entrance) candidates(q deviceQuery) []candidate {
+	if found, ok := e.devices[q]; ok {
 		return found
 	}
 	fleet, err := e.facts.Fleet()
@@ -34,19 +40,22 @@ func (e *entrance) candidates(side analysis.Side) []candidate {
 		e.fleetGap = NotInExport{Err: errors.New("none of the known devices has a way in. " + fleet.Partial)}
 	}
 
-	tags := e.change.side(side).Tags
+	tags := e.change.side(q.side).Tags
 	fleet = fleet.With(tags)
 	possible := unplaced(tags)
 	rules := e.search.Rules()
-	active := fleet.All().Without(fleet.Inactive(e.now))
+	usable := fleet.All().Without(fleet.Inactive(e.now))
+	if q.countsIdle {
+		usable = fleet.All().Without(fleet.Disabled())
+	}
 
 	var found []candidate
-	for _, row := range active.Representatives(kindsOf(fleet, rules, len(AwaitedTags(tags)) > 0)) {
+	for _, row := range usable.Representatives(kindsOf(fleet, rules, len(AwaitedTags(tags)) > 0)) {
 		d := Device{Device: fleet.Device(row), Export: fleet}
 		e.fleetGap = cmp.Or(e.fleetGap, d.exportGap(rules))
 		found = append(found, candidate{device: d.forAnalysis(possible), platforms: platformsOf(d.Device)})
 	}
-	e.devices[side] = found
+	e.devices[q] = found
 	return found
 }
 

@@ -93,7 +93,8 @@ func TestTheTenantWideGuardsAgreeWithEverySignIn(t *testing.T) {
 		blocked := policies.Evaluate(known).Blocked()
 		result := ana.Check(c, f)
 		breach, _ := result.Breach.(SignInBlocked)
-		if (result.Status == Held) != (blocked == access.No) || breach.IsSure != (blocked == access.Yes) {
+		_, needsMeans := result.Gap.(NeedsMeans)
+		if (result.Status == Held || (needsMeans && needsApp)) != (blocked == access.No) || breach.IsSure != (blocked == access.Yes) {
 			t.Errorf("protected_sign_ins says %+v of %q", result, texts)
 		}
 		seen[fmt.Sprint("sign-in ", blocked)]++

@@ -1,6 +1,7 @@
 package guard
 
 import (
+	"cmp"
 	"slices"
 
 	"terraform-provider-entra/internal/access"
@@ -31,6 +32,10 @@ func (ProtectedSignIn) Code() finding.Code { return finding.ProtectedSignIns }
 
 // IsAtStake implements Guard.
 func (g ProtectedSignIn) IsAtStake(c Change) bool {
+	return g.mayBeBlockedBy(c) || (c.mayClose() && g.newTrial(c).mayAskForMeans())
+}
+
+func (g ProtectedSignIn) mayBeBlockedBy(c Change) bool {
 	if g.isRetaggedBy(c) || c.widenedStandIn() != nil {
 		return true
 	}
@@ -56,6 +61,9 @@ func (g ProtectedSignIn) Check(c Change, facts Facts) Result {
 		return held(NotAtStake)
 	}
 	t := g.newTrial(c)
+	if !g.mayBeBlockedBy(c) {
+		return t.checkMeans(facts)
+	}
 	result := t.check(facts)
 	switch {
 	case t.search.IsUndecided():
@@ -66,6 +74,8 @@ func (g ProtectedSignIn) Check(c Change, facts Facts) Result {
 		return unchecked(PoliciesUnlisted{Err: c.After.Unlisted})
 	case result.Status == Held && c.widenedStandIn() != nil:
 		return unchecked(PolicyNotRead{Policy: c.widenedStandIn()})
+	case result.Status == Held:
+		return t.checkMeans(facts)
 	}
 	return result
 }
@@ -80,7 +90,7 @@ func (t *trial) check(facts Facts) Result {
 		}
 	}
 	if t.mayClose() {
-		return t.judgeClosing()
+		return t.judgeClosing(facts)
 	}
 
 	if wider := t.withOmitted(); wider.mayClose() {
@@ -90,10 +100,10 @@ func (t *trial) check(facts Facts) Result {
 }
 
 // judgeClosing takes a change that refuses the sign-in in some case that was allowed.
-func (t *trial) judgeClosing() Result {
+func (t *trial) judgeClosing(facts Facts) Result {
 	closed := slices.DeleteFunc(slices.Clone(t.targets), func(target access.SignIn) bool { return !t.mayCloseAt(target) })
 	if i := slices.IndexFunc(closed, t.isBlockedAt); i >= 0 {
-		return broken(SignInBlocked{IsSure: true, Reasons: t.reasons(closed[i : i+1])})
+		return broken(SignInBlocked{IsSure: true, DeviceIsDisabled: t.shown != nil && t.shown.Disabled, Reasons: t.reasons(closed[i : i+1])})
 	}
 
 	isWorseOff := slices.ContainsFunc(closed, t.isWorseOffAt)
@@ -103,7 +113,7 @@ func (t *trial) judgeClosing() Result {
 		return unchecked(Awaited{AtWorst: SignInBlocked{Reasons: reasons}})
 	case t.exportGap != nil:
 		return unchecked(t.exportGap)
-	case isWorseOff:
+	case isWorseOff, t.losesLastRealPlace(closed, facts):
 		return broken(SignInBlocked{Reasons: reasons})
 	case awaitsAny(t.change.After.Policies):
 		return unchecked(Awaited{AtWorst: SignInBlocked{Reasons: reasons}})
@@ -128,11 +138,19 @@ func (g ProtectedSignIn) Audit(tenant Tenant, facts Facts) Result {
 	// What an empty tenant allows and this one does not, is refused.
 	t := g.newTrial(Change{Before: Tenant{Tags: tenant.Tags}, After: tenant})
 	result := t.check(facts)
-	switch {
-	case t.search.IsUndecided():
+	if t.search.IsUndecided() {
 		return unchecked(OutOfBudget{})
-	case result.Status == Held && accountErr != nil:
-		return unchecked(DirectoryUnreadable{Err: accountErr})
+	}
+	if result.Status != Held {
+		return result
+	}
+
+	wrong, err := t.misstated(facts)
+	switch err = cmp.Or(accountErr, err); {
+	case wrong != nil:
+		return broken(SignInIsMisstated{Wrong: wrong})
+	case err != nil:
+		return unchecked(DirectoryUnreadable{Err: err})
 	}
 	return result
 }
@@ -198,7 +216,20 @@ func (t *trial) isWorseOffAt(target access.SignIn) bool {
 		a := t.attemptAt(target, services)
 		withoutApps := a
 		withoutApps.Ignored = onManagedApps
-		return t.isWorseOff(a) || (onManagedApps != nil && t.isWorseOff(withoutApps))
+		everyday := a
+		everyday.Platforms = everydayPlatforms
+		return t.isWorseOff(a) || t.isWorseOff(everyday) || (onManagedApps != nil && t.isWorseOff(withoutApps))
+	})
+}
+
+// losesLastRealPlace is true if what is left to the sign-in is a location that the tenant does not have.
+func (t *trial) losesLastRealPlace(targets []access.SignIn, facts Facts) bool {
+	locations, err := facts.NamedLocations()
+	return err == nil && slices.ContainsFunc(targets, func(target access.SignIn) bool {
+		a := t.attemptAt(target, nil)
+		a.Locations = locations
+		a.LocationsAreRead = true
+		return t.hasWay(analysis.Before, a, false) && !t.hasWay(analysis.After, a, false)
 	})
 }
 

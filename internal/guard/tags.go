@@ -50,10 +50,10 @@ func mayBeFor(deviceID string, tags inventory.Tags) inventory.Tags {
 	return tags.Where(func(tag inventory.Tag, _ string) bool { return tag.DeviceID == deviceID || IsSomeDevice(tag.DeviceID) })
 }
 
-// awaitedDevices counts those that the policy could see differently for a tag that is not known.
-func awaitedDevices(p *policy.Policy, tags inventory.Tags) int64 {
+// devicesTested counts the devices that have one of the tags which the policy's filter looks at.
+func devicesTested(p *policy.Policy, tags inventory.Tags) int64 {
 	devices := map[string]bool{}
-	for tag := range AwaitedTags(tags) {
+	for tag := range tags {
 		if p.DeviceFilter().Tests(tag.Attribute) {
 			devices[tag.DeviceID] = true
 		}

@@ -14,9 +14,13 @@ const ActiveWithin = 90 * 24 * time.Hour
 // Inactive returns the rows that are disabled, or whose last sign-in is known to be too long ago.
 func (f *Fleet) Inactive(now time.Time) Set {
 	cutoff := now.Add(-ActiveWithin).UTC().Format(time.DateOnly)
-	disabled := f.columns[accountEnabled].selectRows(f.size, false, func(text string) bool { return text == "false" })
 	idle := f.columns[lastSignIn].selectRows(f.size, false, func(day string) bool { return day < cutoff })
-	return disabled.Or(idle)
+	return f.Disabled().Or(idle)
+}
+
+// Disabled returns the rows that are known to be so.
+func (f *Fleet) Disabled() Set {
+	return f.columns[accountEnabled].selectRows(f.size, false, func(text string) bool { return text == "false" })
 }
 
 // LatestSignIn returns the last day on which any device signed in, or "" if none is known.

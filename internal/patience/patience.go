@@ -17,7 +17,7 @@ const Most = 7 * time.Second
 const leastBrief = time.Second
 
 // ErrGaveUp ends the context of a read that has run out of patience.
-var ErrGaveUp = errors.New("no guard needs this read, so the run waits no longer for it")
+var ErrGaveUp = errors.New("the run waits no longer, as this read cannot stop a change")
 
 // Budget is one run's. The zero value is full. It is safe for concurrent use.
 type Budget struct {
@@ -106,7 +106,7 @@ func (r *read) finish(err error) error {
 	case err == nil, !gaveUp:
 		return err
 	case errors.Is(err, context.Canceled), errors.Is(err, ErrGaveUp):
-		return fmt.Errorf("there was no answer in time; %w", ErrGaveUp)
+		return fmt.Errorf("Graph is slow or failing; %w", ErrGaveUp)
 	}
 	return fmt.Errorf("%w; %w", err, ErrGaveUp)
 }

@@ -13,13 +13,6 @@ func addError(diags *diag.Diagnostics, summary string, err error) {
 	diags.AddError(summary, prose.Sentence(err))
 }
 
-// addWriteError adds nothing for nil, or for a refusal that the gate has explained.
-func addWriteError(diags *diag.Diagnostics, summary string, err error) {
-	if err != nil && !errors.Is(err, errRefused) {
-		addError(diags, summary, err)
-	}
-}
-
 func addRefusals(diags *diag.Diagnostics, refusals []policy.Refusal, keep func(policy.Refusal) bool) {
 	for _, r := range refusals {
 		switch {

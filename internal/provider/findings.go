@@ -3,12 +3,14 @@ package provider
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"sync"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
 
 	"terraform-provider-entra/internal/finding"
+	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/report"
 	"terraform-provider-entra/internal/review"
 	"terraform-provider-entra/internal/validators"
@@ -21,6 +23,9 @@ type shownWarnings struct {
 	bySummary map[string]int
 }
 
+// requestID is all that tells apart two warnings of one failure.
+var requestID = regexp.MustCompile(`\(request id [^)]*\)`)
+
 // admit returns false for a warning that has been shown, unless each resource is to have its own.
 // It numbers a summary that has been given before, since Terraform shows only the first of its kind.
 func (s *shownWarnings) admit(f finding.Finding, isOfOneResource bool) (summary string, isShown bool) {
@@ -30,6 +35,7 @@ func (s *shownWarnings) admit(f finding.Finding, isOfOneResource bool) (summary 
 		s.whole = map[finding.Finding]bool{}
 		s.bySummary = map[string]int{}
 	}
+	f.Detail = requestID.ReplaceAllString(f.Detail, "")
 	if s.whole[f] && !isOfOneResource {
 		return "", false
 	}
@@ -73,20 +79,35 @@ func (t *tenant) addFindings(diags *diag.Diagnostics, r review.Report, isOfOneRe
 // errRefused means that the gate has stopped a write, and has said why.
 var errRefused = errors.New("a guard stops the write")
 
-const nothingWritten = "Nothing was written."
+const nothingWritten = "This resource has written nothing."
 
 // admit turns the gate's report on a write into diagnostics. A refusal ends with the outcome.
 func (t *tenant) admit(r review.Report, outcome string, diags *diag.Diagnostics) error {
-	for _, d := range t.reported(r, path.Empty()) {
-		if d.Severity() == diag.SeverityError {
-			d = diag.NewErrorDiagnostic(d.Summary(), d.Detail()+"\n\n"+outcome)
-		}
-		diags.Append(d)
+	found := t.reported(r, path.Empty())
+	diags.Append(found.Warnings()...)
+	refusals := found.Errors()
+	if len(refusals) == 0 {
+		return nil
 	}
-	if r.Refused() {
-		return errRefused
+	last := refusals[len(refusals)-1]
+	diags.Append(refusals[:len(refusals)-1]...)
+	diags.AddError(last.Summary(), last.Detail()+"\n\n"+outcome+t.noteOnDeleted())
+	return errRefused
+}
+
+// addWriteError adds nothing for nil, or for a refusal that the gate has explained.
+func (t *tenant) addWriteError(diags *diag.Diagnostics, summary string, err error) {
+	if err != nil && !errors.Is(err, errRefused) {
+		diags.AddError(summary, prose.Sentence(err)+t.noteOnDeleted())
 	}
-	return nil
+}
+
+// noteOnDeleted is a paragraph to end an error with, or "". Terraform may stop before it creates what was to replace a policy.
+func (t *tenant) noteOnDeleted() string {
+	if deleted := t.gate.Deleted(); deleted != nil {
+		return "\n\n" + report.Deleted(deleted)
+	}
+	return ""
 }
 
 // warnOfTag gives a warning about one device's tags, unless enough of its kind have been given.

@@ -11,6 +11,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
+	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/review"
 	"terraform-provider-entra/internal/validators"
 )
@@ -38,7 +39,7 @@ func withGuards(attributes map[string]schema.Attribute) map[string]schema.Attrib
 			MarkdownDescription: "A [guard](../guides/previews-and-guards.md): a change is refused if it would put one of these deviceIds in scope, or might, " +
 				"whether through the filter, an enabling or a tag.",
 		},
-		"max_newly_in_scope":      limit("A guard: a change is refused if more devices than this would enter scope. When a policy becomes enabled, every device in scope enters."),
+		"max_newly_in_scope":      limit("A guard: a change is refused if more devices than this would enter scope through the filter. When a policy becomes enabled, every device in scope enters. More that enter through tags draw a warning."),
 		"max_newly_out_of_scope":  limit("A guard: a change is refused if more devices than this would leave the scope of a policy that stays enabled, through the filter or through tags."),
 		"max_newly_blocked_users": limit("A guard: a change is refused if [replaying sign-ins](../guides/replay.md) finds more users than this who would, or might, be blocked by it while the policy is enabled."),
 		"allow_lockout":           schema.BoolAttribute{Optional: true, Computed: true, Default: booldefault.StaticBool(false), MarkdownDescription: allowLockoutDoc},
@@ -66,7 +67,8 @@ func (g guardsModel) since(prior guardsModel) review.Guards {
 		MaxNewlyInScope:      knownLimit(g.MaxNewlyInScope),
 		MaxNewlyOutOfScope:   knownLimit(g.MaxNewlyOutOfScope),
 		MaxNewlyBlockedUsers: knownLimit(g.MaxNewlyBlockedUsers),
-		AllowLockout:         mayBeTrue(g.AllowLockout),
+		AllowLockout:         g.AllowLockout.ValueBool(),
+		Awaited:              g.awaited(),
 	}
 	before := prior.protected()
 	for _, id := range guards.ProtectedDeviceIDs {
@@ -75,6 +77,24 @@ func (g guardsModel) since(prior guardsModel) review.Guards {
 		}
 	}
 	return guards
+}
+
+// awaited returns the codes of the guards whose settings are not known yet.
+func (g guardsModel) awaited() (codes []finding.Code) {
+	_, knowsEveryID := knownStrings(g.ProtectedDeviceIDs)
+	for code, isUnknown := range map[finding.Code]bool{
+		finding.ProtectedDevices: !knowsEveryID,
+		finding.MaxEntering:      g.MaxNewlyInScope.IsUnknown(),
+		finding.MaxLeaving:       g.MaxNewlyOutOfScope.IsUnknown(),
+		finding.MaxBlockedUsers:  g.MaxNewlyBlockedUsers.IsUnknown(),
+		finding.Lockout:          g.AllowLockout.IsUnknown(),
+	} {
+		if isUnknown {
+			codes = append(codes, code)
+		}
+	}
+	slices.Sort(codes)
+	return codes
 }
 
 func knownLimit(limit types.Int64) *int64 {

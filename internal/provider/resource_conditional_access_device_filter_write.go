@@ -129,7 +129,7 @@ func (r *filterResource) giveUp(ctx context.Context, state filterResourceModel, 
 		return released.After, err
 	})
 	if !errors.Is(err, graph.ErrNotFound) {
-		addWriteError(diags, "Cannot destroy the device filter", err)
+		r.addWriteError(diags, "Cannot destroy the device filter", err)
 	}
 }
 
@@ -173,7 +173,7 @@ func (r *filterResource) Update(ctx context.Context, req resource.UpdateRequest,
 		err := r.edit(ctx, plan.guid(), review.Step{Guards: plan.since(state.guardsModel)}, resp.Private, &resp.Diagnostics, func(live *policy.Policy) (*policy.Policy, error) {
 			return live.WithDeviceFilter(plan.filter()), policy.CheckFilterUnchanged(live, state.filter(), plan.filter())
 		})
-		addWriteError(&resp.Diagnostics, "Cannot change the device filter", err)
+		r.addWriteError(&resp.Diagnostics, "Cannot change the device filter", err)
 	}
 	if resp.Diagnostics.HasError() {
 		return

@@ -76,18 +76,14 @@ func (r *policyResource) Create(ctx context.Context, req resource.CreateRequest,
 	resp.Diagnostics.Append(identify(ctx, guid, &resp.State, resp.Identity)...)
 }
 
-// create returns the policy that was to be replaced, if the gate refuses the new one and that had to be put back.
+// create returns the policy that was to be replaced, if the new one is refused and that had to be put back.
 func (r *policyResource) create(ctx context.Context, plan *policyModel, diags *diag.Diagnostics) graph.Created {
 	step := policyStep(nil, plan, nil)
 	pass := r.gate.Begin()
 	verdict := pass.Policy(ctx, step)
 	if verdict.Refused() {
 		restored, outcome := r.putBack(ctx, pass, step.Guards.AllowLockout)
-		err := r.admit(verdict, outcome, diags)
-		if restored.Policy != nil {
-			err = nil
-		}
-		pass.End(err)
+		pass.End(unlessRestored(restored, r.admit(verdict, outcome, diags)))
 		return restored
 	}
 	diags.Append(r.reported(verdict, path.Empty())...)
@@ -98,8 +94,14 @@ func (r *policyResource) create(ctx context.Context, plan *policyModel, diags *d
 		wanted.ID = created.Policy.ID
 		r.reportRewrite(ctx, pass, review.Step{Before: wanted, After: created.Policy, Guards: plan.since(plan.guardsModel)}, err, diags)
 	}
+	if err != nil && created.Policy == nil && created.Unresolved == nil && pass.Lost(ctx) != nil {
+		restored, outcome := r.putBack(ctx, pass, step.Guards.AllowLockout)
+		diags.AddError("Cannot create the policy", prose.Sentence(err)+"\n\n"+outcome)
+		pass.End(unlessRestored(restored, err))
+		return restored
+	}
 	pass.End(err)
-	addWriteError(diags, "Cannot create the policy", err)
+	r.addWriteError(diags, "Cannot create the policy", err)
 	return created
 }
 
@@ -189,7 +191,7 @@ func (r *policyResource) Update(ctx context.Context, req resource.UpdateRequest,
 				return policy.Rebase(prior, planned, live)
 			})
 		if err != nil {
-			addWriteError(&resp.Diagnostics, "Cannot update the policy", err)
+			r.addWriteError(&resp.Diagnostics, "Cannot update the policy", err)
 			return
 		}
 	}
@@ -226,7 +228,7 @@ func (r *policyResource) Delete(ctx context.Context, req resource.DeleteRequest,
 	pass := r.gate.Begin()
 	verdict := pass.Delete(ctx, deletion)
 	if verdict.Refused() {
-		pass.End(r.admit(verdict, "The policy that was to be replaced has not been deleted.", &resp.Diagnostics))
+		pass.End(r.admit(verdict, state.policy().QuotedName()+", which was to be replaced, has not been deleted.", &resp.Diagnostics))
 		return
 	}
 
@@ -235,7 +237,7 @@ func (r *policyResource) Delete(ctx context.Context, req resource.DeleteRequest,
 	if err == nil {
 		resp.Diagnostics.Append(r.reported(verdict, path.Empty())...)
 	}
-	addWriteError(&resp.Diagnostics, "Cannot delete the policy", err)
+	r.addWriteError(&resp.Diagnostics, "Cannot delete the policy", err)
 }
 
 // deletionOf prefers the policy as planDelete saw it, since the state may be older.

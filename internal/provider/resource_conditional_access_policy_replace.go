@@ -87,7 +87,7 @@ func (r *policyResource) checkBeforeDelete(ctx context.Context, id string, succe
 	}
 }
 
-// putBack takes a create that the gate has refused. If this run has deleted the policy that it was to replace, it creates
+// putBack takes a create that the gate or Graph has refused. If this run has deleted the policy that it was to replace, it creates
 // that again. It returns what it has created, and a sentence on what has become of the tenant.
 func (r *policyResource) putBack(ctx context.Context, pass *review.Pass, allowLockout bool) (graph.Created, string) {
 	lost := pass.Lost(ctx)
@@ -110,4 +110,12 @@ func (r *policyResource) putBack(ctx context.Context, pass *review.Pass, allowLo
 		return created, deleted + "It is not back: " + err.Error() + ". Entra is reported to keep a deleted policy for 30 days; the id to restore is " + lost.ID + "."
 	}
 	return created, deleted + "It has been put back as it was, with the id " + created.Policy.ID + ". Terraform marks it as tainted, so the next apply tries the replacement again."
+}
+
+// unlessRestored returns the outcome of a pass whose create has failed. If it has put a policy back, it has written that.
+func unlessRestored(restored graph.Created, failure error) error {
+	if restored.Policy != nil {
+		return nil
+	}
+	return failure
 }

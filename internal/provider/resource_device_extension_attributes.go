@@ -149,11 +149,11 @@ const (
 	noDeviceDetail = "The tenant has no device with this id. A device has two: the portal's Device ID goes in device_id, and its Object ID in object_id."
 )
 
-func addDeviceError(diags *diag.Diagnostics, summary string, err error) {
+func (r *tagsResource) addDeviceError(diags *diag.Diagnostics, summary string, err error) {
 	if errors.Is(err, graph.ErrNotFound) {
 		diags.AddError(noDevice, noDeviceDetail)
 	} else {
-		addWriteError(diags, summary, err)
+		r.addWriteError(diags, summary, err)
 	}
 }
 

@@ -37,7 +37,7 @@ func (r *tagsResource) ImportState(ctx context.Context, req resource.ImportState
 		d, err = r.client.ReadDevice(ctx, graph.DeviceKey{DeviceID: id}, graph.TagStamp{})
 	}
 	if err != nil {
-		addDeviceError(&resp.Diagnostics, "Cannot read the device", err)
+		r.addDeviceError(&resp.Diagnostics, "Cannot read the device", err)
 		return
 	}
 	values := map[string]attr.Value{}

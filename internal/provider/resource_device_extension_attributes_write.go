@@ -130,7 +130,7 @@ func (r *tagsResource) acquire(ctx context.Context, plan tagsModel, private priv
 func (r *tagsResource) giveUp(ctx context.Context, state tagsModel, owned map[string]string, private privateState, diags *diag.Diagnostics) {
 	_, err := r.write(ctx, tagsWrite{key: state.key(), owned: owned, destroys: true, allowLockout: state.AllowLockout.ValueBool()}, private, diags)
 	if !errors.Is(err, graph.ErrNotFound) {
-		addWriteError(diags, "Cannot clear the extension attributes", err)
+		r.addWriteError(diags, "Cannot clear the extension attributes", err)
 	}
 }
 
@@ -144,7 +144,7 @@ func (r *tagsResource) Create(ctx context.Context, req resource.CreateRequest, r
 	defer cancel()
 	d, err := r.acquire(ctx, plan, resp.Private, &resp.Diagnostics)
 	if err != nil {
-		addDeviceError(&resp.Diagnostics, "Cannot set the extension attributes", err)
+		r.addDeviceError(&resp.Diagnostics, "Cannot set the extension attributes", err)
 		return
 	}
 	save(ctx, resp.Private, ownedKey, plan.tags(), &resp.Diagnostics)
@@ -170,7 +170,7 @@ func (r *tagsResource) Update(ctx context.Context, req resource.UpdateRequest, r
 		d, err = r.move(ctx, plan, state, owned, resp.Private, &resp.Diagnostics)
 	}
 	if err != nil {
-		addDeviceError(&resp.Diagnostics, "Cannot change the extension attributes", err)
+		r.addDeviceError(&resp.Diagnostics, "Cannot change the extension attributes", err)
 	}
 	if resp.Diagnostics.HasError() {
 		return

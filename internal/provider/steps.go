@@ -80,7 +80,9 @@ func tagsStep(deviceID string, plan tagsModel, current, givenUp map[string]strin
 		}
 	}
 
-	step := review.TagStep{DeviceID: deviceID, Before: byAttribute(current), After: byAttribute(values), AllowLockout: mayBeTrue(plan.AllowLockout)}
+	step := review.TagStep{DeviceID: deviceID, Before: byAttribute(current), After: byAttribute(values)}
+	step.AllowLockout = plan.AllowLockout.ValueBool()
+	step.MayAllowLockout = plan.AllowLockout.IsUnknown()
 	// A map that is not known could set any attribute.
 	for a := devicefilter.ExtensionAttribute1; a < devicefilter.AttributeCount && plan.Attributes.IsUnknown(); a++ {
 		step.After[a] = impact.UnknownTag
@@ -101,7 +103,10 @@ func awaitedDeviceSteps(state *tagsModel, plan tagsModel) []review.TagStep {
 	if state == nil {
 		return steps
 	}
-	mayLeave := review.TagStep{DeviceID: state.deviceID(), Before: byAttribute(state.tags()), After: byAttribute(state.tags()), AllowLockout: mayBeTrue(plan.AllowLockout)}
+	mayLeave := steps[0]
+	mayLeave.DeviceID = state.deviceID()
+	mayLeave.Before = byAttribute(state.tags())
+	mayLeave.After = byAttribute(state.tags())
 	for a := range mayLeave.After {
 		mayLeave.After[a] = impact.UnknownTag
 	}

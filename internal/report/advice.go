@@ -61,3 +61,22 @@ func adviceOnRotation(s review.Subject) string {
 func exclusionsOf(p *policy.Policy) []string {
 	return slices.Concat(p.Conditions.Users.ExcludeUsers, p.Conditions.Users.ExcludeGroups)
 }
+
+// adviceOnNamesakes is "" unless two of the policies have one name, as the halves of a rename do.
+func adviceOnNamesakes(policies []*policy.Policy) string {
+	names := map[string]bool{}
+	for _, p := range policies {
+		if names[p.DisplayName] {
+			return "Two policies would have the name " + p.QuotedName() + ", at least for a moment. If the resource only has a new address, add a moved block."
+		}
+		names[p.DisplayName] = true
+	}
+	return ""
+}
+
+// Deleted says which enabled policies a failing apply has deleted.
+func Deleted(policies []*policy.Policy) string {
+	lines := mapped(policies, func(p *policy.Policy) string { return p.QuotedName() + ", with the id " + p.ID })
+	return paragraphs("This apply has deleted these enabled policies, and has so far created none in their place:", block(lines),
+		"If one was to be replaced and Terraform stops before that, apply again, or restore it in the portal and import it.")
+}

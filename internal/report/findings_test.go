@@ -51,10 +51,11 @@ func everyVerdict(t *testing.T) (verdicts []review.Verdict) {
 		add(g, guard.Result{Status: guard.Broken, Breach: b}, situations...)
 	}
 	lockout, signIn, own := guard.Lockout{}, guard.ProtectedSignIn{Name: "it\x1b", OmitsRoles: true}, guard.MaxEntering{}
-	breach(lockout, guard.LockedOut{Obstacles: obstacles}, review.Breaks, review.BreaksInSomeOrder, review.IsPermitted, review.IsBrokenAlready)
+	breach(lockout, guard.LockedOut{Obstacles: obstacles, HasIdleWay: true}, review.Breaks, review.BreaksUnlessPermitted, review.BreaksInSomeOrder, review.IsPermitted, review.IsBrokenAlready)
 	breach(lockout, guard.OnlyGhostsGetIn{Obstacles: obstacles, Ghosts: []guard.Ghost{{IsDisabled: true}, {}}}, review.BreaksUnlessCreated, review.IsPermitted, review.IsBrokenAlready)
 	breach(signIn, guard.SignInBlocked{Reasons: reasons}, review.Breaks, review.BreaksInSomeOrder, review.IsBrokenAlready)
 	breach(signIn, guard.AccountIsOut{UserID: fake.Nobody}, review.IsBrokenAlready)
+	breach(signIn, guard.SignInIsMisstated{Wrong: []analysis.Principal{{Kind: analysis.Group}, {Kind: analysis.TrustedLocation}}}, review.IsBrokenAlready)
 	breach(guard.ProtectedDevices{}, exposed, review.Breaks, review.IsBrokenAlready)
 	breach(own, guard.TooManyDevices{Policy: hostile, Fleet: fleet, Rows: fleet.All()}, review.Breaks)
 	breach(guard.MaxBlockedUsers{}, guard.TooManyUsers{Policy: hostile, Replay: replayed}, review.Breaks)
@@ -64,6 +65,7 @@ func everyVerdict(t *testing.T) (verdicts []review.Verdict) {
 		own: {
 			guard.Awaited{}, guard.Awaited{AtWorst: exposed}, guard.Unmodelled{Policy: hostile, Paths: []string{"new\x1b"}}, guard.NotInExport{Err: failure},
 			guard.PolicyNotRead{Policy: hostile, AtWorst: exposed}, guard.Uncounted{Policy: hostile, Moves: moves}, guard.OldLog{},
+			guard.SettingAwaited{}, guard.EnterByTags{Policy: hostile},
 		},
 	} {
 		for _, gap := range gaps {
@@ -72,7 +74,7 @@ func everyVerdict(t *testing.T) (verdicts []review.Verdict) {
 	}
 	for _, gap := range []guard.Gap{
 		guard.MembershipsUnreadable{Err: failure}, guard.SignInIsGone{UserID: fake.Nobody}, guard.SignInIsGone{DeviceID: fake.NoDevice},
-		guard.FurtherBlock{Reasons: reasons}, guard.AssumedMemberships{Reasons: reasons},
+		guard.FurtherBlock{Reasons: reasons}, guard.AssumedMemberships{Reasons: reasons}, guard.NeedsMeans{},
 	} {
 		add(signIn, guard.Result{Gap: gap}, review.CannotBeCheckedYet)
 	}

@@ -28,6 +28,9 @@ func verdictFinding(v review.Verdict, now time.Time) finding.Finding {
 		f.Summary, f.Detail = gapWords(v, now)
 	}
 
+	if v.Situation == review.BreaksUnlessPermitted {
+		f.Detail = paragraphs(f.Detail, "allow_lockout is not known until apply, so this is only a warning. Unless it is true then, the write is refused.")
+	}
 	if v.Situation == review.BreaksInSomeOrder {
 		f.Detail = paragraphs(f.Detail, "Destroys run in no fixed order, so this is only a warning. Each write is judged again during apply, and refused if this still holds.")
 	}
@@ -69,13 +72,15 @@ func breachWords(v review.Verdict, breach guard.Breach, now time.Time) (summary,
 func brokenAlreadyWords(v review.Verdict) (summary, detail string) {
 	switch b := v.Breach.(type) {
 	case guard.LockedOut:
-		return "The tenant is locked out already", paragraphs("As it is now, "+noWayIn+" In the way:", obstacleList(b.Obstacles), onlyIfWorse)
+		return "The tenant is locked out already", paragraphs("Even without this plan, "+noWayIn+" In the way:", obstacleList(b.Obstacles), idleWords(b), onlyIfWorse)
 	case guard.OnlyGhostsGetIn:
-		return "The tenant is locked out already", paragraphs("As it is now, "+onlyGhosts, ghostList(b.Ghosts), "In the way:", obstacleList(b.Obstacles), onlyIfWorse)
+		return "The tenant is locked out already", paragraphs("Even without this plan, "+onlyGhosts, ghostList(b.Ghosts), "In the way:", obstacleList(b.Obstacles), onlyIfWorse)
 	case guard.SignInBlocked:
 		return signInBlockedAlreadyWords(v, b)
 	case guard.AccountIsOut:
 		return accountIsOutWords(v, b)
+	case guard.SignInIsMisstated:
+		return misstatedWords(v, b)
 	case guard.DevicesInScope:
 		return "protected_device_ids is broken already on " + b.Policy.QuotedName(), paragraphs(exposedList(b, "is in scope"), onlyIfWorse)
 	}

@@ -21,6 +21,12 @@ func gapWords(v review.Verdict, now time.Time) (summary, detail string) {
 		return furtherBlockWords(v, gap)
 	case guard.AssumedMemberships:
 		return assumedMembershipsWords(v, gap)
+	case guard.NeedsMeans:
+		return needsMeansWords(v, gap)
+	case guard.EnterByTags:
+		return "max_newly_in_scope does not count what tags bring into " + gap.Policy.QuotedName(),
+			"This plan's tags may bring more than " + prose.Counted(int(gap.Limit), "device") + " into scope. The limit counts only what the filter or an enabling brings in. " +
+				"To guard against tags, set protected_device_ids or max_newly_blocked_users."
 	case guard.Uncounted:
 		return uncountedWords(gap)
 	case guard.OldLog:
@@ -34,7 +40,7 @@ func gapWords(v review.Verdict, now time.Time) (summary, detail string) {
 	case guard.DirectoryUnreadable:
 		return "The way in for administrators was not verified",
 			"It rests on an excluded account, group or role, or on a named location, and whether a Global Administrator can use that was not read. " + prose.Sentence(gap.Err)
-	case guard.Awaited:
+	case guard.Awaited, guard.SettingAwaited:
 		if v.Situation == review.IsJudgedLater {
 			return judgedLaterWords(v)
 		}
@@ -76,8 +82,10 @@ func causeOf(gap guard.Gap) string {
 			return noSuchUser(gap.UserID)
 		}
 		return "Its device " + gap.DeviceID + " is not in the fleet. Correct device_id, which takes the deviceId and not the object id, or take the sign-in out of protected_sign_ins."
+	case guard.SettingAwaited:
+		return "The guard's own value is not known until apply, when it will not see what other resources write to this policy or to its tags. " + applyItFirst
 	case guard.Awaited:
-		return "Too many devices might leave scope or enter it, as a filter, a tag or its device is not known until apply. " + applyItFirst
+		return "The guard might be broken, as a filter, a tag or its device is not known until apply. " + applyItFirst
 	}
 	return "The analysis did not finish. Very many block policies with overlapping groups can cause that."
 }

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"slices"
 
 	"terraform-provider-entra/internal/access"
@@ -13,18 +14,25 @@ const (
 	noWayIn = "no Global Administrator could reach the admin portals: not as an excluded user, in an excluded group or role, " +
 		"from any location or active device, or without a device identity."
 	onlyGhosts        = "a Global Administrator could reach the admin portals only through something that is not there:"
-	excludeBreakGlass = "Exclude your break-glass accounts by object id."
+	excludeBreakGlass = "Exclude a break-glass account, by object id, from every policy that blocks it."
 )
 
 func lockedOutWords(v review.Verdict, b guard.LockedOut) (summary, detail string) {
 	if v.Situation == review.IsPermitted {
 		return "This plan would lock everyone out, which allow_lockout = true permits", paragraphs("In the way:", obstacleList(b.Obstacles))
 	}
-	advice := adviceOnRotation(v.Subject)
+	advice := cmp.Or(adviceOnNamesakes(b.Policies), adviceOnRotation(v.Subject))
 	if advice == "" {
 		advice = sentences(adviceOn(v.Subject), excludeBreakGlass, adviceOnLifting(v.Subject))
 	}
-	return actorOf(v.Subject) + " would lock everyone out", paragraphs("After this change "+noWayIn+" In the way:", obstacleList(b.Obstacles), advice)
+	return actorOf(v.Subject) + " would lock everyone out", paragraphs("After this change "+noWayIn+" In the way:", obstacleList(b.Obstacles), idleWords(b), advice)
+}
+
+func idleWords(b guard.LockedOut) string {
+	if !b.HasIdleWay {
+		return ""
+	}
+	return "A device that has not signed in for 90 days would let one in, but may no longer work. If it does, sign in on it to have it count."
 }
 
 func adviceOnLifting(s review.Subject) string {
@@ -99,7 +107,7 @@ func doubtfulWayInWords(v review.Verdict, d guard.DoubtfulWayIn) (summary, detai
 	case guard.IsUndocumented:
 		cause = "a Global Administrator could reach the admin portals only in a case that Microsoft does not document, or past a setting that this provider cannot read."
 	case guard.HasNoAdministrator:
-		cause = "only some accounts, groups or roles could reach the admin portals, and no enabled account among them has the role Global Administrator now. " +
+		cause = "only some accounts, groups or roles could reach the admin portals from a location that exists, and no enabled account among them has the role Global Administrator now. " +
 			"An eligible assignment does not count."
 	case guard.HasNoPlace:
 		cause = "the admin portals could be reached only from a location that the tenant does not have, such as a trusted one where none is trusted or all are blocked. " +
@@ -109,5 +117,10 @@ func doubtfulWayInWords(v review.Verdict, d guard.DoubtfulWayIn) (summary, detai
 		cause = "each way into the admin portals has some flaw: it is far-fetched, lacks a service that the portals may need, " +
 			"asks for a passkey or a protected app, or is open to no present Global Administrator."
 	}
-	return summary, paragraphs("After this change "+cause+" In the way:", obstacleList(d.Obstacles), advice)
+	ghosts := ""
+	if d.Ghosts != nil {
+		ghosts = paragraphs("Some exclusions let nobody in:", ghostList(d.Ghosts))
+		advice = "Correct the id, or enable the account. A policy takes the object id."
+	}
+	return summary, paragraphs("After this change "+cause+" In the way:", obstacleList(d.Obstacles), ghosts, advice)
 }

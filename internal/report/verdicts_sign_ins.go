@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/analysis"
 	"terraform-provider-entra/internal/guard"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
@@ -44,6 +45,9 @@ func signInBlockedDetail(v review.Verdict, b guard.SignInBlocked) string {
 	if advice == "" {
 		advice = sentences(adviceOn(v.Subject), "To go on, exclude the user from the policy first, or take the sign-in out of protected_sign_ins.")
 	}
+	if b.DeviceIsDisabled {
+		advice = "Its device is disabled, so it shows no identity. Enable the device, or protect a sign-in from another."
+	}
 	if key := omitted(signInOf(v)); key != "" {
 		advice += " The sign-in omits " + key + ", so its user is taken to have none."
 	}
@@ -82,4 +86,28 @@ func assumedMembershipsWords(v review.Verdict, gap guard.AssumedMemberships) (su
 	return "The protected sign-in " + signInName(v) + " is safe only if it has no " + key,
 		paragraphs("It omits "+key+", so its user is taken to have none. With some, it might be blocked by:", reasonList(gap.Reasons),
 			"Give "+key+", as [] if the user has none. Or omit both group_ids and role_ids, to have them read from Graph.")
+}
+
+func needsMeansWords(v review.Verdict, gap guard.NeedsMeans) (summary, detail string) {
+	means := "a method such as a passkey"
+	if gap.IsManagedApp {
+		means = "a protected app"
+	}
+	return "The protected sign-in " + signInName(v) + " may newly need " + means,
+		"Whether its user has one is not checked. Make sure of that before you apply " + changeOf(v.Subject) + ", or exclude the user."
+}
+
+func misstatedWords(v review.Verdict, b guard.SignInIsMisstated) (summary, detail string) {
+	lines := mapped(b.Wrong, func(p analysis.Principal) string {
+		switch p.Kind {
+		case analysis.Group:
+			return "its user is not in group " + p.ID
+		case analysis.Location:
+			return "named location " + p.ID + " does not exist"
+		default:
+			return "the tenant has no trusted named location"
+		}
+	})
+	return "The protected sign-in " + signInName(v) + " is not as the directory has it",
+		paragraphs(shortList(lines), "The guard goes by what the sign-in states, so it may pass a change that blocks the real one. Correct the sign-in.")
 }

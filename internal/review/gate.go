@@ -61,6 +61,8 @@ type Gate struct {
 	plan planSoFar
 	// standing are the guards of the resources that Terraform has planned so far.
 	standing []standingGuards
+	// judgedLater has the policy id, or "" for tags, of each planned step that a guard can check only during apply.
+	judgedLater []string
 	// refreshedTags are as this plan's refresh found them.
 	refreshedTags inventory.Tags
 	apply         applySoFar
@@ -123,6 +125,16 @@ func (g *Gate) ownGuards(settings Guards, policyID string) (guards []guard.Guard
 	}
 	if limit := settings.MaxNewlyBlockedUsers; limit != nil {
 		guards = append(guards, guard.MaxBlockedUsers{PolicyID: policyID, Limit: *limit, Now: g.options.Clock.Now()})
+	}
+
+	strictest := []guard.Guard{
+		guard.EveryDevice{PolicyID: policyID}, guard.MaxEntering{PolicyID: policyID},
+		guard.MaxLeaving{PolicyID: policyID}, guard.MaxBlockedUsers{PolicyID: policyID, Now: g.options.Clock.Now()},
+	}
+	for _, gd := range strictest {
+		if settings.awaits(gd.Code()) {
+			guards = append(guards, guard.AwaitedSetting{Strictest: gd})
+		}
 	}
 	return guards
 }

@@ -235,7 +235,7 @@ func (r *run) review(changes ...resource) string {
 
 func (s scenario) hasUnknowns() bool {
 	return slices.ContainsFunc(s.changes, func(c resource) bool {
-		return c.unknown != nil || c.tag == impact.UnknownTag || (c.isTag() && c.device == "")
+		return c.unknown != nil || c.guards.Awaited != nil || c.tag == impact.UnknownTag || (c.isTag() && c.device == "")
 	})
 }
 

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"terraform-provider-entra/internal/fake"
+	"terraform-provider-entra/internal/guard"
 	"terraform-provider-entra/internal/impact"
 )
 
@@ -189,4 +190,30 @@ func TestALockoutThatCannotBeRuledOutIsSaid(t *testing.T) {
 			live: []string{"A: block; " + exceptSAW}, changes: []resource{{device: fake.SAW, destroys: true}}, want: lockout, plan: mightLockOut,
 		},
 	})
+}
+
+func TestAWeakWayInIsNotLost(t *testing.T) {
+	const onIdle = `A: block; exclude device.displayName -eq "Idle"`
+	noAdministrator := func(r *run) { r.tenant.Holder = nil }
+	check(t, map[string]scenario{
+		"an idle device is dropped":  {live: []string{onIdle}, changes: applying(`A: block; exclude device.displayName -eq "none"`), want: lockout},
+		"an idle device is blocked":  {live: []string{onIdle}, changes: applying("B: block"), want: lockout},
+		"an idle device still works": {live: []string{onIdle}, changes: applying("B: block; platforms iOS"), review: mightLockOut},
+		"the group of the eligible": {
+			live: []string{"A: block; groups -admins -sales"}, changes: applying("B: block; groups admins"), setups: []setup{noAdministrator}, want: mightLockOut,
+		},
+		"it takes the write that is allowed": {
+			changes: []resource{{policy: "A: block; platforms windows"}, {policy: "B: block; platforms all -windows", guards: Guards{AllowLockout: true}}},
+			review:  mightLockOut,
+		},
+	})
+}
+
+func TestAMistypedAccountIsNamedBesideOneThatExists(t *testing.T) {
+	r := scenario{}.start(t)
+	report := r.gate.PlanPolicy(t.Context(), r.step(resource{policy: "A: block; users All -nobody -bob"}))
+	gap, _ := report.Verdicts[0].Gap.(guard.DoubtfulWayIn)
+	if len(gap.Ghosts) != 1 || gap.Ghosts[0].ID != fake.Nobody {
+		t.Errorf("got %+v", report.Verdicts)
+	}
 }

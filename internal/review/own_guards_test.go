@@ -156,3 +156,12 @@ func TestAStateThatIsUnknownCountsAsEnabled(t *testing.T) {
 		"the policy's own guard":   own(atMostIn(1)),
 	})
 }
+
+func TestWhatTagsBringIntoScopeDrawsAWarning(t *testing.T) {
+	untagging, tagging := resource{device: fake.SAW, tag: "other"}, resource{device: fake.Laptop, tag: "SAW"}
+	check(t, map[string]scenario{
+		"more than the limit": beside(untagging, payroll+exceptSAW, atMostIn(0), "warning max-newly-in-scope"),
+		"within the limit":    beside(untagging, payroll+exceptSAW, atMostIn(1), ""),
+		"none":                beside(tagging, payroll+exceptSAW, atMostIn(0), ""),
+	})
+}

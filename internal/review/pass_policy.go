@@ -62,7 +62,7 @@ func (g *Gate) comparisonOf(s Step, policyID string, c guard.Change) comparison 
 	return comparison{
 		Change:  c,
 		guards:  slices.Concat(g.ownGuards(s.Guards, policyID), g.tenantGuards(s.Guards.AllowLockout)),
-		subject: Subject{Cause: ByPolicy, Edit: c.Edit(policyID), Destroys: s.Destroys},
+		subject: s.subject(c.Edit(policyID)),
 	}
 }
 

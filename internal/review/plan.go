@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"terraform-provider-entra/internal/guard"
+	"terraform-provider-entra/internal/policy"
 )
 
 // inTurn runs a review once the earlier ones have ended.
@@ -42,8 +43,8 @@ func (g *Gate) accept(p planned) {
 }
 
 // judgeTenant holds a step against the tenant-wide guards: first with the creates and updates so far, and then with the destroys too.
-// putBack are policies that the plan destroys, and that the step creates anew.
-func (r *reader) judgeTenant(p planned, guards []guard.Guard, subject Subject, putBack writes) []Verdict {
+// renamed are policies that the plan destroys, and that the step creates anew.
+func (r *reader) judgeTenant(p planned, guards []guard.Guard, subject Subject, renamed []*policy.Policy) []Verdict {
 	c := comparison{guards: guards, subject: subject, isJudgedAgain: true}
 	var verdicts []Verdict
 	if !p.isDestroy {
@@ -55,7 +56,10 @@ func (r *reader) judgeTenant(p planned, guards []guard.Guard, subject Subject, p
 	}
 
 	withDestroys := p.earlier.on(p.live)
-	c.Before = putBack.on(withDestroys)
+	c.Before = withDestroys
+	for _, old := range renamed {
+		c.Before = c.Before.Put(old)
+	}
 	c.After = p.writes.on(withDestroys).Retag(p.including().tags())
 	c.takesADestroy = true
 	for _, v := range r.judge(c) {
@@ -67,7 +71,11 @@ func (r *reader) judgeTenant(p planned, guards []guard.Guard, subject Subject, p
 }
 
 // Audit warns of each tenant-wide guard that is broken already, the first time that it is asked to.
+// It does not hold up a create that may be making up for a deletion.
 func (g *Gate) Audit(ctx context.Context, allowLockout bool) Report {
+	if g.Deleted() != nil {
+		return Report{}
+	}
 	var guards []guard.Guard
 	for _, gd := range g.tenantGuards(allowLockout) {
 		if g.count("audits of "+gd.Setting()) == 1 {

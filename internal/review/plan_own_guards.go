@@ -3,6 +3,7 @@ package review
 import (
 	"slices"
 
+	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/guard"
 	"terraform-provider-entra/internal/policy"
 )
@@ -68,7 +69,7 @@ func (r *reader) auditOwn(own standingGuards, final guard.Tenant, onChange []Ver
 func (r *reader) judgeOtherResources(policyID string, p planned, subject Subject) (verdicts []Verdict) {
 	for _, other := range r.standingWhere(func(s standingGuards) bool { return s.policyID == policyID }) {
 		// That resource may be written first, and would then not see what this one's unknown values come to.
-		isJudgedAgain := other.isWritten && subject.After.Awaited == nil
+		isJudgedAgain := other.isWritten && !other.settings.awaitsOwn() && subject.After.Awaited == nil
 		verdicts = append(verdicts, r.judgeStanding(other, p, subject, isJudgedAgain)...)
 	}
 	return verdicts
@@ -105,15 +106,18 @@ func (r *reader) judgePassage(s standingGuards, live guard.Tenant, earlier planS
 		return nil
 	}
 
-	settings := Guards{ProtectedDeviceIDs: s.settings.ProtectedDeviceIDs}
-	if e.MayEnable() {
-		settings.MaxNewlyInScope = s.settings.MaxNewlyInScope
-		settings.MaxNewlyBlockedUsers = s.settings.MaxNewlyBlockedUsers
-	}
-	c.guards = r.ownGuards(settings, s.policyID)
 	c.subject = Subject{Cause: ByEarlierWrites, Edit: e, Destroys: earlier.ordered.isEmpty()}
+	settings := s.settings
+	settings.NewlyProtected = nil
+	c.guards = r.ownGuards(settings, s.policyID)
 
-	refusals := slices.DeleteFunc(r.judge(c), func(v Verdict) bool { return v.Level != Error })
+	// A limit is on where the plan ends, unless the policy is enabled on the way. So the passage only shows what will go uncounted.
+	refusals := slices.DeleteFunc(r.judge(c), func(v Verdict) bool {
+		_, awaitsValue := v.Gap.(guard.Awaited)
+		_, awaitsSetting := v.Gap.(guard.SettingAwaited)
+		counts := e.MayEnable() || awaitsValue || awaitsSetting || v.Guard.Code() == finding.ProtectedDevices
+		return v.Level != Error || !counts
+	})
 	if len(refusals) == 0 {
 		return nil
 	}

@@ -38,8 +38,11 @@ func (p planned) edit(policyID string) policy.Edit {
 }
 
 func (r *reader) planPolicy(s Step) Report {
+	if s.isCreate() && r.hasDeletedPredecessorOf(s.After) {
+		// The tenant is without the policy until this one is written. So nothing is read for it, and only the write may refuse it.
+		return Report{}
+	}
 	id, w := r.writesOf(s)
-	tenantGuards := r.tenantGuards(s.Guards.AllowLockout)
 
 	live := r.unlisted()
 	isListed := r.needsOtherPolicies(s, w)
@@ -58,31 +61,34 @@ func (r *reader) planPolicy(s Step) Report {
 		report = r.forPreviewOf(e).describe(s, e, p, isListed)
 	}
 
-	own := standingGuards{policyID: id, known: s.Before, settings: s.Guards, isWritten: !w.isEmpty() || s.Guards.NewlyProtected != nil}
-	var putBack writes
+	own := standingGuards{policyID: id, known: s.Before, settings: s.Guards}
+	own.isWritten = !w.isEmpty() || s.Guards.NewlyProtected != nil || s.Guards.awaitsOwn()
+	var renamed []*policy.Policy
 	if s.isCreate() {
-		own = own.succeeding(s, p.live)
-		putBack = p.destroyedPredecessors(s.After)
+		renamed = p.destroyedPredecessors(s.After)
+		own = own.succeeding(s, p.live, renamed...)
 		if replaced := cmp.Or(s.Replaces, s.MayReplace); replaced != "" {
 			p.writes = deleting(replaced).plus(w)
 		}
 	}
 
-	if !s.isCreate() || !r.hasDeletedPredecessorOf(s.After) {
-		subject := Subject{Cause: ByPolicy, Edit: e, Destroys: s.Destroys}
-		report.Verdicts = r.judgeOwnResource(own, p, subject)
-		if !w.isEmpty() {
-			report.Verdicts = append(report.Verdicts, r.judgeOtherResources(id, p, subject)...)
-			report.Verdicts = append(report.Verdicts, r.judgeTenant(p, tenantGuards, subject, putBack)...)
-		}
+	subject := s.subject(e)
+	report.Verdicts = r.judgeOwnResource(own, p, subject)
+	if !w.isEmpty() {
+		report.Verdicts = append(report.Verdicts, r.judgeOtherResources(id, p, subject)...)
+		report.Verdicts = append(report.Verdicts, r.judgeTenant(p, r.tenantGuards(s.Guards.AllowLockout), subject, renamed)...)
 	}
 	if s.isCreate() && report.Refused() && !r.mayRefuseCreate(s.After) {
 		report.Verdicts = nil
+	}
+	if !report.Refused() {
+		report.Err = r.checkNotStranded(own.predecessor)
 	}
 
 	if !report.Refused() {
 		r.accept(p)
 		r.addStanding(own, s)
+		r.noteJudgedLater(id, report.Verdicts)
 	}
 	return report
 }
@@ -99,9 +105,9 @@ func (r *reader) needsOtherPolicies(s Step, w writes) bool {
 	return alone.isAtStake() || (r.options.Replay && mayClose(s.Edit()))
 }
 
-// forPreviewOf bounds the reads for the preview of a repair, which is an edit that closes nothing.
+// forPreviewOf bounds the reads for the preview of a repair, which is a step that closes nothing.
 func (r *reader) forPreviewOf(e policy.Edit) *reader {
-	if e.Before == nil || mayClose(e) {
+	if e.After.MayBeEnforced() && (e.Before == nil || mayClose(e)) {
 		return r
 	}
 	return r.within(r.patience.WhileGraphAnswers)

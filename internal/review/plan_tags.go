@@ -10,7 +10,7 @@ import (
 )
 
 func (s TagStep) subject() Subject {
-	return Subject{Cause: ByTags, DeviceID: s.DeviceID, Device: s.Device, Destroys: s.Destroys}
+	return Subject{Cause: ByTags, DeviceID: s.DeviceID, Device: s.Device, Destroys: s.Destroys, MayAllowLockout: s.MayAllowLockout}
 }
 
 // PlanTags reviews a step against the tenant and the rest of the plan so far.
@@ -36,13 +36,14 @@ func (r *reader) planTags(s TagStep) (report Report) {
 	}
 	for _, own := range r.standingWhere(testsThem) {
 		// A tag that is planned after the resource is also written after it.
-		isJudgedAgain := own.isWritten && len(guard.AwaitedTags(written)) == 0
+		isJudgedAgain := own.isWritten && !own.settings.awaitsOwn() && len(guard.AwaitedTags(written)) == 0
 		report.Verdicts = append(report.Verdicts, r.judgeStanding(own, p, s.subject(), isJudgedAgain)...)
 	}
-	report.Verdicts = append(report.Verdicts, r.judgeTenant(p, r.tenantGuards(s.AllowLockout), s.subject(), writes{})...)
+	report.Verdicts = append(report.Verdicts, r.judgeTenant(p, r.tenantGuards(s.AllowLockout), s.subject(), nil)...)
 
 	if !report.Refused() {
 		r.accept(p)
+		r.noteJudgedLater("", report.Verdicts)
 	}
 	return report
 }

@@ -3,6 +3,7 @@ package review
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 
 	"terraform-provider-entra/internal/guard"
@@ -38,22 +39,43 @@ func twinOf(created *policy.Policy, t guard.Tenant) *policy.Policy {
 }
 
 // succeeding takes the guards of a new policy, and has them start from its predecessor if it has one.
-func (s standingGuards) succeeding(create Step, live guard.Tenant) standingGuards {
-	s.predecessor = cmp.Or(live.Find(create.Replaces), live.Find(create.MayReplace), twinOf(create.After, live))
-	if create.Replaces != "" {
-		s.settings.NewlyProtected = nil // the first half of the replacement has checked them
+// renamed are the policies that the plan deletes, and that the new one takes the place of.
+func (s standingGuards) succeeding(create Step, live guard.Tenant, renamed ...*policy.Policy) standingGuards {
+	s.predecessor = cmp.Or(live.Find(create.Replaces), live.Find(create.MayReplace), twinOf(create.After, live), cmp.Or(renamed...))
+	if create.Replaces != "" || s.predecessor != nil {
+		s.settings.NewlyProtected = nil // the old resource may have had them too; the audit warns of one that is in scope
 	}
 	return s
 }
 
-// destroyedPredecessors returns writes that put back what the plan deletes, and what the new policy takes the place of.
-func (p planned) destroyedPredecessors(created *policy.Policy) (putBack writes) {
+// destroyedPredecessors returns what the plan deletes, and what the new policy takes the place of.
+func (p planned) destroyedPredecessors(created *policy.Policy) (found []*policy.Policy) {
 	for _, pw := range p.earlier.destroys.policies {
 		if old := p.live.Find(pw.id); pw.deletes && old != nil && isSuccessor(created, old) {
-			putBack = putBack.plus(creating(old.ID, old))
+			found = append(found, old)
 		}
 	}
-	return putBack
+	return found
+}
+
+// checkNotStranded fails if a guard may yet refuse a write that is planned before the policy's replacement.
+// Terraform would by then have deleted the policy, and it creates nothing that depends on a failed write.
+func (g *Gate) checkNotStranded(old *policy.Policy) (err error) {
+	g.locked(func() {
+		if old.Enforced() && slices.ContainsFunc(g.judgedLater, func(policyID string) bool { return policyID != old.ID }) {
+			err = fmt.Errorf("%s would be deleted and created anew, in a plan with another change that a guard can check only during apply. "+
+				"If the guard refused that, Terraform might never create the new policy. If the resource only has a new address, add a moved block. "+
+				"Otherwise apply the other change first, with -target", old.QuotedName())
+		}
+	})
+	return err
+}
+
+// noteJudgedLater takes the id of the policy that the verdicts are on, or "" for tags.
+func (g *Gate) noteJudgedLater(policyID string, verdicts []Verdict) {
+	if slices.ContainsFunc(verdicts, Verdict.isJudgedLater) {
+		g.locked(func() { g.judgedLater = append(g.judgedLater, policyID) })
+	}
 }
 
 // deletion is an enabled policy that this process deletes. The gate's mutex guards it.
@@ -95,6 +117,18 @@ func (a *applySoFar) predecessorOf(created *policy.Policy) *deletion {
 func (g *Gate) hasDeletedPredecessorOf(created *policy.Policy) (has bool) {
 	g.locked(func() { has = g.apply.predecessorOf(created) != nil })
 	return has
+}
+
+// Deleted returns the enabled policies that this run has deleted, and that no new one has taken the place of.
+func (g *Gate) Deleted() (policies []*policy.Policy) {
+	g.locked(func() {
+		for _, d := range g.apply.deletions {
+			if !d.hasFailed && !d.isTaken {
+				policies = append(policies, d.found)
+			}
+		}
+	})
+	return policies
 }
 
 // mayRefuseCreate keeps the new policy's predecessor from being deleted. It returns false if it is too late for that.
@@ -150,7 +184,7 @@ func (p *Pass) judgeCreate(r *reader, s Step, id string, t guard.Tenant) []Verdi
 	if p.predecessor == nil {
 		c := creating(id, s.After).from(t)
 		own := standingGuards{policyID: id, settings: s.Guards}.succeeding(s, t)
-		subject := Subject{Cause: ByPolicy, Edit: c.Edit(id)}
+		subject := s.subject(c.Edit(id))
 		return slices.Concat(
 			r.judge(comparison{Change: guard.Change{Before: own.start(t), After: c.After}, guards: r.ownGuards(s.Guards, id), subject: subject}),
 			r.judge(comparison{Change: c, guards: r.tenantGuards(s.Guards.AllowLockout), subject: subject}),

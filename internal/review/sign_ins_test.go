@@ -56,7 +56,7 @@ func TestProtectedSignIns(t *testing.T) {
 
 		"another group":              try(plain, "A: block; groups sales", ""),
 		"another role":               try(plain, "A: block; roles helpdesk", ""),
-		"MFA":                        try(plain, "A: phishing", ""),
+		"MFA":                        try(plain, "A: multifactor", ""),
 		"it was blocked already":     try(plain, "A: block; groups admins", "", "B: block"),
 		"her device is spared":       try(onSAW, "A: block; "+exceptSAW, ""),
 		"she is excluded, no groups": without(fake.Groups, try(plain, "A: block; groups sales; users -ana", "")),
@@ -103,6 +103,46 @@ func TestAnAuditWarnsOfWhatIsBrokenAlready(t *testing.T) {
 		r.note(r.gate.Audit(t.Context(), false))
 		if got := r.said(); got != s.want {
 			t.Errorf("%s: got %q, want %q", name, got, s.want)
+		}
+	}
+}
+
+func TestDoubtsAboutAProtectedSignIn(t *testing.T) {
+	try := func(text, want string, live ...string) scenario {
+		return scenario{live: live, changes: guarded(text, Guards{AllowLockout: true}), protected: protecting(fake.Ana), want: want}
+	}
+	withoutGroups := try("A: phishing; groups sales", unchecked)
+	withoutGroups.setups = []setup{failing(403, fake.Groups)}
+
+	check(t, map[string]scenario{
+		"she newly needs a passkey":        try("A: phishing; groups admins", unchecked),
+		"others newly need one":            try("A: phishing; groups sales", ""),
+		"she needed one already":           try("A: phishing; groups admins", "", "B: phishing"),
+		"her groups cannot be read":        withoutGroups,
+		"only an unknown platform is left": try("A: block; platforms windows macOS android linux windowsPhone", signInStopped, "B: block; platforms iOS"),
+		"only a missing location is left":  try("A: block; locations All -noplace", signInStopped, "B: block; locations branch"),
+	})
+}
+
+func TestAProtectedSignInIsHeldAgainstTheDirectory(t *testing.T) {
+	const warns = "warning protected-sign-ins"
+	for name, c := range map[string]struct {
+		live   string
+		stated access.SignIn
+		want   string
+	}{
+		"her group":           {"A: block; groups -admins", access.SignIn{GroupIDs: []string{fake.Admins}}, ""},
+		"another's group":     {"A: block; groups -sales", access.SignIn{GroupIDs: []string{fake.Sales}}, warns},
+		"a location":          {"A: block; locations All -branch", access.SignIn{LocationIDs: []string{fake.Branch}, LocationsKnown: true}, ""},
+		"a missing location":  {"A: block; locations All -noplace", access.SignIn{LocationIDs: []string{fake.NoPlace}, LocationsKnown: true}, warns},
+		"no trusted location": {"A: block; locations All -AllTrusted", access.SignIn{TrustedLocation: new(true)}, warns},
+	} {
+		c.stated.UserID = fake.Ana
+		r := scenario{live: []string{c.live}, protected: &guard.ProtectedSignIn{Name: "it", SignIn: c.stated}}.start(t)
+		r.tenant.Places = r.tenant.Places[1:]
+		r.note(r.gate.Audit(t.Context(), true))
+		if got := r.said(); got != c.want {
+			t.Errorf("%s: got %q", name, got)
 		}
 	}
 }

@@ -2,6 +2,7 @@ package review
 
 import (
 	"fmt"
+	"slices"
 
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/finding"
@@ -34,6 +35,11 @@ type Step struct {
 	Ignore []finding.Code
 }
 
+// subject takes the step's edit, as the gate makes it to the policy that the tenant has.
+func (s Step) subject(e policy.Edit) Subject {
+	return Subject{Cause: ByPolicy, Edit: e, Destroys: s.Destroys, IsForeign: s.IsForeign, MayAllowLockout: s.Guards.awaits(finding.Lockout)}
+}
+
 // Edit returns the step's two policies.
 func (s Step) Edit() policy.Edit { return policy.Edit{Before: s.Before, After: s.After} }
 
@@ -42,7 +48,7 @@ func (s Step) isCreate() bool { return s.Before == nil }
 // isSwitchOff is true of deleting or disabling a policy, which no guard stands in the way of.
 func (s Step) isSwitchOff() bool { return s.After == nil || s.Edit().Disables() }
 
-// Guards are a resource's settings. One that is unknown is left unset, for the plan that Terraform makes again just before the write.
+// Guards are a resource's settings.
 type Guards struct {
 	ProtectedDeviceIDs []string // in lower case
 	// NewlyProtected are those among them that were not protected before.
@@ -50,10 +56,19 @@ type Guards struct {
 	MaxNewlyInScope, MaxNewlyOutOfScope *int64
 	MaxNewlyBlockedUsers                *int64
 	AllowLockout                        bool
+	// Awaited are the codes of the settings that are not known until apply, wholly or in part. The rest holds what is known.
+	Awaited []finding.Code
+}
+
+func (g Guards) awaits(code finding.Code) bool { return slices.Contains(g.Awaited, code) }
+
+// awaitsOwn leaves aside allow_lockout.
+func (g Guards) awaitsOwn() bool {
+	return slices.ContainsFunc(g.Awaited, func(code finding.Code) bool { return code != finding.Lockout })
 }
 
 func (g Guards) areSet() bool {
-	return g.ProtectedDeviceIDs != nil || g.MaxNewlyInScope != nil || g.MaxNewlyOutOfScope != nil || g.MaxNewlyBlockedUsers != nil
+	return g.ProtectedDeviceIDs != nil || g.MaxNewlyInScope != nil || g.MaxNewlyOutOfScope != nil || g.MaxNewlyBlockedUsers != nil || g.awaitsOwn()
 }
 
 // writesOf returns the step as writes, and the id of its policy. A new policy gets a made-up one.
@@ -81,8 +96,9 @@ type TagStep struct {
 	// After holds those to write: "" clears one, and it may be impact.UnknownTag.
 	Before, After map[devicefilter.Attribute]string
 	// Destroys is true if the step comes from destroying a resource.
-	Destroys     bool
-	AllowLockout bool
+	Destroys bool
+	// AllowLockout is false while it is not known, and MayAllowLockout is then true.
+	AllowLockout, MayAllowLockout bool
 }
 
 // placed gives a device that is not known a stand-in of its own.

@@ -42,11 +42,13 @@ const (
 	BreaksInSomeOrder
 	// BreaksUnlessCreated is for a way in through an account, a group or a location that the run may yet create.
 	BreaksUnlessCreated
+	// BreaksUnlessPermitted is a lock-out while allow_lockout is not known.
+	BreaksUnlessPermitted
 	// IsPermitted is a lock-out under allow_lockout = true.
 	IsPermitted
 	// IsInDoubt means that the guard holds of what is known, and that no further read would settle the rest.
 	IsInDoubt
-	// IsPartlyCounted is for what enters a scope without being a device to count.
+	// IsPartlyCounted is for what enters a scope, and that the limit does not count.
 	IsPartlyCounted
 	// IsJudgedLater is for an unknown value that the guard will see before it is written.
 	IsJudgedLater
@@ -69,22 +71,23 @@ const (
 // levels is the one table that turns a guard's result into an error, a warning or silence.
 var levels = [...][3]Level{
 	//                    plan, write, finished plan
-	Holds:               {Silent, Silent, Silent},
-	Breaks:              {Error, Error, Error},
-	BreaksInSomeOrder:   {Warning, Error, Error},
-	BreaksUnlessCreated: {Warning, Error, Warning},
-	IsPermitted:         {Silent, Silent, Warning},
-	IsInDoubt:           {Warning, Warning, Warning},
-	IsPartlyCounted:     {Warning, Silent, Warning},
-	IsJudgedLater:       {Warning, Silent, Warning},
-	CannotBeChecked:     {Error, Error, Error},
-	CannotBeCheckedYet:  {Warning, Error, Warning},
-	NeedsDevices:        {Error, Error, Warning},
-	IsNotRuledOut:       {Warning, Warning, Warning},
-	LacksOptionalRead:   {Warning, Warning, Note},
-	IsBrokenAlready:     {Warning, Silent, Warning},
-	WasNotAudited:       {Warning, Silent, Warning},
-	NeedsNoAudit:        {Silent, Silent, Silent},
+	Holds:                 {Silent, Silent, Silent},
+	Breaks:                {Error, Error, Error},
+	BreaksInSomeOrder:     {Warning, Error, Error},
+	BreaksUnlessCreated:   {Warning, Error, Warning},
+	BreaksUnlessPermitted: {Warning, Warning, Warning},
+	IsPermitted:           {Silent, Silent, Warning},
+	IsInDoubt:             {Warning, Warning, Warning},
+	IsPartlyCounted:       {Warning, Silent, Warning},
+	IsJudgedLater:         {Warning, Silent, Warning},
+	CannotBeChecked:       {Error, Error, Error},
+	CannotBeCheckedYet:    {Warning, Error, Warning},
+	NeedsDevices:          {Error, Error, Warning},
+	IsNotRuledOut:         {Warning, Warning, Warning},
+	LacksOptionalRead:     {Warning, Warning, Note},
+	IsBrokenAlready:       {Warning, Silent, Warning},
+	WasNotAudited:         {Warning, Silent, Warning},
+	NeedsNoAudit:          {Silent, Silent, Silent},
 }
 
 // Verdict is what the gate makes of one guard's result.
@@ -106,6 +109,8 @@ type Subject struct {
 	Device   *devicefilter.Device
 	// Destroys and IsForeign are as in Step.
 	Destroys, IsForeign bool
+	// MayAllowLockout is true if allow_lockout is not known until apply.
+	MayAllowLockout bool
 }
 
 // Cause says whose writes a verdict is on.
@@ -128,7 +133,7 @@ func (v Verdict) Code() finding.Code {
 	isLockoutGuard := v.Guard.Code() == finding.Lockout
 	isOwn := false
 	switch gap := v.Gap.(type) {
-	case nil, guard.DoubtfulWayIn, guard.Uncounted:
+	case nil, guard.DoubtfulWayIn, guard.Uncounted, guard.EnterByTags:
 		isOwn = true
 	case guard.Awaited:
 		isOwn = gap.AtWorst != nil && v.Level == Error
@@ -141,17 +146,23 @@ func (v Verdict) Code() finding.Code {
 	return finding.Unchecked
 }
 
+func (v Verdict) isBroken() bool      { return v.Status == guard.Broken }
+func (v Verdict) isJudgedLater() bool { return v.Situation == IsJudgedLater }
+
 func refuses(verdicts []Verdict) bool {
 	return slices.ContainsFunc(verdicts, func(v Verdict) bool { return v.Level == Error })
 }
 
 func (g *Gate) situationOf(gd guard.Guard, r guard.Result, c comparison) Situation {
 	situation := Holds
+	mayBePermitted := c.subject.MayAllowLockout && gd.Code() == finding.Lockout
 	switch _, hasGhosts := r.Breach.(guard.OnlyGhostsGetIn); {
 	case r.Status == guard.Held:
 	case r.Status == guard.Broken && c.isPermitted:
 		return IsPermitted
 	case c.isPermitted:
+	case r.Status == guard.Broken && mayBePermitted:
+		return BreaksUnlessPermitted
 	case r.Status == guard.Broken && hasGhosts:
 		return BreaksUnlessCreated
 	case r.Status == guard.Broken && c.takesADestroy:
@@ -162,7 +173,8 @@ func (g *Gate) situationOf(gd guard.Guard, r guard.Result, c comparison) Situati
 		situation = situationOfGap(gd, r.Gap, c.isJudgedAgain)
 	}
 
-	if situation == CannotBeChecked && g.options.PlanOnly {
+	isLifted := mayBePermitted && (situation == CannotBeChecked || situation == NeedsDevices)
+	if isLifted || (situation == CannotBeChecked && g.options.PlanOnly) {
 		return IsNotRuledOut
 	}
 	return situation
@@ -170,13 +182,13 @@ func (g *Gate) situationOf(gd guard.Guard, r guard.Result, c comparison) Situati
 
 func situationOfGap(gd guard.Guard, gap guard.Gap, isJudgedAgain bool) Situation {
 	switch gap := gap.(type) {
-	case guard.DoubtfulWayIn, guard.FurtherBlock, guard.AssumedMemberships, guard.Unmodelled, guard.OldLog:
+	case guard.DoubtfulWayIn, guard.FurtherBlock, guard.AssumedMemberships, guard.NeedsMeans, guard.Unmodelled, guard.OldLog:
 		return IsInDoubt
-	case guard.Uncounted:
+	case guard.Uncounted, guard.EnterByTags:
 		return IsPartlyCounted
 	case guard.RestsOnFilter:
 		return NeedsDevices
-	case guard.Awaited:
+	case guard.Awaited, guard.SettingAwaited:
 		if isJudgedAgain {
 			return IsJudgedLater
 		}

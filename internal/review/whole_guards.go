@@ -1,9 +1,11 @@
 package review
 
 import (
+	"maps"
 	"slices"
 
 	"terraform-provider-entra/internal/guard"
+	"terraform-provider-entra/internal/inventory"
 	"terraform-provider-entra/internal/policy"
 )
 
@@ -27,7 +29,34 @@ func (w *wholePlan) judgeOwn(s laidStep) []Verdict {
 	if refuses(verdicts) {
 		return verdicts
 	}
+
+	// The resource's own write will show its guards nothing of what the others write.
+	if slices.ContainsFunc(verdicts, Verdict.isJudgedLater) {
+		others := w.planWhere(func(other laidStep) bool { return other.After != s.After }, func(TagStep) bool { return true })
+		if refusals := slices.DeleteFunc(w.judgePassage(own, w.Before, others), Verdict.isBroken); len(refusals) > 0 {
+			return refusals
+		}
+	}
 	return append(verdicts, w.auditOwn(own, w.After, verdicts)...)
+}
+
+// planWhere returns a part of the plan.
+func (w *wholePlan) planWhere(hasStep func(laidStep) bool, hasTags func(TagStep) bool) planSoFar {
+	part := planSoFar{ordered: writes{tags: maps.Clone(w.plan.tags())}}
+	for i, p := range w.proposals {
+		for _, s := range w.steps[i] {
+			if hasStep(s) {
+				part.ordered.policies = append(part.ordered.policies, s.writes.policies...)
+			}
+		}
+		for _, s := range p.Tags {
+			if !hasTags(s) {
+				written := s.written()
+				maps.DeleteFunc(part.ordered.tags, func(tag inventory.Tag, _ string) bool { _, isIts := written[tag]; return isIts })
+			}
+		}
+	}
+	return part
 }
 
 // suspect is a step that could have a part in a lock-out.
@@ -44,12 +73,16 @@ func (w *wholePlan) judgeLockout(outcomes []Outcome) {
 	whole := comparison{Change: withStrengths(w.Change, w.options.Strengths), guards: guards, subject: Subject{Cause: ByPlan}, isJudgedAgain: true}
 	verdicts := w.judge(whole)
 	if verdicts == nil {
+		if whole.isAtStake() {
+			w.report.Verdicts = append(w.report.Verdicts, w.audit(whole.After, guards, whole.subject)...)
+		}
 		return
 	}
 
 	suspects := w.suspects(guards)
-	whole.isPermitted = suspects != nil && !slices.ContainsFunc(suspects, func(s suspect) bool { return !s.allowLockout })
-	if whole.isPermitted {
+	whole.isPermitted = w.isPermitted(whole, suspects)
+	whole.subject.MayAllowLockout = slices.ContainsFunc(suspects, func(s suspect) bool { return s.alone.subject.MayAllowLockout })
+	if whole.isPermitted || whole.subject.MayAllowLockout {
 		verdicts = w.judge(whole)
 	}
 	for i := range verdicts {
@@ -68,13 +101,30 @@ func (w *wholePlan) judgeLockout(outcomes []Outcome) {
 	w.report.Verdicts = append(w.report.Verdicts, verdicts...)
 }
 
+// isPermitted reports whether a lock-out takes a write with allow_lockout = true. Another provider's resource has no such setting.
+func (w *wholePlan) isPermitted(whole comparison, suspects []suspect) bool {
+	allows := func(s suspect) bool { return s.allowLockout }
+	forbids := func(s suspect) bool { return !s.allowLockout }
+	isForeign := func(s suspect) bool { return s.alone.subject.IsForeign }
+	switch {
+	case !slices.ContainsFunc(suspects, allows), slices.ContainsFunc(suspects, isForeign):
+		return false
+	case !slices.ContainsFunc(suspects, forbids):
+		return true
+	}
+
+	guarded := w.planWhere(func(s laidStep) bool { return !s.Guards.AllowLockout }, func(s TagStep) bool { return !s.AllowLockout })
+	isRefused := refuses(w.judge(whole))
+	whole.Change = withStrengths(guard.Change{Before: w.Before, After: guarded.on(w.Before)}, w.options.Strengths)
+	return isRefused && !refuses(w.judge(whole))
+}
+
 func (w *wholePlan) suspects(guards []guard.Guard) (suspects []suspect) {
 	for i, p := range w.proposals {
 		for _, s := range w.steps[i] {
 			byItself := comparison{Change: guard.Change{Before: guard.Tenant{}.PutIfMissing(s.edit.Before), After: guard.Tenant{}.PutIfMissing(s.edit.After)}, guards: guards}
 			if !s.writes.isEmpty() && byItself.isAtStake() {
-				subject := Subject{Cause: ByPolicy, Edit: s.edit, Destroys: s.Destroys, IsForeign: s.IsForeign}
-				alone := comparison{Change: s.writes.from(w.Before), guards: guards, subject: subject, isJudgedAgain: true}
+				alone := comparison{Change: s.writes.from(w.Before), guards: guards, subject: s.subject(s.edit), isJudgedAgain: true}
 				suspects = append(suspects, suspect{proposal: i, alone: alone, allowLockout: s.Guards.AllowLockout})
 			}
 		}
