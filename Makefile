@@ -39,7 +39,7 @@ test:
 	$(WITH_TERRAFORM) GOGC=400 go test -timeout 30m ./...
 
 race:
-	go test -race ./internal/auth ./internal/graph
+	go test -race ./internal/auth ./internal/graph ./internal/patience ./internal/review
 	$(WITH_TERRAFORM) go test -race -timeout 30m -run 'Concurrent|Claims|TakingOver|Scenarios$$|LastTag|OneListing' ./internal/provider
 
 lint:

@@ -201,7 +201,7 @@ func TestAReviewShowsNothingSensitive(t *testing.T) {
 			policyConfig{label: "q", users: everyUser, control: grant("block"), rule: `device.model -eq "x"`, extra: "allow_lockout = true\ndepends_on = [" + policyAddress + "]"}.String()))
 	w.savePlan(asItIs)
 	for _, format := range []string{"markdown", "json", "csv"} {
-		w.entraCA(2, "review", "plan.json", "--format", format).has("(sensitive)").lacks("hush", "SAW-0002", "displayName -in")
+		w.entraCA(0, "review", "plan.json", "--format", format).has("(sensitive)").lacks("hush", "SAW-0002", "displayName -in")
 	}
 }
 

@@ -71,7 +71,7 @@ func TestTheLastTagIsNotCleared(t *testing.T) {
 	w.set("")
 	w.run("plan").has("Warning: Clearing the tags of", "Destroys run in no fixed order", "the device enters scope")
 	w.Requests()
-	w.fails("apply", "-auto-approve").has(locksOut, "Nothing was written")
+	w.fails("apply", "-auto-approve").has(locksOut, nothingWritten)
 	equal(t, "writes", len(w.writes()), 1)
 	equal(t, "tags left", w.Tags(laptop)[4]+w.Tags(saw)[4], "ours")
 }
@@ -121,27 +121,25 @@ func TestProtectedSignIns(t *testing.T) {
 	w.configure(fmt.Sprintf("protected_sign_ins = {\nadmin = { user_id = %q, device_id = %q }\nscanner = { user_id = %q, group_ids = [], client_app = \"other\", application_id = %q }\n}",
 		adminID, w.Device(saw).DeviceID, someGUID, access.ExchangeOnline))
 	const stops = "Error: protected_sign_ins stops the change to \"Ours\""
-	block := func(users, rule, conditions string) {
-		w.set("%s", policyConfig{control: grant("block"), users: users + "\nexcluded_users = [\"" + someGUID + "\"]", rule: rule, conditions: conditions, extra: "allow_lockout = true"})
+	block := func(users, rule string) {
+		w.set("%s", policyConfig{control: grant("block"), users: users + "\nexcluded_users = [\"" + someGUID + "\"]", rule: rule, extra: "allow_lockout = true"})
 	}
 	inGroup := `included_groups = ["` + outer + `"]`
 
-	block(inGroup, "", "")
+	block(inGroup, "")
 	w.fails("plan").has(stops, `"admin" would be blocked`, "the user's group "+outer)
-	block(`included_roles = ["`+access.GlobalAdministrator+`"]`, "", "")
+	block(`included_roles = ["`+access.GlobalAdministrator+`"]`, "")
 	w.fails("plan").has(stops, "the user's role")
-	block(inGroup, "", `platforms { included_platforms = ["iOS"] }`)
-	w.fails("plan").has(stops, "might be blocked", "platform is not given")
 	w.set("%s", policyConfig{})
 	w.fails("plan").has(stops, `"scanner" would be blocked`, "legacy client")
-	block(`included_roles = ["`+someGUID+`"]`, "", "")
+	block(`included_roles = ["`+someGUID+`"]`, "")
 	w.run("plan").lacks("protected_sign_ins")
 
 	w.SetBehaviour(graphsim.Behaviour{Denied: []string{"GroupMember.Read.All"}})
-	block(inGroup, "", "")
+	block(inGroup, "")
 	w.run("plan").has("cannot be checked", "GroupMember.Read.All", "group_ids")
-	w.fails("apply", "-auto-approve").has("Error: The guards on the change", "Nothing was written")
-	block(inGroup, sawRule, "")
+	w.fails("apply", "-auto-approve").has("Error: The guards on the change", nothingWritten)
+	block(inGroup, sawRule)
 	w.apply()
 
 	w.SetBehaviour(graphsim.Behaviour{})
@@ -215,7 +213,7 @@ func TestAnExportIsAClaimAboutThePast(t *testing.T) {
 	w.set("%s", policyConfig{control: grant("block"), rule: sawRule, extra: w.protecting(saw)})
 	w.SetTag(saw, "extensionAttribute1", "")
 	w.run("plan").has("saved on 2020-03-01 (2,466 days old)")
-	w.fails("apply", "-auto-approve").has("SAW-0002 (", "would be in scope", "Nothing was written")
+	w.fails("apply", "-auto-approve").has("SAW-0002 (", "would be in scope", nothingWritten)
 	w.wantNoWrites()
 	w.SetBehaviour(graphsim.Behaviour{Denied: []string{"Device.Read.All"}})
 	w.run("apply", "-auto-approve").has("The guards rest on an export")

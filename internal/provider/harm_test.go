@@ -67,7 +67,7 @@ func TestAPolicyIsPutBackIfItsSuccessorIsRefusedLate(t *testing.T) {
 	w.run("apply", "-auto-approve")
 
 	w.set("%s", unknownIn(policyConfig{control: grant("block"), users: everyUser + "\nexcluded_users = [\"" + adminID + "\"]"}.String(), adminID))
-	w.fails("apply", "-auto-approve", "-replace="+policyAddress).has(`"glass" would be blocked`, "has been put back").lacks("Nothing was written")
+	w.fails("apply", "-auto-approve", "-replace="+policyAddress).has(`"glass" would be blocked`, "has been put back").lacks(nothingWritten)
 	_, p := w.onlyPolicy(t)
 	equal(t, "exclusions", graphsim.JSON(p, "conditions.users.excludeUsers"), `["`+breakGlassID+`"]`)
 
@@ -156,4 +156,46 @@ func TestTheLedgerTellsLongRulesApart(t *testing.T) {
 	w.run("plan")
 	w.set("%s", unknownIn(filterConfig("g", other, "exclude", rule("x"), ""), other))
 	w.fails("plan").has("another may have it")
+}
+
+func TestAPolicyIsPutBackIfGraphRefusesItsSuccessor(t *testing.T) {
+	w := newWorkspace(t)
+	w.set("%s", policyConfig{control: grant("block"), rule: sawRule})
+	w.run("apply", "-auto-approve")
+
+	w.Inject(graphsim.Fault{Kind: graphsim.FaultStatus, Method: "POST", Path: "policies", Status: 400})
+	w.fails("apply", "-auto-approve", "-replace="+policyAddress).has("Cannot create the policy", "has been put back")
+	w.onlyPolicy(t)
+	w.apply()
+	w.onlyPolicy(t)
+}
+
+func TestAFailedApplyNamesThePolicyThatItStrands(t *testing.T) {
+	w := newWorkspace(t)
+	tagged := func(value string) {
+		w.set("%s", tagsConfig("device_id", w.Device(laptop).DeviceID, `extensionAttribute5 = "`+value+`"`)+policyConfig{extra: afterTags}.String())
+	}
+	tagged("old")
+	w.run("apply", "-auto-approve")
+	id, _ := w.onlyPolicy(t)
+
+	tagged("new")
+	w.Inject(graphsim.Fault{Kind: graphsim.FaultStatus, Method: "PATCH", Path: "devices", Status: 400})
+	w.fails("apply", "-auto-approve", "-replace="+policyAddress).has(`"Ours", with the id ` + id)
+}
+
+func TestAGuardThatIsNotKnownYetTakesTheWorstCase(t *testing.T) {
+	w := newWorkspace(t)
+	device := w.Device(laptop).DeviceID
+	config := func(tag, guard string) string {
+		return tagsConfig("device_id", device, `extensionAttribute5 = "`+tag+`"`) + policyConfig{rule: onlyOurs, extra: afterTags + "\n" + guard}.String()
+	}
+	late := func(n int) string {
+		return fmt.Sprintf("resource \"terraform_data\" \"ids%d\" { input = [%q] }\n", n, device)
+	}
+
+	w.set("%s", late(1)+config("ours", "protected_device_ids = terraform_data.ids1.output"))
+	w.run("apply", "-auto-approve").has("protected_device_ids is checked during apply")
+	w.set("%s", late(2)+config("other", "protected_device_ids = terraform_data.ids2.output"))
+	w.fails("plan").has("cannot be checked", "protected_device_ids")
 }

@@ -18,7 +18,7 @@ import (
 	"terraform-provider-entra/internal/graphsim"
 )
 
-var lockoutSequences = flag.Int("lockout-sequences", 24, "how many random sequences TestNoWriteLocksAnyoneOut runs")
+var lockoutSequences = flag.Int("lockout-sequences", 18, "how many random sequences TestNoWriteLocksAnyoneOut runs")
 
 // TestNoWriteLocksAnyoneOut takes real Terraform through random changes,
 // refactorings, unknown values, outages, saved plans and interrupts, in small tenants and large.

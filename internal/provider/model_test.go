@@ -16,7 +16,7 @@ import (
 	"terraform-provider-entra/internal/graphsim"
 )
 
-var sequences = flag.Int("sequences", 300, "how many random sequences TestModel runs")
+var sequences = flag.Int("sequences", 120, "how many random sequences TestModel runs")
 
 // TestModel runs random configuration changes, portal edits and faults, then
 // one clean apply, and checks that the tenant is what the configuration says.

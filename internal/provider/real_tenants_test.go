@@ -71,7 +71,7 @@ func TestARewriteThatBreaksAGuardIsSaidFirst(t *testing.T) {
 			w.SetBehaviour(graphsim.Behaviour{Rewrite: c.rewrite})
 			w.set("%s", policyConfig{control: grant("block")})
 			printed, _ := w.command(terraformPath, "apply", "-auto-approve").CombinedOutput()
-			output{t, strings.Join(strings.Fields(string(printed)), " ")}.has(`: "Ours", as Graph stored it, breaks a guard`, "no Global Administrator", "conditions.users.excludeUsers").lacks("Nothing was written")
+			output{t, strings.Join(strings.Fields(string(printed)), " ")}.has(`: "Ours", as Graph stored it, breaks a guard`, "no Global Administrator", "conditions.users.excludeUsers").lacks(nothingWritten)
 			w.run("plan").has("1 to change").lacks("tainted")
 		})
 	}

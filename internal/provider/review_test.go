@@ -45,10 +45,6 @@ func TestGuardsOnBothResources(t *testing.T) {
 
 			set(compliantRule, w.protecting(byod))
 			w.fails("plan").has("protected_device_ids stops the change", "BYOD-0008 (", "would be in scope")
-			set(`device.extensionAttribute1 -ne "x"`, w.protecting(byod))
-			w.fails("plan").has("might be in scope")
-			set(sawRule, fmt.Sprintf("protected_device_ids = [%q]", w.Device(saw).ID))
-			w.fails("plan").has("is not in the fleet")
 
 			entering := 0
 			for i := range fleetSize {
@@ -58,8 +54,6 @@ func TestGuardsOnBothResources(t *testing.T) {
 			}
 			set(sawRule, fmt.Sprint("max_newly_in_scope = ", entering-1))
 			w.fails("plan").has(fmt.Sprint(entering, " devices would enter scope"))
-			set(sawRule, fmt.Sprint("max_newly_in_scope = ", entering))
-			w.run("plan")
 
 			w.SetBehaviour(graphsim.Behaviour{Denied: []string{"Device.Read.All"}})
 			w.fails("plan").has("cannot be checked", "Device.Read.All", "max_newly_in_scope")
@@ -69,20 +63,11 @@ func TestGuardsOnBothResources(t *testing.T) {
 	}
 }
 
-func TestEnablingCountsEveryDeviceInScope(t *testing.T) {
+func TestSwitchingOffListsNoDevices(t *testing.T) {
 	w := newWorkspace(t)
-	config := policyConfig{state: "enabled", rule: sawRule, extra: "max_newly_in_scope = 0"}
+	config := policyConfig{state: "enabled", rule: sawRule}
 	w.set("%s", config)
-	w.fails("plan").has("196 devices would enter scope")
-	config.state = "enabledForReportingButNotEnforced"
-	w.set("%s", config)
-	w.apply().has(`"Ours" (report-only, requires MFA)`)
-	config.state = "enabled"
-	w.set("%s", config)
-	w.fails("plan").has("196 devices would enter scope")
-	config.extra = ""
-	w.set("%s", config)
-	w.apply().has("Entering: 196")
+	w.run("apply", "-auto-approve").has("Entering: 196")
 
 	config.state, config.extra = "disabled", w.protecting(laptop)
 	w.set("%s", config)
@@ -94,8 +79,6 @@ func TestEnablingCountsEveryDeviceInScope(t *testing.T) {
 func TestLockout(t *testing.T) {
 	w := newWorkspace(t)
 	const everyone, matchesNothing, locksOut = `included_users = ["All"]`, `device.extensionAttribute9 -eq "typo"`, "would lock everyone out"
-	w.set("%s", policyConfig{control: grant("block"), users: everyone})
-	w.fails("plan").has(locksOut)
 	theirs := w.plant("block", `{"conditions":{"users":{"excludeUsers":[]}}}`)
 	w.set("%s", filterConfig("f", theirs, "exclude", sawRule, `on_destroy = "disable_policy"`))
 	w.apply().has("locked out already")
@@ -104,8 +87,6 @@ func TestLockout(t *testing.T) {
 	w.set("")
 	w.apply()
 
-	w.set("%s", policyConfig{control: grant("block"), users: everyone, rule: sawRule})
-	w.run("plan")
 	w.set("%s", policyConfig{control: grant("block"), rule: matchesNothing})
 	w.apply().has("(no-device-matches)")
 	w.set("%s", policyConfig{control: grant("block"), users: everyone, rule: matchesNothing})

@@ -36,7 +36,7 @@ func TestAnUnchangedPolicyAllowsForUnknownTags(t *testing.T) {
 			w.set("%s", guarded(w.protecting(laptop))+fmt.Sprintf(unknownMap, "other", w.Device(laptop).DeviceID))
 			w.fails("plan").has("protected_device_ids stops", "not known until apply")
 			w.set("%s", guarded("max_newly_out_of_scope = 0")+late("ours"))
-			w.fails("plan").has("Too many devices might leave scope")
+			w.fails("plan").has("cannot be checked", "max_newly_out_of_scope")
 			w.set("%s", guarded(w.protecting(laptop)+"\nmax_newly_out_of_scope = 1")+late("ours"))
 			w.apply().has("a device that is not known yet")
 		})
