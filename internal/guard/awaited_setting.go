@@ -46,7 +46,7 @@ func (g EveryDevice) threatsIn(c Change) threats {
 // IsAtStake implements Guard.
 func (g EveryDevice) IsAtStake(c Change) bool {
 	t := g.threatsIn(c)
-	return t.widens || t.asksMore() || t.testsRetagged(t.retagged)
+	return t.widens || t.isStricter() || t.testsRetagged(t.retagged)
 }
 
 // Check implements Guard. It tries only tags on the devices: what the policy itself takes in is worse for some device.
@@ -55,7 +55,7 @@ func (g EveryDevice) Check(c Change, facts Facts) Result {
 		return held(NotAtStake)
 	}
 	t := g.threatsIn(c)
-	if t.widens || t.asksMore() {
+	if t.widens || t.isStricter() {
 		return unchecked(SettingAwaited{})
 	}
 

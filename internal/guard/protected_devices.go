@@ -47,11 +47,11 @@ func (g ProtectedDevices) threatsIn(c Change) threats {
 	return t
 }
 
-func (t threats) asksMore() bool { return t.growth != analysis.Growth{} }
+func (t threats) isStricter() bool { return t.growth != analysis.Growth{} }
 
 // comeFromPolicy is false if only a tag could move the device.
 func (t threats) comeFromPolicy(id string) bool {
-	return t.widens || t.asksMore() || slices.Contains(t.guard.NewIDs, id)
+	return t.widens || t.isStricter() || slices.Contains(t.guard.NewIDs, id)
 }
 
 func (t threats) concern(id string) bool {
@@ -97,7 +97,7 @@ func (t threats) check(facts Facts) Result {
 		isNewlyExposed := exposed.Why != IsSpared && t.isNewlyExposed(id, d)
 		awaitsTag := exposed.Why == AwaitsTag || exposed.Why == MayBeRetagged
 		switch {
-		case exposed.Why == IsSpared, !isNewlyExposed && !t.asksMore():
+		case exposed.Why == IsSpared, !isNewlyExposed && !t.isStricter():
 		case awaitsTag, !isNewlyExposed && len(t.After.Awaited) > 0:
 			perhaps = append(perhaps, exposed)
 		default:

@@ -7,19 +7,20 @@ import (
 	"terraform-provider-entra/internal/policy"
 )
 
-// This file has what is worth a warning about a protected sign-in, and never a refusal.
+// This file has what is worth only a warning about a protected sign-in.
 
 // lacking returns the trials of a user who has no protected app, and of one who has no method such as a passkey.
 func (t *trial) lacking() []*trial {
-	withoutApp, withoutMethod := *t, *t
+	withoutApp := *t
 	withoutApp.lacksManagedApp = true
+	withoutMethod := *t
 	withoutMethod.lacksStrongMethod = true
 	return []*trial{&withoutApp, &withoutMethod}
 }
 
 func (t *trial) mayAskForMeans() bool {
 	isOutOfReach := slices.ContainsFunc(t.change.After.Policies, (*policy.Policy).MayBeOutOfReach)
-	return isOutOfReach && slices.ContainsFunc(t.lacking(), (*trial).mayClose)
+	return isOutOfReach && (slices.ContainsFunc(t.lacking(), (*trial).mayClose) || t.search.IsUndecided())
 }
 
 // checkMeans takes a change that blocks the sign-in in no new case. What cannot be read of the sign-in stays open.
@@ -36,6 +37,9 @@ func (t *trial) checkMeans(facts Facts) Result {
 		if user.mayClose() {
 			return unchecked(NeedsMeans{IsManagedApp: user.lacksManagedApp})
 		}
+	}
+	if t.search.IsUndecided() {
+		return unchecked(OutOfBudget{})
 	}
 	return held(Verified)
 }

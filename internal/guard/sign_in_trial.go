@@ -104,8 +104,10 @@ func (t *trial) readMemberships(facts Facts) Gap {
 		}
 		return MembershipsUnreadable{Err: err}
 	}
-	t.groupIDs, t.roleIDs = groups, roles
-	t.groupsAreOpen, t.rolesAreOpen = false, false
+	t.groupIDs = groups
+	t.roleIDs = roles
+	t.groupsAreOpen = false
+	t.rolesAreOpen = false
 	return nil
 }
 

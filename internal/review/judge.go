@@ -3,6 +3,7 @@ package review
 import (
 	"slices"
 
+	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/guard"
 )
 
@@ -22,6 +23,11 @@ type comparison struct {
 
 func (c comparison) isAtStake() bool {
 	return slices.ContainsFunc(c.guards, func(gd guard.Guard) bool { return gd.IsAtStake(c.Change) })
+}
+
+// mayLift is true of the lock-out guard while allow_lockout is not known.
+func (c comparison) mayLift(gd guard.Guard) bool {
+	return c.subject.MayAllowLockout && gd.Code() == finding.Lockout
 }
 
 // judge is the one driver of the guards, for a plan, a write and a finished plan alike. It leaves out the silent verdicts.

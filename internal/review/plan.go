@@ -3,6 +3,7 @@ package review
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"terraform-provider-entra/internal/guard"
 	"terraform-provider-entra/internal/policy"
@@ -63,7 +64,8 @@ func (r *reader) judgeTenant(p planned, guards []guard.Guard, subject Subject, r
 	c.After = p.writes.on(withDestroys).Retag(p.including().tags())
 	c.takesADestroy = true
 	for _, v := range r.judge(c) {
-		if v.Status == guard.Broken || verdicts == nil {
+		hasSpoken := slices.ContainsFunc(verdicts, func(earlier Verdict) bool { return earlier.Guard.Setting() == v.Guard.Setting() })
+		if v.isBroken() || !hasSpoken {
 			verdicts = append(verdicts, v)
 		}
 	}

@@ -76,6 +76,10 @@ func TestProtectedSignIns(t *testing.T) {
 		}), "A: block; roles admin", unchecked),
 
 		"her tag": {live: []string{"A: block; users All -glass; " + exceptSAW}, changes: []resource{{device: fake.SAW, tag: "x"}}, protected: onSAW, want: signInStopped},
+		"her tag is destroyed unread, and each guard says so": {
+			live: []string{"A: block; roles admin; " + exceptSAW}, changes: []resource{{device: fake.SAW, destroys: true}}, protected: onSAW,
+			setups: []setup{failing(403, fake.Devices)}, plan: mightLockOut + ", " + unchecked, write: cannotCheck + ", " + mightLockOut,
+		},
 		"another device's tag": {
 			live: []string{"A: block; users All -glass; " + exceptSAW}, changes: []resource{{device: fake.Laptop, tag: "x"}}, protected: onSAW,
 		},

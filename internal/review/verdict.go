@@ -154,30 +154,35 @@ func refuses(verdicts []Verdict) bool {
 }
 
 func (g *Gate) situationOf(gd guard.Guard, r guard.Result, c comparison) Situation {
-	situation := Holds
-	mayBePermitted := c.subject.MayAllowLockout && gd.Code() == finding.Lockout
-	switch _, hasGhosts := r.Breach.(guard.OnlyGhostsGetIn); {
-	case r.Status == guard.Held:
-	case r.Status == guard.Broken && c.isPermitted:
-		return IsPermitted
-	case c.isPermitted:
-	case r.Status == guard.Broken && mayBePermitted:
-		return BreaksUnlessPermitted
-	case r.Status == guard.Broken && hasGhosts:
-		return BreaksUnlessCreated
-	case r.Status == guard.Broken && c.takesADestroy:
-		return BreaksInSomeOrder
-	case r.Status == guard.Broken:
-		return Breaks
-	default:
-		situation = situationOfGap(gd, r.Gap, c.isJudgedAgain)
+	if r.Status == guard.Broken {
+		return situationOfBreach(gd, r.Breach, c)
+	}
+	if r.Status == guard.Held || c.isPermitted {
+		return Holds
 	}
 
-	isLifted := mayBePermitted && (situation == CannotBeChecked || situation == NeedsDevices)
-	if isLifted || (situation == CannotBeChecked && g.options.PlanOnly) {
+	situation := situationOfGap(gd, r.Gap, c.isJudgedAgain)
+	isRefusal := situation == CannotBeChecked || situation == NeedsDevices
+	hasNoDevices := situation == CannotBeChecked && g.options.PlanOnly
+	if hasNoDevices || (isRefusal && c.mayLift(gd)) {
 		return IsNotRuledOut
 	}
 	return situation
+}
+
+func situationOfBreach(gd guard.Guard, breach guard.Breach, c comparison) Situation {
+	_, hasGhosts := breach.(guard.OnlyGhostsGetIn)
+	switch {
+	case c.isPermitted:
+		return IsPermitted
+	case c.mayLift(gd):
+		return BreaksUnlessPermitted
+	case hasGhosts:
+		return BreaksUnlessCreated
+	case c.takesADestroy:
+		return BreaksInSomeOrder
+	}
+	return Breaks
 }
 
 func situationOfGap(gd guard.Guard, gap guard.Gap, isJudgedAgain bool) Situation {
