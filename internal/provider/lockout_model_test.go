@@ -242,7 +242,8 @@ func (m *lockoutModel) step() {
 			run.args, run.wholePlan, run.mayRefuse = []string{"-target=" + pick(m.Rand, m.config.policyAddress("a"), tagsType+"."+m.config.tagLabel, m.config.filterAddress())}, false, true
 		}
 	}
-	if !m.attempt(run, m.IntN(3) == 0) && m.inStep {
+	isDisturbed := m.IntN(3) == 0
+	if !m.attempt(run, isDisturbed) && m.inStep {
 		m.config = earlier
 	}
 }
@@ -441,8 +442,13 @@ func (m *lockoutModel) startOutage() {
 	m.note("fault %+v", fault)
 }
 
-// disturb edits the tenant between the plan and its apply, has reads fail, or interrupts the apply.
+// disturb edits the tenant between the plan and its apply, has reads or a create fail, or interrupts the apply.
 func (m *lockoutModel) disturb(run *modelRun, interrupt func()) {
+	if run.replacesPolicies && m.IntN(3) == 0 {
+		m.Inject(graphsim.Fault{Kind: graphsim.FaultStatus, Method: "POST", Path: "conditionalAccess/policies", Status: 400})
+		m.note("Graph refuses a create")
+		return
+	}
 	switch m.IntN(3) {
 	case 0:
 		run.interrupt = interrupt

@@ -23,7 +23,7 @@ type applySoFar struct {
 	// unsettled are writes that are under way or have failed, and so may or may not be in effect.
 	unsettled map[*Pass]writes
 
-	// deletions are those of enabled policies, and refusedCreates the new policies that a guard has stopped.
+	// deletions are those of enabled policies, and refusedCreates the new policies that a guard or Graph has stopped.
 	deletions      []*deletion
 	refusedCreates []*policy.Policy
 }

@@ -76,7 +76,7 @@ func (p *Pass) beginDeletion(current, found *policy.Policy, successor *Step) (er
 	}
 	g.locked(func() {
 		if slices.ContainsFunc(g.apply.refusedCreates, d.isMadeUpForBy) {
-			err = fmt.Errorf("%s stays, because a guard has refused the policy that was to take its place. Mend that, and apply again. "+
+			err = fmt.Errorf("%s stays, because the policy that was to take its place was refused. Mend that, and apply again. "+
 				"If the resource only has a new address, add a moved block", current.QuotedName())
 			return
 		}

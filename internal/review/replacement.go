@@ -164,9 +164,10 @@ func (p *Pass) findPredecessor(ctx context.Context) {
 	}
 }
 
-// Lost takes a create that was refused. It returns the policy that this run deleted to make way for it, or nil.
-// To put that back, take it through Policy on the same pass.
+// Lost takes a create that a guard or Graph has refused. It returns the policy that this run deleted to make way for it.
+// To put that back, take it through Policy on the same pass. If it returns nil, no such policy will be deleted from now on.
 func (p *Pass) Lost(ctx context.Context) *policy.Policy {
+	p.gate.mayRefuseCreate(p.created)
 	p.findPredecessor(ctx)
 	if p.predecessor == nil {
 		return nil

@@ -69,6 +69,21 @@ func TestTheHalvesOfAReplacement(t *testing.T) {
 	}
 }
 
+func TestACreateThatGraphRefusesKeepsItsPredecessor(t *testing.T) {
+	r := scenario{live: []string{"Old: mfa; name P"}}.start(t)
+	pass := r.gate.Begin()
+	pass.Policy(t.Context(), r.step(resource{policy: "New: mfa; name P"}))
+	if lost := pass.Lost(t.Context()); lost != nil {
+		t.Errorf("%v is lost before its delete", lost)
+	}
+	pass.End(errRefused)
+
+	r.write(resource{deletes: "old"})
+	if r.find("old") == nil {
+		t.Error("the old policy was deleted")
+	}
+}
+
 func TestTwoPoliciesAreReplacedAtOnce(t *testing.T) {
 	s := scenario{live: []string{"A: block; groups sales", "B: block; groups admins"}, protected: protecting(fake.Ana), setups: []setup{failing(403, fake.Groups)}}
 	changes := slices.Concat([]resource{{deletes: "a"}, {deletes: "b"}}, applying("A2: block; name A; groups sales", "B2: block; name B; groups admins"))
