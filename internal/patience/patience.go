@@ -106,7 +106,7 @@ func (r *read) finish(err error) error {
 	case err == nil, !gaveUp:
 		return err
 	case errors.Is(err, context.Canceled), errors.Is(err, ErrGaveUp):
-		return fmt.Errorf("Graph is slow or failing; %w", ErrGaveUp)
+		return fmt.Errorf("no answer has come from Graph in time; %w", ErrGaveUp)
 	}
 	return fmt.Errorf("%w; %w", err, ErrGaveUp)
 }
