@@ -28,6 +28,8 @@ type Attempt struct {
 	Services []string
 	// The user can meet every prompt, but for what they lack. With MeansAreOpen, they may lack anything.
 	LacksManagedApp, LacksStrongMethod, MeansAreOpen bool
+	// MayLackStrongMethod leaves open which methods such as a passkey they have.
+	MayLackStrongMethod bool
 	// Ignored are the ids of policies to leave out.
 	Ignored []string
 }
@@ -129,8 +131,14 @@ func (s *space) assumeMeans(a Attempt) (assumed []sat.Literal) {
 		return nil
 	}
 	for _, entry := range s.heldEntries() {
+		if a.MayLackStrongMethod && access.IsStrongMethod(entry) {
+			continue
+		}
 		lacks := (a.LacksManagedApp && access.IsManagedApp(entry)) || (a.LacksStrongMethod && access.IsStrongMethod(entry))
 		assumed = append(assumed, signed(s.has[entry], !lacks))
+	}
+	if a.MayLackStrongMethod {
+		return assumed
 	}
 	for _, meets := range s.doubtsOf(access.DoubtStrength) {
 		assumed = append(assumed, signed(meets, !a.LacksStrongMethod))

@@ -54,8 +54,15 @@ type AccountIsOut struct {
 	Account policy.Account
 }
 
-// SignInIsMisstated is a protected sign-in with groups that its user is not in, or locations that the tenant lacks.
-type SignInIsMisstated struct{ Wrong []analysis.Principal }
+// SignInIsMisstated is a protected sign-in that the directory contradicts.
+type SignInIsMisstated struct{ Wrong []Misstatement }
+
+// Misstatement is a group, a role or a location that a protected sign-in states in error.
+type Misstatement struct {
+	analysis.Principal
+	// IsLeftOut is true of one that its user has, and that it does not state.
+	IsLeftOut bool
+}
 
 // DevicesInScope are protected devices that a policy applies to, or might.
 type DevicesInScope struct {

@@ -17,8 +17,11 @@ type Awaited struct {
 	AtWorst Breach
 }
 
-// SettingAwaited means that the guard's own value is not known until apply, and that it matters.
-type SettingAwaited struct{}
+// SettingAwaited means that the guard's own value is not known until apply.
+type SettingAwaited struct {
+	// AtLastValue is how the change breaks the value that was last applied, or nil.
+	AtLastValue Breach
+}
 
 // Unmodelled means that the guard holds as far as this provider understands the policy.
 type Unmodelled struct {

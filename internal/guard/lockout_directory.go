@@ -32,8 +32,10 @@ func (d *directory) succeeded(err error) bool {
 
 func (d *directory) hasWay(q analysis.Question, w who) bool {
 	switch w {
+	case existing:
+		return d.hasWayWithout(q, func(g Ghost) bool { return !g.IsDisabled })
 	case noGhost:
-		return d.hasWayWithoutGhosts(q)
+		return d.hasWayWithout(q, func(Ghost) bool { return true })
 	case anyoneAtARealPlace:
 		return d.hasWayFromARealPlace(q)
 	case realAdministrator:
@@ -44,12 +46,14 @@ func (d *directory) hasWay(q analysis.Question, w who) bool {
 	}
 }
 
-// hasWayWithoutGhosts takes what cannot be read to exist.
-func (d *directory) hasWayWithoutGhosts(q analysis.Question) bool {
+// hasWayWithout takes what cannot be read to exist.
+func (d *directory) hasWayWithout(q analysis.Question, isRuledOut func(Ghost) bool) bool {
 	for {
 		q.Absent = nil
 		for _, ghost := range d.ghosts {
-			q.Absent = append(q.Absent, ghost.Principal)
+			if isRuledOut(ghost) {
+				q.Absent = append(q.Absent, ghost.Principal)
+			}
 		}
 		way, found := d.search.WayIn(q)
 		if !found || !slices.ContainsFunc(way, d.noteIfGhost) {
@@ -58,11 +62,12 @@ func (d *directory) hasWayWithoutGhosts(q analysis.Question) bool {
 	}
 }
 
+// noteIfGhost reports whether it has found a ghost that was not known.
 func (d *directory) noteIfGhost(p analysis.Principal) bool {
 	ghost := Ghost{Principal: p}
 	isGhost := false
 	switch {
-	case p.ID == analysis.OtherID:
+	case p.ID == analysis.OtherID, slices.ContainsFunc(d.ghosts, func(known Ghost) bool { return known.Principal == p }):
 	case p.Kind == analysis.User:
 		account, err := d.facts.Account(p.ID)
 		isGhost = d.succeeded(err) && account.CannotSignIn()

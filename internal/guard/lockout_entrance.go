@@ -55,7 +55,8 @@ type who uint8
 const (
 	// anyone may be any user, in any groups and at any location.
 	anyone who = iota
-	// noGhost leaves out those that do not exist or are disabled.
+	// existing leaves out those that do not exist, and noGhost the disabled accounts too.
+	existing
 	noGhost
 	// anyoneAtARealPlace is at one of the tenant's locations, or at none.
 	anyoneAtARealPlace
@@ -138,7 +139,10 @@ func (e *entrance) breach() Breach {
 // losesALastWay takes a tenant that is locked out after the change. A way through an idle device or a
 // disabled account is too weak to count on, but it may be the one that is left, so it must not be lost.
 func (e *entrance) losesALastWay() bool {
-	kinds := []standard{{who: noGhost}, {who: anyone}, {who: noGhost, countsIdle: true}, {who: anyone, countsIdle: true}}
+	var kinds []standard
+	for _, w := range []who{noGhost, existing, anyone} {
+		kinds = append(kinds, standard{who: w}, standard{who: w, countsIdle: true})
+	}
 	return slices.ContainsFunc(kinds, func(s standard) bool {
 		return e.has(analysis.After, s) == access.No && e.has(analysis.Before, s) != access.No
 	})

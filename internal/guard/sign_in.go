@@ -1,7 +1,6 @@
 package guard
 
 import (
-	"cmp"
 	"slices"
 
 	"terraform-provider-entra/internal/access"
@@ -145,12 +144,9 @@ func (g ProtectedSignIn) Audit(tenant Tenant, facts Facts) Result {
 		return result
 	}
 
-	wrong, err := t.misstated(facts)
-	switch err = cmp.Or(accountErr, err); {
-	case wrong != nil:
-		return broken(SignInIsMisstated{Wrong: wrong})
-	case err != nil:
-		return unchecked(DirectoryUnreadable{Err: err})
+	result = g.AuditStatement(tenant, facts)
+	if result.Status == Held && accountErr != nil {
+		return unchecked(DirectoryUnreadable{Err: accountErr})
 	}
 	return result
 }

@@ -16,9 +16,9 @@ type trial struct {
 	search  *analysis.Search
 	targets []access.SignIn
 
-	groupIDs, roleIDs                  []string
-	groupsAreOpen, rolesAreOpen        bool
-	lacksManagedApp, lacksStrongMethod bool
+	groupIDs, roleIDs                    []string
+	groupsAreOpen, rolesAreOpen          bool
+	lacksManagedApp, mayLackStrongMethod bool
 
 	// devices has the device on each side, and is nil there until it is read. shown is its record after the change.
 	devices   [2]analysis.Device
@@ -136,7 +136,7 @@ func (t *trial) signInAt(target access.SignIn) access.SignIn {
 func (t *trial) attemptAt(target access.SignIn, services []string) analysis.Attempt {
 	return analysis.Attempt{
 		SignIn: t.signInAt(target), GroupsAreOpen: t.groupsAreOpen, RolesAreOpen: t.rolesAreOpen, Services: services,
-		LacksManagedApp: t.lacksManagedApp, LacksStrongMethod: t.lacksStrongMethod,
+		LacksManagedApp: t.lacksManagedApp, MayLackStrongMethod: t.mayLackStrongMethod,
 	}
 }
 

@@ -76,6 +76,18 @@ func (g guardsModel) since(prior guardsModel) review.Guards {
 			guards.NewlyProtected = append(guards.NewlyProtected, id)
 		}
 	}
+	if guards.Awaited != nil {
+		guards.LastApplied = &review.Guards{
+			MaxNewlyInScope:      knownLimit(prior.MaxNewlyInScope),
+			MaxNewlyOutOfScope:   knownLimit(prior.MaxNewlyOutOfScope),
+			MaxNewlyBlockedUsers: knownLimit(prior.MaxNewlyBlockedUsers),
+		}
+		for _, id := range before {
+			if !slices.Contains(guards.ProtectedDeviceIDs, id) {
+				guards.LastApplied.ProtectedDeviceIDs = append(guards.LastApplied.ProtectedDeviceIDs, id)
+			}
+		}
+	}
 	return guards
 }
 

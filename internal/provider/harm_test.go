@@ -184,7 +184,7 @@ func TestAFailedApplyNamesThePolicyThatItStrands(t *testing.T) {
 	w.fails("apply", "-auto-approve", "-replace="+policyAddress).has(`"Ours", with the id ` + id)
 }
 
-func TestAGuardThatIsNotKnownYetTakesTheWorstCase(t *testing.T) {
+func TestAGuardThatIsNotKnownYetKeepsItsLastValue(t *testing.T) {
 	w := newWorkspace(t)
 	device := w.Device(laptop).DeviceID
 	config := func(tag, guard string) string {
@@ -195,7 +195,7 @@ func TestAGuardThatIsNotKnownYetTakesTheWorstCase(t *testing.T) {
 	}
 
 	w.set("%s", late(1)+config("ours", "protected_device_ids = terraform_data.ids1.output"))
-	w.run("apply", "-auto-approve").has("protected_device_ids is checked during apply")
+	w.run("apply", "-auto-approve").has("is not known until apply")
 	w.set("%s", late(2)+config("other", "protected_device_ids = terraform_data.ids2.output"))
-	w.fails("plan").has("cannot be checked", "protected_device_ids")
+	w.fails("plan").has("protected_device_ids stops", device+") would be in scope")
 }

@@ -55,7 +55,11 @@ func (r *tagsResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRe
 	p.diags.Append(r.audit(ctx, req, mayBeTrue(plan.AllowLockout))...)
 	if state == nil {
 		save(ctx, resp.Private, successorKey, successorOf(*config), p.diags)
-		p.planCreate(ctx, *config)
+		deviceID := p.planCreate(ctx, *config)
+		// So that a rule or a guard which takes the id from here can be judged in the plan.
+		if config.DeviceID.IsNull() && deviceID != "" {
+			p.diags.Append(resp.Plan.SetAttribute(ctx, path.Root("device_id"), strings.ToLower(deviceID))...)
+		}
 		return
 	}
 
@@ -87,7 +91,8 @@ func (p tagsPlanner) report(report review.Report) {
 	p.diags.Append(p.reported(report, path.Empty())...)
 }
 
-func (p tagsPlanner) planCreate(ctx context.Context, config tagsModel) {
+// planCreate returns the deviceId if it has come to know it.
+func (p tagsPlanner) planCreate(ctx context.Context, config tagsModel) (deviceID string) {
 	replaced, isReplacement := p.tags.firstCall.get(p.token)
 	switch unknown := config.key() == (graph.DeviceKey{}); {
 	case unknown && isReplacement:
@@ -102,8 +107,9 @@ func (p tagsPlanner) planCreate(ctx context.Context, config tagsModel) {
 	case isReplacement:
 		// The first call has reviewed it. Terraform drops the warnings of this one.
 	default:
-		p.planWrite(ctx, config, nil)
+		return p.planWrite(ctx, config, nil)
 	}
+	return ""
 }
 
 func tagContent(name, value string) content {
@@ -174,9 +180,9 @@ func (p tagsPlanner) lookUp(ctx context.Context, m tagsModel) (*graph.Device, er
 	return p.client.LookUpDevice(ctx, m.key(), p.stamp)
 }
 
-// planWrite reviews setting the tags. state is nil if the resource does not have them yet.
-func (p tagsPlanner) planWrite(ctx context.Context, plan tagsModel, state *tagsModel) {
-	deviceID := plan.deviceID()
+// planWrite reviews setting the tags. state is nil if the resource does not have them yet. It returns the deviceId, or "".
+func (p tagsPlanner) planWrite(ctx context.Context, plan tagsModel, state *tagsModel) (deviceID string) {
+	deviceID = plan.deviceID()
 	var device *devicefilter.Device
 	wanted, held := plan.tags(), map[string]string{}
 	if state != nil {
@@ -192,7 +198,7 @@ func (p tagsPlanner) planWrite(ctx context.Context, plan tagsModel, state *tagsM
 	if state == nil || !maps.Equal(wanted, held) {
 		d, ok := p.deviceToWrite(ctx, plan)
 		if !ok {
-			return
+			return ""
 		}
 		if d != nil {
 			deviceID = d.Get(devicefilter.DeviceID)
@@ -203,7 +209,7 @@ func (p tagsPlanner) planWrite(ctx context.Context, plan tagsModel, state *tagsM
 		}
 	}
 	if deviceID == "" {
-		return // offline, with only an object id that the export lacks
+		return "" // offline, with only an object id that the export lacks
 	}
 
 	for _, name := range slices.Sorted(maps.Keys(wanted)) {
@@ -222,6 +228,7 @@ func (p tagsPlanner) planWrite(ctx context.Context, plan tagsModel, state *tagsM
 		step.Device = device
 		p.report(p.gate.PlanTags(ctx, step))
 	}
+	return deviceID
 }
 
 // deviceToWrite returns no device if the plan may go on without one, and false if it ends here.

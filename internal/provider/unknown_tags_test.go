@@ -60,6 +60,22 @@ func TestAFilterWithAnUnknownPolicyKeepsItsGuards(t *testing.T) {
 	w.fails("plan").has("protected_device_ids stops")
 }
 
+func TestAProtectedDeviceThatIsTaggedByObjectIDCanBeSwapped(t *testing.T) {
+	w := newWorkspace(t)
+	const tags = `resource "` + tagsType + `" "t" {
+for_each = toset([%q])
+object_id = each.key
+attributes = { extensionAttribute5 = "ours" }
+}
+%s`
+	guarded := policyConfig{control: grant("block"), rule: onlyOurs, extra: "protected_device_ids = [for t in " + tagsType + ".t : t.device_id]"}
+	for _, device := range []int{laptop, saw} {
+		w.set(tags, w.Device(device).ID, guarded)
+		w.apply()
+	}
+	equal(t, "the new device's tag", w.Tags(saw)[4], "ours")
+}
+
 func TestATagIsNotJudgedByAnOldExport(t *testing.T) {
 	w := newWorkspace(t)
 	const rule = onlyOurs + ` -or device.extensionAttribute6 -eq "spare"`

@@ -55,7 +55,7 @@ func everyVerdict(t *testing.T) (verdicts []review.Verdict) {
 	breach(lockout, guard.OnlyGhostsGetIn{Obstacles: obstacles, Ghosts: []guard.Ghost{{IsDisabled: true}, {}}}, review.BreaksUnlessCreated, review.IsPermitted, review.IsBrokenAlready)
 	breach(signIn, guard.SignInBlocked{Reasons: reasons}, review.Breaks, review.BreaksInSomeOrder, review.IsBrokenAlready)
 	breach(signIn, guard.AccountIsOut{UserID: fake.Nobody}, review.IsBrokenAlready)
-	breach(signIn, guard.SignInIsMisstated{Wrong: []analysis.Principal{{Kind: analysis.Group}, {Kind: analysis.TrustedLocation}}}, review.IsBrokenAlready)
+	breach(signIn, guard.SignInIsMisstated{Wrong: []guard.Misstatement{{Principal: analysis.Principal{Kind: analysis.Role}, IsLeftOut: true}, {}}}, review.IsBrokenAlready)
 	breach(guard.ProtectedDevices{}, exposed, review.Breaks, review.IsBrokenAlready)
 	breach(own, guard.TooManyDevices{Policy: hostile, Fleet: fleet, Rows: fleet.All()}, review.Breaks)
 	breach(guard.MaxBlockedUsers{}, guard.TooManyUsers{Policy: hostile, Replay: replayed}, review.Breaks)
@@ -65,7 +65,7 @@ func everyVerdict(t *testing.T) (verdicts []review.Verdict) {
 		own: {
 			guard.Awaited{}, guard.Awaited{AtWorst: exposed}, guard.Unmodelled{Policy: hostile, Paths: []string{"new\x1b"}}, guard.NotInExport{Err: failure},
 			guard.PolicyNotRead{Policy: hostile, AtWorst: exposed}, guard.Uncounted{Policy: hostile, Moves: moves}, guard.OldLog{},
-			guard.SettingAwaited{}, guard.EnterByTags{Policy: hostile},
+			guard.SettingAwaited{AtLastValue: exposed}, guard.EnterByTags{Policy: hostile},
 		},
 	} {
 		for _, gap := range gaps {

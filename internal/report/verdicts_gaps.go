@@ -40,7 +40,9 @@ func gapWords(v review.Verdict, now time.Time) (summary, detail string) {
 	case guard.DirectoryUnreadable:
 		return "The way in for administrators was not verified",
 			"It rests on an excluded account, group or role, or on a named location, and whether a Global Administrator can use that was not read. " + prose.Sentence(gap.Err)
-	case guard.Awaited, guard.SettingAwaited:
+	case guard.SettingAwaited:
+		return settingAwaitedWords(v, gap, now)
+	case guard.Awaited:
 		if v.Situation == review.IsJudgedLater {
 			return judgedLaterWords(v)
 		}
@@ -82,8 +84,6 @@ func causeOf(gap guard.Gap) string {
 			return noSuchUser(gap.UserID)
 		}
 		return "Its device " + gap.DeviceID + " is not in the fleet. Correct device_id, which takes the deviceId and not the object id, or take the sign-in out of protected_sign_ins."
-	case guard.SettingAwaited:
-		return "The guard's own value is not known until apply, when it will not see what other resources write to this policy or to its tags. " + applyItFirst
 	case guard.Awaited:
 		return "The guard might be broken, as a filter, a tag or its device is not known until apply. " + applyItFirst
 	}
@@ -91,7 +91,7 @@ func causeOf(gap guard.Gap) string {
 }
 
 func judgedLaterWords(v review.Verdict) (summary, detail string) {
-	const later = "Nothing is written before it is checked."
+	const later = "The change is made only if it passes then."
 	switch {
 	case v.Guard.Code() == finding.Lockout && v.Subject.IsForeign:
 		return "A lock-out cannot be ruled out",
@@ -102,6 +102,25 @@ func judgedLaterWords(v review.Verdict) (summary, detail string) {
 		return v.Guard.Setting() + " is checked during apply", "Whether it would be blocked turns on a value that is not known yet. " + later
 	}
 	return v.Guard.Setting() + " is checked during apply", "Whether " + v.Subject.Latest().QuotedName() + " keeps to it turns on a value that is not known yet. " + later
+}
+
+func settingAwaitedWords(v review.Verdict, gap guard.SettingAwaited, now time.Time) (summary, detail string) {
+	setting := v.Guard.Setting()
+	summary = setting + " of " + v.Subject.Latest().QuotedName() + " is not known until apply"
+	if v.Level == review.Error {
+		_, breach := breachWords(v, gap.AtLastValue, now)
+		return stops(setting, v), paragraphs(
+			summary+". That is too late to check what other resources write, so the value that was last applied holds. To have a new value count, apply it before this change.", breach)
+	}
+
+	detail = "It is checked then, but only against this resource's own write. What other resources write to the policy or to its tags is not checked against the new value."
+	if gap.AtLastValue != nil {
+		detail += " The value that was last applied would stop this change."
+	}
+	if v.Guard.Code() == finding.ProtectedDevices {
+		detail += " An added device that is in scope stops the apply, or, if the resource is replaced, draws a warning in the next plan."
+	}
+	return summary, detail
 }
 
 func policyNotReadWords(v review.Verdict, gap guard.PolicyNotRead, now time.Time) (summary, detail string) {

@@ -44,7 +44,7 @@ func adviceOnLifting(s review.Subject) string {
 
 func ghostWords(v review.Verdict, b guard.OnlyGhostsGetIn) (summary, detail string) {
 	summary = actorOf(v.Subject) + " would lock everyone out"
-	advice := "Correct the id, or enable the account. A policy takes the object id."
+	advice := adviceOnGhosts(b.Ghosts)
 	switch {
 	case v.Situation == review.IsPermitted:
 		summary += ", which allow_lockout = true permits"
@@ -57,6 +57,13 @@ func ghostWords(v review.Verdict, b guard.OnlyGhostsGetIn) (summary, detail stri
 		advice += " This is only a warning, as the same run may yet create it. If it is still so during apply, the write is refused."
 	}
 	return summary, paragraphs("After this change "+onlyGhosts, ghostList(b.Ghosts), "In the way:", obstacleList(b.Obstacles), advice)
+}
+
+func adviceOnGhosts(ghosts []guard.Ghost) string {
+	if slices.ContainsFunc(ghosts, func(g guard.Ghost) bool { return g.IsDisabled }) {
+		return "Enable the account, or correct the id. A policy takes the object id."
+	}
+	return "Correct the id. A policy takes the object id."
 }
 
 var principalWords = map[analysis.PrincipalKind]string{analysis.User: "user", analysis.Group: "group", analysis.Location: "named location"}
@@ -120,7 +127,7 @@ func doubtfulWayInWords(v review.Verdict, d guard.DoubtfulWayIn) (summary, detai
 	ghosts := ""
 	if d.Ghosts != nil {
 		ghosts = paragraphs("Some exclusions let nobody in:", ghostList(d.Ghosts))
-		advice = "Correct the id, or enable the account. A policy takes the object id."
+		advice = adviceOnGhosts(d.Ghosts)
 	}
 	return summary, paragraphs("After this change "+cause+" In the way:", obstacleList(d.Obstacles), ghosts, advice)
 }

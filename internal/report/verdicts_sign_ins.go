@@ -98,12 +98,18 @@ func needsMeansWords(v review.Verdict, gap guard.NeedsMeans) (summary, detail st
 }
 
 func misstatedWords(v review.Verdict, b guard.SignInIsMisstated) (summary, detail string) {
-	lines := mapped(b.Wrong, func(p analysis.Principal) string {
-		switch p.Kind {
-		case analysis.Group:
-			return "its user is not in group " + p.ID
-		case analysis.Location:
-			return "named location " + p.ID + " does not exist"
+	lines := mapped(b.Wrong, func(m guard.Misstatement) string {
+		switch {
+		case m.Kind == analysis.Group && m.IsLeftOut:
+			return "its user is also in group " + m.ID
+		case m.Kind == analysis.Group:
+			return "its user is not in group " + m.ID
+		case m.Kind == analysis.Role && m.IsLeftOut:
+			return "its user also has role " + m.ID
+		case m.Kind == analysis.Role:
+			return "its user does not have role " + m.ID + " now; an eligible assignment does not show"
+		case m.Kind == analysis.Location:
+			return "named location " + m.ID + " does not exist"
 		default:
 			return "the tenant has no trusted named location"
 		}

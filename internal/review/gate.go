@@ -9,6 +9,7 @@ import (
 
 	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/clock"
+	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/guard"
 	"terraform-provider-entra/internal/inventory"
 	"terraform-provider-entra/internal/lock"
@@ -98,12 +99,19 @@ func (g *Gate) count(what string) (n int) {
 
 // tenantGuards hold whoever manages the policies.
 func (g *Gate) tenantGuards(allowLockout bool) (guards []guard.Guard) {
-	for _, s := range g.options.ProtectedSignIns {
-		s.Cloud = g.options.cloud()
+	for _, s := range g.protectedSignIns() {
 		guards = append(guards, s)
 	}
 	if !allowLockout {
 		guards = append(guards, g.lockoutGuard())
+	}
+	return guards
+}
+
+func (g *Gate) protectedSignIns() (guards []guard.ProtectedSignIn) {
+	for _, s := range g.options.ProtectedSignIns {
+		s.Cloud = g.options.cloud()
+		guards = append(guards, s)
 	}
 	return guards
 }
@@ -114,27 +122,38 @@ func (g *Gate) lockoutGuard() guard.Lockout {
 
 // ownGuards are those of a resource, on the policy with the id.
 func (g *Gate) ownGuards(settings Guards, policyID string) (guards []guard.Guard) {
-	if settings.ProtectedDeviceIDs != nil {
-		guards = append(guards, guard.ProtectedDevices{PolicyID: policyID, IDs: settings.ProtectedDeviceIDs, NewIDs: settings.NewlyProtected})
+	var last Guards
+	if settings.LastApplied != nil {
+		last = *settings.LastApplied
 	}
-	if limit := settings.MaxNewlyInScope; limit != nil {
-		guards = append(guards, guard.MaxEntering{PolicyID: policyID, Limit: *limit})
-	}
-	if limit := settings.MaxNewlyOutOfScope; limit != nil {
-		guards = append(guards, guard.MaxLeaving{PolicyID: policyID, Limit: *limit})
-	}
-	if limit := settings.MaxNewlyBlockedUsers; limit != nil {
-		guards = append(guards, guard.MaxBlockedUsers{PolicyID: policyID, Limit: *limit, Now: g.options.Clock.Now()})
-	}
-
-	strictest := []guard.Guard{
-		guard.EveryDevice{PolicyID: policyID}, guard.MaxEntering{PolicyID: policyID},
-		guard.MaxLeaving{PolicyID: policyID}, guard.MaxBlockedUsers{PolicyID: policyID, Now: g.options.Clock.Now()},
-	}
-	for _, gd := range strictest {
-		if settings.awaits(gd.Code()) {
-			guards = append(guards, guard.AwaitedSetting{Strictest: gd})
+	for _, code := range []finding.Code{finding.ProtectedDevices, finding.MaxEntering, finding.MaxLeaving, finding.MaxBlockedUsers} {
+		if gd, isSet := g.ownGuard(code, settings, policyID); isSet {
+			guards = append(guards, gd)
+		}
+		if settings.awaits(code) {
+			gd, wasSet := g.ownGuard(code, last, policyID)
+			guards = append(guards, guard.AwaitedSetting{Guard: gd, WasSet: wasSet})
 		}
 	}
 	return guards
+}
+
+func (g *Gate) ownGuard(code finding.Code, s Guards, policyID string) (gd guard.Guard, isSet bool) {
+	switch code {
+	case finding.MaxEntering:
+		return guard.MaxEntering{PolicyID: policyID, Limit: orZero(s.MaxNewlyInScope)}, s.MaxNewlyInScope != nil
+	case finding.MaxLeaving:
+		return guard.MaxLeaving{PolicyID: policyID, Limit: orZero(s.MaxNewlyOutOfScope)}, s.MaxNewlyOutOfScope != nil
+	case finding.MaxBlockedUsers:
+		return guard.MaxBlockedUsers{PolicyID: policyID, Limit: orZero(s.MaxNewlyBlockedUsers), Now: g.options.Clock.Now()}, s.MaxNewlyBlockedUsers != nil
+	default:
+		return guard.ProtectedDevices{PolicyID: policyID, IDs: s.ProtectedDeviceIDs, NewIDs: s.NewlyProtected}, s.ProtectedDeviceIDs != nil
+	}
+}
+
+func orZero(limit *int64) int64 {
+	if limit == nil {
+		return 0
+	}
+	return *limit
 }

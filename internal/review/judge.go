@@ -5,6 +5,7 @@ import (
 
 	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/guard"
+	"terraform-provider-entra/internal/policy"
 )
 
 // comparison is two tenants, and the guards to hold them against.
@@ -46,6 +47,15 @@ func (r *reader) audit(t guard.Tenant, guards []guard.Guard, subject Subject) (v
 			result := auditor.Audit(t, r)
 			verdicts = r.appendVerdict(verdicts, Verdict{Guard: gd, Result: result, Subject: subject, Situation: situationOfAudit(gd, result)})
 		}
+	}
+	return verdicts
+}
+
+// auditStatements warns of a protected sign-in that misstates something which a planned policy turns on.
+func (r *reader) auditStatements(planned *policy.Policy) (verdicts []Verdict) {
+	for _, gd := range r.protectedSignIns() {
+		result := gd.AuditStatement(guard.Tenant{}.Put(planned), r)
+		verdicts = r.appendVerdict(verdicts, Verdict{Guard: gd, Result: result, Subject: Subject{Cause: ByOthers}, Situation: situationOfAudit(gd, result)})
 	}
 	return verdicts
 }

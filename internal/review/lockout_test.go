@@ -92,6 +92,9 @@ func TestAWayInMustBeReal(t *testing.T) {
 		"a location that does not exist": missing("A: block; locations All -noplace"),
 		"the only one that both spare":   missing("A: block; users All -glass -nobody", "B: block; users All -ana -nobody"),
 		"and a filter that spares none":  missing(`A: block; users All -nobody; exclude device.model -eq "none"`),
+		"a typo in place of a disabled account": {
+			live: []string{"A: block; users All -retired"}, changes: applying("A: block; users All -nobody"), want: mightLockOut, write: lockout,
+		},
 		"without the right to read roles": {
 			changes: applying("A: block; users All -nobody"), setups: []setup{failing(403, fake.Roles)}, want: mightLockOut, write: lockout,
 		},
@@ -167,7 +170,9 @@ func TestASafeChangeDrawsNothing(t *testing.T) {
 		"compliant devices":                  {changes: applying("A: compliantDevice")},
 		"a tagged device":                    {changes: applying("A: block; " + exceptSAW)},
 		"one group, beside a standing doubt": {live: []string{"B: phishing"}, changes: applying("A: block; groups sales")},
-		"more of a lock-out that stands":     {live: []string{"B: block"}, changes: applying("A: block; platforms windows")},
+		"more of a lock-out that stands":     {live: []string{"B: block"}, changes: applying("A: block; platforms windows"), review: mightLockOut},
+		"MFA, beside one":                    {live: []string{"B: block"}, changes: applying("A: mfa"), review: mightLockOut},
+		"the end of one":                     {live: []string{"B: block"}, changes: applying("B: block; users All -glass")},
 		"moving a tag":                       {live: []string{"A: block; " + exceptSAW}, changes: []resource{{device: fake.Laptop, tag: "SAW"}, {device: fake.SAW, tag: ""}}},
 		"allow_lockout":                      {changes: guarded("A: block", Guards{AllowLockout: true}), review: mightLockOut},
 	})

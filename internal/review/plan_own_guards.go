@@ -57,7 +57,7 @@ func (r *reader) judgeOwnResource(own standingGuards, p planned, subject Subject
 	return append(verdicts, r.within(r.patience.Briefly).auditOwn(own, p.including().on(p.live), verdicts)...)
 }
 
-// auditOwn warns of a protected device that is in scope already, unless the change has drawn a verdict on them.
+// auditOwn warns of a protected device that is in scope already, and of a setting that is not known, unless the change has drawn a verdict on that.
 func (r *reader) auditOwn(own standingGuards, final guard.Tenant, onChange []Verdict) []Verdict {
 	guards := slices.DeleteFunc(r.ownGuards(own.settings, own.policyID), func(gd guard.Guard) bool {
 		return slices.ContainsFunc(onChange, func(v Verdict) bool { return v.Guard.Code() == gd.Code() })

@@ -78,6 +78,9 @@ func (r *reader) planPolicy(s Step) Report {
 		report.Verdicts = append(report.Verdicts, r.judgeOtherResources(id, p, subject)...)
 		report.Verdicts = append(report.Verdicts, r.judgeTenant(p, r.tenantGuards(s.Guards.AllowLockout), subject, renamed)...)
 	}
+	if !report.Refused() && !w.isEmpty() && (s.isCreate() || mayClose(e)) {
+		report.Verdicts = append(report.Verdicts, r.within(r.patience.Briefly).auditStatements(e.After)...)
+	}
 	if s.isCreate() && report.Refused() && !r.mayRefuseCreate(s.After) {
 		report.Verdicts = nil
 	}

@@ -122,6 +122,8 @@ func TestDoubtsAboutAProtectedSignIn(t *testing.T) {
 		"she newly needs a passkey":        try("A: phishing; groups admins", unchecked),
 		"others newly need one":            try("A: phishing; groups sales", ""),
 		"she needed one already":           try("A: phishing; groups admins", "", "B: phishing"),
+		"she needs another such method":    try("A: phishing", unchecked, "A: passwordless"),
+		"she may use further methods":      try("A: passwordless", "", "A: phishing"),
 		"her groups cannot be read":        withoutGroups,
 		"only an unknown platform is left": try("A: block; platforms windows macOS android linux windowsPhone", signInStopped, "B: block; platforms iOS"),
 		"only a missing location is left":  try("A: block; locations All -noplace", signInStopped, "B: block; locations branch"),
@@ -135,6 +137,10 @@ func TestAProtectedSignInIsHeldAgainstTheDirectory(t *testing.T) {
 		stated access.SignIn
 		want   string
 	}{
+		"a group left out":    {"A: block; groups admins", access.SignIn{}, warns},
+		"a role left out":     {"A: block; roles admin", access.SignIn{}, warns},
+		"another's role":      {"A: block; roles -helpdesk", access.SignIn{RoleIDs: []string{fake.Helpdesk}}, warns},
+		"one that is no bar":  {"A: mfa; groups admins", access.SignIn{}, ""},
 		"her group":           {"A: block; groups -admins", access.SignIn{GroupIDs: []string{fake.Admins}}, ""},
 		"another's group":     {"A: block; groups -sales", access.SignIn{GroupIDs: []string{fake.Sales}}, warns},
 		"a location":          {"A: block; locations All -branch", access.SignIn{LocationIDs: []string{fake.Branch}, LocationsKnown: true}, ""},
@@ -147,6 +153,11 @@ func TestAProtectedSignInIsHeldAgainstTheDirectory(t *testing.T) {
 		r.note(r.gate.Audit(t.Context(), true))
 		if got := r.said(); got != c.want {
 			t.Errorf("%s: got %q", name, got)
+		}
+
+		r.tenant.Live = nil
+		if got := r.plan(guarded(c.live, Guards{AllowLockout: true})...); got != c.want {
+			t.Errorf("%s, in the plan that creates the policy: got %q", name, got)
 		}
 	}
 }

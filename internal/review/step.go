@@ -58,6 +58,8 @@ type Guards struct {
 	AllowLockout                        bool
 	// Awaited are the codes of the settings that are not known until apply, wholly or in part. The rest holds what is known.
 	Awaited []finding.Code
+	// LastApplied has the settings in state, without the devices that are known to stay protected. It is nil unless some are awaited.
+	LastApplied *Guards
 }
 
 func (g Guards) awaits(code finding.Code) bool { return slices.Contains(g.Awaited, code) }

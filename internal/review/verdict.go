@@ -193,11 +193,13 @@ func situationOfGap(gd guard.Guard, gap guard.Gap, isJudgedAgain bool) Situation
 		return IsPartlyCounted
 	case guard.RestsOnFilter:
 		return NeedsDevices
-	case guard.Awaited, guard.SettingAwaited:
-		if isJudgedAgain {
-			return IsJudgedLater
+	case guard.Awaited:
+		return situationOfAwaited(isJudgedAgain)
+	case guard.SettingAwaited:
+		if gap.AtLastValue == nil {
+			return IsInDoubt
 		}
-		return CannotBeChecked
+		return situationOfAwaited(isJudgedAgain)
 	case guard.PolicyNotRead:
 		if gd.Code() == finding.Lockout {
 			return LacksOptionalRead
@@ -220,6 +222,13 @@ func situationOfGap(gd guard.Guard, gap guard.Gap, isJudgedAgain bool) Situation
 	default:
 		return CannotBeChecked
 	}
+}
+
+func situationOfAwaited(isJudgedAgain bool) Situation {
+	if isJudgedAgain {
+		return IsJudgedLater
+	}
+	return CannotBeChecked
 }
 
 // situationOfAudit is silent on what only the default guard, or an optional permission, would have shown.

@@ -73,9 +73,7 @@ func (w *wholePlan) judgeLockout(outcomes []Outcome) {
 	whole := comparison{Change: withStrengths(w.Change, w.options.Strengths), guards: guards, subject: Subject{Cause: ByPlan}, isJudgedAgain: true}
 	verdicts := w.judge(whole)
 	if verdicts == nil {
-		if whole.isAtStake() {
-			w.report.Verdicts = append(w.report.Verdicts, w.audit(whole.After, guards, whole.subject)...)
-		}
+		w.report.Verdicts = append(w.report.Verdicts, w.auditLockout(whole)...)
 		return
 	}
 
@@ -99,6 +97,19 @@ func (w *wholePlan) judgeLockout(outcomes []Outcome) {
 		}
 	}
 	w.report.Verdicts = append(w.report.Verdicts, verdicts...)
+}
+
+// auditLockout warns of a lock-out that stands today, unless the plan writes nothing or ends it.
+func (w *wholePlan) auditLockout(whole comparison) []Verdict {
+	if w.plan.ordered.isEmpty() && w.plan.destroys.isEmpty() {
+		return nil
+	}
+	r := w.within(w.patience.Briefly)
+	today := r.audit(whole.Before, whole.guards, whole.subject)
+	if today == nil || r.audit(whole.After, whole.guards, whole.subject) == nil {
+		return nil
+	}
+	return today
 }
 
 // isPermitted reports whether a lock-out takes a write with allow_lockout = true. Another provider's resource has no such setting.
