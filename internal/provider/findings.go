@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"sync"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
@@ -57,6 +58,22 @@ func (t *tenant) reported(r review.Report, rulePath path.Path) (diags diag.Diagn
 	return append(diags, validators.Diagnostics(rulePath, r.RuleFindings)...)
 }
 
+// planned is reported for a plan. Terraform plans again during apply, and a refusal may then strand a replacement.
+func (t *tenant) planned(r review.Report, rulePath path.Path) diag.Diagnostics {
+	return endingWith(t.reported(r, rulePath), t.noteOnDeleted())
+}
+
+// endingWith adds text to the last error, if there is one.
+func endingWith(diags diag.Diagnostics, text string) diag.Diagnostics {
+	for i, d := range slices.Backward(diags) {
+		if d.Severity() == diag.SeverityError && text != "" {
+			diags[i] = diag.NewErrorDiagnostic(d.Summary(), d.Detail()+text)
+			break
+		}
+	}
+	return diags
+}
+
 func isOfOneResource(n review.Notice) bool {
 	switch n.(type) {
 	case review.Preview, review.AwaitedPolicy, review.Namesake, review.NeverApplies:
@@ -84,15 +101,11 @@ const nothingWritten = "This resource has written nothing."
 // admit turns the gate's report on a write into diagnostics. A refusal ends with the outcome.
 func (t *tenant) admit(r review.Report, outcome string, diags *diag.Diagnostics) error {
 	found := t.reported(r, path.Empty())
-	diags.Append(found.Warnings()...)
-	refusals := found.Errors()
-	if len(refusals) == 0 {
-		return nil
+	diags.Append(endingWith(found, "\n\n"+outcome+t.noteOnDeleted())...)
+	if found.HasError() {
+		return errRefused
 	}
-	last := refusals[len(refusals)-1]
-	diags.Append(refusals[:len(refusals)-1]...)
-	diags.AddError(last.Summary(), last.Detail()+"\n\n"+outcome+t.noteOnDeleted())
-	return errRefused
+	return nil
 }
 
 // addWriteError adds nothing for nil, or for a refusal that the gate has explained.

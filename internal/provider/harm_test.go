@@ -170,6 +170,31 @@ func TestAPolicyIsPutBackIfGraphRefusesItsSuccessor(t *testing.T) {
 	w.onlyPolicy(t)
 }
 
+func TestAPolicyIsPutBackAfterItsSuccessorHasTimedOut(t *testing.T) {
+	w := newWorkspace(t)
+	w.set("%s", policyConfig{})
+	w.run("apply", "-auto-approve")
+
+	w.set("%s", policyConfig{extra: "timeouts {\ncreate = \"1ns\"\n}"})
+	w.fails("apply", "-auto-approve", "-replace="+policyAddress).has("has been put back")
+	w.onlyPolicy(t)
+}
+
+func TestARefusalDuringApplyNamesThePolicyThatItStrands(t *testing.T) {
+	w := newWorkspace(t)
+	id := w.plant("block", `{"displayName":"Other"}`)
+	config := func(rule string) {
+		w.set("%s", filterConfig("f", id, "exclude", rule, "max_newly_in_scope = 1000")+policyConfig{extra: "depends_on = [" + filterType + ".f]"}.String())
+	}
+	config(sawRule)
+	w.run("apply", "-auto-approve")
+
+	config(onlyOurs)
+	w.run("plan", "-out=saved", "-replace="+policyAddress)
+	w.SetBehaviour(graphsim.Behaviour{Denied: []string{"Device.Read.All"}})
+	w.fails("apply", "saved").has("cannot be checked", `"Ours", with the id `)
+}
+
 func TestAFailedApplyNamesThePolicyThatItStrands(t *testing.T) {
 	w := newWorkspace(t)
 	tagged := func(value string) {

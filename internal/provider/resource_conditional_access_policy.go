@@ -3,6 +3,7 @@ package provider
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"terraform-provider-entra/internal/policy"
@@ -94,11 +95,16 @@ func (r *policyResource) create(ctx context.Context, plan *policyModel, diags *d
 		wanted.ID = created.Policy.ID
 		r.reportRewrite(ctx, pass, review.Step{Before: wanted, After: created.Policy, Guards: plan.since(plan.guardsModel)}, err, diags)
 	}
-	if err != nil && created.Policy == nil && created.Unresolved == nil && pass.Lost(ctx) != nil {
+	if err != nil && created.Policy == nil && created.Unresolved == nil && pass.Lost() != nil {
 		restored, outcome := r.putBack(ctx, pass, step.Guards.AllowLockout)
-		diags.AddError("Cannot create the policy", prose.Sentence(err)+"\n\n"+outcome)
+		diags.AddError("Cannot create the policy", prose.Sentence(err)+"\n\n"+outcome+r.noteOnDeleted())
 		pass.End(unlessRestored(restored, err))
 		return restored
+	}
+	if created.Unresolved != nil {
+		if lost := pass.Lost(); lost != nil {
+			err = fmt.Errorf("%w. This apply had already deleted %s, with the id %s, so the tenant may have neither. Apply again now", err, lost.QuotedName(), lost.ID)
+		}
 	}
 	pass.End(err)
 	r.addWriteError(diags, "Cannot create the policy", err)

@@ -3,6 +3,7 @@ package provider
 import (
 	"context"
 	"errors"
+	"time"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
@@ -87,10 +88,15 @@ func (r *policyResource) checkBeforeDelete(ctx context.Context, id string, succe
 	}
 }
 
+// putBackTimeout starts afresh, since the create may have failed by running out of time.
+const putBackTimeout = 2 * time.Minute
+
 // putBack takes a create that the gate or Graph has refused. If this run has deleted the policy that it was to replace, it creates
 // that again. It returns what it has created, and a sentence on what has become of the tenant.
 func (r *policyResource) putBack(ctx context.Context, pass *review.Pass, allowLockout bool) (graph.Created, string) {
-	lost := pass.Lost(ctx)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), putBackTimeout)
+	defer cancel()
+	lost := pass.Lost()
 	if lost == nil {
 		return graph.Created{}, nothingWritten
 	}
@@ -102,7 +108,7 @@ func (r *policyResource) putBack(ctx context.Context, pass *review.Pass, allowLo
 	case lost.Unsupported() != nil:
 		err = errors.New("it holds settings that this provider cannot write")
 	case pass.Policy(ctx, review.Step{After: lost, Guards: review.Guards{AllowLockout: allowLockout}}).Refused():
-		err = errors.New("with what else has changed since, it would break a guard")
+		err = errors.New("with what else has changed since, it would break a guard, or a guard could not be checked")
 	default:
 		created, err = r.client.CreatePolicy(ctx, lost)
 	}

@@ -88,7 +88,7 @@ func (r *tagsResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRe
 }
 
 func (p tagsPlanner) report(report review.Report) {
-	p.diags.Append(p.reported(report, path.Empty())...)
+	p.diags.Append(p.planned(report, path.Empty())...)
 }
 
 // planCreate returns the deviceId if it has come to know it.

@@ -6,7 +6,7 @@ import (
 )
 
 func namesakeWords(n review.Namesake) (summary, detail string) {
-	texts := []string{"Applying creates a second one beside " + n.Others[0].ID + ", and both count unless this plan destroys the first. " +
+	texts := []string{"Applying creates a second one beside " + n.Others[0].ID + ", and both count unless this run destroys the first, as create_before_destroy does. " +
 		"To take that one over, import it; if this resource only has a new address, add a moved block."}
 	if n.MayBeTainted {
 		texts = append(texts, "If this resource is tainted, it replaces its policy, but this plan's previews count both. "+

@@ -18,6 +18,8 @@ type applySoFar struct {
 	// foundTags and foundPolicies are as this process found them, before its first write to each. Policies are by id.
 	foundTags     inventory.Tags
 	foundPolicies map[string]*policy.Policy
+	// foundNames are those of the enabled policies that it found. Only a deletion looks.
+	foundNames map[string]bool
 	// created are the policies that it has made, as they were sent.
 	created []*policy.Policy
 	// unsettled are writes that are under way or have failed, and so may or may not be in effect.
@@ -29,7 +31,10 @@ type applySoFar struct {
 }
 
 func newApplySoFar() applySoFar {
-	return applySoFar{writtenTags: inventory.Tags{}, foundTags: inventory.Tags{}, foundPolicies: map[string]*policy.Policy{}, unsettled: map[*Pass]writes{}}
+	return applySoFar{
+		writtenTags: inventory.Tags{}, foundTags: inventory.Tags{}, foundPolicies: map[string]*policy.Policy{},
+		foundNames: map[string]bool{}, unsettled: map[*Pass]writes{},
+	}
 }
 
 // Pass takes one write through the gate: Begin, then Policy, Delete or Tags just before the request, and End once its outcome is known.

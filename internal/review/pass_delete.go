@@ -29,7 +29,9 @@ func (p *Pass) Delete(ctx context.Context, d Deletion) Report {
 	g.unplanPolicy(id, Step{Before: d.Planned})
 
 	// The policies are only for a warning, and a deletion may be a repair.
-	listed := g.newReader(ctx, AtWrite).within(g.patience.Briefly).live().Find(id)
+	live := g.newReader(ctx, AtWrite).within(g.patience.Briefly).live()
+	listed := live.Find(id)
+	g.noteNames(live)
 	var found *policy.Policy
 	g.locked(func() { found = cmp.Or(g.apply.foundPolicies[id], listed) })
 
@@ -46,6 +48,15 @@ func (p *Pass) Delete(ctx context.Context, d Deletion) Report {
 		return Report{Err: err}
 	}
 	return Report{Notices: d.changesSincePlan(found)}
+}
+
+// noteNames leaves out the policies that this process has created.
+func (g *Gate) noteNames(live guard.Tenant) {
+	for _, p := range g.asFound(live).Policies {
+		if p.Enforced() {
+			g.locked(func() { g.apply.foundNames[p.DisplayName] = true })
+		}
+	}
 }
 
 // judgeSuccessor settles, while the old policy is still there, whatever could refuse the new one.
@@ -75,7 +86,7 @@ func (p *Pass) beginDeletion(current, found *policy.Policy, successor *Step) (er
 		d.successor = successor.After
 	}
 	g.locked(func() {
-		if slices.ContainsFunc(g.apply.refusedCreates, d.isMadeUpForBy) {
+		if slices.ContainsFunc(g.apply.refusedCreates, func(refused *policy.Policy) bool { return g.apply.makesUpFor(refused, d) }) {
 			err = fmt.Errorf("%s stays, because the policy that was to take its place was refused. Mend that, and apply again. "+
 				"If the resource only has a new address, add a moved block", current.QuotedName())
 			return

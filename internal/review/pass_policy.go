@@ -23,7 +23,7 @@ func (p *Pass) Policy(ctx context.Context, s Step) Report {
 	}
 	// One more policy never makes access easier, so the others need not wait to see whether it comes.
 	p.release()
-	p.findPredecessor(ctx)
+	p.findPredecessor()
 	return report
 }
 
@@ -47,7 +47,7 @@ func (p *Pass) judgePolicy(ctx context.Context, s Step) Report {
 	verdicts := r.allowingForLag(func() []Verdict {
 		live := r.live()
 		if s.isCreate() {
-			p.findPredecessor(ctx)
+			p.findPredecessor()
 			return inEach(p.possibilities(live), func(t guard.Tenant) []Verdict { return p.judgeCreate(r, s, id, t) })
 		}
 		return inEach(p.possibilities(live), func(t guard.Tenant) []Verdict {

@@ -67,6 +67,9 @@ func (r *reader) planPolicy(s Step) Report {
 	if s.isCreate() {
 		renamed = p.destroyedPredecessors(s.After)
 		own = own.succeeding(s, p.live, renamed...)
+		if own.predecessor == nil {
+			report.Notices = append(report.Notices, unpairedLimit(s, p.live.Policies)...)
+		}
 		if replaced := cmp.Or(s.Replaces, s.MayReplace); replaced != "" {
 			p.writes = deleting(replaced).plus(w)
 		}
@@ -85,7 +88,7 @@ func (r *reader) planPolicy(s Step) Report {
 		report.Verdicts = nil
 	}
 	if !report.Refused() {
-		report.Err = r.checkNotStranded(own.predecessor)
+		report.Err = cmp.Or(r.checkNotStranded(own.predecessor), checkStaysPaired(s.After, own.predecessor, report.Verdicts))
 	}
 
 	if !report.Refused() {

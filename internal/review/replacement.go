@@ -2,8 +2,6 @@ package review
 
 import (
 	"cmp"
-	"context"
-	"fmt"
 	"slices"
 
 	"terraform-provider-entra/internal/guard"
@@ -16,67 +14,6 @@ import (
 //   - A create that is refused first keeps its predecessor from being deleted.
 //   - A create that comes second is judged as an update of its predecessor.
 //   - If that is refused, the provider puts the predecessor back.
-
-// isSuccessor reports whether a new policy takes the place of an old one: it has the same name, or the same content.
-func isSuccessor(created, old *policy.Policy) bool {
-	return created.DisplayName == old.DisplayName || differsInNothing(created, old)
-}
-
-// differsInNothing leaves aside the name, and token protection, which a configuration may omit.
-func differsInNothing(a, b *policy.Policy) bool {
-	return len(policy.DifferencesInEffect(a.WithTokenProtection(false), b.WithTokenProtection(false))) == 0
-}
-
-// twinOf returns an enabled policy that differs from a new one in its filter at most, or nil.
-// Under create_before_destroy, and before a rename's destroy is planned, nothing else shows a predecessor.
-func twinOf(created *policy.Policy, t guard.Tenant) *policy.Policy {
-	for _, p := range t.Policies {
-		if p.Enforced() && p.DisplayName == created.DisplayName && differsInNothing(created.WithDeviceFilter(nil), p.WithDeviceFilter(nil)) {
-			return p
-		}
-	}
-	return nil
-}
-
-// succeeding takes the guards of a new policy, and has them start from its predecessor if it has one.
-// renamed are the policies that the plan deletes, and that the new one takes the place of.
-func (s standingGuards) succeeding(create Step, live guard.Tenant, renamed ...*policy.Policy) standingGuards {
-	s.predecessor = cmp.Or(live.Find(create.Replaces), live.Find(create.MayReplace), twinOf(create.After, live), cmp.Or(renamed...))
-	if create.Replaces != "" || s.predecessor != nil {
-		s.settings.NewlyProtected = nil // the old resource may have had them too; the audit warns of one that is in scope
-	}
-	return s
-}
-
-// destroyedPredecessors returns what the plan deletes, and what the new policy takes the place of.
-func (p planned) destroyedPredecessors(created *policy.Policy) (found []*policy.Policy) {
-	for _, pw := range p.earlier.destroys.policies {
-		if old := p.live.Find(pw.id); pw.deletes && old != nil && isSuccessor(created, old) {
-			found = append(found, old)
-		}
-	}
-	return found
-}
-
-// checkNotStranded fails if a guard may yet refuse a write that is planned before the policy's replacement.
-// Terraform would by then have deleted the policy, and it creates nothing that depends on a failed write.
-func (g *Gate) checkNotStranded(old *policy.Policy) (err error) {
-	g.locked(func() {
-		if old.Enforced() && slices.ContainsFunc(g.judgedLater, func(policyID string) bool { return policyID != old.ID }) {
-			err = fmt.Errorf("%s would be deleted and created anew, in a plan with another change that a guard can check only during apply. "+
-				"If the guard refused that, Terraform might never create the new policy. If the resource only has a new address, add a moved block. "+
-				"Otherwise apply the other change first, with -target", old.QuotedName())
-		}
-	})
-	return err
-}
-
-// noteJudgedLater takes the id of the policy that the verdicts are on, or "" for tags.
-func (g *Gate) noteJudgedLater(policyID string, verdicts []Verdict) {
-	if slices.ContainsFunc(verdicts, Verdict.isJudgedLater) {
-		g.locked(func() { g.judgedLater = append(g.judgedLater, policyID) })
-	}
-}
 
 // deletion is an enabled policy that this process deletes. The gate's mutex guards it.
 type deletion struct {
@@ -98,16 +35,23 @@ func (d *deletion) end(failure error) {
 
 func (d *deletion) awaitsSuccessor() bool { return d.successor != nil && !d.isTaken && !d.hasFailed }
 
-func (d *deletion) isMadeUpForBy(created *policy.Policy) bool {
-	isPlanned := d.successor != nil && d.successor.DisplayName == created.DisplayName
-	return !d.isTaken && !d.hasFailed && (isPlanned || isSuccessor(created, d.policy))
+// makesUpFor goes by content only if the new policy's name is new to the tenant: otherwise it succeeds the policy of that name.
+// It must be called with the mutex held.
+func (a *applySoFar) makesUpFor(created *policy.Policy, d *deletion) bool {
+	switch name := created.DisplayName; {
+	case d.isTaken, d.hasFailed:
+		return false
+	case name == d.policy.DisplayName, d.successor != nil && name == d.successor.DisplayName:
+		return true
+	}
+	return !a.foundNames[created.DisplayName] && differsInNothing(created, d.policy)
 }
 
 // predecessorOf prefers a deletion of the very same policy. It must be called with the mutex held.
 func (a *applySoFar) predecessorOf(created *policy.Policy) *deletion {
 	var likeliest *deletion
 	for _, d := range a.deletions {
-		if d.isMadeUpForBy(created) && (likeliest == nil || differsInNothing(created, cmp.Or(d.successor, d.policy))) {
+		if a.makesUpFor(created, d) && (likeliest == nil || differsInNothing(created, cmp.Or(d.successor, d.policy))) {
 			likeliest = d
 		}
 	}
@@ -142,7 +86,7 @@ func (g *Gate) mayRefuseCreate(created *policy.Policy) (isInTime bool) {
 }
 
 // findPredecessor pairs a create with a deletion, once that has succeeded.
-func (p *Pass) findPredecessor(ctx context.Context) {
+func (p *Pass) findPredecessor() {
 	if p.predecessor != nil {
 		return
 	}
@@ -155,20 +99,17 @@ func (p *Pass) findPredecessor(ctx context.Context) {
 	if d == nil {
 		return
 	}
-	select {
-	case <-ctx.Done():
-	case <-d.done:
-		if !d.hasFailed {
-			p.predecessor = d
-		}
+	<-d.done // it has a timeout of its own, and the create must know of it even once its time is up
+	if !d.hasFailed {
+		p.predecessor = d
 	}
 }
 
 // Lost takes a create that a guard or Graph has refused. It returns the policy that this run deleted to make way for it.
 // To put that back, take it through Policy on the same pass. If it returns nil, no such policy will be deleted from now on.
-func (p *Pass) Lost(ctx context.Context) *policy.Policy {
+func (p *Pass) Lost() *policy.Policy {
 	p.gate.mayRefuseCreate(p.created)
-	p.findPredecessor(ctx)
+	p.findPredecessor()
 	if p.predecessor == nil {
 		return nil
 	}

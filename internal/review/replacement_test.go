@@ -54,7 +54,7 @@ func TestTheHalvesOfAReplacement(t *testing.T) {
 			if c.want == "" {
 				return
 			}
-			lost := pass.Lost(t.Context())
+			lost := pass.Lost()
 			if lost == nil || lost.ID != "old" || pass.Policy(t.Context(), Step{After: lost}).Refused() {
 				t.Errorf("%v cannot be put back", lost)
 			}
@@ -73,7 +73,7 @@ func TestACreateThatGraphRefusesKeepsItsPredecessor(t *testing.T) {
 	r := scenario{live: []string{"Old: mfa; name P"}}.start(t)
 	pass := r.gate.Begin()
 	pass.Policy(t.Context(), r.step(resource{policy: "New: mfa; name P"}))
-	if lost := pass.Lost(t.Context()); lost != nil {
+	if lost := pass.Lost(); lost != nil {
 		t.Errorf("%v is lost before its delete", lost)
 	}
 	pass.End(errRefused)
@@ -151,5 +151,53 @@ func TestADeletionTellsOurEditFromSomeoneElses(t *testing.T) {
 		if got := r.said(); got != want {
 			t.Errorf("ours %v: got %q", isOurs, got)
 		}
+	}
+}
+
+func TestPoliciesOfOneContentArePairedByName(t *testing.T) {
+	r := scenario{live: []string{"A: mfa", "B: mfa"}}.start(t)
+	r.write(resource{deletes: "a"})
+
+	pass := r.gate.Begin()
+	pass.Policy(t.Context(), r.step(resource{policy: "B2: mfa; name B"}))
+	if lost := pass.Lost(); lost != nil {
+		t.Errorf("B's successor takes the place of %s", lost.ID)
+	}
+	pass.End(errRefused)
+
+	pass = r.gate.Begin()
+	pass.Policy(t.Context(), r.step(resource{policy: "A2: mfa; name A"}))
+	if lost := pass.Lost(); lost == nil || lost.ID != "a" {
+		t.Errorf("A's successor takes the place of %v", lost)
+	}
+}
+
+func TestALimitOnLeavingSaysIfItLacksThePredecessor(t *testing.T) {
+	const old, wider = "Old: block; apps payroll; " + exceptSAW, "New: block; apps payroll; " + exceptSAW + orLaptop
+	rename := func(text string, g Guards) []resource { return []resource{{deletes: "old"}, {policy: text, guards: g}} }
+	check(t, map[string]scenario{
+		"a new name and a wider rule": {live: []string{old}, changes: rename(wider, atMostOut(0)), want: unchecked, write: notRun},
+		"within the limit":            {live: []string{old}, changes: rename(wider, atMostOut(1)), write: notRun},
+		"an unrelated policy":         {live: []string{old}, changes: rename("New: mfa; "+exceptLaptops, atMostOut(0)), write: notRun},
+		"the old one may be tainted":  {live: []string{old}, changes: guarded(wider, atMostOut(0)), plan: unchecked},
+	})
+
+	for name, want := range map[string]string{"Old": unchecked, "New": cannotCheck + ", " + unchecked} {
+		r := scenario{live: []string{old}}.start(t)
+		step := r.step(resource{policy: wider + "; name " + name, unknown: []string{policy.DevicesPath}, guards: atMostOut(0)})
+		step.Replaces = "old"
+		r.note(r.gate.PlanPolicy(t.Context(), step))
+		if got := r.said(); got != want {
+			t.Errorf("replaced as %s, with an unknown rule: got %q", name, got)
+		}
+	}
+}
+
+func TestATaintedPolicyCanBeDisabledInAnOutage(t *testing.T) {
+	const text = "block; name P; apps payroll; " + exceptSAW
+	r := scenario{live: []string{"Old: " + text}, setups: []setup{failing(429, fake.Devices)}}.start(t)
+	create := resource{policy: "New: " + text + "; state disabled", guards: sparing(fake.SAW)}
+	if got := r.plan(create) + r.write(resource{deletes: "old"}, create); got != "" || r.tenant.HasWaitedOut {
+		t.Errorf("got %q, and waited: %v", got, r.tenant.HasWaitedOut)
 	}
 }

@@ -3,6 +3,7 @@ package review
 import (
 	"context"
 	"maps"
+	"slices"
 
 	"terraform-provider-entra/internal/guard"
 	"terraform-provider-entra/internal/inventory"
@@ -115,6 +116,10 @@ func (w *wholePlan) layStep(s Step, result stepResult) laidStep {
 	return laid
 }
 
+func (w *wholePlan) deleted() []*policy.Policy {
+	return slices.DeleteFunc(slices.Clone(w.Before.Policies), func(p *policy.Policy) bool { return w.After.Find(p.ID) != nil })
+}
+
 func (w *wholePlan) review(p Proposal, steps []laidStep) Outcome {
 	o := Outcome{DevicesKnown: true, SignInsKnown: w.options.Replay}
 	if p.Awaited != nil {
@@ -126,6 +131,7 @@ func (w *wholePlan) review(p Proposal, steps []laidStep) Outcome {
 			if others := (planned{live: w.Before, earlier: w.plan}).namesakesOf(s.Step); others != nil {
 				o.Notices = append(o.Notices, Namesake{Policy: s.After, Others: others})
 			}
+			o.Notices = append(o.Notices, unpairedLimit(s.Step, w.deleted())...)
 		}
 		if !s.writes.isEmpty() && s.edit.Latest() != nil {
 			w.addPolicyEffect(&o, s)

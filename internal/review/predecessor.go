@@ -1,0 +1,113 @@
+package review
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"terraform-provider-entra/internal/finding"
+	"terraform-provider-entra/internal/guard"
+	"terraform-provider-entra/internal/policy"
+)
+
+// This file finds, in a plan, the policy that a new one takes the place of. replacement.go pairs the two during apply.
+
+// isSuccessor reports whether a new policy takes the place of an old one: it has the same name, or the same content.
+func isSuccessor(created, old *policy.Policy) bool {
+	return created.DisplayName == old.DisplayName || differsInNothing(created, old)
+}
+
+// differsInNothing leaves aside the name, and token protection, which a configuration may omit.
+func differsInNothing(a, b *policy.Policy) bool {
+	return len(policy.DifferencesInEffect(a.WithTokenProtection(false), b.WithTokenProtection(false))) == 0
+}
+
+func differsOnlyInFilter(a, b *policy.Policy) bool {
+	return differsInNothing(a.WithDeviceFilter(nil), b.WithDeviceFilter(nil))
+}
+
+// twinOf returns an enabled policy that differs from a new one in its filter and its state at most, or nil.
+// Under create_before_destroy, and before a rename's destroy is planned, nothing else shows a predecessor.
+func twinOf(created *policy.Policy, t guard.Tenant) *policy.Policy {
+	enabled := *created
+	enabled.State = policy.StateEnabled
+	for _, p := range t.Policies {
+		if p.Enforced() && p.DisplayName == created.DisplayName && differsOnlyInFilter(&enabled, p) {
+			return p
+		}
+	}
+	return nil
+}
+
+// succeeding takes the guards of a new policy, and has them start from its predecessor if it has one.
+// renamed are the policies that the plan deletes, and that the new one takes the place of.
+func (s standingGuards) succeeding(create Step, live guard.Tenant, renamed ...*policy.Policy) standingGuards {
+	s.predecessor = cmp.Or(live.Find(create.Replaces), live.Find(create.MayReplace), twinOf(create.After, live), cmp.Or(renamed...))
+	if create.Replaces != "" || s.predecessor != nil {
+		s.settings.NewlyProtected = nil // the old resource may have had them too; the audit warns of one that is in scope
+	}
+	return s
+}
+
+// destroyedPredecessors returns what the plan deletes, and what the new policy takes the place of.
+func (p planned) destroyedPredecessors(created *policy.Policy) (found []*policy.Policy) {
+	for _, pw := range p.earlier.destroys.policies {
+		if old := p.live.Find(pw.id); pw.deletes && old != nil && isSuccessor(created, old) {
+			found = append(found, old)
+		}
+	}
+	return found
+}
+
+// checkNotStranded fails if a guard may yet refuse a write that is planned before the policy's replacement.
+// Terraform would by then have deleted the policy, and it creates nothing that depends on a failed write.
+func (g *Gate) checkNotStranded(old *policy.Policy) (err error) {
+	g.locked(func() {
+		if old.Enforced() && slices.ContainsFunc(g.judgedLater, func(policyID string) bool { return policyID != old.ID }) {
+			err = fmt.Errorf("%s would be deleted and created anew, in a plan with another change that a guard can check only during apply. "+
+				"If the guard refused that, Terraform might never create the new policy. If the resource only has a new address, add a moved block. "+
+				"Otherwise apply the other change first, with -target", old.QuotedName())
+		}
+	})
+	return err
+}
+
+// noteJudgedLater takes the id of the policy that the verdicts are on, or "" for tags.
+func (g *Gate) noteJudgedLater(policyID string, verdicts []Verdict) {
+	if slices.ContainsFunc(verdicts, Verdict.isJudgedLater) {
+		g.locked(func() { g.judgedLater = append(g.judgedLater, policyID) })
+	}
+}
+
+// checkStaysPaired fails if max_newly_out_of_scope is left to an apply that may not know the predecessor.
+// Under create_before_destroy, a create is told nothing of the policy that it replaces.
+func checkStaysPaired(created, old *policy.Policy, verdicts []Verdict) error {
+	isLeftToApply := slices.ContainsFunc(verdicts, func(v Verdict) bool { return v.isJudgedLater() && v.Guard.Code() == finding.MaxLeaving })
+	if old == nil || old.DisplayName == created.DisplayName || !isLeftToApply {
+		return nil
+	}
+	return fmt.Errorf("%s is replaced under a new name while its filter or a tag is not known, so max_newly_out_of_scope could not compare the two during apply. "+
+		"Change the display_name in an apply of its own", old.QuotedName())
+}
+
+// UnpairedLimit is a new policy with max_newly_out_of_scope, and an enabled one that it may or may not take the place of.
+type UnpairedLimit struct{ Policy, Lookalike *policy.Policy }
+
+// Code implements Notice.
+func (UnpairedLimit) Code() finding.Code { return finding.Unchecked }
+
+// unpairedLimit takes a create with no known predecessor, and the policies that the plan may delete.
+func unpairedLimit(create Step, candidates []*policy.Policy) []Notice {
+	limit := create.Guards.MaxNewlyOutOfScope
+	if limit == nil {
+		return nil
+	}
+	for _, old := range candidates {
+		isAlike := old.DisplayName == create.After.DisplayName || differsOnlyInFilter(create.After, old)
+		update := guard.Change{Before: guard.Tenant{}.Put(old), After: guard.Tenant{}.Put(withID(create.After, old.ID))}
+		if isAlike && (guard.MaxLeaving{PolicyID: old.ID, Limit: *limit}).IsAtStake(update) {
+			return []Notice{UnpairedLimit{Policy: create.After, Lookalike: old}}
+		}
+	}
+	return nil
+}
