@@ -58,8 +58,8 @@ func (t *tenant) reported(r review.Report, rulePath path.Path) (diags diag.Diagn
 	return append(diags, validators.Diagnostics(rulePath, r.RuleFindings)...)
 }
 
-// planned is reported for a plan. Terraform plans again during apply, and a refusal may then strand a replacement.
-func (t *tenant) planned(r review.Report, rulePath path.Path) diag.Diagnostics {
+// reportedInPlan names the deleted policies too. Terraform plans again during apply, and a refusal may then strand a replacement.
+func (t *tenant) reportedInPlan(r review.Report, rulePath path.Path) diag.Diagnostics {
 	return endingWith(t.reported(r, rulePath), t.noteOnDeleted())
 }
 

@@ -1,8 +1,13 @@
 package provider
 
 import (
+	"bytes"
 	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"os"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -178,6 +183,36 @@ func TestAPolicyIsPutBackAfterItsSuccessorHasTimedOut(t *testing.T) {
 	w.set("%s", policyConfig{extra: "timeouts {\ncreate = \"1ns\"\n}"})
 	w.fails("apply", "-auto-approve", "-replace="+policyAddress).has("has been put back")
 	w.onlyPolicy(t)
+}
+
+func TestAnInterruptedReplacementNamesThePolicyThatIsGone(t *testing.T) {
+	w := newWorkspace(t)
+	w.set("%s", policyConfig{})
+	w.run("apply", "-auto-approve")
+	id, _ := w.onlyPolicy(t)
+
+	// Ctrl-C comes while the provider waits to see the policy gone.
+	started := make(chan *os.Process, 1)
+	interrupt := sync.OnceFunc(func() { _ = (<-started).Signal(os.Interrupt) })
+	proxy := httptest.NewServer(http.HandlerFunc(func(answer http.ResponseWriter, r *http.Request) {
+		if len(w.Policies()) > 0 {
+			w.ServeHTTP(answer, r)
+			return
+		}
+		interrupt()
+		<-r.Context().Done()
+	}))
+	defer proxy.Close()
+	w.url = proxy.URL
+	w.configure("")
+
+	var printed bytes.Buffer
+	cmd := w.command(terraformPath, "apply", "-auto-approve", "-replace="+policyAddress)
+	cmd.Stdout, cmd.Stderr = &printed, &printed
+	must(t, cmd.Start())
+	started <- cmd.Process
+	_ = cmd.Wait()
+	output{t, printed.String()}.has("was interrupted", `"Ours", with the id `+id)
 }
 
 func TestARefusalDuringApplyNamesThePolicyThatItStrands(t *testing.T) {

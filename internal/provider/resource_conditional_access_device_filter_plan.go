@@ -96,7 +96,7 @@ func (m filterResourceModel) content() content {
 }
 
 func (p filterPlanner) report(report review.Report) {
-	p.diags.Append(p.planned(report, path.Root("rule"))...)
+	p.diags.Append(p.reportedInPlan(report, path.Root("rule"))...)
 }
 
 func (p filterPlanner) planCreate(ctx context.Context, plan filterResourceModel) {

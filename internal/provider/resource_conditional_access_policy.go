@@ -8,6 +8,7 @@ import (
 
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
+	"terraform-provider-entra/internal/report"
 	"terraform-provider-entra/internal/review"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
@@ -242,6 +243,9 @@ func (r *policyResource) Delete(ctx context.Context, req resource.DeleteRequest,
 	pass.End(err)
 	if err == nil {
 		resp.Diagnostics.Append(r.reported(verdict, path.Empty())...)
+	}
+	if deleted := r.gate.Deleted(); err == nil && deleted != nil && errors.Is(ctx.Err(), context.Canceled) {
+		resp.Diagnostics.AddWarning("The apply was interrupted after it had deleted a policy", report.Deleted(deleted))
 	}
 	r.addWriteError(&resp.Diagnostics, "Cannot delete the policy", err)
 }

@@ -145,7 +145,7 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 		}
 	}
 	if !diags.HasError() {
-		diags.Append(r.planned(r.gate.PlanPolicy(ctx, step), policyRulePath)...)
+		diags.Append(r.reportedInPlan(r.gate.PlanPolicy(ctx, step), policyRulePath)...)
 	}
 }
 
@@ -168,7 +168,7 @@ func (r *policyResource) planDelete(ctx context.Context, state *policyModel, pri
 			save(ctx, private, previewedKey, live, diags)
 		}
 	}
-	diags.Append(r.planned(r.gate.PlanPolicy(ctx, step), policyRulePath)...)
+	diags.Append(r.reportedInPlan(r.gate.PlanPolicy(ctx, step), policyRulePath)...)
 }
 
 // keepSingleOperator drops a change of nothing but the operator of a single

@@ -88,7 +88,7 @@ func (r *tagsResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRe
 }
 
 func (p tagsPlanner) report(report review.Report) {
-	p.diags.Append(p.planned(report, path.Empty())...)
+	p.diags.Append(p.reportedInPlan(report, path.Empty())...)
 }
 
 // planCreate returns the deviceId if it has come to know it.
@@ -106,6 +106,9 @@ func (p tagsPlanner) planCreate(ctx context.Context, config tagsModel) (deviceID
 		p.planUnknownDevice(ctx, config, nil)
 	case isReplacement:
 		// The first call has reviewed it. Terraform drops the warnings of this one.
+		if replaced.isDevice(config.key()) {
+			return replaced.deviceID()
+		}
 	default:
 		return p.planWrite(ctx, config, nil)
 	}

@@ -73,6 +73,7 @@ attributes = { extensionAttribute5 = "ours" }
 		w.set(tags, w.Device(device).ID, guarded)
 		w.apply()
 	}
+	w.run("plan", fmt.Sprintf("-replace=%s.t[%q]", tagsType, w.Device(saw).ID)).has("0 to change")
 	equal(t, "the new device's tag", w.Tags(saw)[4], "ours")
 }
 

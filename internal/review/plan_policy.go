@@ -88,7 +88,7 @@ func (r *reader) planPolicy(s Step) Report {
 		report.Verdicts = nil
 	}
 	if !report.Refused() {
-		report.Err = cmp.Or(r.checkNotStranded(own.predecessor), checkStaysPaired(s.After, own.predecessor, report.Verdicts))
+		report.Err = cmp.Or(r.checkNotStranded(own.predecessor), checkStaysPaired(s, own.predecessor, report.Verdicts))
 	}
 
 	if !report.Refused() {

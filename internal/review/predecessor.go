@@ -81,13 +81,23 @@ func (g *Gate) noteJudgedLater(policyID string, verdicts []Verdict) {
 
 // checkStaysPaired fails if max_newly_out_of_scope is left to an apply that may not know the predecessor.
 // Under create_before_destroy, a create is told nothing of the policy that it replaces.
-func checkStaysPaired(created, old *policy.Policy, verdicts []Verdict) error {
-	isLeftToApply := slices.ContainsFunc(verdicts, func(v Verdict) bool { return v.isJudgedLater() && v.Guard.Code() == finding.MaxLeaving })
-	if old == nil || old.DisplayName == created.DisplayName || !isLeftToApply {
+func checkStaysPaired(create Step, old *policy.Policy, verdicts []Verdict) error {
+	if old == nil || old.DisplayName == create.After.DisplayName {
 		return nil
 	}
-	return fmt.Errorf("%s is replaced under a new name while its filter or a tag is not known, so max_newly_out_of_scope could not compare the two during apply. "+
+	awaitsPolicy := slices.ContainsFunc(verdicts, func(v Verdict) bool { return v.isJudgedLater() && v.Guard.Code() == finding.MaxLeaving })
+	awaitsLimit := create.Guards.awaits(finding.MaxLeaving) && mayLetLeave(create.After, old, 0)
+	if !awaitsPolicy && !awaitsLimit {
+		return nil
+	}
+	return fmt.Errorf("%s is replaced under a new name while its filter, a tag or the limit is not known, so max_newly_out_of_scope could not compare the two during apply. "+
 		"Change the display_name in an apply of its own", old.QuotedName())
+}
+
+// mayLetLeave reports whether more devices than the limit may escape if the new policy takes the old one's place.
+func mayLetLeave(created, old *policy.Policy, limit int64) bool {
+	update := guard.Change{Before: guard.Tenant{}.Put(old), After: guard.Tenant{}.Put(withID(created, old.ID))}
+	return guard.MaxLeaving{PolicyID: old.ID, Limit: limit}.IsAtStake(update)
 }
 
 // UnpairedLimit is a new policy with max_newly_out_of_scope, and an enabled one that it may or may not take the place of.
@@ -104,8 +114,7 @@ func unpairedLimit(create Step, candidates []*policy.Policy) []Notice {
 	}
 	for _, old := range candidates {
 		isAlike := old.DisplayName == create.After.DisplayName || differsOnlyInFilter(create.After, old)
-		update := guard.Change{Before: guard.Tenant{}.Put(old), After: guard.Tenant{}.Put(withID(create.After, old.ID))}
-		if isAlike && (guard.MaxLeaving{PolicyID: old.ID, Limit: *limit}).IsAtStake(update) {
+		if isAlike && mayLetLeave(create.After, old, *limit) {
 			return []Notice{UnpairedLimit{Policy: create.After, Lookalike: old}}
 		}
 	}

@@ -17,7 +17,8 @@ type reader struct {
 	*Gate
 	ctx   context.Context
 	stage Stage
-	bound patience.Bound
+	// directoryBound is for accounts, groups, roles and locations, and bound for all other reads.
+	bound, directoryBound patience.Bound
 	*readerMemory
 }
 
@@ -30,15 +31,21 @@ type readerMemory struct {
 	notices []Notice
 }
 
-// newReader waits for as long as a read takes.
+// newReader waits for as long as a read takes. But a plan that cannot read the directory only warns, and the write reads it again.
 func (g *Gate) newReader(ctx context.Context, stage Stage) *reader {
-	return &reader{Gate: g, ctx: ctx, stage: stage, bound: patience.Unbounded, readerMemory: &readerMemory{devices: map[string]guard.Device{}}}
+	r := &reader{Gate: g, ctx: ctx, stage: stage, readerMemory: &readerMemory{devices: map[string]guard.Device{}}}
+	r = r.within(patience.Unbounded)
+	if stage == InPlan {
+		r.directoryBound = g.patience.WhileGraphAnswers
+	}
+	return r
 }
 
 // within returns a reader for what no guard needs.
 func (r *reader) within(bound patience.Bound) *reader {
 	bounded := *r
 	bounded.bound = bound
+	bounded.directoryBound = bound
 	return &bounded
 }
 
@@ -47,6 +54,10 @@ func read[T any](r *reader, from func(context.Context) (T, error)) (T, error) {
 	ctx, done := r.bound(r.ctx)
 	value, err := from(ctx)
 	return value, done(err)
+}
+
+func readDirectory[T any](r *reader, from func(context.Context) (T, error)) (T, error) {
+	return read(r.within(r.directoryBound), from)
 }
 
 // live returns the tenant as it is. If its policies cannot be read, it has none.
@@ -70,27 +81,27 @@ func (r *reader) unlisted() (t guard.Tenant) {
 }
 
 func (r *reader) Account(userID string) (policy.Account, error) {
-	return read(r, func(ctx context.Context) (policy.Account, error) { return r.source.Account(ctx, userID) })
+	return readDirectory(r, func(ctx context.Context) (policy.Account, error) { return r.source.Account(ctx, userID) })
 }
 
 func (r *reader) GroupExists(groupID string) (bool, error) {
-	return read(r, func(ctx context.Context) (bool, error) { return r.source.GroupExists(ctx, groupID) })
+	return readDirectory(r, func(ctx context.Context) (bool, error) { return r.source.GroupExists(ctx, groupID) })
 }
 
 func (r *reader) GroupMembers(groupID string) (map[string]bool, error) {
-	return read(r, func(ctx context.Context) (map[string]bool, error) { return r.source.GroupMembers(ctx, groupID) })
+	return readDirectory(r, func(ctx context.Context) (map[string]bool, error) { return r.source.GroupMembers(ctx, groupID) })
 }
 
 func (r *reader) RoleHolders(roleID string) ([]string, error) {
-	return read(r, func(ctx context.Context) ([]string, error) { return r.source.RoleHolders(ctx, roleID) })
+	return readDirectory(r, func(ctx context.Context) ([]string, error) { return r.source.RoleHolders(ctx, roleID) })
 }
 
 func (r *reader) NamedLocations() ([]policy.NamedLocation, error) {
-	return read(r, r.source.NamedLocations)
+	return readDirectory(r, r.source.NamedLocations)
 }
 
 func (r *reader) Memberships(userID string, groupIDs, roleIDs []string) (groups, roles []string, err error) {
-	ctx, done := r.bound(r.ctx)
+	ctx, done := r.directoryBound(r.ctx)
 	groups, roles, err = r.source.Memberships(ctx, userID, groupIDs, roleIDs)
 	return groups, roles, done(err)
 }

@@ -3,6 +3,7 @@ package review
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"terraform-provider-entra/internal/fake"
@@ -97,6 +98,19 @@ func TestOnlyAHeldGuardAndAnAuditAreAlwaysSilent(t *testing.T) {
 		isSilent := byStage == [3]Level{}
 		if isSilent != slices.Contains([]Situation{Holds, NeedsNoAudit}, Situation(situation)) {
 			t.Errorf("situation %d has %v", situation, byStage)
+		}
+	}
+}
+
+func TestOnlyAWriteWaitsOutTheDirectory(t *testing.T) {
+	for _, part := range []fake.Part{fake.Accounts, fake.Roles} {
+		r := scenario{setups: []setup{failing(429, part)}}.start(t)
+		block := applying("A: block; users All -glass")
+		if got := r.plan(block...); got == "" || strings.Contains(got, "error") || r.tenant.HasWaitedOut {
+			t.Errorf("without %s, the plan says %q, and waited: %v", part, got, r.tenant.HasWaitedOut)
+		}
+		if r.write(block...); !r.tenant.HasWaitedOut {
+			t.Errorf("the write did not wait for %s", part)
 		}
 	}
 }

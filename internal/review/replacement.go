@@ -35,13 +35,16 @@ func (d *deletion) end(failure error) {
 
 func (d *deletion) awaitsSuccessor() bool { return d.successor != nil && !d.isTaken && !d.hasFailed }
 
-// makesUpFor goes by content only if the new policy's name is new to the tenant: otherwise it succeeds the policy of that name.
+// makesUpFor goes by the name of the successor if the plan knew it, or else by the old name. It goes by content
+// only if the new policy's name is new to the tenant, as it otherwise succeeds the policy of that name.
 // It must be called with the mutex held.
 func (a *applySoFar) makesUpFor(created *policy.Policy, d *deletion) bool {
 	switch name := created.DisplayName; {
 	case d.isTaken, d.hasFailed:
 		return false
-	case name == d.policy.DisplayName, d.successor != nil && name == d.successor.DisplayName:
+	case d.successor != nil && d.successor.DisplayName != "":
+		return name == d.successor.DisplayName
+	case name == d.policy.DisplayName:
 		return true
 	}
 	return !a.foundNames[created.DisplayName] && differsInNothing(created, d.policy)

@@ -1,10 +1,12 @@
 package review
 
 import (
+	"maps"
 	"slices"
 	"testing"
 
 	"terraform-provider-entra/internal/fake"
+	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/guard"
 	"terraform-provider-entra/internal/policy"
 )
@@ -172,6 +174,27 @@ func TestPoliciesOfOneContentArePairedByName(t *testing.T) {
 	}
 }
 
+func TestAPlannedSuccessorIsPairedByItsOwnName(t *testing.T) {
+	r := scenario{live: []string{"A: mfa", "B: mfa; state disabled"}}.start(t)
+	swapped := map[string]string{"A2: mfa; name B": "a", "B2: mfa; name A; state disabled": ""}
+	pass := r.gate.Begin()
+	pass.Delete(t.Context(), Deletion{Planned: r.find("a"), Successor: &Step{After: fake.Policy("A2: mfa; name B")}})
+	pass.End(nil)
+
+	for _, text := range slices.Backward(slices.Sorted(maps.Keys(swapped))) {
+		pass := r.gate.Begin()
+		pass.Policy(t.Context(), r.step(resource{policy: text}))
+		got := ""
+		if lost := pass.Lost(); lost != nil {
+			got = lost.ID
+		}
+		if got != swapped[text] {
+			t.Errorf("%s takes the place of %q", text, got)
+		}
+		pass.End(errRefused)
+	}
+}
+
 func TestALimitOnLeavingSaysIfItLacksThePredecessor(t *testing.T) {
 	const old, wider = "Old: block; apps payroll; " + exceptSAW, "New: block; apps payroll; " + exceptSAW + orLaptop
 	rename := func(text string, g Guards) []resource { return []resource{{deletes: "old"}, {policy: text, guards: g}} }
@@ -183,12 +206,18 @@ func TestALimitOnLeavingSaysIfItLacksThePredecessor(t *testing.T) {
 	})
 
 	for name, want := range map[string]string{"Old": unchecked, "New": cannotCheck + ", " + unchecked} {
-		r := scenario{live: []string{old}}.start(t)
-		step := r.step(resource{policy: wider + "; name " + name, unknown: []string{policy.DevicesPath}, guards: atMostOut(0)})
-		step.Replaces = "old"
-		r.note(r.gate.PlanPolicy(t.Context(), step))
-		if got := r.said(); got != want {
-			t.Errorf("replaced as %s, with an unknown rule: got %q", name, got)
+		for what, create := range map[string]resource{
+			"rule":  {unknown: []string{policy.DevicesPath}, guards: atMostOut(0)},
+			"limit": {guards: awaiting(finding.MaxLeaving)},
+		} {
+			r := scenario{live: []string{old}}.start(t)
+			create.policy = wider + "; name " + name
+			step := r.step(create)
+			step.Replaces = "old"
+			r.note(r.gate.PlanPolicy(t.Context(), step))
+			if got := r.said(); got != want {
+				t.Errorf("replaced as %s, with an unknown %s: got %q", name, what, got)
+			}
 		}
 	}
 }
