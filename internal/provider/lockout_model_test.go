@@ -156,6 +156,9 @@ func (m *lockoutModel) worse(before, after picture) string {
 }
 
 func (m *lockoutModel) check(r graphsim.Request) {
+	if strings.HasSuffix(r.Path, "/checkMemberGroups") {
+		return // a POST that only reads
+	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	before, after, e := m.last, photograph(m.Server, m.disabled), m.config
@@ -413,6 +416,7 @@ func (m *lockoutModel) afterApply(isRefused bool, printed []byte) {
 	m.SetBehaviour(m.behaviour)
 	m.mu.Lock()
 	defer m.mu.Unlock()
+	m.run.interrupt = nil // the apply may have written nothing
 	text := strings.Join(strings.Fields(string(printed)), " ")
 
 	if isRefused {
