@@ -62,8 +62,10 @@ type Gate struct {
 	plan planSoFar
 	// standing are the guards of the resources that Terraform has planned so far.
 	standing []standingGuards
-	// judgedLater has the policy id, or "" for tags, of each planned step that a guard can check only during apply.
-	judgedLater []string
+	// mayBeRefused has the policy id, or "" for tags, of each planned step that a guard can settle only during apply.
+	mayBeRefused []string
+	// replaced are the enabled policies that the plan deletes and creates anew.
+	replaced []*policy.Policy
 	// refreshedTags are as this plan's refresh found them.
 	refreshedTags inventory.Tags
 	apply         applySoFar

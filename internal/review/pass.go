@@ -18,14 +18,14 @@ type applySoFar struct {
 	// foundTags and foundPolicies are as this process found them, before its first write to each. Policies are by id.
 	foundTags     inventory.Tags
 	foundPolicies map[string]*policy.Policy
-	// foundNames are those of the enabled policies that it found. Only a deletion looks.
+	// foundNames are those of the policies that it found. Only a deletion looks.
 	foundNames map[string]bool
 	// created are the policies that it has made, as they were sent.
 	created []*policy.Policy
 	// unsettled are writes that are under way or have failed, and so may or may not be in effect.
 	unsettled map[*Pass]writes
 
-	// deletions are those of enabled policies, and refusedCreates the new policies that a guard or Graph has stopped.
+	// refusedCreates are the new policies that a guard or Graph has stopped.
 	deletions      []*deletion
 	refusedCreates []*policy.Policy
 }
@@ -102,7 +102,7 @@ func (p *Pass) admit(r *reader, verdicts []Verdict, w writes) Report {
 }
 
 // possibilities returns the tenant as it is, and as it is if the unsettled writes have happened.
-// A policy that is deleted only to be replaced counts as one that may be there.
+// A policy that is deleted only to be replaced counts as one that may be there, in the form that is to come.
 func (p *Pass) possibilities(live guard.Tenant) []guard.Tenant {
 	var unsettled writes
 	p.gate.locked(func() {
@@ -112,8 +112,8 @@ func (p *Pass) possibilities(live guard.Tenant) []guard.Tenant {
 			}
 		}
 		for _, d := range p.gate.apply.deletions {
-			if d.awaitsSuccessor() {
-				unsettled = unsettled.plus(creating(d.policy.ID, d.policy))
+			if d.wasEnabled() && d.awaitsSuccessor() {
+				unsettled = unsettled.plus(creating(d.policy.ID, d.expected()))
 			}
 		}
 	})

@@ -36,9 +36,6 @@ func (p *Pass) Delete(ctx context.Context, d Deletion) Report {
 	g.locked(func() { found = cmp.Or(g.apply.foundPolicies[id], listed) })
 
 	current := cmp.Or(listed, d.Planned)
-	if !current.Enforced() && !found.Enforced() {
-		return Report{}
-	}
 	if d.Successor != nil {
 		if report := p.judgeSuccessor(ctx, current, *d.Successor); report.Refused() {
 			return report
@@ -53,9 +50,7 @@ func (p *Pass) Delete(ctx context.Context, d Deletion) Report {
 // noteNames leaves out the policies that this process has created.
 func (g *Gate) noteNames(live guard.Tenant) {
 	for _, p := range g.asFound(live).Policies {
-		if p.Enforced() {
-			g.locked(func() { g.apply.foundNames[p.DisplayName] = true })
-		}
+		g.locked(func() { g.apply.foundNames[p.DisplayName] = true })
 	}
 }
 

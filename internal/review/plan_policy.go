@@ -88,13 +88,13 @@ func (r *reader) planPolicy(s Step) Report {
 		report.Verdicts = nil
 	}
 	if !report.Refused() {
-		report.Err = cmp.Or(r.checkNotStranded(own.predecessor), checkStaysPaired(s, own.predecessor, report.Verdicts))
+		report.Err = cmp.Or(r.checkNotStranded(own.predecessor), r.checkStrandsNone(p, report.Verdicts), checkStaysPaired(s, own.predecessor, report.Verdicts))
 	}
 
 	if !report.Refused() {
 		r.accept(p)
 		r.addStanding(own, s)
-		r.noteJudgedLater(id, report.Verdicts)
+		r.noteIfMayBeRefused(id, report.Verdicts)
 	}
 	return report
 }

@@ -42,8 +42,11 @@ func (r *reader) planTags(s TagStep) (report Report) {
 	report.Verdicts = append(report.Verdicts, r.judgeTenant(p, r.tenantGuards(s.AllowLockout), s.subject(), nil)...)
 
 	if !report.Refused() {
+		report.Err = r.checkStrandsNone(p, report.Verdicts)
+	}
+	if !report.Refused() {
 		r.accept(p)
-		r.noteJudgedLater("", report.Verdicts)
+		r.noteIfMayBeRefused("", report.Verdicts)
 	}
 	return report
 }

@@ -26,13 +26,13 @@ func differsOnlyInFilter(a, b *policy.Policy) bool {
 	return differsInNothing(a.WithDeviceFilter(nil), b.WithDeviceFilter(nil))
 }
 
-// twinOf returns an enabled policy that differs from a new one in its filter and its state at most, or nil.
+// twinOf returns a policy that differs from a new one at most in its filter and in being enabled, or nil.
 // Under create_before_destroy, and before a rename's destroy is planned, nothing else shows a predecessor.
 func twinOf(created *policy.Policy, t guard.Tenant) *policy.Policy {
 	enabled := *created
 	enabled.State = policy.StateEnabled
 	for _, p := range t.Policies {
-		if p.Enforced() && p.DisplayName == created.DisplayName && differsOnlyInFilter(&enabled, p) {
+		if p.DisplayName == created.DisplayName && (differsOnlyInFilter(created, p) || differsOnlyInFilter(&enabled, p)) {
 			return p
 		}
 	}
@@ -62,20 +62,38 @@ func (p planned) destroyedPredecessors(created *policy.Policy) (found []*policy.
 // checkNotStranded fails if a guard may yet refuse a write that is planned before the policy's replacement.
 // Terraform would by then have deleted the policy, and it creates nothing that depends on a failed write.
 func (g *Gate) checkNotStranded(old *policy.Policy) (err error) {
+	if !old.Enforced() {
+		return nil
+	}
 	g.locked(func() {
-		if old.Enforced() && slices.ContainsFunc(g.judgedLater, func(policyID string) bool { return policyID != old.ID }) {
-			err = fmt.Errorf("%s would be deleted and created anew, in a plan with another change that a guard can check only during apply. "+
-				"If the guard refused that, Terraform might never create the new policy. If the resource only has a new address, add a moved block. "+
-				"Otherwise apply the other change first, with -target", old.QuotedName())
+		g.replaced = append(g.replaced, old)
+		if slices.ContainsFunc(g.mayBeRefused, func(policyID string) bool { return policyID != old.ID }) {
+			err = strandedError(old)
 		}
 	})
 	return err
 }
 
-// noteJudgedLater takes the id of the policy that the verdicts are on, or "" for tags.
-func (g *Gate) noteJudgedLater(policyID string, verdicts []Verdict) {
-	if slices.ContainsFunc(verdicts, Verdict.isJudgedLater) {
-		g.locked(func() { g.judgedLater = append(g.judgedLater, policyID) })
+// checkStrandsNone is checkNotStranded for a destroy, which Terraform may plan after a replacement that waits for it.
+func (g *Gate) checkStrandsNone(p planned, verdicts []Verdict) (err error) {
+	g.locked(func() {
+		if p.isDestroy && g.replaced != nil && slices.ContainsFunc(verdicts, Verdict.mayBeRefusedLater) {
+			err = strandedError(g.replaced[0])
+		}
+	})
+	return err
+}
+
+func strandedError(old *policy.Policy) error {
+	return fmt.Errorf("%s would be deleted and created anew, in a plan with another change that a guard may refuse during apply. "+
+		"Terraform might then never create the new policy. If the resource only has a new address, add a moved block. "+
+		"Otherwise make the two changes in separate applies", old.QuotedName())
+}
+
+// noteIfMayBeRefused takes the id of the policy that the verdicts are on, or "" for tags.
+func (g *Gate) noteIfMayBeRefused(policyID string, verdicts []Verdict) {
+	if slices.ContainsFunc(verdicts, Verdict.mayBeRefusedLater) {
+		g.locked(func() { g.mayBeRefused = append(g.mayBeRefused, policyID) })
 	}
 }
 

@@ -15,7 +15,7 @@ import (
 //   - A create that comes second is judged as an update of its predecessor.
 //   - If that is refused, the provider puts the predecessor back.
 
-// deletion is an enabled policy that this process deletes. The gate's mutex guards it.
+// deletion is a policy that this process deletes. The gate's mutex guards it.
 type deletion struct {
 	// policy is as it was deleted, and found as this process found it.
 	policy, found *policy.Policy
@@ -33,7 +33,17 @@ func (d *deletion) end(failure error) {
 	close(d.done)
 }
 
+func (d *deletion) wasEnabled() bool { return d.policy.Enforced() || d.found.Enforced() }
+
 func (d *deletion) awaitsSuccessor() bool { return d.successor != nil && !d.isTaken && !d.hasFailed }
+
+// expected is the successor, or the old policy while some of that is not known.
+func (d *deletion) expected() *policy.Policy {
+	if len(d.successor.Awaited) > 0 {
+		return d.policy
+	}
+	return d.successor
+}
 
 // makesUpFor goes by the name of the successor if the plan knew it, or else by the old name. It goes by content
 // only if the new policy's name is new to the tenant, as it otherwise succeeds the policy of that name.
@@ -50,11 +60,15 @@ func (a *applySoFar) makesUpFor(created *policy.Policy, d *deletion) bool {
 	return !a.foundNames[created.DisplayName] && differsInNothing(created, d.policy)
 }
 
-// predecessorOf prefers a deletion of the very same policy. It must be called with the mutex held.
+// predecessorOf prefers a deletion of the very same policy, and then one of an enabled policy. It must be called with the mutex held.
 func (a *applySoFar) predecessorOf(created *policy.Policy) *deletion {
 	var likeliest *deletion
 	for _, d := range a.deletions {
-		if a.makesUpFor(created, d) && (likeliest == nil || differsInNothing(created, cmp.Or(d.successor, d.policy))) {
+		switch {
+		case !a.makesUpFor(created, d):
+		case differsInNothing(created, cmp.Or(d.successor, d.policy)):
+			return d
+		case likeliest == nil, d.wasEnabled():
 			likeliest = d
 		}
 	}
@@ -70,7 +84,7 @@ func (g *Gate) hasDeletedPredecessorOf(created *policy.Policy) (has bool) {
 func (g *Gate) Deleted() (policies []*policy.Policy) {
 	g.locked(func() {
 		for _, d := range g.apply.deletions {
-			if !d.hasFailed && !d.isTaken {
+			if d.wasEnabled() && !d.hasFailed && !d.isTaken {
 				policies = append(policies, d.found)
 			}
 		}
@@ -131,7 +145,7 @@ func (p *Pass) judgeCreate(r *reader, s Step, id string, t guard.Tenant) []Verdi
 		own := standingGuards{policyID: id, settings: s.Guards}.succeeding(s, t)
 		subject := s.subject(c.Edit(id))
 		return slices.Concat(
-			r.judge(comparison{Change: guard.Change{Before: own.start(t), After: c.After}, guards: r.ownGuards(s.Guards, id), subject: subject}),
+			r.judge(comparison{Change: guard.Change{Before: own.start(t), After: c.After}, guards: r.ownGuards(own.settings, id), subject: subject}),
 			r.judge(comparison{Change: c, guards: r.tenantGuards(s.Guards.AllowLockout), subject: subject}),
 		)
 	}

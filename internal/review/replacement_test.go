@@ -230,3 +230,44 @@ func TestATaintedPolicyCanBeDisabledInAnOutage(t *testing.T) {
 		t.Errorf("got %q, and waited: %v", got, r.tenant.HasWaitedOut)
 	}
 }
+
+func TestADestroyDoesNotStrandAReplacement(t *testing.T) {
+	const old, sparing = "Old: block; name P; " + exceptSAW, "New: block; name P; users All -glass; " + exceptSAW
+	untag := resource{device: fake.SAW, destroys: true}
+	replace := func(r *run, successor string) string {
+		r.note(r.gate.PlanPolicy(t.Context(), Step{After: fake.Policy(successor), Replaces: "old"}))
+		return r.said()
+	}
+
+	r := scenario{live: []string{old}}.start(t)
+	r.plan(untag)
+	if got := replace(r, sparing); got != cannotCheck {
+		t.Errorf("the destroy is planned first: got %q", got)
+	}
+
+	r = scenario{live: []string{old}}.start(t)
+	replace(r, "New: block; name P; "+exceptSAW)
+	if got := r.plan(untag); got != cannotCheck+", "+mightLockOut {
+		t.Errorf("the destroy is planned last: got %q", got)
+	}
+
+	r = scenario{live: []string{old}}.start(t)
+	pass := r.gate.Begin()
+	pass.Delete(t.Context(), Deletion{Planned: r.find("old"), Successor: &Step{After: fake.Policy(sparing)}})
+	pass.End(nil)
+	r.tenant.Live = nil
+	if got := r.write(untag, resource{policy: sparing}); got != "" {
+		t.Errorf("a successor that does without the tag: got %q", got)
+	}
+}
+
+func TestAPolicyThatIsNotEnabledIsPairedToo(t *testing.T) {
+	const text = "block; name P; state disabled; " + exceptSAW
+	deletion, create := resource{deletes: "old"}, resource{policy: "New: " + text, guards: sparing(fake.Laptop)}
+	for _, order := range [][]resource{{deletion, create}, {create, deletion}} {
+		s := scenario{live: []string{"Old: " + text}}
+		if got := s.start(t).plan(order...) + s.start(t).write(order...); got != "" {
+			t.Errorf("%v: got %q", order, got)
+		}
+	}
+}

@@ -149,6 +149,10 @@ func (v Verdict) Code() finding.Code {
 func (v Verdict) isBroken() bool      { return v.Status == guard.Broken }
 func (v Verdict) isJudgedLater() bool { return v.Situation == IsJudgedLater }
 
+func (v Verdict) mayBeRefusedLater() bool {
+	return v.isJudgedLater() || v.Situation == BreaksInSomeOrder
+}
+
 func refuses(verdicts []Verdict) bool {
 	return slices.ContainsFunc(verdicts, func(v Verdict) bool { return v.Level == Error })
 }
