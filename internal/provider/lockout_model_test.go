@@ -8,6 +8,7 @@ import (
 	"math/bits"
 	"math/rand/v2"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -28,8 +29,8 @@ func TestNoWriteLocksAnyoneOut(t *testing.T) {
 	t.Parallel()
 	var tally lockoutTally
 	t.Cleanup(func() {
-		t.Logf("%d writes checked, %d safe changes required, %d refusals, %d interrupts, %d outages, %d lock-outs that an outage let through with a warning, %d policies put back",
-			tally.writes.Load(), tally.safe.Load(), tally.refused.Load(), tally.interrupts.Load(), tally.outages.Load(), tally.warned.Load(), tally.putBack.Load())
+		t.Logf("%d writes checked, %d safe changes required, %d refusals, %d interrupts, %d outages, %d lock-outs that an outage let through with a warning, %d policies put back, %d stranded by a failed tag",
+			tally.writes.Load(), tally.safe.Load(), tally.refused.Load(), tally.interrupts.Load(), tally.outages.Load(), tally.warned.Load(), tally.putBack.Load(), tally.stranded.Load())
 	})
 	for seed := range *lockoutSequences {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
@@ -44,7 +45,7 @@ func TestNoWriteLocksAnyoneOut(t *testing.T) {
 	}
 }
 
-type lockoutTally struct{ writes, safe, refused, interrupts, outages, warned, putBack atomic.Int64 }
+type lockoutTally struct{ writes, safe, refused, interrupts, outages, warned, putBack, stranded atomic.Int64 }
 
 type protectedSignIn struct {
 	user   string
@@ -348,10 +349,18 @@ func (m *lockoutModel) replacePolicies(run *modelRun) {
 	}
 }
 
+var tagFailure = regexp.MustCompile(`Error: Cannot (read the device|\w+ the extension attributes)`)
+
 // checkNothingIsLost takes a run that has failed. Each policy that it was to keep must be there, in its old form or its new.
+// But Terraform skips a create whose tags Graph has failed to write. No provider can prevent that, so the error must only name the policy.
 func (m *lockoutModel) checkNothingIsLost(start picture, printed []byte) {
+	tagsHaveFailed := m.run.hasOutage && tagFailure.Match(printed)
 	for name, wanted := range m.config.policies {
 		if start.policies[name].state != "enabled" || slices.Contains([]plainPolicy{start.policies[name], wanted}, m.last.policies[name]) {
+			continue
+		}
+		if tagsHaveFailed && bytes.Contains(printed, []byte(`"`+name+`", with the id `)) {
+			m.tally.stranded.Add(1)
 			continue
 		}
 		m.t.Errorf("a refused run has left %s as %+v:\n%s", name, m.last.policies[name], printed)
