@@ -29,8 +29,8 @@ func TestNoWriteLocksAnyoneOut(t *testing.T) {
 	t.Parallel()
 	var tally lockoutTally
 	t.Cleanup(func() {
-		t.Logf("%d writes checked, %d safe changes required, %d refusals, %d interrupts, %d outages, %d lock-outs that an outage let through with a warning, %d policies put back, %d stranded by a failed tag",
-			tally.writes.Load(), tally.safe.Load(), tally.refused.Load(), tally.interrupts.Load(), tally.outages.Load(), tally.warned.Load(), tally.putBack.Load(), tally.stranded.Load())
+		t.Logf("%d writes checked, %d safe changes required, %d refusals, %d interrupts, %d outages, %d lock-outs that an outage let through with a warning, %d policies put back, %d lost to a failure of Graph",
+			tally.writes.Load(), tally.safe.Load(), tally.refused.Load(), tally.interrupts.Load(), tally.outages.Load(), tally.warned.Load(), tally.putBack.Load(), tally.lost.Load())
 	})
 	for seed := range *lockoutSequences {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
@@ -45,7 +45,7 @@ func TestNoWriteLocksAnyoneOut(t *testing.T) {
 	}
 }
 
-type lockoutTally struct{ writes, safe, refused, interrupts, outages, warned, putBack, stranded atomic.Int64 }
+type lockoutTally struct{ writes, safe, refused, interrupts, outages, warned, putBack, lost atomic.Int64 }
 
 type protectedSignIn struct {
 	user   string
@@ -87,6 +87,8 @@ type modelRun struct {
 	start picture
 	// hasOutage is true if something cannot be read during the apply. A lock-out may then be written, but not in silence.
 	hasOutage, hasLockedOut bool
+	// refusesCreate is true if Graph answers the first create with a 400.
+	refusesCreate bool
 }
 
 var taggable = []int{laptop, 1, 3, 5}
@@ -337,6 +339,9 @@ func (m *lockoutModel) replacePolicies(run *modelRun) {
 	// A policy that changes too is judged in either order, and beside its predecessor.
 	run.mayRefuse = run.mayRefuse || !maps.Equal(m.config.policies, m.applied.policies) || !slices.Equal(m.config.tagged, m.applied.tagged) || m.config.tag != m.applied.tag
 
+	// A plan refuses a replacement beside another change that is judged only during apply.
+	run.mayRefuse = run.mayRefuse || m.config.late == "tag" || (m.config.late != "" && len(m.config.policies) > 1)
+
 	_, isApplied := m.applied.policies["a"]
 	switch choice := m.IntN(3); {
 	case choice == 0:
@@ -352,15 +357,18 @@ func (m *lockoutModel) replacePolicies(run *modelRun) {
 var tagFailure = regexp.MustCompile(`Error: Cannot (read the device|\w+ the extension attributes)`)
 
 // checkNothingIsLost takes a run that has failed. Each policy that it was to keep must be there, in its old form or its new.
-// But Terraform skips a create whose tags Graph has failed to write. No provider can prevent that, so the error must only name the policy.
+// But Graph may refuse to take the old one back, or fail a tag without which Terraform skips the create. The error must then name the policy.
 func (m *lockoutModel) checkNothingIsLost(start picture, printed []byte) {
-	tagsHaveFailed := m.run.hasOutage && tagFailure.Match(printed)
+	text := strings.Join(strings.Fields(string(printed)), " ")
+	tagsHaveFailed := m.run.hasOutage && tagFailure.MatchString(text)
 	for name, wanted := range m.config.policies {
 		if start.policies[name].state != "enabled" || slices.Contains([]plainPolicy{start.policies[name], wanted}, m.last.policies[name]) {
 			continue
 		}
-		if tagsHaveFailed && bytes.Contains(printed, []byte(`"`+name+`", with the id `)) {
-			m.tally.stranded.Add(1)
+		isStranded := tagsHaveFailed && strings.Contains(text, `"`+name+`", with the id `)
+		isNotTakenBack := m.run.refusesCreate && strings.Contains(text, `"`+name+`", which the new policy was to replace. It is not back: Graph answered 400`)
+		if isStranded || isNotTakenBack {
+			m.tally.lost.Add(1)
 			continue
 		}
 		m.t.Errorf("a refused run has left %s as %+v:\n%s", name, m.last.policies[name], printed)
@@ -459,6 +467,7 @@ func (m *lockoutModel) startOutage() {
 func (m *lockoutModel) disturb(run *modelRun, interrupt func()) {
 	if run.replacesPolicies && m.IntN(3) == 0 {
 		m.Inject(graphsim.Fault{Kind: graphsim.FaultStatus, Method: "POST", Path: "conditionalAccess/policies", Status: 400})
+		run.refusesCreate = true
 		m.note("Graph refuses a create")
 		return
 	}

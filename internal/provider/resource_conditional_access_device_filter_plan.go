@@ -103,9 +103,7 @@ func (p filterPlanner) planCreate(ctx context.Context, plan filterResourceModel)
 	replaced, isReplacement := p.filters.firstCall.get(p.token)
 	switch {
 	case plan.PolicyID.IsUnknown() && isReplacement:
-		if live, err := p.read(ctx, replaced); err == nil && replaced.releaseIsHarmful(live) {
-			addError(p.diags, "Cannot replace the device filter", unknownSuccessorError(live))
-		}
+		p.planBlindRelease(ctx, replaced)
 	case plan.PolicyID.IsUnknown():
 		p.diags.Append(p.ledger.claimLookalike(plan.content(), p.token))
 		p.report(p.gate.PlanAwaitedPolicy(nil, ""))
@@ -116,6 +114,19 @@ func (p filterPlanner) planCreate(ctx context.Context, plan filterResourceModel)
 		if created, ok := p.policies.created.get(plan.guid()); ok {
 			sayFirstIfBare(created, p.diags)
 		}
+	}
+}
+
+// planBlindRelease is for a replacement whose policy_id is not known, so that its delete will do what on_destroy says.
+func (p filterPlanner) planBlindRelease(ctx context.Context, replaced filterResourceModel) {
+	live, err := p.read(ctx, replaced)
+	switch {
+	case err != nil, replaced.release() == review.KeepFilter: // a refresh reports the error
+	case replaced.releaseIsHarmful(live):
+		addError(p.diags, "Cannot replace the device filter", unknownSuccessorError(live))
+	default:
+		step, _ := releaseStep(live, replaced) // only a harmful one is refused
+		p.report(p.gate.PlanPolicy(ctx, step))
 	}
 }
 

@@ -60,6 +60,16 @@ func TestAFilterWithAnUnknownPolicyKeepsItsGuards(t *testing.T) {
 	w.fails("plan").has("protected_device_ids stops")
 }
 
+func TestAFilterThatIsReplacedBlindlyIsJudgedInThePlan(t *testing.T) {
+	w := newWorkspace(t)
+	id := w.plant("mfa", `{}`)
+	filter := filterConfig("f", id, "exclude", sawRule, w.protecting(saw))
+	w.set("%s", filter)
+	w.apply()
+	w.set("%s", unknownIn(filter, id))
+	w.fails("plan", "-replace="+filterType+".f").has("protected_device_ids stops")
+}
+
 func TestAProtectedDeviceThatIsTaggedByObjectIDCanBeSwapped(t *testing.T) {
 	w := newWorkspace(t)
 	const tags = `resource "` + tagsType + `" "t" {
