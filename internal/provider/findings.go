@@ -58,10 +58,8 @@ func (t *tenant) reported(r review.Report, rulePath path.Path) (diags diag.Diagn
 	return append(diags, validators.Diagnostics(rulePath, r.RuleFindings)...)
 }
 
-// reportedInPlan names the deleted policies too. Terraform plans again during apply, and a refusal may then strand a replacement.
-func (t *tenant) reportedInPlan(r review.Report, rulePath path.Path) diag.Diagnostics {
-	return endingWith(t.reported(r, rulePath), t.noteOnDeleted())
-}
+// nameDeleted ends a plan's error with the policies that are gone. Terraform plans again during apply, and an error may then strand a replacement.
+func (t *tenant) nameDeleted(diags *diag.Diagnostics) { *diags = endingWith(*diags, t.noteOnDeleted()) }
 
 // endingWith adds text to the last error, if there is one.
 func endingWith(diags diag.Diagnostics, text string) diag.Diagnostics {

@@ -33,6 +33,7 @@ func (r *filterResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 	if resp.Diagnostics.HasError() || r.tenant == nil {
 		return
 	}
+	defer r.nameDeleted(&resp.Diagnostics)
 	resp.Diagnostics.Append(r.auditPolicyPlans(ctx, req)...)
 	p := filterPlanner{tenant: r.tenant, diags: &resp.Diagnostics}
 	p.token, p.stamp = tokenOf(ctx, resp.Private, p.diags), load[graph.Stamp](ctx, resp.Private, stampKey, p.diags)
@@ -96,7 +97,7 @@ func (m filterResourceModel) content() content {
 }
 
 func (p filterPlanner) report(report review.Report) {
-	p.diags.Append(p.reportedInPlan(report, path.Root("rule"))...)
+	p.diags.Append(p.reported(report, path.Root("rule"))...)
 }
 
 func (p filterPlanner) planCreate(ctx context.Context, plan filterResourceModel) {

@@ -109,6 +109,7 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 		r.policies.planned.put(state.ObjectID, true)
 	}
 
+	defer r.nameDeleted(&resp.Diagnostics)
 	diags.Append(r.auditPolicyPlans(ctx, req)...)
 	if plan == nil {
 		r.planDelete(ctx, state, resp.Private, diags)
@@ -145,7 +146,7 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 		}
 	}
 	if !diags.HasError() {
-		diags.Append(r.reportedInPlan(r.gate.PlanPolicy(ctx, step), policyRulePath)...)
+		diags.Append(r.reported(r.gate.PlanPolicy(ctx, step), policyRulePath)...)
 	}
 }
 
@@ -168,7 +169,7 @@ func (r *policyResource) planDelete(ctx context.Context, state *policyModel, pri
 			save(ctx, private, previewedKey, live, diags)
 		}
 	}
-	diags.Append(r.reportedInPlan(r.gate.PlanPolicy(ctx, step), policyRulePath)...)
+	diags.Append(r.reported(r.gate.PlanPolicy(ctx, step), policyRulePath)...)
 }
 
 // keepSingleOperator drops a change of nothing but the operator of a single

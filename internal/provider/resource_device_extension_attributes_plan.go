@@ -42,6 +42,7 @@ func (r *tagsResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRe
 	if resp.Diagnostics.HasError() || r.tenant == nil {
 		return
 	}
+	defer r.nameDeleted(&resp.Diagnostics)
 	resp.Diagnostics.Append(r.auditPolicyPlans(ctx, req)...)
 	p := tagsPlanner{tenant: r.tenant, diags: &resp.Diagnostics}
 	p.token = tokenOf(ctx, resp.Private, p.diags)
@@ -88,7 +89,7 @@ func (r *tagsResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRe
 }
 
 func (p tagsPlanner) report(report review.Report) {
-	p.diags.Append(p.reportedInPlan(report, path.Empty())...)
+	p.diags.Append(p.reported(report, path.Empty())...)
 }
 
 // planCreate returns the deviceId if it has come to know it.
