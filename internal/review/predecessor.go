@@ -59,7 +59,8 @@ func (p planned) destroyedPredecessors(created *policy.Policy) (found []*policy.
 	return found
 }
 
-// checkNotStranded fails if a guard may yet refuse a write that is planned before the policy's replacement.
+// checkNotStranded notes that the plan replaces the policy.
+// It fails if a guard may yet refuse a write that is planned before the policy's replacement.
 // Terraform would by then have deleted the policy, and it creates nothing that depends on a failed write.
 func (g *Gate) checkNotStranded(old *policy.Policy) (err error) {
 	if !old.Enforced() {

@@ -8,8 +8,9 @@ import (
 	"terraform-provider-entra/internal/policy"
 )
 
-// A refusal never leaves the tenant with less than the run found. Terraform shows a provider the two halves of a
-// rename as strangers, in either order, so the gate pairs them by name or by content:
+// A refusal must not leave the tenant with less than the run found; the guards guide lists where it still can.
+// Terraform shows a provider the two halves of a rename as strangers, in either order.
+// So the gate pairs them by name or by content:
 //
 //   - A create that is refused first keeps its predecessor from being deleted.
 //   - A create that comes second is judged as an update of its predecessor.
