@@ -65,13 +65,11 @@ func (r *policyResource) planReplacement(ctx context.Context, token string, name
 	}
 }
 
-// twinInTenant finds a policy that is the planned one, name included, but for its filter. It does
-// not wait for a refresh, as Terraform may plan a new address before it reads the old one.
+// twinInTenant does not wait for a refresh, as Terraform may plan a new address before it reads the old one.
 func (r *policyResource) twinInTenant(ctx context.Context, planned *policy.Policy) *policy.Policy {
 	policies, _ := r.client.Snapshot(ctx) // the gate says so if they cannot be read
-	bare := planned.WithTokenProtection(false).WithDeviceFilter(nil)
 	for _, p := range policies {
-		if p.DisplayName == planned.DisplayName && policy.Equivalent(asConfigured(p).WithDeviceFilter(nil), bare) {
+		if review.IsTwin(planned, asConfigured(p)) {
 			return p
 		}
 	}

@@ -35,7 +35,7 @@ func (c comparison) mayLift(gd guard.Guard) bool {
 func (r *reader) judge(c comparison) (verdicts []Verdict) {
 	for _, gd := range c.guards {
 		result := gd.Check(c.Change, r)
-		verdicts = r.appendVerdict(verdicts, Verdict{Guard: gd, Result: result, Subject: c.subject, Situation: r.situationOf(gd, result, c)})
+		verdicts = r.appendVerdict(verdicts, Verdict{Guard: gd, Result: result, Subject: c.subject, Situation: r.options.situationOf(gd, result, c)})
 	}
 	return verdicts
 }
@@ -53,7 +53,7 @@ func (r *reader) audit(t guard.Tenant, guards []guard.Guard, subject Subject) (v
 
 // auditStatements warns of a protected sign-in that misstates something which a planned policy turns on.
 func (r *reader) auditStatements(planned *policy.Policy) (verdicts []Verdict) {
-	for _, gd := range r.protectedSignIns() {
+	for _, gd := range r.options.protectedSignIns() {
 		result := gd.AuditStatement(guard.Tenant{}.Put(planned), r)
 		verdicts = r.appendVerdict(verdicts, Verdict{Guard: gd, Result: result, Subject: Subject{Cause: ByOthers}, Situation: situationOfAudit(gd, result)})
 	}

@@ -29,12 +29,12 @@ type Replacement struct {
 }
 
 // namesakesOf takes a step that creates a policy. It leaves out the one that the step is known to replace, and those that the plan renames.
-func (p planned) namesakesOf(s Step) (namesakes []*policy.Policy) {
-	for _, other := range p.live.Policies {
+func namesakesOf(s Step, live guard.Tenant, plan planSoFar) (namesakes []*policy.Policy) {
+	for _, other := range live.Policies {
 		if other.DisplayName != s.After.DisplayName || other.ID == s.Replaces {
 			continue
 		}
-		later := p.earlier.ordered.to(other).on(guard.Tenant{}.Put(other)).Find(other.ID)
+		later := plan.ordered.to(other).on(guard.Tenant{}.Put(other)).Find(other.ID)
 		if later == nil || later.DisplayName == other.DisplayName {
 			namesakes = append(namesakes, other)
 		}
@@ -44,7 +44,7 @@ func (p planned) namesakesOf(s Step) (namesakes []*policy.Policy) {
 
 // namesakeOf is for the provider, to which Terraform shows nothing but the create of a tainted resource.
 func namesakeOf(s Step, p planned, wantsPreview bool) []Notice {
-	notice := Namesake{Policy: s.After, Others: p.namesakesOf(s), MayBeTainted: true}
+	notice := Namesake{Policy: s.After, Others: namesakesOf(s, p.live, p.earlier), MayBeTainted: true}
 	if notice.Others == nil {
 		return nil
 	}

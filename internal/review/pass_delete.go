@@ -3,8 +3,6 @@ package review
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"slices"
 
 	"terraform-provider-entra/internal/analysis"
 	"terraform-provider-entra/internal/guard"
@@ -26,39 +24,35 @@ type Deletion struct {
 func (p *Pass) Delete(ctx context.Context, d Deletion) Report {
 	g := p.gate
 	id := d.Planned.ID
-	g.unplanPolicy(id, Step{Before: d.Planned})
+	g.plan.removePolicy(id, Step{Before: d.Planned})
 
 	// The policies are only for a warning, and a deletion may be a repair.
-	live := g.newReader(ctx, AtWrite).within(g.patience.Briefly).live()
+	live := g.newReader(ctx, AtWrite).briefly().live()
 	listed := live.Find(id)
-	g.noteNames(live)
-	var found *policy.Policy
-	g.locked(func() { found = cmp.Or(g.apply.foundPolicies[id], listed) })
+	g.apply.noteFoundNames(g.apply.asFound(live))
+	found := cmp.Or(g.apply.found(id), listed)
 
 	current := cmp.Or(listed, d.Planned)
+	begun := &deletion{policy: current, found: cmp.Or(found, current), done: make(chan struct{})}
 	if d.Successor != nil {
 		if report := p.judgeSuccessor(ctx, current, *d.Successor); report.Refused() {
 			return report
 		}
+		begun.successor = d.Successor.After
 	}
-	if err := p.beginDeletion(current, cmp.Or(found, current), d.Successor); err != nil {
+
+	if err := g.apply.beginDeletion(begun); err != nil {
 		return Report{Err: err}
 	}
+	p.deletion = begun
 	return Report{Notices: d.changesSincePlan(found)}
-}
-
-// noteNames leaves out the policies that this process has created.
-func (g *Gate) noteNames(live guard.Tenant) {
-	for _, p := range g.asFound(live).Policies {
-		g.locked(func() { g.apply.foundNames[p.DisplayName] = true })
-	}
 }
 
 // judgeSuccessor settles, while the old policy is still there, whatever could refuse the new one.
 func (p *Pass) judgeSuccessor(ctx context.Context, old *policy.Policy, successor Step) Report {
 	r := p.gate.newReader(ctx, AtWrite)
 	update := func(t guard.Tenant) comparison {
-		c := r.replacing(old, successor, t)
+		c := r.options.replacing(old, successor, t)
 		c.isJudgedAgain = true
 		return c
 	}
@@ -72,25 +66,6 @@ func (p *Pass) judgeSuccessor(ctx context.Context, old *policy.Policy, successor
 		return inEach(p.possibilities(r.live()), func(t guard.Tenant) []Verdict { return r.judge(update(t)) })
 	})
 	return Report{Verdicts: verdicts}
-}
-
-func (p *Pass) beginDeletion(current, found *policy.Policy, successor *Step) (err error) {
-	g := p.gate
-	d := &deletion{policy: current, found: found, done: make(chan struct{})}
-	if successor != nil {
-		d.successor = successor.After
-	}
-	g.locked(func() {
-		if slices.ContainsFunc(g.apply.refusedCreates, func(refused *policy.Policy) bool { return g.apply.makesUpFor(refused, d) }) {
-			err = fmt.Errorf("%s stays, because the policy that was to take its place was refused. Mend that, and apply again. "+
-				"If the resource only has a new address, add a moved block", current.QuotedName())
-			return
-		}
-		p.deletion = d
-		g.apply.deletions = append(g.apply.deletions, d)
-		g.apply.foundPolicies[found.ID] = found
-	})
-	return err
 }
 
 // changesSincePlan takes the policy as this apply found it, or nil.

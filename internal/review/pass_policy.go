@@ -10,21 +10,11 @@ import (
 
 // Policy judges a create or an update. The step's Before is the policy as it has just been read.
 func (p *Pass) Policy(ctx context.Context, s Step) Report {
-	if !s.isCreate() {
-		p.gate.noteFound(s.Before)
-		return p.judgePolicy(ctx, s)
+	if s.isCreate() {
+		return p.create(ctx, s)
 	}
-
-	p.created = s.After
-	report := p.judgePolicy(ctx, s)
-	if report.Refused() {
-		p.gate.mayRefuseCreate(s.After)
-		return report
-	}
-	// One more policy never makes access easier, so the others need not wait to see whether it comes.
-	p.release()
-	p.findPredecessor()
-	return report
+	p.gate.apply.noteFound(s.Before)
+	return p.judgePolicy(ctx, s)
 }
 
 // Stored judges the step from what a write was to store to what Graph did store.
@@ -32,11 +22,13 @@ func (p *Pass) Stored(ctx context.Context, s Step) Report { return p.judgePolicy
 
 func (p *Pass) judgePolicy(ctx context.Context, s Step) Report {
 	r := p.gate.newReader(ctx, AtWrite)
-	id, w := r.writesOf(s)
-	r.unplanPolicy(id, s)
+	id, w := p.gate.writesOf(s)
+	p.gate.plan.removePolicy(id, s)
 
-	alone := r.comparisonOf(s, id, w.from(guard.Tenant{}.PutIfMissing(s.Before)))
-	if !alone.isAtStake() && (!s.isCreate() || s.Guards.MaxNewlyOutOfScope == nil) {
+	alone := r.options.comparisonOf(s, id, w.from(guard.Tenant{}.PutIfMissing(s.Before)))
+	// Devices can leave a new policy only through a predecessor, which takes the tenant to find.
+	needsPredecessor := s.isCreate() && s.Guards.MaxNewlyOutOfScope != nil
+	if !alone.isAtStake() && !needsPredecessor {
 		// Until it is confirmed, the others take it not to have happened, which is the safe side.
 		return Report{}
 	}
@@ -51,17 +43,17 @@ func (p *Pass) judgePolicy(ctx context.Context, s Step) Report {
 			return inEach(p.possibilities(live), func(t guard.Tenant) []Verdict { return p.judgeCreate(r, s, id, t) })
 		}
 		return inEach(p.possibilities(live), func(t guard.Tenant) []Verdict {
-			return r.judge(r.comparisonOf(s, id, guard.Change{Before: t.Put(s.Before), After: t.Put(s.After)}))
+			return r.judge(r.options.comparisonOf(s, id, guard.Change{Before: t.Put(s.Before), After: t.Put(s.After)}))
 		})
 	})
 	return p.admit(r, verdicts, w)
 }
 
 // comparisonOf has the resource's own guards and the tenant-wide ones.
-func (g *Gate) comparisonOf(s Step, policyID string, c guard.Change) comparison {
+func (o Options) comparisonOf(s Step, policyID string, c guard.Change) comparison {
 	return comparison{
 		Change:  c,
-		guards:  slices.Concat(g.ownGuards(s.Guards, policyID), g.tenantGuards(s.Guards.AllowLockout)),
+		guards:  slices.Concat(o.ownGuards(s.Guards, policyID), o.tenantGuards(s.Guards.AllowLockout)),
 		subject: s.subject(c.Edit(policyID)),
 	}
 }

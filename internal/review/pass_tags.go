@@ -10,19 +10,19 @@ import (
 func (p *Pass) Tags(ctx context.Context, s TagStep) Report {
 	g := p.gate
 	p.tags = s.tags(s.After)
-	g.unplanTags(p.tags)
+	g.plan.removeTags(p.tags)
 	w := writes{tags: s.written()}
 	if w.isEmpty() {
 		return Report{}
 	}
-	g.locked(func() { g.apply.foundTags = s.tags(s.Before).Plus(g.apply.foundTags) })
+	g.apply.noteFoundTags(s.tags(s.Before))
 
 	r := g.newReader(ctx, AtWrite)
 	judge := func() []Verdict {
 		// The device has just been read, which the listing has not.
 		live := r.live().Retag(s.tags(s.Before))
 		return inEach(p.possibilities(live), func(t guard.Tenant) []Verdict {
-			return r.judge(comparison{Change: w.from(t), guards: g.tenantGuards(s.AllowLockout), subject: s.subject()})
+			return r.judge(comparison{Change: w.from(t), guards: g.options.tenantGuards(s.AllowLockout), subject: s.subject()})
 		})
 	}
 

@@ -24,33 +24,23 @@ func (g *Gate) inTurn(ctx context.Context, review func(*reader) Report) Report {
 
 // planned is one more step of a plan, with the tenant as it is and the steps before it.
 type planned struct {
+	facts     *reader
 	live      guard.Tenant
 	earlier   planSoFar
 	writes    writes
 	isDestroy bool
 }
 
-func (g *Gate) newPlanned(live guard.Tenant, w writes, isDestroy bool) planned {
-	p := planned{live: live, writes: w, isDestroy: isDestroy}
-	g.locked(func() { p.earlier = g.plan })
-	return p
-}
-
 func (p planned) including() planSoFar { return p.earlier.plus(p.writes, p.isDestroy) }
-
-// accept adds the step to the plan.
-func (g *Gate) accept(p planned) {
-	g.locked(func() { g.plan = g.plan.plus(p.writes, p.isDestroy) })
-}
 
 // judgeTenant holds a step against the tenant-wide guards: first with the creates and updates so far, and then with the destroys too.
 // renamed are policies that the plan destroys, and that the step creates anew.
-func (r *reader) judgeTenant(p planned, guards []guard.Guard, subject Subject, renamed []*policy.Policy) []Verdict {
-	c := comparison{guards: guards, subject: subject, isJudgedAgain: true}
+func (p planned) judgeTenant(allowLockout bool, subject Subject, renamed []*policy.Policy) []Verdict {
+	c := comparison{guards: p.facts.options.tenantGuards(allowLockout), subject: subject, isJudgedAgain: true}
 	var verdicts []Verdict
 	if !p.isDestroy {
 		c.Change = p.writes.from(p.earlier.ordered.on(p.live))
-		verdicts = r.judge(c)
+		verdicts = p.facts.judge(c)
 	}
 	if refuses(verdicts) || p.including().destroys.isEmpty() {
 		return verdicts
@@ -63,7 +53,7 @@ func (r *reader) judgeTenant(p planned, guards []guard.Guard, subject Subject, r
 	}
 	c.After = p.writes.on(withDestroys).Retag(p.including().tags())
 	c.takesADestroy = true
-	for _, v := range r.judge(c) {
+	for _, v := range p.facts.judge(c) {
 		hasSpoken := slices.ContainsFunc(verdicts, func(earlier Verdict) bool { return earlier.Guard.Setting() == v.Guard.Setting() })
 		if v.isBroken() || !hasSpoken {
 			verdicts = append(verdicts, v)
@@ -79,14 +69,14 @@ func (g *Gate) Audit(ctx context.Context, allowLockout bool) Report {
 		return Report{}
 	}
 	var guards []guard.Guard
-	for _, gd := range g.tenantGuards(allowLockout) {
-		if g.count("audits of "+gd.Setting()) == 1 {
+	for _, gd := range g.options.tenantGuards(allowLockout) {
+		if g.counts.next("audits of "+gd.Setting()) == 1 {
 			guards = append(guards, gd)
 		}
 	}
 	if guards == nil {
 		return Report{}
 	}
-	r := g.newReader(ctx, InPlan).within(g.patience.Briefly)
+	r := g.newReader(ctx, InPlan).briefly()
 	return Report{Verdicts: r.audit(r.live(), guards, Subject{Cause: ByOthers})}
 }

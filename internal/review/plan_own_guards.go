@@ -21,10 +21,14 @@ type standingGuards struct {
 	isWritten bool
 }
 
-func (g *Gate) addStanding(own standingGuards, s Step) {
-	if s.Guards.areSet() && !s.Destroys {
-		g.locked(func() { g.standing = append(g.standing, own) })
+// succeeding takes the guards of a new policy, and has them start from its predecessor. That is nil if it has none.
+func (s standingGuards) succeeding(predecessor *policy.Policy) standingGuards {
+	if predecessor == nil {
+		return s
 	}
+	s.predecessor = predecessor
+	s.settings.NewlyProtected = nil // the old resource may have had them too; the audit warns of one that is in scope
+	return s
 }
 
 // start is the tenant as it is, with a new policy's predecessor in that policy's place.
@@ -36,7 +40,7 @@ func (s standingGuards) start(live guard.Tenant) guard.Tenant {
 }
 
 // judgeOwnResource holds the plan so far against the guards of the resource that is being planned.
-func (r *reader) judgeOwnResource(own standingGuards, p planned, subject Subject) []Verdict {
+func (p planned) judgeOwnResource(own standingGuards, subject Subject) []Verdict {
 	if !own.settings.areSet() {
 		return nil
 	}
@@ -46,59 +50,54 @@ func (r *reader) judgeOwnResource(own standingGuards, p planned, subject Subject
 
 	// What this resource depends on is written before it is.
 	if own.isWritten && !p.isDestroy && own.known != nil {
-		if verdicts := r.judgePassage(own, p.live, p.earlier); verdicts != nil {
+		if verdicts := p.facts.judgePassage(own, p.live, p.earlier); verdicts != nil {
 			return verdicts
 		}
 	}
-	verdicts := r.judgeStanding(own, p, subject, own.isWritten)
+	verdicts := p.judgeStanding(own, subject, own.isWritten)
 	if refuses(verdicts) {
 		return verdicts
 	}
-	return append(verdicts, r.within(r.patience.Briefly).auditOwn(own, p.including().on(p.live), verdicts)...)
+	return append(verdicts, p.facts.briefly().auditOwn(own, p.including().on(p.live), verdicts)...)
 }
 
 // auditOwn warns of a protected device that is in scope already, and of a setting that is not known, unless the change has drawn a verdict on that.
 func (r *reader) auditOwn(own standingGuards, final guard.Tenant, onChange []Verdict) []Verdict {
-	guards := slices.DeleteFunc(r.ownGuards(own.settings, own.policyID), func(gd guard.Guard) bool {
+	guards := slices.DeleteFunc(r.options.ownGuards(own.settings, own.policyID), func(gd guard.Guard) bool {
 		return slices.ContainsFunc(onChange, func(v Verdict) bool { return v.Guard.Code() == gd.Code() })
 	})
 	return r.audit(final, guards, Subject{Cause: ByOthers, Edit: policy.Edit{After: final.Find(own.policyID)}})
 }
 
 // judgeOtherResources holds a step of one policy against the guards that other resources have on it.
-func (r *reader) judgeOtherResources(policyID string, p planned, subject Subject) (verdicts []Verdict) {
-	for _, other := range r.standingWhere(func(s standingGuards) bool { return s.policyID == policyID }) {
+func (p planned) judgeOtherResources(others []standingGuards, subject Subject) (verdicts []Verdict) {
+	for _, other := range others {
 		// That resource may be written first, and would then not see what this one's unknown values come to.
 		isJudgedAgain := other.isWritten && !other.settings.awaitsOwn() && subject.After.Awaited == nil
-		verdicts = append(verdicts, r.judgeStanding(other, p, subject, isJudgedAgain)...)
+		verdicts = append(verdicts, p.judgeStanding(other, subject, isJudgedAgain)...)
 	}
 	return verdicts
 }
 
-func (g *Gate) standingWhere(matters func(standingGuards) bool) (found []standingGuards) {
-	g.locked(func() { found = slices.Clone(g.standing) })
-	return slices.DeleteFunc(found, func(s standingGuards) bool { return !matters(s) })
-}
-
 // judgeStanding compares the policy and the tags as they are with what the plan makes of them.
-func (r *reader) judgeStanding(s standingGuards, p planned, subject Subject, isJudgedAgain bool) []Verdict {
+func (p planned) judgeStanding(s standingGuards, subject Subject, isJudgedAgain bool) []Verdict {
 	plan := p.including()
-	c := comparison{guards: r.ownGuards(s.settings, s.policyID), subject: subject, isJudgedAgain: isJudgedAgain}
+	c := comparison{guards: p.facts.options.ownGuards(s.settings, s.policyID), subject: subject, isJudgedAgain: isJudgedAgain}
 	c.Before = s.start(p.live)
 	c.After = plan.on(p.live.PutIfMissing(s.known))
 	c.subject.Edit = c.Edit(s.policyID)
-	verdicts := r.judge(c)
+	verdicts := p.facts.judge(c)
 
 	// Terraform deletes a tag before it updates the policy that depended on it.
 	if len(plan.destroys.tags) > 0 && !refuses(verdicts) {
-		verdicts = append(verdicts, r.judgePassage(s, p.live, planSoFar{destroys: writes{tags: plan.destroys.tags}})...)
+		verdicts = append(verdicts, p.facts.judgePassage(s, p.live, planSoFar{destroys: writes{tags: plan.destroys.tags}})...)
 	}
 	return verdicts
 }
 
 // judgePassage judges a state that the tenant goes through before the resource's own write, which no write shows to its guards.
 // It returns only refusals.
-func (r *reader) judgePassage(s standingGuards, live guard.Tenant, earlier planSoFar) []Verdict {
+func (r *reader) judgePassage(s standingGuards, live guard.Tenant, earlier planSoFar) (refusals []Verdict) {
 	live = live.PutIfMissing(s.known)
 	c := comparison{Change: guard.Change{Before: live, After: earlier.on(live)}}
 	e := c.Edit(s.policyID)
@@ -109,17 +108,22 @@ func (r *reader) judgePassage(s standingGuards, live guard.Tenant, earlier planS
 	c.subject = Subject{Cause: ByEarlierWrites, Edit: e, Destroys: earlier.ordered.isEmpty()}
 	settings := s.settings
 	settings.NewlyProtected = nil
-	c.guards = r.ownGuards(settings, s.policyID)
+	c.guards = r.options.ownGuards(settings, s.policyID)
 
-	// A limit is on where the plan ends, unless the policy is enabled on the way. So the passage only shows what will go uncounted.
-	refusals := slices.DeleteFunc(r.judge(c), func(v Verdict) bool {
-		_, awaitsValue := v.Gap.(guard.Awaited)
-		_, awaitsSetting := v.Gap.(guard.SettingAwaited)
-		counts := e.MayEnable() || awaitsValue || awaitsSetting || v.Guard.Code() == finding.ProtectedDevices
-		return v.Level != Error || !counts
-	})
-	if len(refusals) == 0 {
-		return nil
+	for _, v := range r.judge(c) {
+		if v.Level == Error && countsInPassing(v, e) {
+			refusals = append(refusals, v)
+		}
 	}
 	return refusals
+}
+
+// countsInPassing is false of a limit, which is on where the plan ends. But a limit does count
+// if the policy is enabled on the way, or if an unknown value would otherwise go uncounted.
+func countsInPassing(v Verdict, passage policy.Edit) bool {
+	switch v.Gap.(type) {
+	case guard.Awaited, guard.SettingAwaited:
+		return true
+	}
+	return passage.MayEnable() || v.Guard.Code() == finding.ProtectedDevices
 }

@@ -2,7 +2,6 @@ package review
 
 import (
 	"context"
-	"maps"
 
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/guard"
@@ -17,36 +16,36 @@ func (s TagStep) subject() Subject {
 // Call it for a resource that does not change too: its values are newer than an export's.
 func (g *Gate) PlanTags(ctx context.Context, s TagStep) Report {
 	s = g.placed(s)
-	g.locked(func() { maps.Copy(g.refreshedTags, s.tags(s.Before)) })
+	g.plan.noteRefreshed(s.tags(s.Before))
 	if len(s.written()) == 0 {
 		return Report{}
 	}
-	return g.inTurn(ctx, func(r *reader) Report { return r.planTags(s) })
+	return g.inTurn(ctx, func(r *reader) Report { return g.planTags(r, s) })
 }
 
-func (r *reader) planTags(s TagStep) (report Report) {
+func (g *Gate) planTags(r *reader, s TagStep) (report Report) {
 	written := s.written()
-	p := r.newPlanned(r.live(), writes{tags: written}, s.Destroys)
+	p := planned{facts: r, live: r.live(), earlier: g.plan.soFar(), writes: writes{tags: written}, isDestroy: s.Destroys}
 	final := p.including().on(p.live)
-	report.Notices = r.previewTags(s, final.Testing(written), p)
+	report.Notices = g.previewTags(p, s, final.Testing(written))
 
 	// A policy that the plan changes counts in both its forms, since either may meet the tag.
 	testsThem := func(own standingGuards) bool {
 		return guard.Tests(final.Find(own.policyID), written) || guard.Tests(own.start(p.live).Find(own.policyID), written)
 	}
-	for _, own := range r.standingWhere(testsThem) {
+	for _, own := range g.plan.standingWhere(testsThem) {
 		// A tag that is planned after the resource is also written after it.
 		isJudgedAgain := own.isWritten && !own.settings.awaitsOwn() && len(guard.AwaitedTags(written)) == 0
-		report.Verdicts = append(report.Verdicts, r.judgeStanding(own, p, s.subject(), isJudgedAgain)...)
+		report.Verdicts = append(report.Verdicts, p.judgeStanding(own, s.subject(), isJudgedAgain)...)
 	}
-	report.Verdicts = append(report.Verdicts, r.judgeTenant(p, r.tenantGuards(s.AllowLockout), s.subject(), nil)...)
+	report.Verdicts = append(report.Verdicts, p.judgeTenant(s.AllowLockout, s.subject(), nil)...)
 
 	if !report.Refused() {
-		report.Err = r.checkStrandsNone(p, report.Verdicts)
+		report.Err = g.plan.checkStrandsNone(p.isDestroy, report.Verdicts)
 	}
 	if !report.Refused() {
-		r.accept(p)
-		r.noteIfMayBeRefused("", report.Verdicts)
+		g.plan.add(p.writes, p.isDestroy)
+		g.plan.noteIfMayBeRefused("", report.Verdicts)
 	}
 	return report
 }
@@ -58,8 +57,7 @@ func (g *Gate) TestsTag(ctx context.Context, a devicefilter.Attribute) bool {
 	if err != nil {
 		return true
 	}
-	var ordered writes
-	g.locked(func() { ordered = writes{policies: g.plan.ordered.policies} })
+	ordered := writes{policies: g.plan.soFar().ordered.policies}
 
 	live := guard.Tenant{Policies: policies}
 	tag := inventory.Tags{{Attribute: a}: ""}

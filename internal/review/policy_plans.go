@@ -18,7 +18,7 @@ func (PolicyPlans) Code() finding.Code { return finding.Unchecked }
 
 // AuditPolicyPlans reports them the first time that it is called.
 func (g *Gate) AuditPolicyPlans(ctx context.Context) Report {
-	if g.count("audits of policy plans") > 1 {
+	if g.counts.next("audits of policy plans") > 1 {
 		return Report{}
 	}
 	names, err := g.source.PolicyPlans(ctx)

@@ -10,11 +10,79 @@ import (
 	"terraform-provider-entra/internal/policy"
 )
 
-// This file finds, in a plan, the policy that a new one takes the place of. replacement.go pairs the two during apply.
+// This file has the rules by which a plan, an apply and a review find the policy that a new one takes the place of.
 
-// isSuccessor reports whether a new policy takes the place of an old one: it has the same name, or the same content.
-func isSuccessor(created, old *policy.Policy) bool {
-	return created.DisplayName == old.DisplayName || differsInNothing(created, old)
+// predecessorOf returns the policy that a create takes the place of, or nil. renamed are as renamedTo returns them.
+func predecessorOf(create Step, live guard.Tenant, renamed []*policy.Policy) *policy.Policy {
+	return cmp.Or(live.Find(create.Replaces), live.Find(create.MayReplace), twinOf(create.After, live), likeliestOf(create.After, renamed))
+}
+
+// renamedTo returns those of the deleted policies that a new one may take the place of.
+func renamedTo(created *policy.Policy, live guard.Tenant, deleted []*policy.Policy) (renamed []*policy.Policy) {
+	isNameInUse := slices.ContainsFunc(live.Policies, func(p *policy.Policy) bool { return p.DisplayName == created.DisplayName })
+	for _, old := range deleted {
+		if takesPlaceOf(created, old, isNameInUse) {
+			renamed = append(renamed, old)
+		}
+	}
+	return renamed
+}
+
+// takesPlaceOf pairs a new policy with a deleted one of the same name, or else of the same content.
+// If the tenant had a policy of the new name, the new policy succeeds that one or none.
+func takesPlaceOf(created, deleted *policy.Policy, isNameInUse bool) bool {
+	if created.DisplayName == deleted.DisplayName {
+		return true
+	}
+	return !isNameInUse && differsInNothing(created, deleted)
+}
+
+// likelihood ranks the policies that one new policy may take the place of.
+type likelihood int
+
+const (
+	isPossible likelihood = iota
+	// wasEnabled comes first among unlike policies, as its loss would matter most.
+	wasEnabled
+	isTheSame
+)
+
+func likelihoodOf(created, old *policy.Policy, oldWasEnabled bool) likelihood {
+	switch {
+	case differsInNothing(created, old):
+		return isTheSame
+	case oldWasEnabled:
+		return wasEnabled
+	}
+	return isPossible
+}
+
+// likeliest returns nil if there are no candidates.
+func likeliest[T any](candidates []*T, rank func(*T) likelihood) *T {
+	if candidates == nil {
+		return nil
+	}
+	return slices.MaxFunc(candidates, func(a, b *T) int { return cmp.Compare(rank(a), rank(b)) })
+}
+
+func likeliestOf(created *policy.Policy, renamed []*policy.Policy) *policy.Policy {
+	return likeliest(renamed, func(old *policy.Policy) likelihood { return likelihoodOf(created, old, old.Enforced()) })
+}
+
+// IsTwin reports whether a new policy is an old one, name included, but for its filter.
+// Under create_before_destroy, and before a rename's destroy is planned, nothing else shows a predecessor.
+func IsTwin(created, old *policy.Policy) bool {
+	return created.DisplayName == old.DisplayName && differsOnlyInFilter(created, old)
+}
+
+// twinOf also takes an enabled policy for the twin of one that switches it off. It returns nil if there is none.
+func twinOf(created *policy.Policy, t guard.Tenant) *policy.Policy {
+	for _, old := range t.Policies {
+		if IsTwin(created, old) || IsTwin(enabled(created), old) {
+			return old
+		}
+	}
+	return nil
 }
 
 // differsInNothing leaves aside the name, and token protection, which a configuration may omit.
@@ -24,78 +92,6 @@ func differsInNothing(a, b *policy.Policy) bool {
 
 func differsOnlyInFilter(a, b *policy.Policy) bool {
 	return differsInNothing(a.WithDeviceFilter(nil), b.WithDeviceFilter(nil))
-}
-
-// twinOf returns a policy that differs from a new one at most in its filter and in being enabled, or nil.
-// Under create_before_destroy, and before a rename's destroy is planned, nothing else shows a predecessor.
-func twinOf(created *policy.Policy, t guard.Tenant) *policy.Policy {
-	enabled := *created
-	enabled.State = policy.StateEnabled
-	for _, p := range t.Policies {
-		if p.DisplayName == created.DisplayName && (differsOnlyInFilter(created, p) || differsOnlyInFilter(&enabled, p)) {
-			return p
-		}
-	}
-	return nil
-}
-
-// succeeding takes the guards of a new policy, and has them start from its predecessor if it has one.
-// renamed are the policies that the plan deletes, and that the new one takes the place of.
-func (s standingGuards) succeeding(create Step, live guard.Tenant, renamed ...*policy.Policy) standingGuards {
-	s.predecessor = cmp.Or(live.Find(create.Replaces), live.Find(create.MayReplace), twinOf(create.After, live), cmp.Or(renamed...))
-	if create.Replaces != "" || s.predecessor != nil {
-		s.settings.NewlyProtected = nil // the old resource may have had them too; the audit warns of one that is in scope
-	}
-	return s
-}
-
-// destroyedPredecessors returns what the plan deletes, and what the new policy takes the place of.
-func (p planned) destroyedPredecessors(created *policy.Policy) (found []*policy.Policy) {
-	for _, pw := range p.earlier.destroys.policies {
-		if old := p.live.Find(pw.id); pw.deletes && old != nil && isSuccessor(created, old) {
-			found = append(found, old)
-		}
-	}
-	return found
-}
-
-// checkNotStranded notes that the plan replaces the policy.
-// It fails if a guard may yet refuse a write that is planned before the policy's replacement.
-// Terraform would by then have deleted the policy, and it creates nothing that depends on a failed write.
-func (g *Gate) checkNotStranded(old *policy.Policy) (err error) {
-	if !old.Enforced() {
-		return nil
-	}
-	g.locked(func() {
-		g.replaced = append(g.replaced, old)
-		if slices.ContainsFunc(g.mayBeRefused, func(policyID string) bool { return policyID != old.ID }) {
-			err = strandedError(old)
-		}
-	})
-	return err
-}
-
-// checkStrandsNone is checkNotStranded for a destroy, which Terraform may plan after a replacement that waits for it.
-func (g *Gate) checkStrandsNone(p planned, verdicts []Verdict) (err error) {
-	g.locked(func() {
-		if p.isDestroy && g.replaced != nil && slices.ContainsFunc(verdicts, Verdict.mayBeRefusedLater) {
-			err = strandedError(g.replaced[0])
-		}
-	})
-	return err
-}
-
-func strandedError(old *policy.Policy) error {
-	return fmt.Errorf("%s would be deleted and created anew, in a plan with another change that a guard may refuse during apply. "+
-		"Terraform might then never create the new policy. If the resource only has a new address, add a moved block. "+
-		"Otherwise make the two changes in separate applies", old.QuotedName())
-}
-
-// noteIfMayBeRefused takes the id of the policy that the verdicts are on, or "" for tags.
-func (g *Gate) noteIfMayBeRefused(policyID string, verdicts []Verdict) {
-	if slices.ContainsFunc(verdicts, Verdict.mayBeRefusedLater) {
-		g.locked(func() { g.mayBeRefused = append(g.mayBeRefused, policyID) })
-	}
 }
 
 // checkStaysPaired fails if max_newly_out_of_scope is left to an apply that may not know the predecessor.

@@ -63,24 +63,23 @@ func (AwaitedPolicy) Code() finding.Code { return finding.Preview }
 
 // PlanAwaitedPolicy stands in for PlanPolicy while a filter's policy is not known. former is nil for a new resource.
 func (g *Gate) PlanAwaitedPolicy(former *policy.Policy, release Release) Report {
-	notice := AwaitedPolicy{Former: former, Release: release}
-	g.locked(func() { notice.Bare = g.plan.bareCreates() })
+	notice := AwaitedPolicy{Former: former, Release: release, Bare: g.plan.soFar().bareCreates()}
 	return Report{Notices: []Notice{notice}}
 }
 
 // describe returns all that a plan says of a step besides the guards' verdicts. isListed is true if p.live has the other policies.
-func (r *reader) describe(s Step, e policy.Edit, p planned, isListed bool) (report Report) {
+func (p planned) describe(s Step, e policy.Edit, isListed bool) (report Report) {
 	if e.Latest() == nil || (p.writes.isEmpty() && !s.SessionUnknown) {
 		return report
 	}
-	wantsPreview := r.options.Preview || s.Guards.areSet()
+	wantsPreview := p.facts.options.Preview || s.Guards.areSet()
 	if s.isCreate() {
 		report.Notices = namesakeOf(s, p, wantsPreview)
 	}
 
 	switch {
 	case wantsPreview:
-		report.add(r.preview(s, e, p, isListed))
+		report.add(p.preview(s, e, isListed))
 	case e.AwaitsFilter():
 		report.Notices = append(report.Notices, Preview{Edit: e, Devices: &DevicePreview{}})
 	case e.ChangesFilter() || e.MayEnable() || grows(e):
@@ -110,22 +109,23 @@ func neverApplies(p *policy.Policy) []Notice {
 }
 
 // preview has none for an edit that is proved harmless, and that neither changes nor enables a filter.
-func (r *reader) preview(s Step, e policy.Edit, p planned, isListed bool) (report Report) {
+func (p planned) preview(s Step, e policy.Edit, isListed bool) (report Report) {
 	preview := Preview{Edit: e}
-	preview.Access, p.live = r.previewAccess(s, e, p, isListed)
+	preview.Access, p.live = p.previewAccess(s, e, isListed)
 
 	hasFilter := e.After.DeviceFilter() != nil
-	isAboutFilter := e.ChangesFilter() || e.AwaitsFilter() || (hasFilter && e.MayEnable())
+	writesFilter := e.ChangesFilter() || e.AwaitsFilter()
+	isAboutFilter := writesFilter || (hasFilter && e.MayEnable())
 	if preview.Access.IsHarmless() && !isAboutFilter && !isReportOnly(e.After) {
 		return report
 	}
 
 	c := guard.Change{Before: p.live, After: p.including().on(p.live)}
 	if isAboutFilter || (hasFilter && preview.Access.Closed.List != nil) {
-		preview.Devices, report.RuleFindings = r.previewDevices(s, e, c)
+		preview.Devices, report.RuleFindings = p.facts.previewDevices(s, e, c)
 	}
-	if r.options.Replay && e.TouchesGrant() {
-		preview.Replay = r.previewReplay(c, e)
+	if p.facts.options.Replay && e.TouchesGrant() {
+		preview.Replay = p.facts.previewReplay(c, e)
 	}
 	if preview.Devices != nil || preview.Replay != nil || !preview.Access.IsHarmless() {
 		report.Notices = []Notice{preview}

@@ -26,32 +26,35 @@ type AccessPreview struct {
 
 // IsHarmless is true if it is proved that no sign-in moves, and nothing is outside the model.
 func (a *AccessPreview) IsHarmless() bool {
-	return a.Relation == analysis.Same && a.Together.List == nil && a.ShutOutTogether == nil && !a.IsPartlyOutside()
+	movesNoneTogether := a.Together.List == nil && a.ShutOutTogether == nil
+	return a.Relation == analysis.Same && movesNoneTogether && !a.IsPartlyOutside()
 }
 
 var errNotForAPreview = errors.New("an apply, or a plan with -refresh=false, does not read them just for a preview")
 
 // previewAccess judges the step by itself, in the tenant as it is. It returns that tenant too, as it may have listed the policies.
-func (r *reader) previewAccess(s Step, e policy.Edit, p planned, isListed bool) (*AccessPreview, guard.Tenant) {
+func (p planned) previewAccess(s Step, e policy.Edit, isListed bool) (*AccessPreview, guard.Tenant) {
 	a := &AccessPreview{Access: Access{Result: analysis.Result{Relation: analysis.Same}}}
-	a.HasNamesake = s.isCreate() && len(p.namesakesOf(s)) > 0
+	a.HasNamesake = s.isCreate() && len(namesakesOf(s, p.live, p.earlier)) > 0
 	a.noteOutside(e, s.SessionUnknown)
 	a.HasSessionValues = a.Sessions != nil && !s.SessionUnknown
 
 	// What a report-only policy would do is a note, which only a preview of its filter or of its replay carries.
 	onlyReports := isReportOnly(e.After) && !e.Before.MayBeEnforced()
+	hasReplay := p.facts.options.Replay
+	goesUnshown := onlyReports && !e.ChangesFilter() && !hasReplay
 	mayMoveSignIns := !p.writes.isEmpty() && (e.TouchesGrant() || e.Before.IsStandIn())
-	if !mayMoveSignIns || (onlyReports && !e.ChangesFilter() && !r.options.Replay) {
+	if !mayMoveSignIns || goesUnshown {
 		return a, p.live
 	}
 
 	live := p.live
 	switch {
 	case isListed:
-	case s.MayBeApplying && !r.options.Replay:
+	case s.MayBeApplying && !hasReplay:
 		live.Unlisted = errNotForAPreview
 	default:
-		live = r.within(r.patience.Briefly).live().PutIfMissing(s.Before)
+		live = p.facts.briefly().live().PutIfMissing(s.Before)
 	}
 	a.Unlisted = live.Unlisted
 

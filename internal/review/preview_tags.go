@@ -45,24 +45,24 @@ const MostOfAKind = 3
 
 // ShowsTagWarning counts a warning about one device, and reports whether it is among the first of its kind.
 func (g *Gate) ShowsTagWarning(kind string) bool {
-	return g.count("tag warnings: "+kind) <= MostOfAKind
+	return g.counts.next("tag warnings: "+kind) <= MostOfAKind
 }
 
-func (r *reader) previewTags(s TagStep, testing []*policy.Policy, p planned) []Notice {
+func (g *Gate) previewTags(p planned, s TagStep, testing []*policy.Policy) []Notice {
 	switch {
 	case p.live.Unlisted != nil:
 		return []Notice{PoliciesUnlisted{Err: p.live.Unlisted}}
-	case !r.options.Preview || len(testing) == 0:
+	case !g.options.Preview || len(testing) == 0:
 		return nil
 	case guard.IsSomeDevice(s.DeviceID):
-		return r.ifShown("awaited", TagPreview{Subject: s.subject()})
+		return g.ifShown("awaited", TagPreview{Subject: s.subject()})
 	}
 
 	d := guard.Device{Device: s.Device}
 	if d.Device == nil {
 		var err error
-		if d, err = r.Device(s.DeviceID); err != nil {
-			return r.ifShown("unreadable", TagPreview{Subject: s.subject(), Err: err})
+		if d, err = p.facts.Device(s.DeviceID); err != nil {
+			return g.ifShown("unreadable", TagPreview{Subject: s.subject(), Err: err})
 		}
 	}
 	if d.Device == nil {
@@ -80,13 +80,13 @@ func (r *reader) previewTags(s TagStep, testing []*policy.Policy, p planned) []N
 		preview.Moves = append(preview.Moves, move)
 		kind += fmt.Sprintln(tester.ID, move.Before, move.After, move.IsAwaited, move.Err != nil)
 	}
-	if !r.ShowsTagWarning(kind) {
+	if !g.ShowsTagWarning(kind) {
 		return []Notice{MoreTags{}}
 	}
 
 	for _, tester := range testing {
-		if r.options.Replay {
-			preview.Replays = append(preview.Replays, r.previewReplay(c, policy.Edit{Before: tester, After: tester}))
+		if g.options.Replay {
+			preview.Replays = append(preview.Replays, p.facts.previewReplay(c, policy.Edit{Before: tester, After: tester}))
 		}
 	}
 	return []Notice{preview}

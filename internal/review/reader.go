@@ -2,7 +2,6 @@ package review
 
 import (
 	"context"
-	"maps"
 
 	"terraform-provider-entra/internal/guard"
 	"terraform-provider-entra/internal/inventory"
@@ -14,7 +13,11 @@ import (
 
 // reader reads the facts for one review. It implements guard.Facts.
 type reader struct {
-	*Gate
+	gate *Gate
+	// source and options are the gate's.
+	source  Source
+	options Options
+
 	ctx   context.Context
 	stage Stage
 	// directoryBound is for accounts, groups, roles and locations, and bound for all other reads.
@@ -33,7 +36,8 @@ type readerMemory struct {
 
 // newReader waits for as long as a read takes. But a plan that cannot read the directory only warns, and the write reads it again.
 func (g *Gate) newReader(ctx context.Context, stage Stage) *reader {
-	r := &reader{Gate: g, ctx: ctx, stage: stage, readerMemory: &readerMemory{devices: map[string]guard.Device{}}}
+	r := &reader{gate: g, source: g.source, options: g.options, ctx: ctx, stage: stage}
+	r.readerMemory = &readerMemory{devices: map[string]guard.Device{}}
 	r = r.within(patience.Unbounded)
 	if stage == InPlan {
 		r.directoryBound = g.patience.WhileGraphAnswers
@@ -41,7 +45,10 @@ func (g *Gate) newReader(ctx context.Context, stage Stage) *reader {
 	return r
 }
 
-// within returns a reader for what no guard needs.
+// briefly and whileGraphAnswers return readers for what no guard needs. Package patience says how long each waits.
+func (r *reader) briefly() *reader           { return r.within(r.gate.patience.Briefly) }
+func (r *reader) whileGraphAnswers() *reader { return r.within(r.gate.patience.WhileGraphAnswers) }
+
 func (r *reader) within(bound patience.Bound) *reader {
 	bounded := *r
 	bounded.bound = bound
@@ -71,12 +78,10 @@ func (r *reader) live() guard.Tenant {
 // A write rests on this process's own writes only.
 func (r *reader) unlisted() (t guard.Tenant) {
 	t.Tags = inventory.Tags{}
-	r.locked(func() {
-		if r.stage != AtWrite {
-			maps.Copy(t.Tags, r.refreshedTags)
-		}
-		maps.Copy(t.Tags, r.apply.writtenTags)
-	})
+	if r.stage != AtWrite {
+		r.gate.plan.copyRefreshedTo(t.Tags)
+	}
+	r.gate.apply.copyWrittenTo(t.Tags)
 	return t
 }
 

@@ -103,13 +103,12 @@ func (r *reader) trustedExport() (*inventory.Fleet, error) {
 		return nil, fmt.Errorf("%s is empty, which proves nothing. Export the devices again, or unset inventory_file", export.Origin())
 	}
 
-	var doubt *error
-	r.locked(func() { doubt = r.exportDoubt })
+	doubt := r.gate.exportDoubt.Load()
 	if doubt == nil {
 		isSettled, err := r.checkSameTenant(export)
 		doubt = &err
 		if isSettled {
-			r.locked(func() { r.exportDoubt = doubt })
+			r.gate.exportDoubt.Store(doubt)
 		}
 	}
 	if *doubt != nil {
@@ -122,7 +121,7 @@ const exportSamples = 5
 
 // checkSameTenant looks for a few of the export's devices in the directory. While that cannot be read, the export is all there is.
 func (r *reader) checkSameTenant(export *inventory.Fleet) (isSettled bool, doubt error) {
-	impatient := r.within(r.patience.Briefly)
+	impatient := r.briefly()
 	samples := min(exportSamples, export.Len())
 	for i := range samples {
 		d, err := impatient.lookUp(export.ID(i*export.Len()/samples), false)

@@ -1,6 +1,8 @@
 package review
 
 import (
+	"cmp"
+
 	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/inventory"
 	"terraform-provider-entra/internal/policy"
@@ -23,6 +25,7 @@ func (r *Report) add(other Report) {
 	r.Notices = append(r.Notices, other.Notices...)
 	r.Verdicts = append(r.Verdicts, other.Verdicts...)
 	r.RuleFindings = append(r.RuleFindings, other.RuleFindings...)
+	r.Err = cmp.Or(r.Err, other.Err)
 }
 
 // Notice is a warning that is no guard's. Its types are the previews, and those in this file.

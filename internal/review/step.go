@@ -79,7 +79,7 @@ func (g *Gate) writesOf(s Step) (policyID string, w writes) {
 	case s.After == nil:
 		return s.Before.ID, deleting(s.Before.ID)
 	case s.isCreate():
-		id := fmt.Sprint("new policy ", g.count("new policies"))
+		id := fmt.Sprint("new policy ", g.counts.next("new policies"))
 		return id, creating(id, s.After)
 	}
 	changes := policy.Diff(s.Before, s.After)
@@ -106,7 +106,7 @@ type TagStep struct {
 // placed gives a device that is not known a stand-in of its own.
 func (g *Gate) placed(s TagStep) TagStep {
 	if s.DeviceID == "" {
-		s.DeviceID = guard.SomeDevice(g.count("unknown devices"))
+		s.DeviceID = guard.SomeDevice(g.counts.next("unknown devices"))
 	}
 	return s
 }

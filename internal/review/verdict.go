@@ -157,7 +157,7 @@ func refuses(verdicts []Verdict) bool {
 	return slices.ContainsFunc(verdicts, func(v Verdict) bool { return v.Level == Error })
 }
 
-func (g *Gate) situationOf(gd guard.Guard, r guard.Result, c comparison) Situation {
+func (o Options) situationOf(gd guard.Guard, r guard.Result, c comparison) Situation {
 	if r.Status == guard.Broken {
 		return situationOfBreach(gd, r.Breach, c)
 	}
@@ -167,7 +167,7 @@ func (g *Gate) situationOf(gd guard.Guard, r guard.Result, c comparison) Situati
 
 	situation := situationOfGap(gd, r.Gap, c.isJudgedAgain)
 	isRefusal := situation == CannotBeChecked || situation == NeedsDevices
-	hasNoDevices := situation == CannotBeChecked && g.options.PlanOnly
+	hasNoDevices := situation == CannotBeChecked && o.PlanOnly
 	if hasNoDevices || (isRefusal && c.mayLift(gd)) {
 		return IsNotRuledOut
 	}

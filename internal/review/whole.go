@@ -31,13 +31,13 @@ type Whole struct {
 // ReviewWhole judges each proposal with all the others made, and then the tenant that they leave.
 // It lays tags first, as depends_on would, and policies in the order given.
 func (g *Gate) ReviewWhole(ctx context.Context, proposals []Proposal) ([]Outcome, Whole) {
-	w := &wholePlan{reader: g.newReader(ctx, InReview), proposals: proposals}
+	w := &wholePlan{gate: g, options: g.options, facts: g.newReader(ctx, InReview), proposals: proposals}
 	for _, p := range proposals {
 		if p.Awaited != nil {
 			w.awaited = append(w.awaited, *p.Awaited)
 		}
 		for _, s := range p.Tags {
-			maps.Copy(g.refreshedTags, s.tags(s.Before))
+			g.plan.noteRefreshed(s.tags(s.Before))
 		}
 	}
 	w.lay()
@@ -51,7 +51,10 @@ func (g *Gate) ReviewWhole(ctx context.Context, proposals []Proposal) ([]Outcome
 }
 
 type wholePlan struct {
-	*reader
+	gate    *Gate
+	options Options
+	facts   *reader
+
 	proposals []Proposal
 	awaited   []AwaitedFilter
 	steps     [][]laidStep // by proposal
@@ -75,14 +78,14 @@ type laidStep struct {
 }
 
 func (w *wholePlan) lay() {
-	w.Before = w.live()
+	w.Before = w.facts.live()
 	w.plan = planSoFar{ordered: writes{tags: inventory.Tags{}}, destroys: writes{tags: inventory.Tags{}}}
 	for _, p := range w.proposals {
 		for _, s := range p.Tags {
 			if s.Destroys {
 				maps.Copy(w.plan.destroys.tags, s.written())
 			} else {
-				maps.Copy(w.plan.ordered.tags, w.placed(s).written())
+				maps.Copy(w.plan.ordered.tags, w.gate.placed(s).written())
 			}
 		}
 		for _, s := range p.Steps {
@@ -105,7 +108,7 @@ func (w *wholePlan) lay() {
 // layStep adds a step to After.
 func (w *wholePlan) layStep(s Step, result stepResult) laidStep {
 	laid := laidStep{Step: s.under(result), result: result}
-	laid.id, laid.writes = w.writesOf(laid.Step)
+	laid.id, laid.writes = w.gate.writesOf(laid.Step)
 
 	c := laid.writes.from(w.After)
 	laid.edit = c.Edit(laid.id)
@@ -128,7 +131,7 @@ func (w *wholePlan) review(p Proposal, steps []laidStep) Outcome {
 	for _, s := range steps {
 		o.Remarks = append(o.Remarks, s.result.remarks(s.Before)...)
 		if s.isCreate() {
-			if others := (planned{live: w.Before, earlier: w.plan}).namesakesOf(s.Step); others != nil {
+			if others := namesakesOf(s.Step, w.Before, w.plan); others != nil {
 				o.Notices = append(o.Notices, Namesake{Policy: s.After, Others: others})
 			}
 			o.Notices = append(o.Notices, unpairedLimit(s.Step, w.deleted())...)

@@ -60,5 +60,5 @@ func (w *wholePlan) namesFromGraph(a Access) map[string]string {
 			return isNamed
 		})
 	}
-	return w.source.Names(w.ctx, unnamed(analysis.Group), unnamed(analysis.User), unnamed(analysis.Location))
+	return w.facts.source.Names(w.facts.ctx, unnamed(analysis.Group), unnamed(analysis.User), unnamed(analysis.Location))
 }

@@ -156,6 +156,6 @@ func (w *wholePlan) release(p *placement, f tracedFilter) {
 	if outcome == isInDoubt {
 		p.noteDoubt(f.Release.strictestOf(former))
 	}
-	_, released := w.writesOf(f.Release.under(outcome))
+	_, released := w.gate.writesOf(f.Release.under(outcome))
 	p.after = released.on(p.after)
 }

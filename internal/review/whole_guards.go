@@ -15,16 +15,16 @@ func (w *wholePlan) judgeOwn(s laidStep) []Verdict {
 		return nil
 	}
 	own := standingGuards{policyID: s.id, known: s.Before, settings: s.Guards}
-	c := comparison{Change: w.Change, guards: w.ownGuards(s.Guards, s.id), subject: Subject{Cause: ByPlan, Edit: w.Edit(s.id)}}
+	c := comparison{Change: w.Change, guards: w.options.ownGuards(s.Guards, s.id), subject: Subject{Cause: ByPlan, Edit: w.Edit(s.id)}}
 
 	// A filter resource's write does not judge the enabling of its policy.
 	awaitsOthersState := c.subject.After.Awaits(policy.StatePath) && !s.After.Awaits(policy.StatePath)
 	c.isJudgedAgain = !s.writes.isEmpty() && !awaitsOthersState
-	verdicts := w.judge(c)
+	verdicts := w.facts.judge(c)
 
 	// Terraform deletes a tag before it updates the policy that depended on it.
 	if len(w.plan.destroys.tags) > 0 && !refuses(verdicts) {
-		verdicts = append(verdicts, w.judgePassage(own, w.Before, planSoFar{destroys: w.plan.destroys})...)
+		verdicts = append(verdicts, w.facts.judgePassage(own, w.Before, planSoFar{destroys: w.plan.destroys})...)
 	}
 	if refuses(verdicts) {
 		return verdicts
@@ -33,11 +33,11 @@ func (w *wholePlan) judgeOwn(s laidStep) []Verdict {
 	// The resource's own write will show its guards nothing of what the others write.
 	if slices.ContainsFunc(verdicts, Verdict.isJudgedLater) {
 		others := w.planWhere(func(other laidStep) bool { return other.After != s.After }, func(TagStep) bool { return true })
-		if refusals := slices.DeleteFunc(w.judgePassage(own, w.Before, others), Verdict.isBroken); len(refusals) > 0 {
+		if refusals := slices.DeleteFunc(w.facts.judgePassage(own, w.Before, others), Verdict.isBroken); len(refusals) > 0 {
 			return refusals
 		}
 	}
-	return append(verdicts, w.auditOwn(own, w.After, verdicts)...)
+	return append(verdicts, w.facts.auditOwn(own, w.After, verdicts)...)
 }
 
 // planWhere returns a part of the plan.
@@ -69,9 +69,9 @@ type suspect struct {
 
 // judgeLockout judges the tenant that the plan leaves. An error goes to the one proposal that causes it by itself, if there is one.
 func (w *wholePlan) judgeLockout(outcomes []Outcome) {
-	guards := []guard.Guard{w.lockoutGuard()}
+	guards := []guard.Guard{w.options.lockoutGuard()}
 	whole := comparison{Change: withStrengths(w.Change, w.options.Strengths), guards: guards, subject: Subject{Cause: ByPlan}, isJudgedAgain: true}
-	verdicts := w.judge(whole)
+	verdicts := w.facts.judge(whole)
 	if verdicts == nil {
 		w.report.Verdicts = append(w.report.Verdicts, w.auditLockout(whole)...)
 		return
@@ -81,14 +81,14 @@ func (w *wholePlan) judgeLockout(outcomes []Outcome) {
 	whole.isPermitted = w.isPermitted(whole, suspects)
 	whole.subject.MayAllowLockout = slices.ContainsFunc(suspects, func(s suspect) bool { return s.alone.subject.MayAllowLockout })
 	if whole.isPermitted || whole.subject.MayAllowLockout {
-		verdicts = w.judge(whole)
+		verdicts = w.facts.judge(whole)
 	}
 	for i := range verdicts {
 		verdicts[i].Subject.IsForeign = slices.ContainsFunc(suspects, func(s suspect) bool { return s.alone.subject.IsForeign })
 	}
 
 	if refuses(verdicts) {
-		culprits := slices.DeleteFunc(suspects, func(s suspect) bool { return s.allowLockout || !refuses(w.judge(s.alone)) })
+		culprits := slices.DeleteFunc(suspects, func(s suspect) bool { return s.allowLockout || !refuses(w.facts.judge(s.alone)) })
 		if len(culprits) == 1 {
 			verdicts[0].Subject = culprits[0].alone.subject
 			o := &outcomes[culprits[0].proposal]
@@ -104,7 +104,7 @@ func (w *wholePlan) auditLockout(whole comparison) []Verdict {
 	if w.plan.ordered.isEmpty() && w.plan.destroys.isEmpty() {
 		return nil
 	}
-	r := w.within(w.patience.Briefly)
+	r := w.facts.briefly()
 	today := r.audit(whole.Before, whole.guards, whole.subject)
 	if today == nil || r.audit(whole.After, whole.guards, whole.subject) == nil {
 		return nil
@@ -125,9 +125,9 @@ func (w *wholePlan) isPermitted(whole comparison, suspects []suspect) bool {
 	}
 
 	guarded := w.planWhere(func(s laidStep) bool { return !s.Guards.AllowLockout }, func(s TagStep) bool { return !s.AllowLockout })
-	isRefused := refuses(w.judge(whole))
+	isRefused := refuses(w.facts.judge(whole))
 	whole.Change = withStrengths(guard.Change{Before: w.Before, After: guarded.on(w.Before)}, w.options.Strengths)
-	return isRefused && !refuses(w.judge(whole))
+	return isRefused && !refuses(w.facts.judge(whole))
 }
 
 func (w *wholePlan) suspects(guards []guard.Guard) (suspects []suspect) {

@@ -42,7 +42,7 @@ func (w *wholePlan) addPolicyEffect(o *Outcome, s laidStep) {
 }
 
 func (w *wholePlan) addDevices(o *Outcome, e *Effect, s Step) {
-	preview, findings := w.previewDevices(s, e.Edit, w.Change)
+	preview, findings := w.facts.previewDevices(s, e.Edit, w.Change)
 	o.RuleFindings = append(o.RuleFindings, findings...)
 	switch {
 	case errors.Is(preview.Err, ErrNoDevices):
@@ -75,7 +75,7 @@ func (w *wholePlan) addDevices(o *Outcome, e *Effect, s Step) {
 }
 
 func (w *wholePlan) replayInto(o *Outcome, c guard.Change, e policy.Edit) *replay.Result {
-	r, err := w.replay(c, e, w.previewFleet)
+	r, err := w.facts.replay(c, e, w.facts.previewFleet)
 	if err != nil {
 		o.SignInsKnown = false
 		o.Remarks = append(o.Remarks, Remark{Kind: NoReplay, Err: err})

@@ -30,7 +30,7 @@ func (w *wholePlan) addTagEffects(o *Outcome, s TagStep) {
 		return
 	}
 
-	fleet, err := w.previewFleet()
+	fleet, err := w.facts.previewFleet()
 	if errors.Is(err, ErrNoDevices) {
 		o.giveUp(Remark{Kind: NeedsDevice, Policies: testing})
 		return
