@@ -79,7 +79,7 @@ func (t *Tenant) ask(ctx context.Context, part Part) error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.asked = append(t.asked, part)
-	if errors.Is(t.Failing[part], StatusError(429)) && patience.Lose(ctx, time.Hour) {
+	if errors.Is(t.Failing[part], StatusError(429)) && patience.Lose(ctx, time.Hour, t.Failing[part]) {
 		t.HasWaitedOut = true
 	}
 	return t.Failing[part]

@@ -92,7 +92,7 @@ func (c *Client) send(ctx context.Context, call call) ([]byte, error) {
 		}
 		pause, again := c.shouldRetry(ctx, call, request, a, err, &tries)
 		lost := c.clock.Now().Sub(sent) + max(pause, c.retryAfter(a))
-		if !again || !patience.Lose(ctx, lost) {
+		if !again || !patience.Lose(ctx, lost, err) {
 			return nil, err
 		}
 		last = err

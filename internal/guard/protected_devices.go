@@ -172,15 +172,19 @@ func exposureOf(id string, d Device, f *devicefilter.Filter, tags inventory.Tags
 	return exposed
 }
 
-// Audit implements Auditor. It finds no fault with a policy that is not enabled, or with what is not known until apply.
+// Audit implements Auditor. Of a policy that is not enabled, it looks at NewIDs alone. It finds no fault with what is not known until apply.
 func (g ProtectedDevices) Audit(t Tenant, facts Facts) Result {
 	p := t.Find(g.PolicyID)
-	if !p.Enforced() || len(p.Awaited) > 0 {
+	ids := g.NewIDs
+	if p.Enforced() {
+		ids = g.IDs
+	}
+	if p == nil || len(p.Awaited) > 0 || len(ids) == 0 {
 		return held(NotAtStake)
 	}
 
 	var found []ExposedDevice
-	for _, id := range g.IDs {
+	for _, id := range ids {
 		d, gap := readFor(p.DeviceFilter(), id, facts.Device)
 		if gap == nil && exposureOf(id, d, p.DeviceFilter(), t.Tags).Why != IsSpared {
 			d, gap = readFor(p.DeviceFilter(), id, facts.LiveDevice) // the export may be out of date

@@ -17,6 +17,8 @@ func (g ProtectedSignIn) AuditStatement(tenant Tenant, facts Facts) Result {
 	switch wrong := slices.Concat(memberships, places); {
 	case wrong != nil:
 		return broken(SignInIsMisstated{Wrong: wrong})
+	case err != nil && isMissing(g.UserID, facts):
+		return broken(AccountIsOut{UserID: g.UserID, Account: policy.AccountMissing})
 	case err != nil:
 		return unchecked(DirectoryUnreadable{Err: err})
 	case placesErr != nil:

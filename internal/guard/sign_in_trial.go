@@ -99,7 +99,7 @@ func (t *trial) readMemberships(facts Facts) Gap {
 	userID := t.guard.UserID
 	groups, roles, err := facts.Memberships(userID, groupIDs, roleIDs)
 	if err != nil {
-		if account, accountErr := facts.Account(userID); accountErr == nil && account == policy.AccountMissing {
+		if isMissing(userID, facts) {
 			return SignInIsGone{UserID: userID}
 		}
 		return MembershipsUnreadable{Err: err}
@@ -109,6 +109,12 @@ func (t *trial) readMemberships(facts Facts) Gap {
 	t.groupsAreOpen = false
 	t.rolesAreOpen = false
 	return nil
+}
+
+// isMissing is false of an account that cannot be read.
+func isMissing(userID string, facts Facts) bool {
+	account, err := facts.Account(userID)
+	return err == nil && account == policy.AccountMissing
 }
 
 func (t *trial) turnsOnMemberships(p *policy.Policy) bool {

@@ -3,6 +3,7 @@
 package patience
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,6 +25,8 @@ type Budget struct {
 	mu sync.Mutex
 	// lost is the time spent on failed requests, and on the pauses after them.
 	lost time.Duration
+	// failure is the latest of those.
+	failure error
 	// brief is the time during which some brief read was under way. The latest such stretch began at briefSince.
 	brief      time.Duration
 	briefReads int
@@ -106,9 +109,19 @@ func (r *read) finish(err error) error {
 	case err == nil, !gaveUp:
 		return err
 	case errors.Is(err, context.Canceled), errors.Is(err, ErrGaveUp):
-		return fmt.Errorf("no answer has come from Graph in time; %w", ErrGaveUp)
+		return fmt.Errorf("%s; %w", r.budget.whyNoAnswer(), ErrGaveUp)
 	}
 	return fmt.Errorf("%w; %w", err, ErrGaveUp)
+}
+
+// whyNoAnswer is for a read with no failure of its own. Other reads may have used up the time.
+func (b *Budget) whyNoAnswer() string {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.failure == nil {
+		return "no answer has come from Graph in time"
+	}
+	return "time has run out after an earlier read failed: " + b.failure.Error()
 }
 
 // Watch ends a bounded context if the request that follows takes longer than the time left. Call stop once that is answered.
@@ -123,19 +136,19 @@ func Watch(ctx context.Context) (stop func()) {
 		return func() {}
 	}
 	timer := time.AfterFunc(left, func() {
-		r.budget.lose(left)
+		r.budget.lose(left, nil)
 		r.giveUp()
 	})
 	return func() { timer.Stop() }
 }
 
 // Lose counts a failed request and the pause that is to follow it. If that uses up the budget, it ends a bounded context and returns false.
-func Lose(ctx context.Context, d time.Duration) (goOn bool) {
+func Lose(ctx context.Context, d time.Duration, failure error) (goOn bool) {
 	r, isBounded := ctx.Value(readKey{}).(*read)
 	if !isBounded {
 		return true
 	}
-	r.budget.lose(d)
+	r.budget.lose(d, failure)
 	if r.left() <= 0 {
 		r.giveUp()
 		return false
@@ -143,8 +156,10 @@ func Lose(ctx context.Context, d time.Duration) (goOn bool) {
 	return true
 }
 
-func (b *Budget) lose(d time.Duration) {
+// lose takes nil for a request that got no answer.
+func (b *Budget) lose(d time.Duration, failure error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.lost += d
+	b.failure = cmp.Or(failure, b.failure)
 }

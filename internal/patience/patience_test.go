@@ -3,6 +3,7 @@ package patience
 import (
 	"context"
 	"errors"
+	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -12,19 +13,25 @@ func TestFailuresUseUpOneBudgetForAllReads(t *testing.T) {
 	var b Budget
 	throttled := errors.New("429")
 	first, done := b.WhileGraphAnswers(t.Context())
-	if !Lose(first, Most-time.Second) || !errors.Is(done(throttled), throttled) {
+	if !Lose(first, Most-time.Second, throttled) || !errors.Is(done(throttled), throttled) {
 		t.Error("it gave up too soon")
 	}
 
 	second, done := b.Briefly(t.Context())
-	if Lose(second, time.Second) || second.Err() == nil {
+	if Lose(second, time.Second, throttled) || second.Err() == nil {
 		t.Error("it did not give up")
 	}
 	if err := done(throttled); !errors.Is(err, throttled) || !errors.Is(err, ErrGaveUp) {
 		t.Errorf("got %v", err)
 	}
 
-	if needed, _ := Unbounded(t.Context()); !Lose(needed, time.Hour) {
+	third, done := b.Briefly(t.Context())
+	Watch(third)()
+	if err := done(third.Err()); !errors.Is(err, ErrGaveUp) || errors.Is(err, throttled) || !strings.Contains(err.Error(), "429") {
+		t.Errorf("a read that was never sent does not tell of the others' failure, or takes it for its own: %v", err)
+	}
+
+	if needed, _ := Unbounded(t.Context()); !Lose(needed, time.Hour, throttled) {
 		t.Error("it gave up on a read that is needed")
 	}
 }

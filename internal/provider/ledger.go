@@ -69,7 +69,7 @@ func (l *ledger) claim(s slot, c claim) (rival *claim, leaving *release) {
 }
 
 // release returns another resource that holds the slot, and has yet to take it.
-func (l *ledger) release(s slot, r release) (heir *claim) {
+func (l *ledger) release(s slot, r release) (taker *claim) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.releases[s] = r
@@ -101,14 +101,14 @@ func (l *ledger) mayClear(s slot) bool {
 
 // handOver judges a slot that one resource gives up and another holds. The two
 // run in no order, so the slot may be empty in between.
-func handOver(what string, leaving release, heir claim) diag.Diagnostic {
+func handOver(what string, leaving release, taker claim) diag.Diagnostic {
 	const remedy = "If a resource has a new address, as after a rename or a change from count to for_each, add a moved block. " +
 		"Otherwise let go of the old one with a removed block whose lifecycle has destroy = false."
 	summary := "One resource gives up " + what + " and another has it"
 	switch {
 	case !leaving.writes:
 		return nil
-	case !heir.isNew:
+	case !taker.isNew:
 		return diag.NewErrorDiagnostic(summary, "Destroying the first would clear what the second keeps. "+
 			"Let go of the first with a removed block whose lifecycle has destroy = false. For a deposed object, run terraform state rm on its address and apply again.")
 	case leaving.harmful:

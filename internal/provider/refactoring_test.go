@@ -57,6 +57,9 @@ func TestAnUnknownTargetIsAnUpdate(t *testing.T) {
 	set(2, first, laptop)
 	w.Requests()
 	w.fails("plan", "-replace="+filterAddress, "-replace="+tagsAddress).has("while its policy_id is not known", "while its device is not known", "-target")
+	w.Inject(graphsim.Fault{Kind: graphsim.FaultStatus, Status: 403, Method: "GET", Path: "/policies", Times: 1000})
+	w.fails("plan", "-refresh=false", "-replace="+filterAddress).has("Cannot replace the device filter", "403")
+	w.Inject()
 	w.apply()
 	w.wantNoWrites()
 

@@ -104,7 +104,7 @@ func (p filterPlanner) planCreate(ctx context.Context, plan filterResourceModel)
 	replaced, isReplacement := p.filters.firstCall.get(p.token)
 	switch {
 	case plan.PolicyID.IsUnknown() && isReplacement:
-		p.planBlindRelease(ctx, replaced)
+		p.planReleaseToUnknown(ctx, replaced)
 	case plan.PolicyID.IsUnknown():
 		p.diags.Append(p.ledger.claimLookalike(plan.content(), p.token))
 		p.report(p.gate.PlanAwaitedPolicy(nil, ""))
@@ -118,11 +118,17 @@ func (p filterPlanner) planCreate(ctx context.Context, plan filterResourceModel)
 	}
 }
 
-// planBlindRelease is for a replacement whose policy_id is not known, so that its delete will do what on_destroy says.
-func (p filterPlanner) planBlindRelease(ctx context.Context, replaced filterResourceModel) {
+// planReleaseToUnknown is for a replacement whose policy_id is not known, so that its delete will do what on_destroy says.
+func (p filterPlanner) planReleaseToUnknown(ctx context.Context, replaced filterResourceModel) {
+	if replaced.release() == review.KeepFilter {
+		return
+	}
 	live, err := p.read(ctx, replaced)
 	switch {
-	case err != nil, replaced.release() == review.KeepFilter: // a refresh reports the error
+	case errors.Is(err, graph.ErrNotFound):
+	case errors.Is(err, auth.ErrSignIn) && p.mayPlanOffline(): // the apply has credentials, and judges the write
+	case err != nil:
+		addError(p.diags, "Cannot replace the device filter", err)
 	case replaced.releaseIsHarmful(live):
 		addError(p.diags, "Cannot replace the device filter", unknownSuccessorError(live))
 	default:
@@ -190,18 +196,18 @@ func (p filterPlanner) warnOfGoneFilter(state filterResourceModel, live *policy.
 }
 
 func (p filterPlanner) releaseFilter(policyID string, leaving release) {
-	if heir := p.ledger.release(filterSlot(policyID), leaving); heir != nil && !heir.clears {
-		p.diags.Append(handOverFilter(policyID, leaving, *heir))
+	if taker := p.ledger.release(filterSlot(policyID), leaving); taker != nil && !taker.clears {
+		p.diags.Append(handOverFilter(policyID, leaving, *taker))
 	}
 }
 
-func handOverFilter(policyID string, leaving release, heir claim) diag.Diagnostic {
+func handOverFilter(policyID string, leaving release, taker claim) diag.Diagnostic {
 	what := "the device filter of policy " + policyID
-	if leaving.value != heir.value && heir.isNew {
+	if leaving.value != taker.value && taker.isNew {
 		return diag.NewErrorDiagnostic("One resource gives up "+what+" and another sets a different one",
 			"The second does not overwrite a filter that it does not know. If the resource only has a new address, add a moved block.")
 	}
-	return handOver(what, leaving, heir)
+	return handOver(what, leaving, taker)
 }
 
 // claimFilter fails if another resource in this plan manages the policy's filter.

@@ -154,8 +154,8 @@ func (p tagsPlanner) clearing(ctx context.Context, state tagsModel, names []stri
 
 	for name := range cleared {
 		leaving := release{token: p.token, writes: true, harmful: p.isTested(ctx, map[string]string{name: current[name]})}
-		if heir := p.ledger.release(state.slot(name), leaving); heir != nil {
-			p.warnOfTag(p.diags, "handover", handOver(state.slot(name).String(), leaving, *heir))
+		if taker := p.ledger.release(state.slot(name), leaving); taker != nil {
+			p.warnOfTag(p.diags, "handover", handOver(state.slot(name).String(), leaving, *taker))
 		}
 		p.diags.Append(p.ledger.releaseLookalike(tagContent(name, current[name]), leaving))
 	}

@@ -55,9 +55,7 @@ func noticeWords(n review.Notice, now time.Time) (summary, detail string) {
 	case review.Namesake:
 		return namesakeWords(n)
 	case review.UnpairedLimit:
-		return "max_newly_out_of_scope was not checked on " + n.Policy.QuotedName(),
-			"The policy is new, so no device leaves it. But it is much like " + n.Lookalike.QuotedName() + " (" + n.Lookalike.ID + "). " +
-				"If it takes that one's place, more devices than the limit may escape. To have that checked, add a moved block, or run terraform untaint."
+		return unpairedLimitWords(n)
 	case review.Caution:
 		return cautionWords(n)
 	case review.PolicyPlans:

@@ -74,10 +74,11 @@ func everyVerdict(t *testing.T) (verdicts []review.Verdict) {
 	}
 	for _, gap := range []guard.Gap{
 		guard.MembershipsUnreadable{Err: failure}, guard.SignInIsGone{UserID: fake.Nobody}, guard.SignInIsGone{DeviceID: fake.NoDevice},
-		guard.FurtherBlock{Reasons: reasons}, guard.AssumedMemberships{Reasons: reasons}, guard.NeedsMeans{},
+		guard.FurtherBlock{Reasons: reasons}, guard.AssumedMemberships{Reasons: reasons}, guard.NeedsMeans{}, guard.DirectoryUnreadable{Err: failure},
 	} {
 		add(signIn, guard.Result{Gap: gap}, review.CannotBeCheckedYet)
 	}
+	add(lockout, guard.Result{Gap: guard.Unreadable{Err: failure}}, review.MayBeLockedOutAlready)
 	for weakness := guard.IsFarFetched; weakness <= guard.HasSeveral; weakness++ {
 		add(lockout, guard.Result{Gap: guard.DoubtfulWayIn{Obstacles: obstacles, Weakness: weakness}}, review.IsInDoubt)
 	}

@@ -2,6 +2,7 @@ package report
 
 import (
 	"terraform-provider-entra/internal/analysis"
+	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/review"
 )
 
@@ -38,4 +39,14 @@ func sessionsByReplacing(r review.Replacement) string {
 		return paragraphs(remark, block(sessionValues(r.Edit)))
 	}
 	return remark
+}
+
+func unpairedLimitWords(n review.UnpairedLimit) (summary, detail string) {
+	summary = "max_newly_out_of_scope was not checked on " + n.Policy.QuotedName()
+	const isNew = "The policy is new, so no device leaves it."
+	if n.Lookalike == nil {
+		return summary, sentences(isNew, "But the tenant's policies were not read, so it is not known whether it takes another's place.", prose.Sentence(n.Unlisted))
+	}
+	return summary, sentences(isNew, "But it is much like "+n.Lookalike.QuotedName()+" ("+n.Lookalike.ID+").",
+		"If it takes that one's place, more devices than the limit may escape. To have that checked, add a moved block, or run terraform untaint.")
 }

@@ -14,6 +14,10 @@ func gapWords(v review.Verdict, now time.Time) (summary, detail string) {
 	setting := v.Guard.Setting()
 	isLockoutGuard := v.Guard.Code() == finding.Lockout
 
+	if v.Situation == review.MayBeLockedOutAlready {
+		return "Whether the tenant is locked out already was not checked", paragraphs(causeOf(v.Gap), "This says nothing of the plan's changes, which are judged apart.")
+	}
+
 	switch gap := v.Gap.(type) {
 	case guard.DoubtfulWayIn:
 		return doubtfulWayInWords(v, gap)
@@ -38,8 +42,7 @@ func gapWords(v review.Verdict, now time.Time) (summary, detail string) {
 	case guard.PolicyNotRead:
 		return policyNotReadWords(v, gap, now)
 	case guard.DirectoryUnreadable:
-		return "The way in for administrators was not verified",
-			"It rests on an excluded account, group or role, or on a named location, and whether a Global Administrator can use that was not read. " + prose.Sentence(gap.Err)
+		return directoryUnreadableWords(v, gap)
 	case guard.SettingAwaited:
 		return settingAwaitedWords(v, gap, now)
 	case guard.Awaited:
@@ -71,6 +74,8 @@ func causeOf(gap guard.Gap) string {
 	switch gap := gap.(type) {
 	case guard.Unreadable:
 		return prose.Sentence(gap.Err)
+	case guard.DirectoryUnreadable:
+		return prose.Sentence(gap.Err)
 	case guard.NotInExport:
 		return prose.Sentence(gap.Err)
 	case guard.PoliciesUnlisted:
@@ -88,6 +93,15 @@ func causeOf(gap guard.Gap) string {
 		return "The guard might be broken, as a filter, a tag or its device is not known until apply. " + applyItFirst
 	}
 	return "The analysis did not finish. Very many block policies with overlapping groups can cause that."
+}
+
+func directoryUnreadableWords(v review.Verdict, gap guard.DirectoryUnreadable) (summary, detail string) {
+	if v.Guard.Code() == finding.ProtectedSignIns {
+		return "The protected sign-in " + signInName(v) + " was not held against the directory",
+			"The guard takes its account to be enabled, and its groups, roles and locations to be as it states. " + causeOf(gap)
+	}
+	return "The way in for administrators was not verified",
+		"It rests on an excluded account, group or role, or on a named location, and whether a Global Administrator can use that was not read. " + causeOf(gap)
 }
 
 func judgedLaterWords(v review.Verdict) (summary, detail string) {

@@ -154,6 +154,7 @@ func TestADoubtfulWayInDrawsAWarning(t *testing.T) {
 }
 
 func TestASafeChangeDrawsNothing(t *testing.T) {
+	const notAudited = "note unchecked" // about the tenant as it stands, and not about the change
 	noReads := []setup{failing(500, fake.Devices, fake.Accounts, fake.Groups, fake.Roles, fake.Locations)}
 	const orLaptop = ` -or device.deviceId -eq "` + fake.Laptop + `"`
 	check(t, map[string]scenario{
@@ -163,8 +164,8 @@ func TestASafeChangeDrawsNothing(t *testing.T) {
 		"one group":                          {changes: applying("A: block; groups sales"), setups: noReads},
 		"no device identity is left":         {changes: applying("A: block; include device.deviceId -ne null"), setups: noReads},
 		"legacy clients, beside a doubt":     {live: []string{"B: phishing; users All -glass"}, changes: applying("A: block; clients other"), setups: noReads},
-		"a wider exclusion":                  {live: []string{"A: block; " + exceptSAW}, changes: applying("A: block; " + exceptSAW + orLaptop), setups: noReads},
-		"a further excluded account":         {live: []string{"A: block; " + exceptSAW}, changes: applying("A: block; users All -glass; " + exceptSAW), setups: noReads},
+		"a wider exclusion":                  {live: []string{"A: block; " + exceptSAW}, changes: applying("A: block; " + exceptSAW + orLaptop), setups: noReads, review: notAudited},
+		"a further excluded account":         {live: []string{"A: block; " + exceptSAW}, changes: applying("A: block; users All -glass; " + exceptSAW), setups: noReads, review: notAudited},
 		"disabling":                          {live: []string{"A: block"}, changes: applying("A: block; state disabled"), setups: noReads},
 		"deleting":                           {live: []string{"A: block"}, changes: []resource{{deletes: "a"}}, setups: noReads},
 		"compliant devices":                  {changes: applying("A: compliantDevice")},

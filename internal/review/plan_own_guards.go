@@ -17,6 +17,8 @@ type standingGuards struct {
 	// predecessor is the policy that a new one takes the place of, or nil.
 	predecessor *policy.Policy
 	settings    Guards
+	// inheritedIDs are protected devices that the predecessor's resource may or may not have had. They draw a warning, and no refusal.
+	inheritedIDs []string
 	// isWritten is true if the resource is planned again during apply.
 	isWritten bool
 }
@@ -27,7 +29,10 @@ func (s standingGuards) succeeding(predecessor *policy.Policy) standingGuards {
 		return s
 	}
 	s.predecessor = predecessor
-	s.settings.NewlyProtected = nil // the old resource may have had them too; the audit warns of one that is in scope
+	if !predecessor.Enforced() {
+		s.inheritedIDs = s.settings.NewlyProtected // switching an enabled policy off must read no device
+	}
+	s.settings.NewlyProtected = nil
 	return s
 }
 
@@ -63,6 +68,7 @@ func (p planned) judgeOwnResource(own standingGuards, subject Subject) []Verdict
 
 // auditOwn warns of a protected device that is in scope already, and of a setting that is not known, unless the change has drawn a verdict on that.
 func (r *reader) auditOwn(own standingGuards, final guard.Tenant, onChange []Verdict) []Verdict {
+	own.settings.NewlyProtected = own.inheritedIDs
 	guards := slices.DeleteFunc(r.options.ownGuards(own.settings, own.policyID), func(gd guard.Guard) bool {
 		return slices.ContainsFunc(onChange, func(v Verdict) bool { return v.Guard.Code() == gd.Code() })
 	})

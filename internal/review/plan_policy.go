@@ -79,7 +79,7 @@ func (g *Gate) planCreate(p planned, s Step, e policy.Edit, own standingGuards) 
 		own.settings.NewlyProtected = nil // the replacement's first half has checked them
 	}
 	if own.predecessor == nil {
-		report.Notices = unpairedLimit(s, p.live.Policies)
+		report.Notices = unpairedLimit(s, p.live)
 	}
 	if replaced := cmp.Or(s.Replaces, s.MayReplace); replaced != "" {
 		p.writes = deleting(replaced).plus(p.writes)
@@ -123,7 +123,7 @@ func (g *Gate) judgeStep(p planned, s Step, e policy.Edit, own standingGuards, r
 
 	mayAskMore := s.isCreate() || mayClose(e)
 	if mayAskMore && !refuses(verdicts) {
-		verdicts = append(verdicts, p.facts.briefly().auditStatements(e.After)...)
+		verdicts = append(verdicts, p.facts.auditStatements(e.After)...)
 	}
 	return verdicts
 }

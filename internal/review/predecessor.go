@@ -115,23 +115,35 @@ func mayLetLeave(created, old *policy.Policy, limit int64) bool {
 	return guard.MaxLeaving{PolicyID: old.ID, Limit: limit}.IsAtStake(update)
 }
 
-// UnpairedLimit is a new policy with max_newly_out_of_scope, and an enabled one that it may or may not take the place of.
-type UnpairedLimit struct{ Policy, Lookalike *policy.Policy }
+// UnpairedLimit is a new policy with max_newly_out_of_scope, which may take the place of another that it could not be compared with.
+type UnpairedLimit struct {
+	Policy *policy.Policy
+	// Lookalike is an enabled policy that it is much like. It is nil if the policies are Unlisted.
+	Lookalike *policy.Policy
+	Unlisted  error
+}
 
 // Code implements Notice.
 func (UnpairedLimit) Code() finding.Code { return finding.Unchecked }
 
-// unpairedLimit takes a create with no known predecessor, and the policies that the plan may delete.
-func unpairedLimit(create Step, candidates []*policy.Policy) []Notice {
-	limit := create.Guards.MaxNewlyOutOfScope
-	if limit == nil {
+// unpairedLimit takes a create with no known predecessor, and the policies that the plan may delete. A limit that is not known may be 0.
+func unpairedLimit(create Step, candidates guard.Tenant) []Notice {
+	if create.Guards.MaxNewlyOutOfScope == nil && !create.Guards.awaits(finding.MaxLeaving) {
 		return nil
 	}
-	for _, old := range candidates {
-		isAlike := old.DisplayName == create.After.DisplayName || differsOnlyInFilter(create.After, old)
-		if isAlike && mayLetLeave(create.After, old, *limit) {
-			return []Notice{UnpairedLimit{Policy: create.After, Lookalike: old}}
+	created := create.After
+	limit := orZero(create.Guards.MaxNewlyOutOfScope)
+
+	for _, old := range candidates.Policies {
+		isAlike := old.DisplayName == created.DisplayName || differsOnlyInFilter(created, old)
+		if isAlike && mayLetLeave(created, old, limit) {
+			return []Notice{UnpairedLimit{Policy: created, Lookalike: old}}
 		}
+	}
+
+	widest := enabled(created.WithDeviceFilter(nil))
+	if candidates.Unlisted != nil && mayLetLeave(created, widest, limit) {
+		return []Notice{UnpairedLimit{Policy: created, Unlisted: candidates.Unlisted}}
 	}
 	return nil
 }

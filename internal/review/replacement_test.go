@@ -202,6 +202,7 @@ func TestALimitOnLeavingSaysIfItLacksThePredecessor(t *testing.T) {
 		"a new name and a wider rule": {live: []string{old}, changes: rename(wider, atMostOut(0)), want: unchecked, write: notRun},
 		"within the limit":            {live: []string{old}, changes: rename(wider, atMostOut(1)), write: notRun},
 		"an unrelated policy":         {live: []string{old}, changes: rename("New: mfa; "+exceptLaptops, atMostOut(0)), write: notRun},
+		"the policies are not listed": {changes: guarded(wider, atMostOut(0)), setups: []setup{failing(403, fake.PolicyList)}, plan: unchecked},
 		"the old one may be tainted":  {live: []string{old}, changes: guarded(wider, atMostOut(0)), plan: unchecked},
 	})
 
@@ -266,8 +267,36 @@ func TestAPolicyThatIsNotEnabledIsPairedToo(t *testing.T) {
 	deletion, create := resource{deletes: "old"}, resource{policy: "New: " + text, guards: sparing(fake.Laptop)}
 	for _, order := range [][]resource{{deletion, create}, {create, deletion}} {
 		s := scenario{live: []string{"Old: " + text}}
-		if got := s.start(t).plan(order...) + s.start(t).write(order...); got != "" {
+		// The device is in scope. The old resource may have had it too, so that is no ground to refuse.
+		if got := s.start(t).plan(order...) + s.start(t).write(order...); got != "warning protected-device-ids" {
 			t.Errorf("%v: got %q", order, got)
 		}
 	}
+}
+
+func TestAnUnknownLimitOnLeavingSaysIfItLacksThePredecessor(t *testing.T) {
+	r := scenario{live: []string{"Old: block; apps payroll; " + exceptSAW}}.start(t)
+	create := resource{policy: "New: block; apps payroll; " + exceptSAW + orLaptop, guards: awaiting(finding.MaxLeaving)}
+	notices := r.gate.PlanPolicy(t.Context(), r.step(create)).Notices
+	if !slices.ContainsFunc(notices, func(n Notice) bool { _, ok := n.(UnpairedLimit); return ok }) {
+		t.Errorf("got %v", notices)
+	}
+}
+
+func TestEveryStagePairsARenameAlike(t *testing.T) {
+	const content = "block; apps payroll; " + exceptSAW
+	rename := func(text string, g Guards, want string, others ...string) scenario {
+		return scenario{live: append(others, "Old: "+content), changes: []resource{{deletes: "old"}, {policy: text, guards: g}}, want: want}
+	}
+	inScopeAlready := rename("New: "+content, sparing(fake.Laptop), "warning protected-device-ids")
+	inScopeAlready.write = silent
+
+	check(t, map[string]scenario{
+		"by name, and no device enters":     rename("New: "+content+orLaptop+"; name Old", atMostIn(0), ""),
+		"by name, and one leaves":           rename("New: "+content+orLaptop+"; name Old", atMostOut(0), tooManyLeave),
+		"by name, and one enters":           rename("New: block; name Old; apps payroll", atMostIn(0), tooManyEnter),
+		"by content":                        rename("New: "+content, atMostIn(0), ""),
+		"not under another policy's name":   rename("New: "+content, atMostIn(0), tooManyEnter, "Other: mfa; name New"),
+		"a protected device stays in scope": inScopeAlready,
+	})
 }

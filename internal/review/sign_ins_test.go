@@ -99,6 +99,10 @@ func TestAnAuditWarnsOfWhatIsBrokenAlready(t *testing.T) {
 		"its account is gone":           {protected: protecting(fake.Nobody), want: "warning protected-sign-ins"},
 		"its account is disabled":       {protected: protecting(fake.Retired), want: "warning protected-sign-ins"},
 		"its groups cannot be read":     {live: []string{"A: block; groups sales"}, protected: protecting(fake.Ana), setups: []setup{failing(403, fake.Groups)}, want: unchecked},
+		"accounts fail":                 {protected: protecting(fake.Glass), setups: []setup{failing(500, fake.Accounts)}, want: unchecked},
+		"a spared account fails":        {live: []string{"A: block; users All -glass"}, setups: []setup{failing(429, fake.Accounts)}, want: unchecked},
+		"the spared devices fail":       {live: []string{"A: block; " + exceptSAW}, setups: []setup{failing(429, fake.Devices)}, want: unchecked},
+		"they may not be read":          {live: []string{"A: block; " + exceptSAW}, setups: []setup{noDevices}},
 		"no permission that is optional": {
 			live: []string{"A: block; users All -glass"}, protected: protecting(fake.Glass), setups: []setup{failing(403, fake.Accounts, fake.Roles, fake.Devices)},
 		},
@@ -160,4 +164,16 @@ func TestAProtectedSignInIsHeldAgainstTheDirectory(t *testing.T) {
 			t.Errorf("%s, in the plan that creates the policy: got %q", name, got)
 		}
 	}
+}
+
+func TestAStatementThatCannotBeHeldAgainstTheDirectory(t *testing.T) {
+	stating := func(userID string, want string, setups ...setup) scenario {
+		stated := &guard.ProtectedSignIn{Name: "it", SignIn: access.SignIn{UserID: userID, GroupIDs: []string{fake.Admins}}}
+		return scenario{changes: guarded("A: block; groups -admins", Guards{AllowLockout: true}), protected: stated, setups: setups, plan: want}
+	}
+	check(t, map[string]scenario{
+		"without the permission": stating(fake.Ana, silent, failing(403, fake.Groups)),
+		"in an outage":           stating(fake.Ana, unchecked, failing(429, fake.Groups)),
+		"its account is gone":    stating(fake.Nobody, "warning protected-sign-ins"),
+	})
 }

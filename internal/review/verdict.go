@@ -62,9 +62,11 @@ const (
 	// LacksOptionalRead is for what an identity or a review need not be able to read.
 	LacksOptionalRead
 
-	// These three are an audit's. It judges no change.
+	// These four are an audit's. It judges no change.
 	IsBrokenAlready
 	WasNotAudited
+	// MayBeLockedOutAlready is WasNotAudited for the guard that nobody has set. It must not fail the review of a repair.
+	MayBeLockedOutAlready
 	NeedsNoAudit
 )
 
@@ -87,6 +89,7 @@ var levels = [...][3]Level{
 	LacksOptionalRead:     {Warning, Warning, Note},
 	IsBrokenAlready:       {Warning, Silent, Warning},
 	WasNotAudited:         {Warning, Silent, Warning},
+	MayBeLockedOutAlready: {Warning, Silent, Note},
 	NeedsNoAudit:          {Silent, Silent, Silent},
 }
 
@@ -138,7 +141,7 @@ func (v Verdict) Code() finding.Code {
 	case guard.Awaited:
 		isOwn = gap.AtWorst != nil && v.Level == Error
 	case guard.Unreadable, guard.NotInExport, guard.RestsOnFilter:
-		isOwn = isLockoutGuard && v.Level != Error
+		isOwn = isLockoutGuard && v.Level != Error && v.Situation != MayBeLockedOutAlready
 	}
 	if isOwn {
 		return v.Guard.Code()
@@ -210,7 +213,7 @@ func situationOfGap(gd guard.Guard, gap guard.Gap, isJudgedAgain bool) Situation
 		}
 		return IsInDoubt
 	case guard.DirectoryUnreadable:
-		if isNotAllowed(gap.Err) || errors.Is(gap.Err, guard.ErrEnabledIsHidden) {
+		if lacksPermission(gap) {
 			return LacksOptionalRead
 		}
 	case guard.OutOfBudget, nil:
@@ -235,16 +238,35 @@ func situationOfAwaited(isJudgedAgain bool) Situation {
 	return CannotBeChecked
 }
 
-// situationOfAudit is silent on what only the default guard, or an optional permission, would have shown.
 func situationOfAudit(gd guard.Guard, r guard.Result) Situation {
-	_, lacksDirectory := r.Gap.(guard.DirectoryUnreadable)
 	switch {
 	case r.Status == guard.Held:
 		return Holds
 	case r.Status == guard.Broken:
 		return IsBrokenAlready
-	case lacksDirectory, gd.Code() == finding.Lockout:
+	case mayGoUnaudited(gd, r.Gap):
 		return NeedsNoAudit
+	case gd.Code() == finding.Lockout:
+		return MayBeLockedOutAlready
 	}
 	return WasNotAudited
+}
+
+// mayGoUnaudited is true of what a run need not have: a permission on the directory or, for the guard
+// that nobody has set, devices and the other policies. A read that fails for another reason is never so.
+func mayGoUnaudited(gd guard.Guard, gap guard.Gap) bool {
+	isLockoutGuard := gd.Code() == finding.Lockout
+	switch gap := gap.(type) {
+	case guard.DirectoryUnreadable:
+		return lacksPermission(gap)
+	case guard.Unreadable:
+		return isLockoutGuard && (isNotAllowed(gap.Err) || errors.Is(gap.Err, ErrNoDevices))
+	case guard.NotInExport, guard.PoliciesUnlisted:
+		return isLockoutGuard
+	}
+	return false
+}
+
+func lacksPermission(gap guard.DirectoryUnreadable) bool {
+	return isNotAllowed(gap.Err) || errors.Is(gap.Err, guard.ErrEnabledIsHidden)
 }

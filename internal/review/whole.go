@@ -123,6 +123,14 @@ func (w *wholePlan) deleted() []*policy.Policy {
 	return slices.DeleteFunc(slices.Clone(w.Before.Policies), func(p *policy.Policy) bool { return w.After.Find(p.ID) != nil })
 }
 
+// predecessorOf returns the deleted policy that a new one takes the place of, or nil.
+func (w *wholePlan) predecessorOf(s laidStep) *policy.Policy {
+	if !s.isCreate() {
+		return nil
+	}
+	return likeliestOf(s.After, renamedTo(s.After, w.Before, w.deleted()))
+}
+
 func (w *wholePlan) review(p Proposal, steps []laidStep) Outcome {
 	o := Outcome{DevicesKnown: true, SignInsKnown: w.options.Replay}
 	if p.Awaited != nil {
@@ -134,7 +142,9 @@ func (w *wholePlan) review(p Proposal, steps []laidStep) Outcome {
 			if others := namesakesOf(s.Step, w.Before, w.plan); others != nil {
 				o.Notices = append(o.Notices, Namesake{Policy: s.After, Others: others})
 			}
-			o.Notices = append(o.Notices, unpairedLimit(s.Step, w.deleted())...)
+			if w.predecessorOf(s) == nil {
+				o.Notices = append(o.Notices, unpairedLimit(s.Step, guard.Tenant{Policies: w.deleted()})...)
+			}
 		}
 		if !s.writes.isEmpty() && s.edit.Latest() != nil {
 			w.addPolicyEffect(&o, s)

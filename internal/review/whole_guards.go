@@ -14,8 +14,9 @@ func (w *wholePlan) judgeOwn(s laidStep) []Verdict {
 	if !s.Guards.areSet() || w.After.Find(s.id) == nil {
 		return nil
 	}
-	own := standingGuards{policyID: s.id, known: s.Before, settings: s.Guards}
-	c := comparison{Change: w.Change, guards: w.options.ownGuards(s.Guards, s.id), subject: Subject{Cause: ByPlan, Edit: w.Edit(s.id)}}
+	own := standingGuards{policyID: s.id, known: s.Before, settings: s.Guards}.succeeding(w.predecessorOf(s))
+	c := comparison{Change: guard.Change{Before: own.start(w.Before), After: w.After}, guards: w.options.ownGuards(own.settings, s.id)}
+	c.subject = Subject{Cause: ByPlan, Edit: c.Edit(s.id)}
 
 	// A filter resource's write does not judge the enabling of its policy.
 	awaitsOthersState := c.subject.After.Awaits(policy.StatePath) && !s.After.Awaits(policy.StatePath)
