@@ -54,7 +54,11 @@ func (p *Probe) Named(excluded bool) Principals {
 		kindUser: &named.Users, kindGroup: &named.Groups, kindRole: &named.Roles, kindHomeTenant: &named.HomeTenants, kindLocation: &named.Locations,
 	}
 	for _, info := range p.policies.facts.info[fixedFacts:] {
-		if (excluded && info.excluded) || (!excluded && info.included) {
+		isNamed := info.included
+		if excluded {
+			isNamed = info.excluded
+		}
+		if isNamed {
 			*lists[info.kind] = append(*lists[info.kind], info.id)
 		}
 	}

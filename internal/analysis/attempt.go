@@ -134,8 +134,9 @@ func (s *space) assumeMeans(a Attempt) (assumed []sat.Literal) {
 		if a.MayLackStrongMethod && access.IsStrongMethod(entry) {
 			continue
 		}
-		lacks := (a.LacksManagedApp && access.IsManagedApp(entry)) || (a.LacksStrongMethod && access.IsStrongMethod(entry))
-		assumed = append(assumed, signed(s.has[entry], !lacks))
+		lacksApp := a.LacksManagedApp && access.IsManagedApp(entry)
+		lacksMethod := a.LacksStrongMethod && access.IsStrongMethod(entry)
+		assumed = append(assumed, signed(s.has[entry], !lacksApp && !lacksMethod))
 	}
 	if a.MayLackStrongMethod {
 		return assumed

@@ -91,7 +91,8 @@ func (c *cause) isReplaced() bool {
 // onlyAdds is true if the strict form asks for all that the lenient one does, and more.
 func (c *cause) onlyAdds() bool {
 	strict, lenient := c.gate.need(), c.other.need()
-	return strict.NeedsAll && (lenient.NeedsAll || len(lenient.Controls) == 1) && without(lenient.Controls, strict.Controls...) == nil
+	lenientNeedsAll := lenient.NeedsAll || len(lenient.Controls) == 1
+	return strict.NeedsAll && lenientNeedsAll && without(lenient.Controls, strict.Controls...) == nil
 }
 
 // instead leaves out the alternatives that the strict form takes too. It is nil if none is left.

@@ -116,8 +116,9 @@ func (k Kind) scopeAsTold() Scope {
 
 // says reports whether one kind has every sign-in of another, as when a policy loses users and applications at once.
 func (d *direction) says(wide, narrow *lead) bool {
-	isComparable := wide.cause != narrow.cause && wide.gate == narrow.gate && len(narrow.kind.Policies) == 1 &&
-		reflect.DeepEqual(wide.kind.Need, narrow.kind.Need) && (wide.kind.Certain || !narrow.kind.Certain)
+	areOfOnePolicy := wide.cause != narrow.cause && wide.gate == narrow.gate && len(narrow.kind.Policies) == 1
+	isAsCertain := wide.kind.Certain || !narrow.kind.Certain
+	isComparable := areOfOnePolicy && isAsCertain && reflect.DeepEqual(wide.kind.Need, narrow.kind.Need)
 	hasItsTargets := without(narrow.kind.Scope.Values[access.Applications], wide.kind.Scope.Values[access.Applications]...) == nil
 	if !isComparable || !hasItsTargets {
 		return false

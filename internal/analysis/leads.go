@@ -54,7 +54,8 @@ func (d *direction) leadsOf(causes []*cause, certainly func(region sat.Literal) 
 // gravityOf puts first a hole that takes nothing but a password, and then whatever concerns the most sign-ins.
 func (d *direction) gravityOf(l *lead) []int {
 	s := l.example.SignIn
-	takesMore := d.opens && (len(s.Has) > 0 || (s.Device != nil && !l.example.IsSelfMade))
+	needsIssuedDevice := s.Device != nil && !l.example.IsSelfMade
+	takesMore := d.opens && (len(s.Has) > 0 || needsIssuedDevice)
 
 	narrowness := 0
 	freesAdmins := d.opens && len(s.RoleIDs) > 0

@@ -36,7 +36,9 @@ func (w Words) Details(k Kind) []string {
 // leavesOneFactor is true if something like terms of use takes the place of a method, which "will do" does not make plain.
 func (k Kind) leavesOneFactor() bool {
 	e := k.Example
-	return k.Opens && k.Certain && k.Instead != nil && e.Has != nil && e.Device == nil && !slices.ContainsFunc(e.Has, isMethod)
+	hasAlternative := k.Opens && k.Certain && k.Instead != nil
+	needsNoFactor := e.Has != nil && e.Device == nil && !slices.ContainsFunc(e.Has, isMethod)
+	return hasAlternative && needsNoFactor
 }
 
 func (k Kind) isAboutExternalMethods() bool {

@@ -62,7 +62,10 @@ func (s scope) tagsBringInNoDevice(facts Facts) bool {
 		return false
 	}
 	moves, gap := s.measure(facts)
-	return gap == nil && moves.Fleet.Partial == "" && moves.Entering.Count() == 0 && moves.MightEnter().Count() == 0
+	if gap != nil || moves.Fleet.Partial != "" {
+		return false
+	}
+	return moves.Entering.Count() == 0 && moves.MightEnter().Count() == 0
 }
 
 func (g MaxBlockedUsers) replay(s scope, facts Facts) Result {

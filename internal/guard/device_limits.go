@@ -25,7 +25,13 @@ func (g MaxEntering) IsAtStake(c Change) bool {
 
 // isAtStakeInPolicy is false of a new policy that is not enabled: enabling it will count every device.
 func (g MaxEntering) isAtStakeInPolicy(s scope) bool {
-	return !s.isSwitchedOff() && (s.MayEnable() || (s.Before != nil && s.mayEnter(g.Limit)))
+	switch {
+	case s.isSwitchedOff():
+		return false
+	case s.MayEnable():
+		return true
+	}
+	return s.Before != nil && s.mayEnter(g.Limit)
 }
 
 func (g MaxEntering) isAtStakeInTags(s scope) bool {

@@ -104,7 +104,7 @@ func (e *entrance) has(side analysis.Side, s standard) access.Truth {
 		return access.Yes
 	}
 	// For want of a permission on the directory, a fleet is not worth listing.
-	if s.who > noGhost && e.directory.failure != nil && e.directory.hasWay(question(withoutDevice), anyone) {
+	if e.lacksDirectoryFor(s) && e.directory.hasWay(question(withoutDevice), anyone) {
 		return access.Unknown
 	}
 
@@ -116,11 +116,16 @@ func (e *entrance) has(side analysis.Side, s standard) access.Truth {
 		return access.Yes
 	}
 
-	lacksFacts := (needsFleet && e.fleetGap != nil) || (s.who > noGhost && e.directory.failure != nil)
-	if lacksFacts || e.search.IsUndecided() {
+	lacksFleet := needsFleet && e.fleetGap != nil
+	if lacksFleet || e.lacksDirectoryFor(s) || e.search.IsUndecided() {
 		return access.Unknown
 	}
 	return access.No
+}
+
+// lacksDirectoryFor is false of a standard that takes what cannot be read to exist.
+func (e *entrance) lacksDirectoryFor(s standard) bool {
+	return s.who > noGhost && e.directory.failure != nil
 }
 
 // breach returns nil unless the tenant is surely locked out after the change.

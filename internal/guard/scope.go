@@ -32,11 +32,14 @@ func (s scope) testsRetagged(tags inventory.Tags) bool {
 
 // mayEnter reports whether the new filter may cover more than limit devices that the old one does not.
 func (s scope) mayEnter(limit int64) bool {
-	if !s.writesFilter() {
+	switch {
+	case !s.writesFilter():
 		return false
+	case s.Before == nil, s.AwaitsFilter():
+		return true
 	}
 	most, isBounded := s.After.DeviceFilter().MostBeyond(s.Before.DeviceFilter())
-	return s.Before == nil || s.AwaitsFilter() || !isBounded || int64(most) > limit
+	return !isBounded || int64(most) > limit
 }
 
 // mayLeave is mayEnter the other way round.

@@ -210,11 +210,14 @@ func (t *trial) isWorseOffAt(target access.SignIn) bool {
 
 	return slices.ContainsFunc(needs, func(services []string) bool {
 		a := t.attemptAt(target, services)
-		withoutApps := a
-		withoutApps.Ignored = onManagedApps
 		everyday := a
 		everyday.Platforms = everydayPlatforms
-		return t.isWorseOff(a) || t.isWorseOff(everyday) || (onManagedApps != nil && t.isWorseOff(withoutApps))
+		attempts := []analysis.Attempt{a, everyday}
+		if onManagedApps != nil {
+			a.Ignored = onManagedApps
+			attempts = append(attempts, a)
+		}
+		return slices.ContainsFunc(attempts, t.isWorseOff)
 	})
 }
 

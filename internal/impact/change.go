@@ -90,7 +90,8 @@ func (c *Change) MightEnter() inventory.Set {
 // meaning says what the figures cannot: that an edit is harmless on every
 // possible device, or whom it would move although it moves nobody today.
 func (c *Change) meaning() string {
-	if !c.from.IsInForce || !c.to.IsInForce || c.from == c.to || c.Entering.Count()+c.Leaving.Count() > 0 {
+	isEdit := c.from.IsInForce && c.to.IsInForce && c.from != c.to
+	if !isEdit || c.Entering.Count()+c.Leaving.Count() > 0 {
 		return ""
 	}
 	v := devicefilter.Compare(c.from.Filter.Covered(), c.to.Filter.Covered())

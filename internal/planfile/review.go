@@ -151,7 +151,9 @@ func (r resource) addTo(doc *report.Document, o review.Outcome, validated []find
 		c.Findings = append(c.Findings, driftedTagFinding)
 	}
 
-	mayMeetUnreadPolicies := isOffline && c.IsTags && r.action != "" && c.Effects == nil && c.Remarks == nil
+	writesTags := c.IsTags && r.action != ""
+	showsNothing := c.Effects == nil && c.Remarks == nil
+	mayMeetUnreadPolicies := isOffline && writesTags && showsNothing
 	if mayMeetUnreadPolicies {
 		c.Remarks = append(c.Remarks, "No enabled policy in the plan tests these tags as it is now. The tenant's others were not read.")
 	}

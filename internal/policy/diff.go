@@ -163,6 +163,8 @@ func Untouched(before, after *Policy, changes []Change) []string {
 // stored them in the words that it had. A removal, a state or a filter has no other words.
 func MayBeRespelt(changes []Change, paths []string) bool {
 	return !slices.ContainsFunc(changes, func(c Change) bool {
-		return slices.Contains(paths, c.Path) && (c.Path == "state" || Overlaps(c.Path, DevicesPath) || isEmpty(c.value) && !Overlaps(c.Path, "conditions.users"))
+		isRemoval := isEmpty(c.value) && !Overlaps(c.Path, "conditions.users")
+		hasOneSpelling := isRemoval || c.Path == StatePath || Overlaps(c.Path, DevicesPath)
+		return hasOneSpelling && slices.Contains(paths, c.Path)
 	})
 }

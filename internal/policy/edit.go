@@ -31,7 +31,8 @@ func (e Edit) Enables() bool { return e.After.Enforced() && !e.Before.Enforced()
 
 // MayEnable is Enables, or a new state that is not known until apply.
 func (e Edit) MayEnable() bool {
-	return e.Enables() || (e.After != nil && e.After.Awaits(StatePath) && !e.Before.Enforced())
+	awaitsState := e.After != nil && e.After.Awaits(StatePath)
+	return e.Enables() || (awaitsState && !e.Before.Enforced())
 }
 
 // Disables reports whether an enabled policy is deleted, disabled or made report-only.

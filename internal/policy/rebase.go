@@ -26,7 +26,8 @@ func CheckFilterUnchanged(live *Policy, seen, wanted *devicefilter.Filter) error
 // It fails rather than overwrite what someone else has changed since.
 func Rebase(prior, planned, live *Policy) ([]Change, error) {
 	// The plan's preview and guards rest on the filter also when it is not written.
-	matters := !devicefilter.SameFilter(prior.DeviceFilter(), planned.DeviceFilter()) || planned.Enforced() && (planned.Blocks() || !prior.Enforced())
+	blocksOrEnables := planned.Enforced() && (planned.Blocks() || !prior.Enforced())
+	matters := blocksOrEnables || !devicefilter.SameFilter(prior.DeviceFilter(), planned.DeviceFilter())
 	if err := CheckFilterUnchanged(live, prior.DeviceFilter(), planned.DeviceFilter()); err != nil && matters {
 		return nil, err
 	}

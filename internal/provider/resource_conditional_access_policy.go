@@ -96,7 +96,8 @@ func (r *policyResource) create(ctx context.Context, plan *policyModel, diags *d
 		wanted.ID = created.Policy.ID
 		r.reportRewrite(ctx, pass, review.Step{Before: wanted, After: created.Policy, Guards: plan.since(plan.guardsModel)}, err, diags)
 	}
-	if err != nil && created.Policy == nil && created.Unresolved == nil && pass.Lost() != nil {
+	hasSurelyFailed := err != nil && created.Policy == nil && created.Unresolved == nil
+	if hasSurelyFailed && pass.Lost() != nil {
 		restored, outcome := r.putBack(ctx, pass, step.Guards.AllowLockout)
 		diags.AddError("Cannot create the policy", prose.Sentence(err)+"\n\n"+outcome+r.noteOnDeleted())
 		pass.End(unlessRestored(restored, err))

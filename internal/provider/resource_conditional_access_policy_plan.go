@@ -135,7 +135,8 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 		step.MayBeApplying = !r.hasRefreshed.Load()
 		r.policies.firstCall.put(token, step.After)
 	}
-	if state != nil && state.ObjectID != "" && step.Edit().ChangesFilter() && !step.Edit().AwaitsFilter() {
+	writesKnownFilter := step.Edit().ChangesFilter() && !step.Edit().AwaitsFilter()
+	if writesKnownFilter && state != nil && state.ObjectID != "" {
 		diags.Append(r.claimFilter(state.ObjectID, claim{token: token, clears: step.After.DeviceFilter() == nil})...)
 	}
 

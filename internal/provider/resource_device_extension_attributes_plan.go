@@ -278,7 +278,9 @@ func (p tagsPlanner) claimTag(s slot, c claim) {
 
 func (p tagsPlanner) warnOfOverwriting(s slot, current, wanted string) {
 	ours, _ := p.tags.owned.get(s)
-	if current != "" && current != wanted && current != ours && current != p.owned[s.name] && wanted != impact.UnknownTag {
+	isForeign := current != "" && current != ours && current != p.owned[s.name]
+	changes := wanted != current && wanted != impact.UnknownTag
+	if isForeign && changes {
 		p.warn("overwriting", "Overwriting "+s.String(), fmt.Sprintf("It is %s, which this resource did not set, and becomes %s. Destroying the resource does not bring the old value back.",
 			prose.Quote(current), prose.Quote(wanted)))
 	}

@@ -60,12 +60,13 @@ func filterStep(live *policy.Policy, state *filterResourceModel, plan filterReso
 // If the provider refuses that, it returns the reason, beside the step that removing the filter would be.
 func releaseStep(live *policy.Policy, state filterResourceModel) (review.Step, error) {
 	step := review.Step{Before: live, After: live.WithDeviceFilter(nil), Destroys: true, Guards: state.since(state.guardsModel)}
+	isFilteredBlock := live.Enforced() && live.Blocks() && live.DeviceFilter() != nil
 	switch {
 	case state.release() == review.DisablePolicy:
 		disabled := *live
 		disabled.State = policy.StateDisabled
 		step.After = &disabled
-	case state.release() == "" && live.Enforced() && live.Blocks() && live.DeviceFilter() != nil:
+	case state.release() == "" && isFilteredBlock:
 		return step, needsOnDestroyError(live)
 	}
 	return step, nil

@@ -76,7 +76,10 @@ func explainPolicy(p *policy.Policy, fleet *inventory.Fleet, row int) (access.Tr
 
 	d := fleet.Device(row)
 	for _, control := range slices.Sorted(maps.Keys(controlRules)) {
-		if rule := controlRules[control].Parsed(); p.Grants(control) && covers != access.No && fleet.ProvesOf(rule, d) == nil && (!rule.Matches(d) || d.Disabled) {
+		rule := controlRules[control].Parsed()
+		isAsked := p.Grants(control) && covers != access.No
+		fallsShort := fleet.ProvesOf(rule, d) == nil && (!rule.Matches(d) || d.Disabled)
+		if isAsked && fallsShort {
 			details = append(details, "It asks for "+controlName(control, "")+", which this is not.")
 		}
 	}

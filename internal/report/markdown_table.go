@@ -18,7 +18,8 @@ func (c Change) isRoutine() bool {
 		return false
 	}
 	e := c.Effects[0]
-	return (e.Before == nil || e.After == nil) && (e.Replay == nil || e.Replay.Unreliable == "")
+	comesOrGoes := e.Before == nil || e.After == nil
+	return comesOrGoes && (e.Replay == nil || e.Replay.Unreliable == "")
 }
 
 // split keeps the order.
@@ -37,7 +38,7 @@ func (p *page) row(c Change) {
 	e := c.Effects[0]
 	var settings []string
 	for _, v := range c.Values {
-		isInTitle := v.Name == "display_name" || v.Name == "state" || v.Name == "grant_controls.operator" || v.Name == "grant_controls.built_in_controls"
+		isInTitle := slices.Contains([]string{"display_name", "state", "grant_controls.operator", "grant_controls.built_in_controls"}, v.Name)
 		if !isInTitle && !v.isOfFilter() {
 			settings = append(settings, p.brief(v))
 		}

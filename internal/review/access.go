@@ -106,7 +106,7 @@ func ifEnabled(edits []policy.Edit, final guard.Tenant, strengths policy.Strengt
 // noteOutside takes a change to anything but the name for one that bears on the policy's session controls or its workloads.
 func (a *Access) noteOutside(e policy.Edit, sessionUnknown bool) {
 	anyEnabled := func(has func(*policy.Policy) bool) bool {
-		return (e.Before.MayBeEnforced() && has(e.Before)) || (e.After.MayBeEnforced() && has(e.After))
+		return slices.ContainsFunc([]*policy.Policy{e.Before, e.After}, func(p *policy.Policy) bool { return p.MayBeEnforced() && has(p) })
 	}
 
 	awaitsSession := sessionUnknown && e.After.MayBeEnforced()

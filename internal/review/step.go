@@ -70,7 +70,8 @@ func (g Guards) awaitsOwn() bool {
 }
 
 func (g Guards) areSet() bool {
-	return g.ProtectedDeviceIDs != nil || g.MaxNewlyInScope != nil || g.MaxNewlyOutOfScope != nil || g.MaxNewlyBlockedUsers != nil || g.awaitsOwn()
+	hasLimit := g.MaxNewlyInScope != nil || g.MaxNewlyOutOfScope != nil || g.MaxNewlyBlockedUsers != nil
+	return hasLimit || g.ProtectedDeviceIDs != nil || g.awaitsOwn()
 }
 
 // writesOf returns the step as writes, and the id of its policy. A new policy gets a made-up one.

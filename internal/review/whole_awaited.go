@@ -145,12 +145,14 @@ func (w *wholePlan) release(p *placement, f tracedFilter) {
 	}
 	former := p.after.Find(f.Former.ID)
 	mayStay := f.ids == nil || slices.Contains(f.ids, f.Former.ID)
-	if former == nil || f.Release == nil || (mayStay && len(f.ids) == 1) {
+	stays := mayStay && len(f.ids) == 1
+	if former == nil || f.Release == nil || stays {
 		return
 	}
 
 	outcome := w.resultOfRelease(*f.Release)
-	if outcome == happens && mayStay && former.MayBeEnforced() && !former.IsStandIn() {
+	isKnownToAct := former.MayBeEnforced() && !former.IsStandIn()
+	if outcome == happens && mayStay && isKnownToAct {
 		outcome = isInDoubt
 	}
 	if outcome == isInDoubt {

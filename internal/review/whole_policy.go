@@ -33,7 +33,8 @@ func (w *wholePlan) addPolicyEffect(o *Outcome, s laidStep) {
 		o.giveUp(Remark{Kind: MayGetFilter})
 	}
 
-	if e.ChangesFilter() || e.MayEnable() || e.Disables() || grows(e.Edit) {
+	switchesState := e.MayEnable() || e.Disables()
+	if switchesState || e.ChangesFilter() || grows(e.Edit) {
 		w.addDevices(o, e, s.Step)
 	}
 	if w.options.Replay && e.TouchesGrant() {

@@ -67,7 +67,8 @@ func (w *wholePlan) resultOfRelease(s Step) stepResult {
 func (w *wholePlan) ownChangeOf(p *policy.Policy) policy.Edit {
 	for _, proposal := range w.proposals {
 		for _, s := range proposal.Steps {
-			if proposal.Holds == "" && !s.isRelease() && s.Before != nil && s.Before.ID == p.ID {
+			isOfPolicyResource := proposal.Holds == "" && !s.isRelease()
+			if isOfPolicyResource && s.Before != nil && s.Before.ID == p.ID {
 				return policy.Edit{Before: s.Before, After: s.After}
 			}
 		}

@@ -63,6 +63,7 @@ func (w *wholePlan) areAlike(filters []tracedFilter, indexes []int) bool {
 	return !slices.ContainsFunc(indexes, func(i int) bool {
 		f := filters[i]
 		mayLeaveAPolicy := f.Former != nil && !w.isReplaced(f.Former.ID)
-		return mayLeaveAPolicy || f.Filter == nil || !devicefilter.SameFilter(f.Filter, first.Filter) || !slices.Equal(f.ids, first.ids)
+		hasSameFilter := f.Filter != nil && devicefilter.SameFilter(f.Filter, first.Filter)
+		return mayLeaveAPolicy || !hasSameFilter || !slices.Equal(f.ids, first.ids)
 	})
 }
