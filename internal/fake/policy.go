@@ -103,13 +103,17 @@ func set(p *policy.Policy, keyword, words string) {
 	case "state":
 		p.State = strings.Replace(words, "reporting", policy.StateReportOnly, 1)
 	case "users":
-		c.Users.IncludeUsers, c.Users.ExcludeUsers = included, excluded
+		c.Users.IncludeUsers = included
+		c.Users.ExcludeUsers = excluded
 	case "groups":
-		c.Users.IncludeGroups, c.Users.ExcludeGroups = included, excluded
+		c.Users.IncludeGroups = included
+		c.Users.ExcludeGroups = excluded
 	case "roles":
-		c.Users.IncludeRoles, c.Users.ExcludeRoles = included, excluded
+		c.Users.IncludeRoles = included
+		c.Users.ExcludeRoles = excluded
 	case "apps":
-		c.Applications.Include, c.Applications.Exclude = included, excluded
+		c.Applications.Include = included
+		c.Applications.Exclude = excluded
 	case "clients":
 		c.ClientAppTypes = included
 	case "platforms":

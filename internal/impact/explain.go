@@ -108,7 +108,8 @@ func Explain(f *devicefilter.Filter, fleet *inventory.Fleet, row int) (covers ac
 		return access.Unknown, []string{prose.Sentence(err)}
 	}
 
-	lines, covers = f.Parsed().ExplainEach(d), Covers(f, d)
+	lines = f.Parsed().ExplainEach(d)
+	covers = Covers(f, d)
 	if covers == access.Unknown {
 		lines = append(lines, "Microsoft does not document this device's case.")
 	}

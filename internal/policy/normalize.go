@@ -40,13 +40,14 @@ func (p *Policy) Normalize() {
 }
 
 func (g *Guests) normal() *Guests {
-	if g == nil || len(g.Types) == 0 && g.Tenants == nil {
+	if g == nil || (len(g.Types) == 0 && g.Tenants == nil) {
 		return nil
 	}
 	if t := g.Tenants; t != nil {
 		switch t.MembershipKind {
 		case "all":
-			t.ODataType, t.Members = "#microsoft.graph.conditionalAccessAllExternalTenants", nil
+			t.ODataType = "#microsoft.graph.conditionalAccessAllExternalTenants"
+			t.Members = nil
 		case "enumerated":
 			t.ODataType = "#microsoft.graph.conditionalAccessEnumeratedExternalTenants"
 		default:
@@ -68,7 +69,8 @@ func (s *SessionControls) normal() *SessionControls {
 	if f := s.SignInFrequency; f != nil {
 		f.FrequencyInterval, f.AuthenticationType = cmp.Or(f.FrequencyInterval, TimeBased), cmp.Or(f.AuthenticationType, PrimaryAndSecondary)
 		if f.FrequencyInterval == EveryTime {
-			f.Value, f.Type = 0, ""
+			f.Value = 0
+			f.Type = ""
 		}
 	}
 	if *s == (SessionControls{}) {

@@ -35,7 +35,7 @@ func isAboutOneControl(c Change) bool {
 func withOperator(changes []Change, from, to *Policy) []Change {
 	differs := slices.ContainsFunc(changes, isAboutOperator)
 	changes = slices.DeleteFunc(changes, isAboutOperator)
-	if differs && to.OperatorMatters() || slices.ContainsFunc(changes, isAboutOneControl) {
+	if (differs && to.OperatorMatters()) || slices.ContainsFunc(changes, isAboutOneControl) {
 		return append(changes, Change{Path: operatorPath, before: encode(from.GrantControls.Operator), value: encode(to.GrantControls.Operator)})
 	}
 	if len(changes) == 0 {
@@ -51,7 +51,7 @@ func rebaseOperator(changes []Change, operator Change, live *Policy) ([]Change, 
 	switch {
 	case live.OperatorMatters() && !isWanted && !alike(operatorPath, now, operator.before, false), live.GrantControls == nil:
 		return nil, fmt.Errorf("%w, at %s, so nothing was written. Run terraform plan again to review that change", ErrConflict, operatorPath)
-	case slices.ContainsFunc(changes, isAboutOneControl) || live.OperatorMatters() && !isWanted:
+	case slices.ContainsFunc(changes, isAboutOneControl) || (live.OperatorMatters() && !isWanted):
 		return append(changes, operator), nil
 	}
 	return changes, nil

@@ -65,12 +65,12 @@ func (p *Policy) Refusals() []Refusal {
 			Detail:     `Set client_app_types = ["all"].`,
 			Documented: true,
 		}},
-		{registers && (controls > 1 || controls == 1 && !p.Grants("mfa") || p.SessionControls != nil && !everyTime), Refusal{
+		{registers && (controls > 1 || (controls == 1 && !p.Grants("mfa")) || (p.SessionControls != nil && !everyTime)), Refusal{
 			Summary:    "urn:user:registerdevice allows only MFA as its control",
 			Detail:     "Use mfa or an authentication strength, and nothing else.",
 			Documented: true,
 		}},
-		{changesPassword && (grant.Operator != "AND" || !p.Grants("mfa") && grant.AuthenticationStrength == nil), Refusal{
+		{changesPassword && (grant.Operator != "AND" || (!p.Grants("mfa") && grant.AuthenticationStrength == nil)), Refusal{
 			Summary:    "passwordChange needs mfa with AND",
 			Detail:     `Set operator = "AND" and built_in_controls = ["mfa", "passwordChange"]. An authentication strength may stand for mfa.`,
 			Documented: true,
@@ -186,7 +186,7 @@ func RefusesEdit(before, after *Policy) *Refusal {
 	}
 	if before != nil {
 		changes := Diff(before, after)
-		if len(changes) == 0 || len(changes) == 1 && changes[0].Path == "state" && after.State == StateDisabled {
+		if len(changes) == 0 || (len(changes) == 1 && changes[0].Path == "state" && after.State == StateDisabled) {
 			return nil
 		}
 	}

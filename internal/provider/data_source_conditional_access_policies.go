@@ -111,7 +111,8 @@ func (d *policiesDataSource) Read(ctx context.Context, req datasource.ReadReques
 	for _, p := range policies {
 		listed := listPolicy(ctx, p, &resp.Diagnostics)
 		if f := p.DeviceFilter(); f != nil {
-			listed.Mode, listed.Rule = types.StringValue(string(f.Mode)), types.StringValue(f.Rule)
+			listed.Mode = types.StringValue(string(f.Mode))
+			listed.Rule = types.StringValue(f.Rule)
 			listed.Findings = findingList(p.FilterFindings(validators.Ignored(m.IgnoreFindings)))
 		}
 		m.Policies = append(m.Policies, listed)

@@ -186,7 +186,8 @@ func (m *matchesModel) fill(change *impact.Change, hasBaseline bool) {
 		m.EnteringCount, m.EnteringIDs = report(change.Entering)
 		m.LeavingCount, m.LeavingIDs = report(change.Leaving)
 	}
-	m.UnregisteredMatches, m.UnregisteredInScope = types.BoolValue(scope.UnregisteredMatches), types.BoolValue(scope.UnregisteredInScope)
+	m.UnregisteredMatches = types.BoolValue(scope.UnregisteredMatches)
+	m.UnregisteredInScope = types.BoolValue(scope.UnregisteredInScope)
 	var sample []attr.Value
 	for _, row := range fleet.First(scope.Matched, int(min(m.SampleSize.ValueInt64(), int64(fleet.Len()))), fleet.ID) {
 		sample = append(sample, deviceValue(fleet.Device(row)))

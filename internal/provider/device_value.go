@@ -162,7 +162,7 @@ func (r *deviceReader) member(key string, value attr.Value) error {
 		a = devicefilter.IsCompliant // it has the same values
 	case slices.Contains(otherGraphProperties, name) || strings.Contains(name, "@odata."):
 		r.fromGraph = true
-		r.device.Disabled = r.device.Disabled || name == "accountenabled" && value.Equal(types.BoolValue(false))
+		r.device.Disabled = r.device.Disabled || (name == "accountenabled" && value.Equal(types.BoolValue(false)))
 		return nil
 	case !isAttribute:
 		return fmt.Errorf("this is neither an attribute of rules nor a property of a Graph device; the nearest attribute is %s", prose.Nearest(key, attributeNames()))

@@ -68,7 +68,7 @@ func runWhatIf(ctx context.Context, arguments function.ArgumentsData) (types.Obj
 		return unknown, argumentError(0, err)
 	}
 	// A set with unknown parts has no known length or order.
-	if !raw.IsKnown() || raw.Type().Is(tftypes.Set{}) && !raw.IsFullyKnown() {
+	if !raw.IsKnown() || (raw.Type().Is(tftypes.Set{}) && !raw.IsFullyKnown()) {
 		return unknown, nil
 	}
 	values, err := readPolicyValues(ctx, raw)
@@ -100,7 +100,8 @@ func readPolicyValues(ctx context.Context, raw tftypes.Value) ([]policyValue, er
 		return nil, errors.New("it must be a list or map in which each element is " + whatAPolicyIs)
 	default:
 		for _, key := range slices.Sorted(maps.Keys(byKey)) {
-			elements, labels = append(elements, byKey[key]), append(labels, "key "+prose.Quote(key))
+			elements = append(elements, byKey[key])
+			labels = append(labels, "key "+prose.Quote(key))
 		}
 	}
 	if _, named := byKey["display_name"]; named {
@@ -125,7 +126,7 @@ func whatIfResult(values []policyValue, e access.Explanation) types.Object {
 	for i, value := range values {
 		finding := e.Policies[i]
 		incomplete := value.unknown.touch("state", "conditions", "grant_controls", "unmanaged_settings")
-		pending = pending || incomplete && finding.Applies != access.No && value.State != policy.StateReportOnly
+		pending = pending || (incomplete && finding.Applies != access.No && value.State != policy.StateReportOnly)
 
 		applies := types.BoolValue(finding.Applies == access.Yes)
 		if finding.Applies == access.Unknown && incomplete {

@@ -70,7 +70,8 @@ func ReadPlanned(ctx context.Context, typeName string, before, after, afterUnkno
 		p.kind = PolicyType
 	}
 	s := schemas()[p.kind]
-	p.before.Schema, p.after.Schema = s, s
+	p.before.Schema = s
+	p.after.Schema = s
 
 	p.readPolicy = sync.OnceValues(func() (plannedPolicy, diag.Diagnostics) { return p.decodePolicy(ctx) })
 

@@ -53,7 +53,8 @@ func (t *tenant) editPolicy(ctx context.Context, id string, step review.Step, pr
 		return changes, t.admit(pass.Policy(ctx, step), nothingWritten, diags)
 	})
 	if edited.Stored != nil {
-		step.Before, step.After = edited.Wanted, edited.Stored
+		step.Before = edited.Wanted
+		step.After = edited.Stored
 		t.reportRewrite(ctx, pass, step, err, diags)
 	}
 	pass.End(err)
@@ -82,9 +83,11 @@ func (t *tenant) reportRewrite(ctx context.Context, pass *review.Pass, step revi
 	lostFilter := step.Before.DeviceFilter() != nil && isBareBlock(step.After)
 	switch {
 	case broken != nil:
-		summary, detail = name+", as Graph stored it, breaks a guard", "Check the policy in the portal now.\n\n"+strings.Join(broken, "\n\n")+"\n\n"+detail
+		summary = name + ", as Graph stored it, breaks a guard"
+		detail = "Check the policy in the portal now.\n\n" + strings.Join(broken, "\n\n") + "\n\n" + detail
 	case lostFilter:
-		summary, detail = bareSummary(step.After), "Check the policy in the portal now. "+detail
+		summary = bareSummary(step.After)
+		detail = "Check the policy in the portal now. " + detail
 	case failure != nil:
 		return
 	}

@@ -31,7 +31,8 @@ func New(version string, options graph.Options) func() provider.Provider {
 }
 
 func (p *entraProvider) Metadata(_ context.Context, _ provider.MetadataRequest, resp *provider.MetadataResponse) {
-	resp.TypeName, resp.Version = "entra", p.version
+	resp.TypeName = "entra"
+	resp.Version = p.version
 }
 
 func (*entraProvider) ValidateConfig(ctx context.Context, req provider.ValidateConfigRequest, resp *provider.ValidateConfigResponse) {
@@ -54,7 +55,9 @@ func (p *entraProvider) Configure(ctx context.Context, req provider.ConfigureReq
 			". tenant_id is a domain, which cannot be compared with that; give it as a GUID.")
 	}
 	t := newTenant(s, p.options)
-	resp.ResourceData, resp.DataSourceData, resp.ListResourceData = t, t, t
+	resp.ResourceData = t
+	resp.DataSourceData = t
+	resp.ListResourceData = t
 }
 
 func (*entraProvider) Resources(context.Context) []func() resource.Resource {

@@ -125,7 +125,8 @@ func (a argument) fromEnvironment() (variable, text string) {
 
 // read takes each argument from the configuration, else from the environment.
 func (s *settings) read(ctx context.Context, config tfsdk.Config) (diags diag.Diagnostics) {
-	s.UseCLI, s.preview = true, true
+	s.UseCLI = true
+	s.preview = true
 	var incomplete bool
 	s.protectedSignIns, incomplete = readProtectedSignIns(ctx, config, &diags)
 	if incomplete {
@@ -167,7 +168,9 @@ func (s *settings) read(ctx context.Context, config tfsdk.Config) (diags diag.Di
 	var days types.Int64
 	diags.Append(config.GetAttribute(ctx, path.Root(signInLogDaysName), &days)...)
 	if !days.IsNull() { // it wins over a file that only the environment names
-		s.SignInLogFile, s.SignInLogDays, s.SignInLogUnknown = "", int(days.ValueInt64()), days.IsUnknown()
+		s.SignInLogFile = ""
+		s.SignInLogDays = int(days.ValueInt64())
+		s.SignInLogUnknown = days.IsUnknown()
 	}
 	return diags
 }

@@ -167,7 +167,8 @@ func (p filterPlanner) planRelease(ctx context.Context, state filterResourceMode
 	}
 	var step review.Step
 	if err == nil {
-		leaving.writes, leaving.harmful = true, state.releaseIsHarmful(live)
+		leaving.writes = true
+		leaving.harmful = state.releaseIsHarmful(live)
 		p.releaseFilter(state.guid(), leaving)
 		p.diags.Append(p.ledger.releaseLookalike(state.content(), leaving))
 		step, err = releaseStep(live, state)

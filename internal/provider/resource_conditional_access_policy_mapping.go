@@ -61,7 +61,9 @@ func (m *policyModel) policy() *policy.Policy {
 // adopt replaces the model's policy, and leaves its guards and timeouts.
 func (m *policyModel) adopt(p *policy.Policy) {
 	m.setID(p.ID)
-	m.DisplayName, m.State, m.Unmanaged = p.DisplayName, p.State, p.Unmodelled
+	m.DisplayName = p.DisplayName
+	m.State = p.State
+	m.Unmanaged = p.Unmodelled
 	m.Conditions = []conditionsModel{flattenConditions(p.Conditions)}
 	m.GrantControls = toBlock(p.GrantControls, flattenGrantControls)
 	m.SessionControls = toBlock(p.SessionControls, flattenSessionControls)
@@ -82,7 +84,10 @@ func bare(ids []string) []string {
 	return guids
 }
 
-func (m *policyModel) setID(guid string) { m.ID, m.ObjectID = string(validators.Policies)+guid, guid }
+func (m *policyModel) setID(guid string) {
+	m.ID = string(validators.Policies) + guid
+	m.ObjectID = guid
+}
 
 func expandConditions(c conditionsModel) policy.Conditions {
 	apps, users := only(c.Applications), only(c.Users)
@@ -176,7 +181,7 @@ func expandSessionControls(s sessionControlsModel) policy.SessionControls {
 		PersistentBrowser:         &policy.SessionControl{IsEnabled: s.PersistentBrowser != "", Mode: s.PersistentBrowser},
 		TokenProtection:           &policy.SessionControl{IsEnabled: s.TokenProtection != nil && *s.TokenProtection},
 		SignInFrequency: &policy.SessionControl{
-			IsEnabled: s.Frequency > 0 || s.Interval != "" && s.Interval != policy.TimeBased,
+			IsEnabled: s.Frequency > 0 || (s.Interval != "" && s.Interval != policy.TimeBased),
 			Value:     s.Frequency, Type: s.Period, FrequencyInterval: s.Interval, AuthenticationType: s.AuthenticationType,
 		},
 	}
@@ -194,7 +199,10 @@ func flattenSessionControls(s policy.SessionControls) sessionControlsModel {
 		controls.PersistentBrowser = s.PersistentBrowser.Mode
 	}
 	if f := s.SignInFrequency; f != nil {
-		controls.Frequency, controls.Period, controls.Interval, controls.AuthenticationType = f.Value, f.Type, f.FrequencyInterval, f.AuthenticationType
+		controls.Frequency = f.Value
+		controls.Period = f.Type
+		controls.Interval = f.FrequencyInterval
+		controls.AuthenticationType = f.AuthenticationType
 	}
 	return controls
 }

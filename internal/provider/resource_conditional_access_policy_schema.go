@@ -219,14 +219,19 @@ func enumList(doc string, values []string) schema.ListAttribute {
 }
 
 func required(list schema.ListAttribute) schema.ListAttribute {
-	list.Required, list.Optional, list.Computed, list.Default = true, false, false, nil
+	list.Required = true
+	list.Optional = false
+	list.Computed = false
+	list.Default = nil
 	return list
 }
 
 // optionalEnum is computed only so that a plan can keep a value that is new to us.
 func optionalEnum(doc string, values []string) schema.StringAttribute {
 	attribute := requiredEnum(doc, values)
-	attribute.Required, attribute.Optional, attribute.Computed = false, true, true
+	attribute.Required = false
+	attribute.Optional = true
+	attribute.Computed = true
 	attribute.PlanModifiers = []planmodifier.String{sameMembers{enum: values}}
 	return attribute
 }

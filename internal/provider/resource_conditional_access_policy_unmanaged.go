@@ -66,7 +66,8 @@ func (m *policyModel) refreshed(live *policy.Policy) {
 
 // leaveTokenProtection gives each side that does not mention token protection the live policy's.
 func leaveTokenProtection(state, plan *policyModel, live *policy.Policy) (prior, planned *policy.Policy) {
-	prior, planned = state.policy(), plan.policy()
+	prior = state.policy()
+	planned = plan.policy()
 	if !plan.namesTokenProtection() {
 		planned = planned.WithTokenProtection(live.HasTokenProtection())
 	}

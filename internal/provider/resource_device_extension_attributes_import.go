@@ -42,7 +42,7 @@ func (r *tagsResource) ImportState(ctx context.Context, req resource.ImportState
 	}
 	values := map[string]attr.Value{}
 	for a := devicefilter.ExtensionAttribute1; a < devicefilter.AttributeCount; a++ {
-		if slices.Contains(names, a.String()) || !named && d.Get(a) != "" {
+		if slices.Contains(names, a.String()) || (!named && d.Get(a) != "") {
 			values[a.String()] = optionalString(d.Get(a))
 		}
 	}

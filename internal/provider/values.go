@@ -17,7 +17,8 @@ func knownStrings(c collection) (texts []string, known bool) {
 	known = !c.IsUnknown()
 	for _, element := range c.Elements() {
 		text, _ := element.(types.String)
-		texts, known = append(texts, text.ValueString()), known && !text.IsUnknown()
+		texts = append(texts, text.ValueString())
+		known = known && !text.IsUnknown()
 	}
 	return texts, known
 }

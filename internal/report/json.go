@@ -58,13 +58,16 @@ func (d *Document) WriteJSON(to io.Writer) error {
 		})
 		switch {
 		case c.DevicesKnown && d.Fleet == nil: // it can move no device
-			change.Entering, change.Leaving = []string{}, []string{}
+			change.Entering = []string{}
+			change.Leaving = []string{}
 		case c.DevicesKnown:
 			entering, leaving := d.movesOf(func(review.Effect) bool { return true }, c)
-			change.Entering, change.Leaving = deviceIDs(entering), deviceIDs(leaving)
+			change.Entering = deviceIDs(entering)
+			change.Leaving = deviceIDs(leaving)
 		}
 		if c.SignInsKnown {
-			change.NewlyBlocked, change.MaybeBlocked = mapped(newlyBlocked.userIDs(c), d.secrets.hideID), mapped(maybeBlocked.userIDs(c), d.secrets.hideID)
+			change.NewlyBlocked = mapped(newlyBlocked.userIDs(c), d.secrets.hideID)
+			change.MaybeBlocked = mapped(maybeBlocked.userIDs(c), d.secrets.hideID)
 		}
 		out.Changes = append(out.Changes, change)
 	}

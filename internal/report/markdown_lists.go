@@ -111,7 +111,8 @@ func (p *page) devices(e *review.Effect, isKnown bool) {
 	entering, leaving := e.Entering.Count(), e.Leaving.Count()
 	for _, c := range counts[:min(len(counts), mostKinds)] {
 		row(p.text(prose.Shorten(c.system, 40))+" | "+p.text(prose.Shorten(c.joinType, 40))+" | "+impact.Activity(c.isInactive), c.entering, c.leaving)
-		entering, leaving = entering-c.entering, leaving-c.leaving
+		entering -= c.entering
+		leaving -= c.leaving
 	}
 	if len(counts) > mostKinds {
 		row("Others | |", entering, leaving)

@@ -87,11 +87,13 @@ func countOf(findings []finding.Finding, severity finding.Severity) (n int) {
 
 // movesOf returns the devices that enter or leave scope through any of the effects that count.
 func (d *Document) movesOf(counts func(review.Effect) bool, changes ...Change) (entering, leaving inventory.Set) {
-	entering, leaving = d.Fleet.None(), d.Fleet.None()
+	entering = d.Fleet.None()
+	leaving = d.Fleet.None()
 	for _, c := range changes {
 		for _, e := range c.Effects {
 			if counts(e) {
-				entering, leaving = entering.Or(e.Entering), leaving.Or(e.Leaving)
+				entering = entering.Or(e.Entering)
+				leaving = leaving.Or(e.Leaving)
 			}
 		}
 	}

@@ -30,7 +30,8 @@ func newSecrets(values []string) secrets {
 	for _, value := range values {
 		value = strings.TrimSpace(value)
 		if value != "" {
-			s.whole[strings.ToLower(value)], s.whole[strings.ToLower(prose.Printable(value))] = true, true
+			s.whole[strings.ToLower(value)] = true
+			s.whole[strings.ToLower(prose.Printable(value))] = true
 		}
 	}
 
