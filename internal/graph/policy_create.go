@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"terraform-provider-entra/internal/patience"
 	"terraform-provider-entra/internal/policy"
 
 	abstractions "github.com/microsoft/kiota-abstractions-go"
@@ -38,6 +39,21 @@ var ErrLookalike = errors.New("a policy of that name has appeared that cannot be
 
 // CreatePolicy creates a policy exactly once.
 func (c *Client) CreatePolicy(ctx context.Context, wanted *policy.Policy) (Created, error) {
+	return c.createPolicy(ctx, wanted, c.listForCreate)
+}
+
+// RecreatePolicy is CreatePolicy for a policy that takes the place of one which is gone already, so it goes on without a listing.
+// If its answer is lost too, only the time of creation tells the policy from a namesake.
+func (c *Client) RecreatePolicy(ctx context.Context, wanted *policy.Policy) (Created, error) {
+	return c.createPolicy(ctx, wanted, func(ctx context.Context) ([]*policy.Policy, error) {
+		brief, done := new(patience.Budget).Briefly(ctx)
+		policies, err := c.listForCreate(brief)
+		_ = done(err)
+		return policies, nil
+	})
+}
+
+func (c *Client) createPolicy(ctx context.Context, wanted *policy.Policy, list func(context.Context) ([]*policy.Policy, error)) (Created, error) {
 	// Namesakes go one at a time, so that none can take another's policy for its own.
 	m := &c.memory
 	writing := m.writing.Of("name:" + wanted.DisplayName)
@@ -46,7 +62,11 @@ func (c *Client) CreatePolicy(ctx context.Context, wanted *policy.Policy) (Creat
 	}
 	defer writing.Release()
 
-	attempt, err := c.prepare(ctx, wanted)
+	existing, err := list(ctx)
+	if err != nil {
+		return Created{}, err
+	}
+	attempt, err := c.prepare(wanted, existing)
 	if err != nil {
 		return Created{}, err
 	}
@@ -72,7 +92,7 @@ func (c *Client) CreatePolicy(ctx context.Context, wanted *policy.Policy) (Creat
 	}
 }
 
-func (c *Client) prepare(ctx context.Context, wanted *policy.Policy) (*Attempt, error) {
+func (c *Client) listForCreate(ctx context.Context) ([]*policy.Policy, error) {
 	l := c.list(ctx, anyListing)
 	if l.err != nil {
 		l = c.listAnew(ctx)
@@ -80,8 +100,12 @@ func (c *Client) prepare(ctx context.Context, wanted *policy.Policy) (*Attempt, 
 	if l.err != nil {
 		return nil, fmt.Errorf("cannot list the policies that exist: %w", l.err)
 	}
+	return l.policies, nil
+}
+
+func (c *Client) prepare(wanted *policy.Policy, existing []*policy.Policy) (*Attempt, error) {
 	attempt := &Attempt{Wanted: wanted}
-	for _, p := range l.policies {
+	for _, p := range existing {
 		if p.DisplayName == wanted.DisplayName {
 			attempt.Others = append(attempt.Others, p.ID)
 		}

@@ -73,6 +73,30 @@ func TestUnresolvedCreateIsFoundByALaterProcess(t *testing.T) {
 	}
 }
 
+func TestOnlyARecreateGoesOnWithoutAListing(t *testing.T) {
+	for _, status := range []int{403, 500} {
+		f := newFixture(0)
+		f.Inject(graphsim.Fault{Kind: graphsim.FaultStatus, Status: status, Method: http.MethodGet, Times: 1000})
+		if _, err := f.process().CreatePolicy(t.Context(), samplePolicy("p")); err == nil || len(f.Policies()) != 0 {
+			t.Errorf("%d: a create gave %v", status, err)
+		}
+		if created, err := f.process().RecreatePolicy(t.Context(), samplePolicy("p")); err != nil || created.Policy.ID != f.Policies()[0]["id"] {
+			t.Errorf("%d: a recreate gave %v", status, err)
+		}
+	}
+}
+
+func TestARecreateWithoutAListingAdoptsNoOlderNamesake(t *testing.T) {
+	f := newFixture(0)
+	twin := f.plant("p")
+	f.clock.Advance(time.Minute)
+	f.Inject(graphsim.Fault{Kind: graphsim.FaultStatus, Status: 403, Method: http.MethodGet, Times: 2},
+		graphsim.Fault{Kind: graphsim.FaultReset, Method: http.MethodPost, AfterEffect: true})
+	if created, err := f.process().RecreatePolicy(t.Context(), samplePolicy("p")); err != nil || created.Policy.ID == twin || len(f.Policies()) != 2 {
+		t.Errorf("got %+v, %v", created, err)
+	}
+}
+
 func TestCreateThatIsLaterThanTheLagWindowIsReported(t *testing.T) {
 	f := newFixture(0)
 	f.SetBehaviour(graphsim.Behaviour{Lag: lagWindow + 10*time.Second})

@@ -148,6 +148,9 @@ func Lose(ctx context.Context, d time.Duration, failure error) (goOn bool) {
 	if !isBounded {
 		return true
 	}
+	if ctx.Err() != nil {
+		return false // the request was cut short, so its error says nothing of Graph
+	}
 	r.budget.lose(d, failure)
 	if r.left() <= 0 {
 		r.giveUp()

@@ -27,6 +27,7 @@ func TestFailuresUseUpOneBudgetForAllReads(t *testing.T) {
 
 	third, done := b.Briefly(t.Context())
 	Watch(third)()
+	Lose(third, 0, context.Cause(third))
 	if err := done(third.Err()); !errors.Is(err, ErrGaveUp) || errors.Is(err, throttled) || !strings.Contains(err.Error(), "429") {
 		t.Errorf("a read that was never sent does not tell of the others' failure, or takes it for its own: %v", err)
 	}

@@ -59,7 +59,13 @@ func (c Conditions) OtherConditions() []string {
 }
 
 // QuotedName is the policy's name, fit for a message.
-func (p *Policy) QuotedName() string { return `"` + prose.Shorten(p.DisplayName, 256) + `"` }
+// A planned policy has no name while that is not known.
+func (p *Policy) QuotedName() string {
+	if p.DisplayName == "" {
+		return "(name not known)"
+	}
+	return `"` + prose.Shorten(p.DisplayName, 256) + `"`
+}
 
 // FilterFindings returns the findings of a policy's device filter, in its context.
 func (p *Policy) FilterFindings(ignore []finding.Code) []finding.Finding {

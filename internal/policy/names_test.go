@@ -41,3 +41,11 @@ func TestSessionValuesLeaveDefaultsUnset(t *testing.T) {
 		}
 	}
 }
+
+func TestANameThatIsNotKnownIsNotShownAsEmpty(t *testing.T) {
+	for name, want := range map[string]string{"P": `"P"`, "": "(name not known)"} {
+		if got := (&Policy{DisplayName: name}).QuotedName(); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}

@@ -175,6 +175,19 @@ func TestAPolicyIsPutBackIfGraphRefusesItsSuccessor(t *testing.T) {
 	w.onlyPolicy(t)
 }
 
+func TestARenameLosesNoPolicyWhileNoneCanBeListed(t *testing.T) {
+	w := newWorkspace(t)
+	w.set("%s", policyConfig{}.String()+`resource "terraform_data" "between" { input = `+policyAddress+`.id }`)
+	w.run("apply", "-auto-approve")
+
+	// Terraform deletes the old policy, then updates what depended on it, and then creates the new one.
+	w.set("%s", policyConfig{label: "renamed", extra: "depends_on = [terraform_data.between]"}.String()+`resource "terraform_data" "between" {}`)
+	w.run("plan", "-out=saved")
+	w.Inject(graphsim.Fault{Kind: graphsim.FaultStatus, Method: "GET", Path: "policies", Status: 403, Times: 1000})
+	w.run("apply", "saved")
+	w.onlyPolicy(t)
+}
+
 func TestAPolicyIsPutBackAfterItsSuccessorHasTimedOut(t *testing.T) {
 	w := newWorkspace(t)
 	w.set("%s", policyConfig{})

@@ -90,7 +90,11 @@ func (r *policyResource) create(ctx context.Context, plan *policyModel, diags *d
 	}
 	diags.Append(r.reported(verdict, path.Empty())...)
 
-	created, err := r.client.CreatePolicy(ctx, step.After)
+	send := r.client.CreatePolicy
+	if pass.HasPredecessor() {
+		send = r.client.RecreatePolicy
+	}
+	created, err := send(ctx, step.After)
 	if created.Policy != nil {
 		wanted := plan.policy()
 		wanted.ID = created.Policy.ID

@@ -108,7 +108,7 @@ func (r *policyResource) putBack(ctx context.Context, pass *review.Pass, allowLo
 	case pass.Policy(ctx, review.Step{After: lost, Guards: review.Guards{AllowLockout: allowLockout}}).Refused():
 		err = errors.New("with what else has changed since, it would break a guard, or a guard could not be checked")
 	default:
-		created, err = r.client.CreatePolicy(ctx, lost)
+		created, err = r.client.RecreatePolicy(ctx, lost)
 	}
 	if created.Policy == nil {
 		return created, deleted + "It is not back: " + err.Error() + ". Entra is reported to keep a deleted policy for 30 days; the id to restore is " + lost.ID + "."

@@ -38,6 +38,9 @@ func (p *Pass) findPredecessor() {
 	}
 }
 
+// HasPredecessor reports whether this run has deleted a policy to make way for the create.
+func (p *Pass) HasPredecessor() bool { return p.predecessor != nil }
+
 // Lost takes a create that a guard or Graph has refused. It returns the policy that this run deleted to make way for it.
 // To put that back, take it through Policy on the same pass. If it returns nil, no such policy will be deleted from now on.
 func (p *Pass) Lost() *policy.Policy {
