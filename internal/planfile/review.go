@@ -133,6 +133,7 @@ func (p *Plan) propose(ctx context.Context, t *tenant) ([]review.Proposal, error
 }
 
 func (r resource) addTo(doc *report.Document, o review.Outcome, validated []finding.Finding, isOffline bool) {
+	r.ruleSensitive = r.ruleSensitive || o.IsSensitive
 	c := doc.ChangeOf(o)
 	c.Address = r.address
 	c.Action = r.action

@@ -126,6 +126,14 @@ func TestARuleThatOnlyTheStateMarksIsSensitive(t *testing.T) {
 	}
 }
 
+func TestASensitiveRuleStaysSoInARename(t *testing.T) {
+	old := marked(edit(1, settings{mode: "include", rule: `device.model -eq "Vault"`}, nil), "before_sensitive", rule)
+	r := reviewAlone(t, old, edit(2, nil, settings{"display_name": "P1", mode: "include", rule: "device.isCompliant -eq True"}))
+	if strings.Contains(r.json+r.markdown, "Vault") || strings.Contains(r.json+r.markdown, "model") {
+		t.Error(r.json, r.markdown)
+	}
+}
+
 func TestASensitiveWordIsInNoExample(t *testing.T) {
 	const platforms, flows = "conditions.platforms.included_platforms", "conditions.authentication_flow_transfer_methods"
 	r := reviewAlone(t, marked(edit(1, nil, settings{platforms: list("linux"), flows: list("deviceCodeFlow")}), "after_sensitive", platforms, flows))

@@ -175,6 +175,18 @@ func TestAPolicyIsPutBackIfGraphRefusesItsSuccessor(t *testing.T) {
 	w.onlyPolicy(t)
 }
 
+func TestAReplacementUnderANewNameCanBeTriedAgainAfterAPutBack(t *testing.T) {
+	w := newWorkspace(t)
+	w.set("%s", policyConfig{rule: sawRule})
+	w.run("apply", "-auto-approve")
+
+	w.set("%s", policyConfig{name: "Renamed", rule: sawRule, extra: "max_newly_in_scope = 0"})
+	w.Inject(graphsim.Fault{Kind: graphsim.FaultStatus, Method: "POST", Path: "policies", Status: 400})
+	w.fails("apply", "-auto-approve", "-replace="+policyAddress).has("has been put back")
+	w.apply()
+	w.onlyPolicy(t)
+}
+
 func TestARenameLosesNoPolicyWhileNoneCanBeListed(t *testing.T) {
 	w := newWorkspace(t)
 	w.set("%s", policyConfig{}.String()+`resource "terraform_data" "between" { input = `+policyAddress+`.id }`)

@@ -113,10 +113,8 @@ func (p *Planned) proposeFilter(ctx context.Context, find Lookup, diags *diag.Di
 	}
 
 	if plan != nil && plan.PolicyID.IsUnknown() {
-		proposal.Awaited = &review.AwaitedFilter{Former: held, Release: release}
-		if !plan.awaitsFilter() {
-			proposal.Awaited.Filter = plan.filter()
-		}
+		proposal.Awaited = new(awaitedFilter(held, state, *plan))
+		proposal.Awaited.Release = release
 		return proposal
 	}
 	if state != nil && (plan == nil || plan.guid() != state.guid()) {

@@ -196,6 +196,37 @@ func TestRenamingAPolicyDoesNotDropItsFilter(t *testing.T) {
 	w.apply().has("applies to every device from its creation until the filter is written")
 	w.set("%s", strings.NewReplacer(`"p"`, `"a"`, ".p.", ".a.").Replace(config))
 	w.fails("plan", "-refresh=false").has("would be enabled without its device filter", "moved block")
+	w.set("%s", strings.NewReplacer(`"p"`, `"a"`, ".p.", ".a.", `"Ours"`, `"Renamed"`).Replace(config))
+	w.fails("plan").has("would be enabled without its device filter", "moved block")
+}
+
+func TestAFilterAndItsGuardsFollowAReplacedPolicy(t *testing.T) {
+	w := newWorkspace(t)
+	set := func(rule string) {
+		filter := filterConfig("f", "ID", "exclude", rule, "max_newly_out_of_scope = 0\n"+w.protecting(saw))
+		w.set("%s", policyConfig{extra: ignoreDevices}.String()+strings.Replace(filter, `"ID"`, policyAddress+".id", 1))
+	}
+	set(sawRule)
+	w.apply()
+	w.run("apply", "-auto-approve", "-replace="+policyAddress)
+	w.settled()
+
+	set(sawRule + " -or " + compliantRule)
+	w.fails("plan", "-replace="+policyAddress).has("max_newly_out_of_scope stops")
+}
+
+func TestARenameUnderANewNameLosesNoSetting(t *testing.T) {
+	w := newWorkspace(t)
+	w.set("%s", policyConfig{})
+	w.run("apply", "-auto-approve")
+	id, _ := w.onlyPolicy(t)
+	w.EditPolicy(id, `{"description":"Why","sessionControls":{"secureSignInSession":{"isEnabled":true}}}`)
+	w.clock.Advance(time.Hour)
+
+	w.set("%s", policyConfig{label: "renamed", name: "Renamed"})
+	w.fails("plan").has("would lose some of it", "description", "token protection")
+	w.set("%s", policyConfig{label: "other", name: "Other", control: grant("compliantDevice")})
+	w.run("plan")
 }
 
 func TestAnotherTargetIsPreviewed(t *testing.T) {

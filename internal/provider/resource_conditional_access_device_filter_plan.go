@@ -89,6 +89,7 @@ func (p filterPlanner) planUnknownPolicy(ctx context.Context, plan, state filter
 	held := state.standIn().WithDeviceFilter(state.filter())
 	p.report(p.gate.PlanAwaitedPolicy(held, state.release()))
 	p.report(p.gate.PlanPolicy(ctx, review.Step{Before: held, After: held, Guards: plan.since(plan.guardsModel)}))
+	p.report(p.gate.PlanFollowingFilter(ctx, awaitedFilter(held, &state, plan)))
 }
 
 func (m filterResourceModel) content() content {

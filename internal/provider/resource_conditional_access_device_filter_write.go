@@ -85,7 +85,7 @@ func (r *filterResource) edit(ctx context.Context, policyID string, step review.
 // acquire sets the filter of a policy that the resource did not have. It reports whether that worked.
 func (r *filterResource) acquire(ctx context.Context, plan filterResourceModel, private privateState, diags *diag.Diagnostics) bool {
 	replaced, isReplacement := r.filters.holders.get(plan.guid())
-	seen, _ := r.policies.created.get(plan.guid())
+	seen, isNew := r.policies.created.get(plan.guid())
 	err := r.edit(ctx, plan.guid(), review.Step{Guards: plan.since(replaced.guardsModel)}, private, diags, func(live *policy.Policy) (*policy.Policy, error) {
 		seen = live
 		err := checkVacant(live, plan.filter())
@@ -105,6 +105,9 @@ func (r *filterResource) acquire(ctx context.Context, plan filterResourceModel, 
 		diags.AddError("Cannot set the device filter", prose.Sentence(err)+"\n\nIf this filter is on the policy after all, the next apply adopts it.")
 	}
 	sayFirstIfBare(seen, diags)
+	if isNew && seen.Enforced() && !seen.Blocks() {
+		*diags = endingWith(*diags, "\n\nThis apply has created "+seen.QuotedName()+". Without the filter, it applies to every device.")
+	}
 	return err == nil
 }
 

@@ -163,6 +163,9 @@ func (r *policyResource) Read(ctx context.Context, req resource.ReadRequest, res
 		return
 	}
 	r.policies.refreshed.put(live.DisplayName, live)
+	if state.DisplayName != "" {
+		r.policies.refreshed.put(state.DisplayName, live) // a policy that was put back is in state under its successor's name
+	}
 	warnOfUnmanaged(live, &resp.Diagnostics)
 
 	isImport := len(state.Conditions) == 0

@@ -168,6 +168,7 @@ func (r *policyResource) planDelete(ctx context.Context, state *policyModel, pri
 		// Under create_before_destroy, Terraform plans the deletion again during apply, after the create.
 		if err == nil && !r.hasCreated.Load() {
 			save(ctx, private, previewedKey, live, diags)
+			r.checkRenames(ctx, r.policies.halves.addDestroy(live), []*policy.Policy{live}, diags)
 		}
 	}
 	diags.Append(r.reported(r.gate.PlanPolicy(ctx, step), policyRulePath)...)

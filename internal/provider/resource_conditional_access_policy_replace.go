@@ -63,6 +63,9 @@ func (r *policyResource) planReplacement(ctx context.Context, token string, name
 				"If the resource only has a new address, add a moved block; if it is tainted, run terraform untaint. "+
 				"Otherwise create the new policy in report-only mode, and enable it in a second apply.")
 	}
+	if !isReplacement && !diags.HasError() {
+		r.checkRenames(ctx, []policySuccessor{successor}, r.policies.halves.addCreate(successor), diags)
+	}
 }
 
 // twinInTenant does not wait for a refresh, as Terraform may plan a new address before it reads the old one.

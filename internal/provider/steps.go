@@ -56,6 +56,18 @@ func filterStep(live *policy.Policy, state *filterResourceModel, plan filterReso
 	return step
 }
 
+// awaitedFilter is for a plan whose policy_id is not known. held and state are nil for a new resource.
+func awaitedFilter(held *policy.Policy, state *filterResourceModel, plan filterResourceModel) review.AwaitedFilter {
+	f := review.AwaitedFilter{Former: held, Guards: plan.since(guardsModel{})}
+	if state != nil {
+		f.Guards = plan.since(state.guardsModel)
+	}
+	if !plan.awaitsFilter() {
+		f.Filter = plan.filter()
+	}
+	return f
+}
+
 // releaseStep does what on_destroy says, unless that is to keep the filter.
 // If the provider refuses that, it returns the reason, beside the step that removing the filter would be.
 func releaseStep(live *policy.Policy, state filterResourceModel) (review.Step, error) {

@@ -46,6 +46,7 @@ type policyNotes struct {
 	firstCall notes[string, *policy.Policy] // by token: what the first planning call of a replacement planned
 	created   notes[string, *policy.Policy] // by id
 	planned   notes[string, bool]           // by id: Terraform has planned the policy's resource, other than as a create
+	halves    renameHalves
 }
 
 type filterNotes struct {

@@ -80,6 +80,11 @@ func remarkWords(r review.Remark) string {
 	case review.DependsOnOrder:
 		return "Another resource writes " + policies + " too, so what on_destroy leaves depends on which goes first, and the apply may stop between them. " +
 			"Apply the two changes one at a time."
+	case review.HasPredecessor:
+		return "It takes the place of " + policies + ", which the plan deletes, and is reviewed as an update of that. " +
+			"If the resource only has a new address, add a moved block: the policy then stays in force throughout."
+	case review.HasSuccessor:
+		return "The plan creates " + policies + " in its place. The figures for both are given there."
 	case review.NeedsDevice:
 		return "These tags are tested by " + policies + ". Without the device, it is not known whether it moves."
 	case review.NoPreview:

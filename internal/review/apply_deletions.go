@@ -54,7 +54,7 @@ func (l *applyLog) makesUpFor(created *policy.Policy, d *deletion) bool {
 	case d.successor != nil && d.successor.DisplayName != "":
 		return created.DisplayName == d.successor.DisplayName
 	}
-	return takesPlaceOf(created, d.policy, l.foundNames[created.DisplayName])
+	return IsRename(created, d.policy, l.listed.Policies)
 }
 
 // deletionFor returns the deletion that a new policy is likeliest to make up for, or nil. It must be called with the mutex held.
@@ -114,6 +114,18 @@ func (l *applyLog) deleted() (policies []*policy.Policy) {
 	defer l.mu.Unlock()
 	for _, d := range l.deletions {
 		if d.wasEnabled() && !d.hasFailed && !d.isTaken {
+			policies = append(policies, d.found)
+		}
+	}
+	return policies
+}
+
+// deletedWithFilter returns those policies as this process found them.
+func (l *applyLog) deletedWithFilter() (policies []*policy.Policy) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for _, d := range l.deletions {
+		if d.found.DeviceFilter() != nil && !d.hasFailed {
 			policies = append(policies, d.found)
 		}
 	}

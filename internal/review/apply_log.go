@@ -18,8 +18,8 @@ type applyLog struct {
 	// foundTags and foundPolicies are as this process found them, before its first write to each. Policies are by id.
 	foundTags     inventory.Tags
 	foundPolicies map[string]*policy.Policy
-	// foundNames are those of the policies that it found. Only a deletion looks.
-	foundNames map[string]bool
+	// listed are all the policies that it found. Only a deletion looks.
+	listed guard.Tenant
 	// created are the policies that it has made, as they were sent.
 	created []*policy.Policy
 	// unsettled are writes that are under way or have failed, and so may or may not be in effect.
@@ -33,7 +33,7 @@ type applyLog struct {
 func newApplyLog() *applyLog {
 	return &applyLog{
 		writtenTags: inventory.Tags{}, foundTags: inventory.Tags{}, foundPolicies: map[string]*policy.Policy{},
-		foundNames: map[string]bool{}, unsettled: map[*Pass]writes{},
+		unsettled: map[*Pass]writes{},
 	}
 }
 
@@ -102,11 +102,11 @@ func (l *applyLog) noteFoundTags(tags inventory.Tags) {
 	l.foundTags = tags.Plus(l.foundTags)
 }
 
-func (l *applyLog) noteFoundNames(found guard.Tenant) {
+func (l *applyLog) noteListed(found guard.Tenant) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	for _, p := range found.Policies {
-		l.foundNames[p.DisplayName] = true
+		l.listed = l.listed.PutIfMissing(p)
 	}
 }
 
@@ -117,14 +117,24 @@ func (l *applyLog) found(id string) *policy.Policy {
 	return l.foundPolicies[id]
 }
 
+// hasCreated reports whether this process has created the policy, which is still as it was sent.
+func (l *applyLog) hasCreated(p *policy.Policy) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.isCreated(p)
+}
+
+// isCreated must be called with the mutex held.
+func (l *applyLog) isCreated(p *policy.Policy) bool {
+	return slices.ContainsFunc(l.created, func(created *policy.Policy) bool { return policy.Equivalent(created, p) })
+}
+
 // asFound returns the tenant without what this process has written.
 func (l *applyLog) asFound(live guard.Tenant) guard.Tenant {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 
-	live.Policies = slices.DeleteFunc(slices.Clone(live.Policies), func(p *policy.Policy) bool {
-		return slices.ContainsFunc(l.created, func(created *policy.Policy) bool { return policy.Equivalent(created, p) })
-	})
+	live.Policies = slices.DeleteFunc(slices.Clone(live.Policies), l.isCreated)
 	for _, found := range l.foundPolicies {
 		live = live.Put(found)
 	}

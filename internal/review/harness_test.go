@@ -216,8 +216,7 @@ func (r *run) writeTag(s TagStep) {
 	pass.End(nil)
 }
 
-func (r *run) review(changes ...resource) string {
-	var proposals []Proposal
+func (r *run) proposals(changes []resource) (proposals []Proposal) {
 	for _, c := range changes {
 		if c.isTag() {
 			proposals = append(proposals, Proposal{Tags: []TagStep{r.tagStep(c)}})
@@ -225,7 +224,11 @@ func (r *run) review(changes ...resource) string {
 			proposals = append(proposals, Proposal{Steps: []Step{r.step(c)}})
 		}
 	}
-	outcomes, whole := r.gate.ReviewWhole(r.t.Context(), proposals)
+	return proposals
+}
+
+func (r *run) review(changes ...resource) string {
+	outcomes, whole := r.gate.ReviewWhole(r.t.Context(), r.proposals(changes))
 	r.note(whole.Report)
 	for _, o := range outcomes {
 		r.note(o.Report)

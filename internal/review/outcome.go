@@ -17,6 +17,8 @@ type Outcome struct {
 	Cautions []Caution
 	// DevicesKnown and SignInsKnown are true if the effects hold every device, and every user, that moves.
 	DevicesKnown, SignInsKnown bool
+	// IsSensitive is true if a rule in the effects is. After a rename, that may be another resource's.
+	IsSensitive bool
 }
 
 // Effect is what a proposal does to one policy.
@@ -40,7 +42,7 @@ func (e Effect) IsAboutDevices() bool {
 	return hasFilter(e.Before) || hasFilter(e.After)
 }
 
-// Remark says what could not be worked out. Its kind says which of its other fields are set.
+// Remark says what could not be worked out, or how a proposal was read. Its kind says which of its other fields are set.
 type Remark struct {
 	Kind     RemarkKind
 	Policies []*policy.Policy
@@ -64,6 +66,9 @@ const (
 	// DoesNotLast and DependsOnOrder have the policy that a filter resource writes.
 	DoesNotLast
 	DependsOnOrder
+	// HasPredecessor and HasSuccessor have the other half of a rename.
+	HasPredecessor
+	HasSuccessor
 	// NeedsDevice has the policies that test a tag.
 	NeedsDevice
 	// These have an Err. MoveNotKnown has its policy too.

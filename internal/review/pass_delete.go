@@ -29,7 +29,7 @@ func (p *Pass) Delete(ctx context.Context, d Deletion) Report {
 	// The policies are only for a warning, and a deletion may be a repair.
 	live := g.newReader(ctx, AtWrite).briefly().live()
 	listed := live.Find(id)
-	g.apply.noteFoundNames(g.apply.asFound(live))
+	g.apply.noteListed(g.apply.asFound(live))
 	found := cmp.Or(g.apply.found(id), listed)
 
 	current := cmp.Or(listed, d.Planned)

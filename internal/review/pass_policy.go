@@ -14,6 +14,9 @@ func (p *Pass) Policy(ctx context.Context, s Step) Report {
 		return p.create(ctx, s)
 	}
 	p.gate.apply.noteFound(s.Before)
+	if p.gate.isFirstFilter(s) {
+		return p.firstFilter(ctx, s)
+	}
 	return p.judgePolicy(ctx, s)
 }
 

@@ -23,9 +23,15 @@ type planLog struct {
 	mayBeRefused []string
 	// replaced are the enabled policies that the plan deletes and creates anew.
 	replaced []*policy.Policy
+	// predecessors has the id of the policy that a new one takes the place of, by the new one's.
+	predecessors map[string]string
+	// followed are the ids of the policies whose filter resource may go to a new one that is bare, and can block.
+	followed []string
 }
 
-func newPlanLog() *planLog { return &planLog{refreshedTags: inventory.Tags{}} }
+func newPlanLog() *planLog {
+	return &planLog{refreshedTags: inventory.Tags{}, predecessors: map[string]string{}}
+}
 
 func (l *planLog) soFar() planSoFar {
 	l.mu.Lock()
@@ -99,6 +105,50 @@ func (l *planLog) removeTags(tags inventory.Tags) {
 	}
 	l.writes.ordered.tags = l.writes.ordered.tags.Where(isPending)
 	l.writes.destroys.tags = l.writes.destroys.tags.Where(isPending)
+}
+
+// notePredecessor takes nil for a new policy that has none.
+func (l *planLog) notePredecessor(createdID string, old *policy.Policy) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if old != nil {
+		l.predecessors[createdID] = old.ID
+	}
+}
+
+// predecessorID is "" for a new policy that has none.
+func (l *planLog) predecessorID(createdID string) string {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.predecessors[createdID]
+}
+
+// withoutSuccessor returns those of the policies whose place no new one has taken yet.
+func (l *planLog) withoutSuccessor(policies []*policy.Policy) []*policy.Policy {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	taken := slices.Collect(maps.Values(l.predecessors))
+	return slices.DeleteFunc(slices.Clone(policies), func(p *policy.Policy) bool { return slices.Contains(taken, p.ID) })
+}
+
+// noteFollowed fails if the plan destroys the policy. If that is planned later, checkNotFollowed fails.
+func (l *planLog) noteFollowed(old *policy.Policy) error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if slices.ContainsFunc(l.writes.destroys.to(old).policies, func(pw policyWrite) bool { return pw.deletes }) {
+		return bareSuccessorError(old)
+	}
+	l.followed = append(l.followed, old.ID)
+	return nil
+}
+
+func (l *planLog) checkNotFollowed(deleted *policy.Policy) error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if slices.Contains(l.followed, deleted.ID) {
+		return bareSuccessorError(deleted)
+	}
+	return nil
 }
 
 // noteIfMayBeRefused takes the id of the policy that the verdicts are on, or "" for tags.

@@ -26,7 +26,11 @@ func (g *Gate) planSwitchOff(ctx context.Context, s Step) Report {
 
 	p := planned{facts: r, live: r.unlisted().Put(s.Before), writes: w, isDestroy: s.Destroys}
 	p.earlier = g.plan.add(w, s.Destroys)
-	return p.describe(s, p.edit(id), false)
+	report := p.describe(s, p.edit(id), false)
+	if s.After == nil {
+		report.Err = g.plan.checkNotFollowed(s.Before)
+	}
+	return report
 }
 
 // edit starts from the policy as the creates and updates so far leave it.
@@ -39,6 +43,9 @@ func (g *Gate) planPolicy(r *reader, s Step) Report {
 	if s.isCreate() && g.apply.hasDeletionFor(s.After) {
 		// The tenant is without the policy until this one is written. So nothing is read for it, and only the write may refuse it.
 		return Report{}
+	}
+	if g.isFirstFilter(s) {
+		s = s.asFirstFilter(g.formerOf(s))
 	}
 	id, w := g.writesOf(s)
 
@@ -74,12 +81,16 @@ func (g *Gate) planPolicy(r *reader, s Step) Report {
 // planCreate judges a new policy, as an update of its predecessor if it has one.
 func (g *Gate) planCreate(p planned, s Step, e policy.Edit, own standingGuards) (report Report) {
 	renamed := renamedTo(s.After, p.live, p.deleted())
-	own = own.succeeding(predecessorOf(s, p.live, renamed))
+	predecessor := predecessorOf(s, p.live, g.plan.withoutSuccessor(renamed))
+	g.plan.notePredecessor(own.policyID, predecessor)
+	if predecessor == nil {
+		report.Notices = unpairedLimit(s, p.live)
+	}
+
+	// If an earlier create has taken its predecessor, one just like that may have a destroy that is yet to be planned.
+	own = own.succeeding(cmp.Or(predecessor, likeliestOf(s.After, renamed)))
 	if s.Replaces != "" {
 		own.settings.NewlyProtected = nil // the replacement's first half has checked them
-	}
-	if own.predecessor == nil {
-		report.Notices = unpairedLimit(s, p.live)
 	}
 	if replaced := cmp.Or(s.Replaces, s.MayReplace); replaced != "" {
 		p.writes = deleting(replaced).plus(p.writes)

@@ -19,22 +19,23 @@ func predecessorOf(create Step, live guard.Tenant, renamed []*policy.Policy) *po
 
 // renamedTo returns those of the deleted policies that a new one may take the place of.
 func renamedTo(created *policy.Policy, live guard.Tenant, deleted []*policy.Policy) (renamed []*policy.Policy) {
-	isNameInUse := slices.ContainsFunc(live.Policies, func(p *policy.Policy) bool { return p.DisplayName == created.DisplayName })
 	for _, old := range deleted {
-		if takesPlaceOf(created, old, isNameInUse) {
+		if IsRename(created, old, live.Policies) {
 			renamed = append(renamed, old)
 		}
 	}
 	return renamed
 }
 
-// takesPlaceOf pairs a new policy with a deleted one of the same name, or else of the same content.
-// If the tenant had a policy of the new name, the new policy succeeds that one or none.
-func takesPlaceOf(created, deleted *policy.Policy, isNameInUse bool) bool {
-	if created.DisplayName == deleted.DisplayName {
-		return true
+// IsRename pairs a new policy with a deleted one of the same name, or else of the same content. found is the tenant before both.
+// If that has the new name, the new policy succeeds a policy of that name or none. Of several, it is one with the same content.
+func IsRename(created, deleted *policy.Policy, found []*policy.Policy) bool {
+	namesakes := slices.DeleteFunc(slices.Clone(found), func(p *policy.Policy) bool { return p.DisplayName != created.DisplayName })
+	isSame := func(p *policy.Policy) bool { return differsInNothing(created, p) }
+	if created.DisplayName != deleted.DisplayName {
+		return len(namesakes) == 0 && isSame(deleted)
 	}
-	return !isNameInUse && differsInNothing(created, deleted)
+	return isSame(deleted) || !slices.ContainsFunc(namesakes, isSame)
 }
 
 // likelihood ranks the policies that one new policy may take the place of.
@@ -59,7 +60,7 @@ func likelihoodOf(created, old *policy.Policy, oldWasEnabled bool) likelihood {
 
 // likeliest returns nil if there are no candidates.
 func likeliest[T any](candidates []*T, rank func(*T) likelihood) *T {
-	if candidates == nil {
+	if len(candidates) == 0 {
 		return nil
 	}
 	return slices.MaxFunc(candidates, func(a, b *T) int { return cmp.Compare(rank(a), rank(b)) })
@@ -77,12 +78,13 @@ func IsTwin(created, old *policy.Policy) bool {
 
 // twinOf also takes an enabled policy for the twin of one that switches it off. It returns nil if there is none.
 func twinOf(created *policy.Policy, t guard.Tenant) *policy.Policy {
+	var twins []*policy.Policy
 	for _, old := range t.Policies {
 		if IsTwin(created, old) || IsTwin(enabled(created), old) {
-			return old
+			twins = append(twins, old)
 		}
 	}
-	return nil
+	return likeliestOf(created, twins)
 }
 
 // differsInNothing leaves aside the name, and token protection, which a configuration may omit.

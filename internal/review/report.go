@@ -55,6 +55,9 @@ type BareUntilFilter struct{ Policy *policy.Policy }
 // MayLoseFilter is a policy that an awaited filter may leave, and that could then lock everyone out.
 type MayLoseFilter struct{ Policy *policy.Policy }
 
+// GuardsAwaitPolicy means that a review could not judge the guards of an awaited filter.
+type GuardsAwaitPolicy struct{}
+
 // Code implements Notice.
 func (NeverApplies) Code() finding.Code { return finding.NeverApplies }
 
@@ -75,3 +78,6 @@ func (BareUntilFilter) Code() finding.Code { return finding.Unchecked }
 
 // Code implements Notice.
 func (MayLoseFilter) Code() finding.Code { return finding.Unchecked }
+
+// Code implements Notice.
+func (GuardsAwaitPolicy) Code() finding.Code { return finding.Unchecked }

@@ -23,6 +23,8 @@ type Step struct {
 	Replaces string
 	// MayReplace is likewise for a resource that seems to be tainted. Terraform does not tell a provider.
 	MayReplace string
+	// isRename is true of an update that stands for a finished plan's delete and create.
+	isRename bool
 
 	// MayBeApplying is true of an update that Terraform may be planning again, just before its write.
 	MayBeApplying bool
@@ -82,6 +84,8 @@ func (g *Gate) writesOf(s Step) (policyID string, w writes) {
 	case s.isCreate():
 		id := fmt.Sprint("new policy ", g.counts.next("new policies"))
 		return id, creating(id, s.After)
+	case s.isRename:
+		return s.Before.ID, creating(s.Before.ID, s.After)
 	}
 	changes := policy.Diff(s.Before, s.After)
 	if changes != nil || s.After.Awaited != nil {

@@ -43,8 +43,9 @@ func (g *Gate) ReviewWhole(ctx context.Context, proposals []Proposal) ([]Outcome
 	w.lay()
 
 	outcomes := make([]Outcome, len(proposals))
-	for i, p := range proposals {
+	for i, p := range w.proposals {
 		outcomes[i] = w.review(p, w.steps[i])
+		outcomes[i].Remarks = append(w.remarksOnRenames(i), outcomes[i].Remarks...)
 	}
 	w.judgeLockout(outcomes)
 	return outcomes, Whole{Report: w.report, Access: w.access()}
@@ -57,6 +58,7 @@ type wholePlan struct {
 
 	proposals []Proposal
 	awaited   []AwaitedFilter
+	renames   []rename
 	steps     [][]laidStep // by proposal
 
 	plan planSoFar
@@ -93,6 +95,7 @@ func (w *wholePlan) lay() {
 		}
 	}
 
+	w.joinRenames()
 	w.steps = make([][]laidStep, len(w.proposals))
 	w.After = w.Before
 	for i, p := range w.proposals {
@@ -123,28 +126,19 @@ func (w *wholePlan) deleted() []*policy.Policy {
 	return slices.DeleteFunc(slices.Clone(w.Before.Policies), func(p *policy.Policy) bool { return w.After.Find(p.ID) != nil })
 }
 
-// predecessorOf returns the deleted policy that a new one takes the place of, or nil.
-func (w *wholePlan) predecessorOf(s laidStep) *policy.Policy {
-	if !s.isCreate() {
-		return nil
-	}
-	return likeliestOf(s.After, renamedTo(s.After, w.Before, w.deleted()))
-}
-
 func (w *wholePlan) review(p Proposal, steps []laidStep) Outcome {
 	o := Outcome{DevicesKnown: true, SignInsKnown: w.options.Replay}
 	if p.Awaited != nil {
 		w.reviewAwaited(&o, *p.Awaited)
 	}
 	for _, s := range steps {
+		o.IsSensitive = o.IsSensitive || s.IsSensitive
 		o.Remarks = append(o.Remarks, s.result.remarks(s.Before)...)
 		if s.isCreate() {
 			if others := namesakesOf(s.Step, w.Before, w.plan); others != nil {
 				o.Notices = append(o.Notices, Namesake{Policy: s.After, Others: others})
 			}
-			if w.predecessorOf(s) == nil {
-				o.Notices = append(o.Notices, unpairedLimit(s.Step, guard.Tenant{Policies: w.deleted()})...)
-			}
+			o.Notices = append(o.Notices, unpairedLimit(s.Step, guard.Tenant{Policies: w.deleted()})...)
 		}
 		if !s.writes.isEmpty() && s.edit.Latest() != nil {
 			w.addPolicyEffect(&o, s)

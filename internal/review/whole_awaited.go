@@ -19,6 +19,7 @@ type AwaitedFilter struct {
 	Former *policy.Policy
 	// Release is taken if the filter leaves Former. It is nil if on_destroy keeps the filter.
 	Release *Step
+	Guards  Guards
 }
 
 func (f AwaitedFilter) isNowOn(id string) bool { return f.Former != nil && f.Former.ID == id }
@@ -34,6 +35,20 @@ func (w *wholePlan) reviewAwaited(o *Outcome, f AwaitedFilter) {
 	if w.mayWidenItsFormerPolicy(f) {
 		o.Notices = append(o.Notices, MayLoseFilter{Policy: f.Former})
 	}
+	if f.Guards.areSet() {
+		o.add(w.judgeAwaited(f))
+	}
+}
+
+// judgeAwaited can judge only a filter that follows its policy through a replacement.
+func (w *wholePlan) judgeAwaited(f AwaitedFilter) Report {
+	if f.Former == nil || !w.isReplaced(f.Former.ID) {
+		return Report{Notices: []Notice{GuardsAwaitPolicy{}}}
+	}
+	id := f.Former.ID
+	c := guard.Change{Before: w.Before, After: w.After.Put(withFilter(w.After.Find(id), f.Filter))}
+	subject := Subject{Cause: ByPlan, Edit: c.Edit(id)}
+	return Report{Verdicts: w.facts.judge(comparison{Change: c, guards: w.options.ownGuards(f.Guards, id), subject: subject})}
 }
 
 // mayWidenItsFormerPolicy reports whether the filter may be removed from a policy that could then refuse more.
@@ -113,12 +128,7 @@ func (w *wholePlan) candidatesFor(f tracedFilter) (ids []string) {
 
 // place takes nil for a filter that is not known.
 func (p *placement) place(filter *devicefilter.Filter, id string) {
-	on := p.after.Find(id)
-	if filter == nil {
-		p.after = p.after.Put(on.Awaiting(policy.DevicesPath))
-		return
-	}
-	p.after = p.after.Put(on.WithDeviceFilter(filter))
+	p.after = p.after.Put(withFilter(p.after.Find(id), filter))
 }
 
 func (p *placement) mayPlace(filter *devicefilter.Filter, id string) {

@@ -14,8 +14,11 @@ func (w *wholePlan) judgeOwn(s laidStep) []Verdict {
 	if !s.Guards.areSet() || w.After.Find(s.id) == nil {
 		return nil
 	}
-	own := standingGuards{policyID: s.id, known: s.Before, settings: s.Guards}.succeeding(w.predecessorOf(s))
-	c := comparison{Change: guard.Change{Before: own.start(w.Before), After: w.After}, guards: w.options.ownGuards(own.settings, s.id)}
+	own := standingGuards{policyID: s.id, known: s.Before, settings: s.Guards}
+	if s.isRename {
+		own = own.succeeding(s.Before)
+	}
+	c := comparison{Change: w.Change, guards: w.options.ownGuards(own.settings, s.id)}
 	c.subject = Subject{Cause: ByPlan, Edit: c.Edit(s.id)}
 
 	// A filter resource's write does not judge the enabling of its policy.

@@ -23,6 +23,8 @@ type policyWrite struct {
 	deletes bool
 }
 
+func (pw policyWrite) isCreate() bool { return pw.created != nil }
+
 func creating(id string, p *policy.Policy) writes {
 	return writes{policies: []policyWrite{{id: id, created: withID(p, id)}}}
 }

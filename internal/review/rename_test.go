@@ -1,0 +1,154 @@
+package review
+
+import (
+	"slices"
+	"testing"
+
+	"terraform-provider-entra/internal/fake"
+	"terraform-provider-entra/internal/policy"
+)
+
+func TestEachDeletedPolicyHasOneSuccessor(t *testing.T) {
+	const y, z = "block; apps payroll; " + exceptSAW + orLaptop, "block; apps payroll; " + exceptSAW
+	deletions := []resource{{deletes: "y"}, {deletes: "z"}}
+	still := Guards{MaxNewlyInScope: new(int64(0)), MaxNewlyOutOfScope: new(int64(0))}
+	namesakes := []string{"Y: " + y + "; name P", "Z: " + z + "; name P"}
+	y2, z2 := resource{policy: "Y2: " + y + "; name P", guards: still}, resource{policy: "Z2: " + z + "; name P", guards: still}
+
+	check(t, map[string]scenario{
+		"two new policies are like one old one": {
+			live:    []string{"Y: " + y, "Z: " + z},
+			changes: slices.Concat(deletions, guarded("Y2: "+y, atMostOut(0)), guarded("Z2: "+y, atMostOut(0))),
+			want:    unchecked, write: notRun,
+		},
+		"two of one name, deleted first":      {live: namesakes, changes: append(deletions, z2, y2)},
+		"two of one name, created first":      {live: namesakes, changes: append([]resource{z2, y2}, deletions...)},
+		"two of one name, the other one gone": {live: namesakes, changes: []resource{{deletes: "y"}, z2, y2, {deletes: "z"}}},
+	})
+}
+
+func TestAReviewTakesARenameForAnUpdate(t *testing.T) {
+	const content = "block; apps payroll; " + exceptSAW
+	for name, c := range map[string]struct {
+		successor         string
+		others            []resource
+		entering, leaving int
+	}{
+		"the same name":  {successor: "New: " + content + "; name Old"},
+		"a new name":     {successor: "New: " + content},
+		"a wider rule":   {successor: "New: " + content + orLaptop + "; name Old", leaving: 1},
+		"a tag is taken": {successor: "New: " + content, others: []resource{{device: fake.SAW, destroys: true}}, entering: 1},
+	} {
+		r := scenario{live: []string{"Old: " + content}}.start(t)
+		outcomes, _ := r.gate.ReviewWhole(t.Context(), r.proposals(append([]resource{{deletes: "old"}, {policy: c.successor}}, c.others...)))
+
+		entering, leaving := 0, 0
+		for _, o := range outcomes {
+			for _, e := range o.Effects {
+				entering += e.Entering.Count()
+				leaving += e.Leaving.Count()
+			}
+			if o.Notices != nil || !o.DevicesKnown {
+				t.Errorf("%s: got %+v", name, o)
+			}
+		}
+		if entering != c.entering || leaving != c.leaving || outcomes[0].Remarks[0].Kind != HasSuccessor || outcomes[1].Remarks[0].Kind != HasPredecessor {
+			t.Errorf("%s: %d enter and %d leave, in %+v", name, entering, leaving, outcomes)
+		}
+	}
+}
+
+func TestAFilterResourceFollowsItsPolicy(t *testing.T) {
+	const bare = "mfa; apps payroll"
+	for name, c := range map[string]struct {
+		filter      string // "" if it is not known
+		guards      Guards
+		setups      []setup
+		plan, write string
+	}{
+		"as it was":             {filter: exceptSAW, guards: Guards{MaxNewlyOutOfScope: new(int64(0)), ProtectedDeviceIDs: []string{fake.SAW}}},
+		"as it was, in outage":  {filter: exceptSAW, guards: atMostOut(0), setups: []setup{failing(403, fake.Devices)}},
+		"one more leaves":       {filter: exceptSAW + orLaptop, guards: atMostOut(0), plan: tooManyLeave, write: tooManyLeave},
+		"within the limit":      {filter: exceptSAW + orLaptop, guards: atMostOut(1)},
+		"one enters":            {filter: exceptLaptops, guards: atMostIn(0), plan: tooManyEnter},
+		"a protected one does":  {filter: exceptLaptops, guards: sparing(fake.SAW), plan: deviceStopped},
+		"its rule is not known": {guards: atMostIn(0), plan: cannotCheck},
+	} {
+		for _, successorName := range []string{"Old", "New"} {
+			s := scenario{live: []string{"Old: " + bare + "; " + exceptSAW}, setups: c.setups}
+			created := "New: " + bare + "; name " + successorName
+			rename := []resource{{deletes: "old"}, {policy: created}}
+			f := AwaitedFilter{Former: fake.Policy(s.live[0]), Guards: c.guards}
+			if c.filter != "" {
+				f.Filter = fake.Policy(created + "; " + c.filter).DeviceFilter()
+			}
+			expect := func(stage, got, want string) {
+				if got != want {
+					t.Errorf("%s, named %s, %s: got %q, want %q", name, successorName, stage, got, want)
+				}
+			}
+
+			r := s.start(t)
+			r.plan(rename...)
+			r.note(r.gate.PlanFollowingFilter(t.Context(), f))
+			expect("plan", r.said(), c.plan)
+
+			r = s.start(t)
+			outcomes, _ := r.gate.ReviewWhole(t.Context(), append(r.proposals(rename), Proposal{Awaited: &f}))
+			r.note(outcomes[2].Report)
+			expect("review", r.said(), c.plan)
+
+			if c.filter != "" {
+				r = s.start(t)
+				expect("write", r.write(append(rename, guarded(created+"; "+c.filter, c.guards)...)...), c.write)
+			}
+		}
+	}
+}
+
+func TestNoDeviceEscapesAPolicyThatIsNew(t *testing.T) {
+	const bare = "New: block; apps payroll"
+	filter := resource{policy: bare + "; " + exceptSAW, guards: atMostOut(0)}
+
+	r := scenario{}.start(t)
+	if got := r.write(resource{policy: bare}) + r.plan(filter) + r.write(filter); got != "" {
+		t.Errorf("created in this run: got %q", got)
+	}
+	if got := (scenario{live: []string{bare}}).start(t).write(filter); got != tooManyLeave {
+		t.Errorf("created earlier: got %q", got)
+	}
+}
+
+func TestABlockIsNotRenamedAwayFromItsFilterResource(t *testing.T) {
+	const old = "Old: block; apps payroll; " + exceptSAW
+	f := AwaitedFilter{Former: fake.Policy(old), Filter: fake.Policy(old).DeviceFilter()}
+	deletion, create := resource{deletes: "old"}, resource{policy: "New: block; apps payroll"}
+
+	for name, c := range map[string]struct {
+		before, after []resource
+		want          string
+	}{
+		"the destroy is planned first": {[]resource{deletion, create}, nil, cannotCheck},
+		"the destroy is planned last":  {[]resource{create}, []resource{deletion}, cannotCheck},
+		"the old policy stays":         {[]resource{create}, nil, ""},
+		"the new one only reports":     {[]resource{deletion, {policy: create.policy + "; state " + policy.StateReportOnly}}, nil, ""},
+	} {
+		r := scenario{live: []string{old}}.start(t)
+		r.plan(c.before...)
+		r.note(r.gate.PlanFollowingFilter(t.Context(), f))
+		if got := r.plan(c.after...); got != c.want {
+			t.Errorf("%s: got %q, want %q", name, got, c.want)
+		}
+	}
+}
+
+func TestAReviewSaysThatAnAwaitedFiltersGuardsAreNotChecked(t *testing.T) {
+	for want, guards := range map[string]Guards{unchecked: atMostOut(0), "": {}} {
+		r := scenario{}.start(t)
+		outcomes, _ := r.gate.ReviewWhole(t.Context(), []Proposal{{Awaited: &AwaitedFilter{Guards: guards}}})
+		r.note(outcomes[0].Report)
+		if got := r.said(); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
