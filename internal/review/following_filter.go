@@ -81,9 +81,9 @@ func (g *Gate) isFirstFilter(s Step) bool {
 	return isBare && s.After.DeviceFilter() != nil && g.apply.hasCreated(s.Before)
 }
 
-// formerOf returns the deleted policy that a first filter comes from, or nil.
-func (g *Gate) formerOf(first Step) *policy.Policy {
-	deleted := g.apply.deletedWithFilter()
+// formerOf returns the policy that a first filter comes from, or nil. That is a deleted one, or a twin whose delete may be yet to come.
+func (r *reader) formerOf(first Step) *policy.Policy {
+	deleted := r.gate.apply.deletedWithFilter()
 	for _, matches := range []func(*policy.Policy) bool{
 		func(old *policy.Policy) bool { return old.DisplayName == first.After.DisplayName },
 		func(old *policy.Policy) bool { return differsInNothing(first.After, old) },
@@ -93,7 +93,7 @@ func (g *Gate) formerOf(first Step) *policy.Policy {
 			return deleted[i]
 		}
 	}
-	return nil
+	return twinOf(first.After, r.briefly().live().Remove(first.Before.ID))
 }
 
 // asFirstFilter leaves out the guards that would take the bare policy for the starting point.
@@ -107,9 +107,9 @@ func (s Step) asFirstFilter(former *policy.Policy) Step {
 
 // firstFilter counts the devices that leave from the policy that the filter comes from.
 func (p *Pass) firstFilter(ctx context.Context, s Step) (report Report) {
-	former := p.gate.formerOf(s)
+	r := p.gate.newReader(ctx, AtWrite)
+	former := r.formerOf(s)
 	if former != nil {
-		r := p.gate.newReader(ctx, AtWrite)
 		id := s.Before.ID
 		c := guard.Change{Before: r.unlisted().Put(withID(former, id)), After: r.unlisted().Put(s.After)}
 		limit := r.options.ownGuards(Guards{MaxNewlyOutOfScope: s.Guards.MaxNewlyOutOfScope}, id)

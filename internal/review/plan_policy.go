@@ -45,7 +45,7 @@ func (g *Gate) planPolicy(r *reader, s Step) Report {
 		return Report{}
 	}
 	if g.isFirstFilter(s) {
-		s = s.asFirstFilter(g.formerOf(s))
+		s = s.asFirstFilter(r.formerOf(s))
 	}
 	id, w := g.writesOf(s)
 

@@ -114,6 +114,10 @@ func TestNoDeviceEscapesAPolicyThatIsNew(t *testing.T) {
 	if got := r.write(resource{policy: bare}) + r.plan(filter) + r.write(filter); got != "" {
 		t.Errorf("created in this run: got %q", got)
 	}
+	twin := scenario{live: []string{"Old: block; apps payroll; name New; " + exceptLaptops}}
+	if got := twin.start(t).write(resource{policy: bare}, filter); got != tooManyLeave {
+		t.Errorf("before its predecessor is deleted: got %q", got)
+	}
 	if got := (scenario{live: []string{bare}}).start(t).write(filter); got != tooManyLeave {
 		t.Errorf("created earlier: got %q", got)
 	}
