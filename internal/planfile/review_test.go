@@ -128,8 +128,9 @@ func TestARuleThatOnlyTheStateMarksIsSensitive(t *testing.T) {
 
 func TestASensitiveRuleStaysSoInARename(t *testing.T) {
 	old := marked(edit(1, settings{mode: "include", rule: `device.model -eq "Vault"`}, nil), "before_sensitive", rule)
-	r := reviewAlone(t, old, edit(2, nil, settings{"display_name": "P1", mode: "include", rule: "device.isCompliant -eq True"}))
-	if strings.Contains(r.json+r.markdown, "Vault") || strings.Contains(r.json+r.markdown, "model") {
+	successor := edit(2, nil, settings{"display_name": "P1", mode: "include", rule: "device.isCompliant -eq True"})
+	doc := reviewIn(t, withoutCredentials(), planOf(t, old, successor))
+	if r := resultOf(t, doc); strings.Contains(r.json+r.markdown, "Vault") || !doc.Changes[1].RuleSensitive {
 		t.Error(r.json, r.markdown)
 	}
 }
