@@ -146,6 +146,13 @@ func TestAnExemptionNamesItsPolicyAndAnExceptionItsPeople(t *testing.T) {
 	}
 }
 
+func TestWhomALooserFormIncludesIsNoExemption(t *testing.T) {
+	opened := Compare(all(made(t, "p", block)), all(made(t, "p", mfa, users("SALES")))).Opened.List
+	if len(opened) != 2 || opened[0].Exempt || opened[1].Exempt {
+		t.Errorf("got %v", mapped(opened, outline))
+	}
+}
+
 func TestAnExcludedApplicationLeavesTheUserActionsInDoubtOnly(t *testing.T) {
 	k := Compare(all(made(t, "p", mfa)), all(made(t, "p", mfa, apps("All -MicrosoftAdminPortals")))).Opened.List[0]
 	action := actionPrefix + access.RegisterSecurityInfo

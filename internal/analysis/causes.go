@@ -71,13 +71,14 @@ func (d *direction) causes() []*cause {
 	for _, g := range d.changed {
 		other := d.lenient.find(g.policy.ID)
 		own := slices.Concat(g.conditions[access.Users].included.all(), newlyExcluded, d.newlyExcludedBy(other))
-		ordinary := d.Or(d.who.literals(without(d.who.list, own...))...).Not()
+		ordinary := d.hasNoneBut(own)
 
 		for _, demand := range g.demands {
 			first := len(causes)
-			add := func(a access.Aspect, letsGo sat.Literal) {
+			add := func(a access.Aspect, letsGo sat.Literal) *cause {
 				region := d.And(g.applies, demand.met.Not(), letsGo)
 				causes = append(causes, &cause{gate: g, other: other, demand: demand, aspect: a, region: region, own: own, ordinary: ordinary, told: sat.False})
+				return causes[len(causes)-1]
 			}
 			if other == nil {
 				add(wholePolicy, sat.True)
@@ -92,7 +93,10 @@ func (d *direction) causes() []*cause {
 				}
 			}
 			if other.met != g.met {
-				add(itsControls, other.applies)
+				// The lenient form applies, so those whom it includes are the change's own too.
+				c := add(itsControls, other.applies)
+				c.own = distinct(slices.Concat(own, other.conditions[access.Users].included.all()))
+				c.ordinary = d.hasNoneBut(c.own)
 			}
 			if len(causes) == first+1 {
 				causes[first].isSole = true
@@ -126,4 +130,9 @@ func (d *direction) surelyRefusedTogether() sat.Literal {
 		ways = append(ways, d.And(target, d.ForAll(there, d.isDoubt)))
 	}
 	return d.Or(ways...)
+}
+
+// hasNoneBut holds of a user who is, or is in, no other principal that the policies name.
+func (d *direction) hasNoneBut(own []Principal) sat.Literal {
+	return d.Or(d.who.literals(without(d.who.list, own...))...).Not()
 }

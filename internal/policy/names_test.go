@@ -49,3 +49,9 @@ func TestANameThatIsNotKnownIsNotShownAsEmpty(t *testing.T) {
 		}
 	}
 }
+
+func TestAnEmptyListFromStateIsNothingUnsupported(t *testing.T) {
+	if held := (&Policy{Unmodelled: []string{}}).Unsupported(); held != nil {
+		t.Errorf("got %#v", held)
+	}
+}

@@ -67,9 +67,9 @@ func (p *Policy) WithoutUnknownValues() *Policy {
 	return changed
 }
 
-// Unsupported names everything that the policy holds and no configuration can.
-func (p *Policy) Unsupported() []string {
-	held := slices.Clone(p.Unmodelled)
+// Unsupported names everything that the policy holds and no configuration can. It is nil if there is nothing.
+func (p *Policy) Unsupported() (held []string) {
+	held = append(held, p.Unmodelled...)
 	for _, removed := range p.clone().removeUnknownValues() {
 		held = append(held, removed.value+" in "+removed.path)
 	}
