@@ -50,7 +50,11 @@ func (t *tenant) editPolicy(ctx context.Context, id string, step review.Step, pr
 		}
 		step.Before = live
 		step.After = live.With(changes)
-		return changes, t.admit(pass.Policy(ctx, step), nothingWritten, diags)
+		outcome := nothingWritten
+		if t.policies.created.has(id) {
+			outcome = "That filter was not written." // restoreFilter may write another
+		}
+		return changes, t.admit(pass.Policy(ctx, step), outcome, diags)
 	})
 	if edited.Stored != nil {
 		step.Before = edited.Wanted

@@ -200,19 +200,69 @@ func TestRenamingAPolicyDoesNotDropItsFilter(t *testing.T) {
 	w.fails("plan").has("would be enabled without its device filter", "moved block")
 }
 
-func TestAFilterAndItsGuardsFollowAReplacedPolicy(t *testing.T) {
-	w := newWorkspace(t)
-	set := func(rule string) {
-		filter := filterConfig("f", "ID", "exclude", rule, "max_newly_out_of_scope = 0\n"+w.protecting(saw))
-		w.set("%s", policyConfig{extra: ignoreDevices}.String()+strings.Replace(filter, `"ID"`, policyAddress+".id", 1))
-	}
-	set(sawRule)
-	w.apply()
-	w.run("apply", "-auto-approve", "-replace="+policyAddress)
-	w.settled()
+// guardedPair is our policy with a filter resource that has guards.
+func (w *workspace) guardedPair(policyExtra, rule string) string {
+	filter := filterConfig("f", "ID", "exclude", rule, "max_newly_out_of_scope = 0\n"+w.protecting(saw))
+	return policyConfig{extra: policyExtra}.String() + strings.Replace(filter, `"ID"`, policyAddress+".id", 1)
+}
 
-	set(sawRule + " -or " + compliantRule)
-	w.fails("plan", "-replace="+policyAddress).has("max_newly_out_of_scope stops")
+func TestAFilterAndItsGuardsFollowAReplacedPolicy(t *testing.T) {
+	for name, lifecycle := range map[string]string{"destroy first": ignoreDevices, "create first": strings.Replace(ignoreDevices, "{", "{\ncreate_before_destroy = true", 1)} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorkspace(t)
+			w.set("%s", w.guardedPair(lifecycle, sawRule))
+			w.run("apply", "-auto-approve")
+			w.run("apply", "-auto-approve", "-replace="+policyAddress)
+			w.settled()
+			w.onlyPolicy(t)
+
+			w.set("%s", w.guardedPair(lifecycle, sawRule+" -or "+compliantRule))
+			w.fails("plan", "-replace="+policyAddress).has("max_newly_out_of_scope stops")
+		})
+	}
+}
+
+func TestASuccessorGetsTheOldFilterIfTheNewOneIsRefused(t *testing.T) {
+	const narrower = sawRule + ` -and device.model -ne "none"`
+	for name, label := range map[string]string{"the filter moves": "f", "the filter is created": "g"} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorkspace(t)
+			set := func(label, rule string) {
+				w.set("%s", strings.Replace(w.guardedPair(ignoreDevices, rule), `"f" {`, `"`+label+`" {`+"\non_destroy = \"keep\"", 1))
+			}
+			set("f", sawRule)
+			w.run("apply", "-auto-approve")
+
+			set(label, narrower)
+			w.run("plan", "-out=saved", "-replace="+policyAddress)
+			w.SetBehaviour(graphsim.Behaviour{Denied: []string{"Device.Read.All"}})
+			w.fails("apply", "saved").has("cannot be checked", "has been given the filter of the policy that it replaces").lacks(nothingWritten)
+			_, p := w.onlyPolicy(t)
+			equal(t, "the rule", graphsim.JSON(p, rulePathJSON), fmt.Sprintf("%q", sawRule))
+
+			w.SetBehaviour(graphsim.Behaviour{})
+			w.apply()
+		})
+	}
+}
+
+func TestANamesakesSettingsDoNotStopAReplacement(t *testing.T) {
+	w := newWorkspace(t)
+	other := policyConfig{label: "other", rule: compliantRule}.String()
+	w.set("%s", other)
+	w.run("apply", "-auto-approve")
+	id, _ := w.onlyPolicy(t)
+	w.EditPolicy(id, `{"description":"Why"}`)
+	w.clock.Advance(time.Hour)
+
+	w.set("%s", other+policyConfig{rule: sawRule, control: grant("compliantDevice")}.String())
+	w.run("apply", "-auto-approve")
+	w.set("%s", other+policyConfig{rule: sawRule}.String())
+	w.run("apply", "-auto-approve")
+	w.run("apply", "-auto-approve", "-replace="+policyAddress)
+	w.set("%s", other+policyConfig{label: "renamed", rule: sawRule}.String())
+	w.run("apply", "-auto-approve")
+	equal(t, "policies", len(w.Policies()), 2)
 }
 
 func TestARenameUnderANewNameLosesNoSetting(t *testing.T) {

@@ -89,7 +89,7 @@ func (p filterPlanner) planUnknownPolicy(ctx context.Context, plan, state filter
 	held := state.standIn().WithDeviceFilter(state.filter())
 	p.report(p.gate.PlanAwaitedPolicy(held, state.release()))
 	p.report(p.gate.PlanPolicy(ctx, review.Step{Before: held, After: held, Guards: plan.since(plan.guardsModel)}))
-	p.report(p.gate.PlanFollowingFilter(ctx, awaitedFilter(held, &state, plan)))
+	p.report(p.gate.PlanAwaitedFilter(ctx, awaitedFilter(held, &state, plan)))
 }
 
 func (m filterResourceModel) content() content {
@@ -109,6 +109,7 @@ func (p filterPlanner) planCreate(ctx context.Context, plan filterResourceModel)
 	case plan.PolicyID.IsUnknown():
 		p.diags.Append(p.ledger.claimLookalike(plan.content(), p.token))
 		p.report(p.gate.PlanAwaitedPolicy(nil, ""))
+		p.report(p.gate.PlanAwaitedFilter(ctx, awaitedFilter(nil, nil, plan)))
 	case isReplacement:
 		// The first call has reviewed it. Terraform drops the warnings of this one.
 	default:

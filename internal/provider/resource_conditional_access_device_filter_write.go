@@ -8,12 +8,12 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
+	"github.com/hashicorp/terraform-plugin-framework/tfsdk"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
 	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/graph"
 	"terraform-provider-entra/internal/policy"
-	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/review"
 )
 
@@ -58,19 +58,6 @@ func unknownSuccessorError(live *policy.Policy) error {
 		`Apply what policy_id depends on first, with -target; or leave out the replacement; or apply on_destroy = "keep" beforehand`, live.QuotedName())
 }
 
-// sayFirstIfBare puts the worst news before each error.
-func sayFirstIfBare(live *policy.Policy, diags *diag.Diagnostics) {
-	if !isBareBlock(live) {
-		return
-	}
-	for i, d := range *diags {
-		if d.Severity() == diag.SeverityError {
-			(*diags)[i] = diag.NewErrorDiagnostic(bareSummary(live),
-				"Disable the policy now, unless you can mend this at once.\n\n"+d.Summary()+". "+d.Detail())
-		}
-	}
-}
-
 // edit writes the difference between the live policy and what derive makes of it, if the gate lets it.
 func (r *filterResource) edit(ctx context.Context, policyID string, step review.Step, private privateState, diags *diag.Diagnostics, derive func(*policy.Policy) (*policy.Policy, error)) error {
 	return r.editPolicy(ctx, policyID, step, private, diags, func(live *policy.Policy) ([]policy.Change, error) {
@@ -82,33 +69,10 @@ func (r *filterResource) edit(ctx context.Context, policyID string, step review.
 	})
 }
 
-// acquire sets the filter of a policy that the resource did not have. It reports whether that worked.
-func (r *filterResource) acquire(ctx context.Context, plan filterResourceModel, private privateState, diags *diag.Diagnostics) bool {
-	replaced, isReplacement := r.filters.holders.get(plan.guid())
-	seen, isNew := r.policies.created.get(plan.guid())
-	err := r.edit(ctx, plan.guid(), review.Step{Guards: plan.since(replaced.guardsModel)}, private, diags, func(live *policy.Policy) (*policy.Policy, error) {
-		seen = live
-		err := checkVacant(live, plan.filter())
-		if err != nil && isReplacement {
-			err = policy.CheckFilterUnchanged(live, replaced.filter(), plan.filter())
-		}
-		if err != nil {
-			return nil, err
-		}
-		r.ledger.adopt(filterSlot(live.ID))
-		if devicefilter.SameFilter(live.DeviceFilter(), plan.filter()) {
-			return live, nil
-		}
-		return live.WithDeviceFilter(plan.filter()), nil
-	})
-	if err != nil && !errors.Is(err, errRefused) {
-		diags.AddError("Cannot set the device filter", prose.Sentence(err)+"\n\nIf this filter is on the policy after all, the next apply adopts it.")
-	}
-	sayFirstIfBare(seen, diags)
-	if isNew && seen.Enforced() && !seen.Blocks() {
-		*diags = endingWith(*diags, "\n\nThis apply has created "+seen.QuotedName()+". Without the filter, it applies to every device.")
-	}
-	return err == nil
+// store puts the model in state.
+func (m filterResourceModel) store(ctx context.Context, state *tfsdk.State, identity *tfsdk.ResourceIdentity) diag.Diagnostics {
+	m.ID = types.StringValue(m.guid())
+	return append(state.Set(ctx, &m), identity.SetAttribute(ctx, path.Root("policy_id"), m.guid())...)
 }
 
 // giveUp does what on_destroy says.
@@ -147,16 +111,13 @@ func (r *filterResource) Create(ctx context.Context, req resource.CreateRequest,
 
 	// A failed create stores nothing, so that the next one adopts the filter. A
 	// failed replacement keeps what it replaces, as that filter is still there.
-	if !r.acquire(ctx, plan, resp.Private, &resp.Diagnostics) {
-		replaced, isReplacement := r.filters.holders.get(plan.guid())
-		if !isReplacement {
-			return
-		}
-		plan = replaced
+	held := r.acquire(ctx, plan, "", resp.Private, &resp.Diagnostics)
+	if replaced, isReplacement := r.filters.holders.get(plan.guid()); held == nil && isReplacement {
+		held = &replaced
 	}
-	plan.ID = types.StringValue(plan.guid())
-	resp.Diagnostics.Append(resp.State.Set(ctx, &plan)...)
-	resp.Diagnostics.Append(resp.Identity.SetAttribute(ctx, path.Root("policy_id"), plan.guid())...)
+	if held != nil {
+		resp.Diagnostics.Append(held.store(ctx, &resp.State, resp.Identity)...)
+	}
 }
 
 func (r *filterResource) Update(ctx context.Context, req resource.UpdateRequest, resp *resource.UpdateResponse) {
@@ -169,40 +130,21 @@ func (r *filterResource) Update(ctx context.Context, req resource.UpdateRequest,
 	ctx, cancel := within(ctx, plan.Timeouts.Update, defaultUpdateTimeout, &resp.Diagnostics)
 	defer cancel()
 
+	held := &plan
 	switch {
 	case plan.guid() != state.guid():
-		r.move(ctx, plan, state, resp.Private, &resp.Diagnostics)
+		held = r.move(ctx, plan, state, resp.Private, &resp.Diagnostics)
 	case *plan.filter() != *state.filter():
 		err := r.edit(ctx, plan.guid(), review.Step{Guards: plan.since(state.guardsModel)}, resp.Private, &resp.Diagnostics, func(live *policy.Policy) (*policy.Policy, error) {
 			return live.WithDeviceFilter(plan.filter()), policy.CheckFilterUnchanged(live, state.filter(), plan.filter())
 		})
 		r.addWriteError(&resp.Diagnostics, "Cannot change the device filter", err)
+		if resp.Diagnostics.HasError() {
+			held = nil
+		}
 	}
-	if resp.Diagnostics.HasError() {
-		return
-	}
-	plan.ID = types.StringValue(plan.guid())
-	resp.Diagnostics.Append(resp.State.Set(ctx, &plan)...)
-	resp.Diagnostics.Append(resp.Identity.SetAttribute(ctx, path.Root("policy_id"), plan.guid())...)
-}
-
-// move writes the new policy before it releases the old one. The state keeps the
-// old policy until both halves are done, and a second try adopts the new filter.
-func (r *filterResource) move(ctx context.Context, plan, state filterResourceModel, private privateState, diags *diag.Diagnostics) {
-	if !r.acquire(ctx, plan, private, diags) {
-		return
-	}
-	refusal, _ := r.filters.refusedReleases.get(plan.guid())
-	diags.Append(refusal...)
-	if !refusal.HasError() {
-		acquired := load[graph.Stamp](ctx, private, stampKey, diags)
-		r.giveUp(ctx, state, false, private, diags)
-		save(ctx, private, stampKey, acquired, diags)
-	}
-	if diags.HasError() {
-		diags.AddError("The device filter has moved only halfway", fmt.Sprintf(
-			"Policy %s has the filter now, but the resource is still on policy %s. Leaving that goes by the on_destroy and the guards that were last applied. "+
-				"To change those, point policy_id back and apply them. Then point it to the new policy again, with the same rule.", plan.guid(), state.guid()))
+	if held != nil {
+		resp.Diagnostics.Append(held.store(ctx, &resp.State, resp.Identity)...)
 	}
 }
 

@@ -130,7 +130,12 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 	if state == nil {
 		successor := successorIn(step, plan, unknown)
 		save(ctx, resp.Private, successorKey, successor, diags)
-		r.planReplacement(ctx, token, namesake, successor, &step, diags)
+		var losses diag.Diagnostics
+		r.planReplacement(ctx, token, namesake, successor, &step, &losses)
+		// Once an apply has deleted the predecessor, these are of some other policy.
+		if losses.HasError() && r.gate.RefuseCreate(step.After) {
+			diags.Append(losses...)
+		}
 	} else {
 		step.MayBeApplying = !r.hasRefreshed.Load()
 		r.policies.firstCall.put(token, step.After)
@@ -168,8 +173,10 @@ func (r *policyResource) planDelete(ctx context.Context, state *policyModel, pri
 		// Under create_before_destroy, Terraform plans the deletion again during apply, after the create.
 		if err == nil && !r.hasCreated.Load() {
 			save(ctx, private, previewedKey, live, diags)
-			r.checkRenames(ctx, r.policies.halves.addDestroy(live), []*policy.Policy{live}, diags)
 		}
+	}
+	if !r.hasCreated.Load() {
+		r.checkRenames(ctx, r.policies.halves.addDestroy(step.Before), []*policy.Policy{step.Before}, diags)
 	}
 	diags.Append(r.reported(r.gate.PlanPolicy(ctx, step), policyRulePath)...)
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
+	"terraform-provider-entra/internal/devicefilter"
 	"terraform-provider-entra/internal/graph"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/review"
@@ -69,14 +70,18 @@ func (r *policyResource) planReplacement(ctx context.Context, token string, name
 }
 
 // twinInTenant does not wait for a refresh, as Terraform may plan a new address before it reads the old one.
-func (r *policyResource) twinInTenant(ctx context.Context, planned *policy.Policy) *policy.Policy {
+// Of several twins, it takes one with the same filter.
+func (r *policyResource) twinInTenant(ctx context.Context, planned *policy.Policy) (twin *policy.Policy) {
 	policies, _ := r.client.Snapshot(ctx) // the gate says so if they cannot be read
 	for _, p := range policies {
-		if review.IsTwin(planned, asConfigured(p)) {
-			return p
+		if p.DisplayName != planned.DisplayName || !review.IsTwin(planned, asConfigured(p)) {
+			continue
+		}
+		if twin == nil || devicefilter.SameFilter(p.DeviceFilter(), planned.DeviceFilter()) {
+			twin = p
 		}
 	}
-	return nil
+	return twin
 }
 
 // checkBeforeDelete catches what the plan could not: a tainted policy under a new name, or a setting added since.

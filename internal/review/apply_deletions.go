@@ -120,16 +120,22 @@ func (l *applyLog) deleted() (policies []*policy.Policy) {
 	return policies
 }
 
-// deletedWithFilter returns those policies as this process found them.
-func (l *applyLog) deletedWithFilter() (policies []*policy.Policy) {
+// deletedAsFound returns all the policies that this process deletes, as it found them.
+func (l *applyLog) deletedAsFound() (policies []*policy.Policy) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	for _, d := range l.deletions {
-		if d.found.DeviceFilter() != nil && !d.hasFailed {
+		if !d.hasFailed {
 			policies = append(policies, d.found)
 		}
 	}
 	return policies
+}
+
+// RefuseCreate is for a new policy that the provider refuses in a plan, which may be one during apply. It keeps the
+// predecessor from being deleted, and returns false if it is too late for that.
+func (g *Gate) RefuseCreate(created *policy.Policy) (isInTime bool) {
+	return !g.apply.hasDeletionFor(created) && g.apply.refuseCreate(created)
 }
 
 // Deleted returns the enabled policies that this run has deleted, and that no new one has taken the place of.

@@ -59,7 +59,7 @@ const (
 	// AwaitsTag is about a policy, and AwaitsOwnTag about a tags resource.
 	AwaitsTag
 	AwaitsOwnTag
-	// MayKeepFilter is a policy that an awaited filter is on now, and MayGetFilter a new one that it may be for.
+	// MayKeepFilter is a policy that an awaited filter is on now or may come back to, and MayGetFilter a new one that it may be for.
 	MayKeepFilter
 	MayGetFilter
 	PolicyNotInPlan

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"terraform-provider-entra/internal/fake"
+	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/policy"
 )
 
@@ -66,13 +67,14 @@ func TestAFilterResourceFollowsItsPolicy(t *testing.T) {
 		setups      []setup
 		plan, write string
 	}{
-		"as it was":             {filter: exceptSAW, guards: Guards{MaxNewlyOutOfScope: new(int64(0)), ProtectedDeviceIDs: []string{fake.SAW}}},
-		"as it was, in outage":  {filter: exceptSAW, guards: atMostOut(0), setups: []setup{failing(403, fake.Devices)}},
-		"one more leaves":       {filter: exceptSAW + orLaptop, guards: atMostOut(0), plan: tooManyLeave, write: tooManyLeave},
-		"within the limit":      {filter: exceptSAW + orLaptop, guards: atMostOut(1)},
-		"one enters":            {filter: exceptLaptops, guards: atMostIn(0), plan: tooManyEnter},
-		"a protected one does":  {filter: exceptLaptops, guards: sparing(fake.SAW), plan: deviceStopped},
-		"its rule is not known": {guards: atMostIn(0), plan: cannotCheck},
+		"as it was":              {filter: exceptSAW, guards: Guards{MaxNewlyOutOfScope: new(int64(0)), ProtectedDeviceIDs: []string{fake.SAW}}},
+		"as it was, in outage":   {filter: exceptSAW, guards: atMostOut(0), setups: []setup{failing(403, fake.Devices)}},
+		"one more leaves":        {filter: exceptSAW + orLaptop, guards: atMostOut(0), plan: tooManyLeave, write: tooManyLeave},
+		"within the limit":       {filter: exceptSAW + orLaptop, guards: atMostOut(1)},
+		"one enters":             {filter: exceptLaptops, guards: atMostIn(0), plan: tooManyEnter, write: tooManyEnter},
+		"a protected one does":   {filter: exceptLaptops, guards: sparing(fake.SAW), plan: deviceStopped, write: deviceStopped},
+		"its rule is not known":  {guards: atMostIn(0), plan: cannotCheck},
+		"its limit is not known": {filter: exceptLaptops, guards: awaiting(finding.MaxEntering), plan: unchecked},
 	} {
 		for _, successorName := range []string{"Old", "New"} {
 			s := scenario{live: []string{"Old: " + bare + "; " + exceptSAW}, setups: c.setups}
@@ -90,7 +92,7 @@ func TestAFilterResourceFollowsItsPolicy(t *testing.T) {
 
 			r := s.start(t)
 			r.plan(rename...)
-			r.note(r.gate.PlanFollowingFilter(t.Context(), f))
+			r.note(r.gate.PlanAwaitedFilter(t.Context(), f))
 			expect("plan", r.said(), c.plan)
 
 			r = s.start(t)
@@ -98,7 +100,7 @@ func TestAFilterResourceFollowsItsPolicy(t *testing.T) {
 			r.note(outcomes[2].Report)
 			expect("review", r.said(), c.plan)
 
-			if c.filter != "" {
+			if c.filter != "" && c.guards.Awaited == nil {
 				r = s.start(t)
 				expect("write", r.write(append(rename, guarded(created+"; "+c.filter, c.guards)...)...), c.write)
 			}
@@ -139,7 +141,7 @@ func TestABlockIsNotRenamedAwayFromItsFilterResource(t *testing.T) {
 	} {
 		r := scenario{live: []string{old}}.start(t)
 		r.plan(c.before...)
-		r.note(r.gate.PlanFollowingFilter(t.Context(), f))
+		r.note(r.gate.PlanAwaitedFilter(t.Context(), f))
 		if got := r.plan(c.after...); got != c.want {
 			t.Errorf("%s: got %q, want %q", name, got, c.want)
 		}
@@ -154,5 +156,92 @@ func TestAReviewSaysThatAnAwaitedFiltersGuardsAreNotChecked(t *testing.T) {
 		if got := r.said(); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
+	}
+}
+
+func TestAFilterThatGoesToALookalikeIsNotComparedWithAPolicyThatStays(t *testing.T) {
+	const old = "Old: mfa; " + exceptSAW
+	r := scenario{live: []string{old}}.start(t)
+	r.plan(resource{policy: "New: mfa"})
+	r.note(r.gate.PlanAwaitedFilter(t.Context(), AwaitedFilter{Former: fake.Policy(old), Filter: fake.Policy("New: mfa; " + exceptLaptops).DeviceFilter(), Guards: atMostOut(0)}))
+	if got := r.said() + r.write(resource{policy: "New: mfa"}, resource{policy: "New: mfa; " + exceptLaptops, guards: atMostOut(0)}); got != "" {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestANewlyProtectedDeviceIsCheckedWithoutThePolicy(t *testing.T) {
+	for name, c := range map[string]struct {
+		id           string
+		setups       []setup
+		plan, review string
+	}{
+		"spared":     {fake.SAW, nil, "", unchecked},
+		"in scope":   {fake.Laptop, nil, deviceStopped, deviceStopped},
+		"unreadable": {fake.Laptop, []setup{failing(403, fake.Devices)}, "", unchecked},
+	} {
+		f := AwaitedFilter{Filter: fake.Policy("A: mfa; " + exceptSAW).DeviceFilter(), Guards: sparing(c.id)}
+		f.Guards.NewlyProtected = []string{c.id}
+		r := scenario{setups: c.setups}.start(t)
+		r.note(r.gate.PlanAwaitedFilter(t.Context(), f))
+		planned := r.said()
+
+		outcomes, _ := r.gate.ReviewWhole(t.Context(), []Proposal{{Awaited: &f}})
+		r.note(outcomes[0].Report)
+		if reviewed := r.said(); planned != c.plan || reviewed != c.review {
+			t.Errorf("%s: got %q and %q", name, planned, reviewed)
+		}
+	}
+}
+
+func TestTheFormerOfSeveralLookalikes(t *testing.T) {
+	s := scenario{live: []string{"X: mfa; " + exceptSAW, "Y: mfa; " + exceptLaptops}}
+	for formerID, want := range map[string]string{"x": tooManyLeave, "": unchecked} {
+		r := s.start(t)
+		r.write(resource{deletes: "y"}, resource{deletes: "x"}, resource{policy: "New: mfa"})
+		step := r.step(resource{policy: "New: mfa; " + exceptSAW + orLaptop, guards: atMostOut(0)})
+		step.FormerID = formerID
+
+		former := r.gate.FormerFilter(t.Context(), step)
+		if (formerID == "") != (former == nil) || (former != nil && *former != *fake.Policy(s.live[0]).DeviceFilter()) {
+			t.Errorf("from %q: the former filter is %v", formerID, former)
+		}
+		r.writePolicy(step)
+		if got := r.said(); got != want {
+			t.Errorf("from %q: got %q", formerID, got)
+		}
+	}
+}
+
+func TestABareSuccessorUnderANewNameCanBePutBack(t *testing.T) {
+	r := scenario{live: []string{"Old: mfa; " + exceptSAW}}.start(t)
+	r.write(resource{deletes: "old"})
+	pass := r.gate.Begin()
+	pass.Policy(t.Context(), r.step(resource{policy: "New: mfa"}))
+	if lost := pass.Lost(); lost.DeviceFilter() == nil {
+		t.Errorf("got %v", lost)
+	}
+}
+
+func TestAReviewCountsNoDevicesOfASuccessorThatMayGetItsFilter(t *testing.T) {
+	r := scenario{live: []string{"Old: mfa; " + exceptSAW}}.start(t)
+	proposals := append(r.proposals([]resource{{deletes: "old"}, {policy: "New: mfa"}}), Proposal{Awaited: &AwaitedFilter{Filter: r.find("old").DeviceFilter()}})
+	outcomes, _ := r.gate.ReviewWhole(t.Context(), proposals)
+	if o := outcomes[1]; o.DevicesKnown || o.Effects[0].Entering.Count() > 0 {
+		t.Errorf("got %+v", o)
+	}
+}
+
+func TestTheProvidersRefusalKeepsAPredecessorOrComesTooLate(t *testing.T) {
+	s := scenario{live: []string{"Old: mfa; name P"}}
+	successor := fake.Policy("New: mfa; name P")
+
+	r := s.start(t)
+	if !r.gate.RefuseCreate(successor) || r.write(resource{deletes: "old"}) != cannotCheck {
+		t.Error("the predecessor is deleted after the refusal")
+	}
+	r = s.start(t)
+	r.write(resource{deletes: "old"})
+	if r.gate.RefuseCreate(successor) {
+		t.Error("the refusal stands although the predecessor is gone")
 	}
 }

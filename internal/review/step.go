@@ -23,6 +23,8 @@ type Step struct {
 	Replaces string
 	// MayReplace is likewise for a resource that seems to be tainted. Terraform does not tell a provider.
 	MayReplace string
+	// FormerID is the id of the policy that a filter resource comes from, if it had one.
+	FormerID string
 	// isRename is true of an update that stands for a finished plan's delete and create.
 	isRename bool
 
@@ -71,10 +73,11 @@ func (g Guards) awaitsOwn() bool {
 	return slices.ContainsFunc(g.Awaited, func(code finding.Code) bool { return code != finding.Lockout })
 }
 
-func (g Guards) areSet() bool {
-	hasLimit := g.MaxNewlyInScope != nil || g.MaxNewlyOutOfScope != nil || g.MaxNewlyBlockedUsers != nil
-	return hasLimit || g.ProtectedDeviceIDs != nil || g.awaitsOwn()
+func (g Guards) hasLimit() bool {
+	return g.MaxNewlyInScope != nil || g.MaxNewlyOutOfScope != nil || g.MaxNewlyBlockedUsers != nil
 }
+
+func (g Guards) areSet() bool { return g.hasLimit() || g.ProtectedDeviceIDs != nil || g.awaitsOwn() }
 
 // writesOf returns the step as writes, and the id of its policy. A new policy gets a made-up one.
 func (g *Gate) writesOf(s Step) (policyID string, w writes) {

@@ -40,15 +40,23 @@ func (w *wholePlan) reviewAwaited(o *Outcome, f AwaitedFilter) {
 	}
 }
 
-// judgeAwaited can judge only a filter that follows its policy through a replacement.
+// judgeAwaited is PlanAwaitedFilter for a finished plan.
 func (w *wholePlan) judgeAwaited(f AwaitedFilter) Report {
+	if refusals := w.facts.judgeNewlyProtected(f, w.After); refusals != nil {
+		return Report{Verdicts: refusals}
+	}
 	if f.Former == nil || !w.isReplaced(f.Former.ID) {
 		return Report{Notices: []Notice{GuardsAwaitPolicy{}}}
 	}
-	id := f.Former.ID
-	c := guard.Change{Before: w.Before, After: w.After.Put(withFilter(w.After.Find(id), f.Filter))}
-	subject := Subject{Cause: ByPlan, Edit: c.Edit(id)}
-	return Report{Verdicts: w.facts.judge(comparison{Change: c, guards: w.options.ownGuards(f.Guards, id), subject: subject})}
+
+	own := standingGuards{policyID: f.Former.ID, settings: f.Guards}
+	c := guard.Change{Before: w.Before, After: w.After.Put(withFilter(w.After.Find(own.policyID), f.Filter))}
+	subject := Subject{Cause: ByPlan, Edit: c.Edit(own.policyID)}
+	verdicts := w.facts.judge(comparison{Change: c, guards: w.options.ownGuards(f.Guards, own.policyID), subject: subject})
+	if !refuses(verdicts) {
+		verdicts = append(verdicts, w.facts.auditOwn(own, c.After, verdicts)...)
+	}
+	return Report{Verdicts: verdicts}
 }
 
 // mayWidenItsFormerPolicy reports whether the filter may be removed from a policy that could then refuse more.

@@ -25,7 +25,9 @@ func (w *wholePlan) addPolicyEffect(o *Outcome, s laidStep) {
 	}
 
 	hasAwaitedFilter := slices.ContainsFunc(w.awaited, func(f AwaitedFilter) bool { return f.isNowOn(s.id) })
-	if hasAwaitedFilter && e.After != nil && e.ChangesFilter() {
+	mayGetItBack := w.awaited != nil && w.isReplaced(s.id) && e.After.DeviceFilter() == nil
+	mayKeepFilter := hasAwaitedFilter || mayGetItBack
+	if mayKeepFilter && e.After != nil && e.ChangesFilter() {
 		o.giveUp(Remark{Kind: MayKeepFilter})
 		return
 	}

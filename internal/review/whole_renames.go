@@ -48,7 +48,7 @@ func (w *wholePlan) possibleRenames() (found []rename) {
 				continue
 			}
 			old := w.Before.Find(deleting.Steps[0].Before.ID)
-			if IsRename(w.withFollowingFilter(created, old), old, w.Before.Policies) {
+			if IsRename(created, old, w.Before.Policies) {
 				found = append(found, rename{deletes: j, creates: i, old: old, created: created})
 			}
 		}
@@ -64,15 +64,6 @@ func (r rename) rank() likelihood {
 		rank += isTheSame + 1
 	}
 	return rank
-}
-
-// withFollowingFilter gives a bare new policy the old one's filter, if that is a resource which may follow.
-func (w *wholePlan) withFollowingFilter(created, old *policy.Policy) *policy.Policy {
-	mayFollow := slices.ContainsFunc(w.awaited, func(f AwaitedFilter) bool { return f.isNowOn(old.ID) })
-	if mayFollow && created.DeviceFilter() == nil {
-		return created.WithDeviceFilter(old.DeviceFilter())
-	}
-	return created
 }
 
 // remarksOnRenames takes the index of a proposal.

@@ -1,0 +1,110 @@
+package review
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/guard"
+	"terraform-provider-entra/internal/policy"
+)
+
+// PlanAwaitedFilter judges what it can of a filter whose policy_id is not known: the devices that
+// it newly protects, and the rest if it follows its policy through a replacement.
+func (g *Gate) PlanAwaitedFilter(ctx context.Context, f AwaitedFilter) Report {
+	mayFollow := f.Former != nil && slices.ContainsFunc(g.plan.soFar().ordered.policies, policyWrite.isCreate)
+	if !mayFollow && f.Guards.NewlyProtected == nil {
+		return Report{}
+	}
+	return g.inTurn(ctx, func(r *reader) Report {
+		p := planned{facts: r, live: r.unlisted(), earlier: g.plan.soFar()}
+		if refusals := r.judgeNewlyProtected(f, p.earlier.on(p.live)); refusals != nil || !mayFollow {
+			return Report{Verdicts: refusals}
+		}
+		p.live = r.live()
+		return g.planFollowing(p, f)
+	})
+}
+
+// judgeNewlyProtected needs no policy, as the filter alone says whether it spares a device. It leaves to the write all but a sure breach.
+func (r *reader) judgeNewlyProtected(f AwaitedFilter, t guard.Tenant) (refusals []Verdict) {
+	ids := f.Guards.NewlyProtected
+	if ids == nil || f.Filter == nil {
+		return nil
+	}
+	some := policy.StandIn("awaited policy", "the policy of policy_id").WithDeviceFilter(f.Filter)
+	t = t.Put(some)
+	c := comparison{
+		Change:  guard.Change{Before: t, After: t},
+		guards:  []guard.Guard{guard.ProtectedDevices{PolicyID: some.ID, IDs: ids, NewIDs: ids}},
+		subject: Subject{Cause: ByPolicy, Edit: policy.Edit{Before: some, After: some}},
+	}
+	for _, v := range r.whileGraphAnswers().judge(c) {
+		if v.isBroken() {
+			refusals = append(refusals, v)
+		}
+	}
+	return refusals
+}
+
+// planFollowing compares the filter's old policy with the successor, once that has the filter.
+func (g *Gate) planFollowing(p planned, f AwaitedFilter) Report {
+	old := p.live.Find(f.Former.ID)
+	successor, isPaired := g.bareSuccessorOf(old, p)
+	if successor.Enforced() && successor.CanBlock() {
+		if err := g.plan.noteFollowed(old); err != nil {
+			return Report{Err: err}
+		}
+	}
+	if !isPaired {
+		return Report{} // the old policy may stay; if it goes, the write compares the two
+	}
+
+	// Of several like successors, any may be the one. So a verdict names the old policy.
+	filtered := withFilter(successor, f.Filter)
+	filtered.DisplayName = old.DisplayName
+	_, p.writes = g.writesOf(Step{Before: successor, After: filtered})
+
+	own := standingGuards{policyID: successor.ID, predecessor: old, settings: f.Guards}
+	verdicts := p.judgeStanding(own, Subject{Cause: ByPolicy}, false)
+	if !refuses(verdicts) {
+		verdicts = append(verdicts, p.facts.briefly().auditOwn(own, p.including().on(p.live), verdicts)...)
+	}
+	return Report{Verdicts: verdicts, Err: g.acceptPolicy(p, own, verdicts)}
+}
+
+// bareSuccessorOf returns a planned policy that has no filter yet, and that takes the old one's place or looks as if it might. Either may be nil.
+func (g *Gate) bareSuccessorOf(old *policy.Policy, p planned) (successor *policy.Policy, isPaired bool) {
+	if old.DeviceFilter() == nil {
+		return nil, false
+	}
+	final := p.earlier.on(p.live)
+	for _, pw := range p.earlier.ordered.where(policyWrite.isCreate).policies {
+		created := final.Find(pw.id)
+		if !isBare(created) {
+			continue
+		}
+		switch predecessorID := g.plan.predecessorID(created.ID); {
+		case predecessorID == old.ID:
+			return created, true
+		case predecessorID == "" && differsOnlyInFilter(created, old):
+			successor = created
+		}
+	}
+	return successor, false
+}
+
+// withFilter returns a copy. It takes nil for a filter that is not known.
+func withFilter(p *policy.Policy, f *devicefilter.Filter) *policy.Policy {
+	if f == nil {
+		return p.Awaiting(policy.DevicesPath)
+	}
+	return p.WithDeviceFilter(f)
+}
+
+func bareSuccessorError(old *policy.Policy) error {
+	return fmt.Errorf("%s is deleted, and the policy in its place would be enabled without its device filter, so it would apply to every device until that is written again. "+
+		"If the resource only has a new address, add a moved block. "+
+		"Otherwise create the new policy in report-only mode, and enable it in a second apply", old.QuotedName())
+}
