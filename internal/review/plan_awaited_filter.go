@@ -1,6 +1,7 @@
 package review
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -10,36 +11,38 @@ import (
 	"terraform-provider-entra/internal/policy"
 )
 
-// PlanAwaitedFilter judges what it can of a filter whose policy_id is not known: the devices that
-// it newly protects, and the rest if it follows its policy through a replacement.
+// PlanAwaitedFilter judges what it can of a filter whose policy_id is not known: all of
+// its guards if it follows its policy through a replacement, and else its protected devices.
 func (g *Gate) PlanAwaitedFilter(ctx context.Context, f AwaitedFilter) Report {
 	mayFollow := f.Former != nil && slices.ContainsFunc(g.plan.soFar().ordered.policies, policyWrite.isCreate)
-	if !mayFollow && f.Guards.NewlyProtected == nil {
+	if !mayFollow && f.Guards.ProtectedDeviceIDs == nil {
 		return Report{}
 	}
-	return g.inTurn(ctx, func(r *reader) Report {
-		p := planned{facts: r, live: r.unlisted(), earlier: g.plan.soFar()}
-		if refusals := r.judgeNewlyProtected(f, p.earlier.on(p.live)); refusals != nil || !mayFollow {
-			return Report{Verdicts: refusals}
+	return g.inTurn(ctx, func(r *reader) (report Report) {
+		earlier := g.plan.soFar()
+		if mayFollow {
+			report = g.planFollowing(planned{facts: r, live: r.live(), earlier: earlier}, f)
 		}
-		p.live = r.live()
-		return g.planFollowing(p, f)
+		if !report.Refused() {
+			report.Verdicts = append(report.Verdicts, r.judgeOnAnyPolicy(f, earlier.on(r.unlisted()))...)
+		}
+		return report
 	})
 }
 
-// judgeNewlyProtected needs no policy, as the filter alone says whether it spares a device. It leaves to the write all but a sure breach.
-func (r *reader) judgeNewlyProtected(f AwaitedFilter, t guard.Tenant) (refusals []Verdict) {
-	ids := f.Guards.NewlyProtected
-	if ids == nil || f.Filter == nil {
+// judgeOnAnyPolicy is for protected devices, as the filter alone says whether it spares one. It leaves to the write all but a sure breach.
+func (r *reader) judgeOnAnyPolicy(f AwaitedFilter, t guard.Tenant) (refusals []Verdict) {
+	if f.Filter == nil {
 		return nil
 	}
-	some := policy.StandIn("awaited policy", "the policy of policy_id").WithDeviceFilter(f.Filter)
-	t = t.Put(some)
-	c := comparison{
-		Change:  guard.Change{Before: t, After: t},
-		guards:  []guard.Guard{guard.ProtectedDevices{PolicyID: some.ID, IDs: ids, NewIDs: ids}},
-		subject: Subject{Cause: ByPolicy, Edit: policy.Edit{Before: some, After: some}},
-	}
+	some := policy.StandIn("awaited policy", "a policy that is not known yet")
+	c := comparison{Change: guard.Change{
+		Before: t.Put(some.WithDeviceFilter(cmp.Or(f.Former.DeviceFilter(), f.Filter))),
+		After:  t.Put(some.WithDeviceFilter(f.Filter)),
+	}}
+	c.guards = r.options.ownGuards(Guards{ProtectedDeviceIDs: f.Guards.ProtectedDeviceIDs, NewlyProtected: f.Guards.NewlyProtected}, some.ID)
+	c.subject = Subject{Cause: ByPolicy, Edit: c.Edit(some.ID)}
+
 	for _, v := range r.whileGraphAnswers().judge(c) {
 		if v.isBroken() {
 			refusals = append(refusals, v)
@@ -67,11 +70,17 @@ func (g *Gate) planFollowing(p planned, f AwaitedFilter) Report {
 	_, p.writes = g.writesOf(Step{Before: successor, After: filtered})
 
 	own := standingGuards{policyID: successor.ID, predecessor: old, settings: f.Guards}
-	verdicts := p.judgeStanding(own, Subject{Cause: ByPolicy}, false)
+	verdicts := p.judgeStanding(own, Subject{Cause: ByPolicy}, onlyFilterChanges(old, successor, p.earlier))
 	if !refuses(verdicts) {
 		verdicts = append(verdicts, p.facts.briefly().auditOwn(own, p.including().on(p.live), verdicts)...)
 	}
 	return Report{Verdicts: verdicts, Err: g.acceptPolicy(p, own, verdicts)}
+}
+
+// onlyFilterChanges is true if the write of a successor's first filter will show its guards all that the plan does.
+func onlyFilterChanges(old, successor *policy.Policy, plan planSoFar) bool {
+	isAsItWas := successor.Awaited == nil && differsOnlyInFilter(successor, old)
+	return successor.Enforced() && isAsItWas && len(plan.tags()) == 0
 }
 
 // bareSuccessorOf returns a planned policy that has no filter yet, and that takes the old one's place or looks as if it might. Either may be nil.

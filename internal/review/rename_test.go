@@ -73,7 +73,7 @@ func TestAFilterResourceFollowsItsPolicy(t *testing.T) {
 		"within the limit":       {filter: exceptSAW + orLaptop, guards: atMostOut(1)},
 		"one enters":             {filter: exceptLaptops, guards: atMostIn(0), plan: tooManyEnter, write: tooManyEnter},
 		"a protected one does":   {filter: exceptLaptops, guards: sparing(fake.SAW), plan: deviceStopped, write: deviceStopped},
-		"its rule is not known":  {guards: atMostIn(0), plan: cannotCheck},
+		"its rule is not known":  {guards: atMostIn(0), plan: unchecked},
 		"its limit is not known": {filter: exceptLaptops, guards: awaiting(finding.MaxEntering), plan: unchecked},
 	} {
 		for _, successorName := range []string{"Old", "New"} {
@@ -243,5 +243,27 @@ func TestTheProvidersRefusalKeepsAPredecessorOrComesTooLate(t *testing.T) {
 	r.write(resource{deletes: "old"})
 	if r.gate.RefuseCreate(successor) {
 		t.Error("the refusal stands although the predecessor is gone")
+	}
+}
+
+func TestAProtectedDeviceStaysSparedWhateverPolicyTheFilterGoesTo(t *testing.T) {
+	const old = "Old: mfa; " + exceptSAW
+	for filter, want := range map[string]string{exceptSAW + orLaptop: "", exceptLaptops: deviceStopped} {
+		r := scenario{live: []string{old}}.start(t)
+		f := AwaitedFilter{Former: fake.Policy(old), Filter: fake.Policy("New: block; " + filter).DeviceFilter(), Guards: sparing(fake.SAW)}
+		r.note(r.gate.PlanAwaitedFilter(t.Context(), f))
+		if got := r.said(); got != want {
+			t.Errorf("%s: got %q", filter, got)
+		}
+	}
+}
+
+func TestAnUnknownRuleIsTakenAtItsWorstIfTheWriteWillNotSeeAll(t *testing.T) {
+	const old = "Old: mfa; name P; " + exceptSAW
+	r := scenario{live: []string{old}}.start(t)
+	r.plan(resource{device: fake.SAW, tag: "other"}, resource{deletes: "old"}, resource{policy: "New: mfa; name P"})
+	r.note(r.gate.PlanAwaitedFilter(t.Context(), AwaitedFilter{Former: fake.Policy(old), Guards: atMostIn(0)}))
+	if got := r.said(); got != cannotCheck {
+		t.Errorf("got %q", got)
 	}
 }

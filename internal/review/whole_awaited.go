@@ -42,21 +42,28 @@ func (w *wholePlan) reviewAwaited(o *Outcome, f AwaitedFilter) {
 
 // judgeAwaited is PlanAwaitedFilter for a finished plan.
 func (w *wholePlan) judgeAwaited(f AwaitedFilter) Report {
-	if refusals := w.facts.judgeNewlyProtected(f, w.After); refusals != nil {
+	if f.Former != nil && w.isReplaced(f.Former.ID) {
+		return Report{Verdicts: w.judgeFollowing(f)}
+	}
+	if refusals := w.facts.judgeOnAnyPolicy(f, w.After); refusals != nil {
 		return Report{Verdicts: refusals}
 	}
-	if f.Former == nil || !w.isReplaced(f.Former.ID) {
-		return Report{Notices: []Notice{GuardsAwaitPolicy{}}}
-	}
+	return Report{Notices: []Notice{GuardsAwaitPolicy{}}}
+}
 
-	own := standingGuards{policyID: f.Former.ID, settings: f.Guards}
-	c := guard.Change{Before: w.Before, After: w.After.Put(withFilter(w.After.Find(own.policyID), f.Filter))}
-	subject := Subject{Cause: ByPlan, Edit: c.Edit(own.policyID)}
-	verdicts := w.facts.judge(comparison{Change: c, guards: w.options.ownGuards(f.Guards, own.policyID), subject: subject})
-	if !refuses(verdicts) {
-		verdicts = append(verdicts, w.facts.auditOwn(own, c.After, verdicts)...)
+func (w *wholePlan) judgeFollowing(f AwaitedFilter) []Verdict {
+	id := f.Former.ID
+	successor := w.After.Find(id)
+	c := comparison{Change: guard.Change{Before: w.Before, After: w.After.Put(withFilter(successor, f.Filter))}}
+	c.guards = w.options.ownGuards(f.Guards, id)
+	c.subject = Subject{Cause: ByPlan, Edit: c.Edit(id)}
+	c.isJudgedAgain = onlyFilterChanges(w.Before.Find(id), successor, w.plan)
+
+	verdicts := w.facts.judge(c)
+	if refuses(verdicts) {
+		return verdicts
 	}
-	return Report{Verdicts: verdicts}
+	return append(verdicts, w.facts.auditOwn(standingGuards{policyID: id, settings: f.Guards}, c.After, verdicts)...)
 }
 
 // mayWidenItsFormerPolicy reports whether the filter may be removed from a policy that could then refuse more.
