@@ -96,10 +96,13 @@ var errRefused = errors.New("a guard stops the write")
 
 const nothingWritten = "This resource has written nothing."
 
-// admit turns the gate's report on a write into diagnostics. A refusal ends with the outcome.
+// admit turns the gate's report on a write into diagnostics. A refusal ends with the outcome, which may be "".
 func (t *tenant) admit(r review.Report, outcome string, diags *diag.Diagnostics) error {
 	found := t.reported(r, path.Empty())
-	diags.Append(endingWith(found, "\n\n"+outcome+t.noteOnDeleted())...)
+	if outcome != "" {
+		outcome = "\n\n" + outcome
+	}
+	diags.Append(endingWith(found, outcome+t.noteOnDeleted())...)
 	if found.HasError() {
 		return errRefused
 	}

@@ -52,7 +52,7 @@ func (t *tenant) editPolicy(ctx context.Context, id string, step review.Step, pr
 		step.After = live.With(changes)
 		outcome := nothingWritten
 		if t.policies.created.has(id) {
-			outcome = "That filter was not written." // restoreFilter may write another
+			outcome = "" // acquire says what becomes of the policy
 		}
 		return changes, t.admit(pass.Policy(ctx, step), outcome, diags)
 	})

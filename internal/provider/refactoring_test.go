@@ -236,7 +236,7 @@ func TestASuccessorGetsTheOldFilterIfTheNewOneIsRefused(t *testing.T) {
 			set(label, narrower)
 			w.run("plan", "-out=saved", "-replace="+policyAddress)
 			w.SetBehaviour(graphsim.Behaviour{Denied: []string{"Device.Read.All"}})
-			w.fails("apply", "saved").has("cannot be checked", "has been given the filter of the policy that it replaces").lacks(nothingWritten)
+			w.fails("apply", "saved").has("cannot be checked", "has been given the filter").lacks(nothingWritten)
 			_, p := w.onlyPolicy(t)
 			equal(t, "the rule", graphsim.JSON(p, rulePathJSON), fmt.Sprintf("%q", sawRule))
 
@@ -244,6 +244,26 @@ func TestASuccessorGetsTheOldFilterIfTheNewOneIsRefused(t *testing.T) {
 			w.apply()
 		})
 	}
+}
+
+func TestANewPolicyIsNotLeftBareByAGuardOrByOneFailure(t *testing.T) {
+	w := newWorkspace(t)
+	hasItsFilter := func(when string) {
+		_, p := w.onlyPolicy(t)
+		equal(t, "the rule "+when, graphsim.JSON(p, rulePathJSON), fmt.Sprintf("%q", sawRule))
+	}
+	w.set("%s", w.guardedPair(ignoreDevices, sawRule))
+	w.SetBehaviour(graphsim.Behaviour{Denied: []string{"Device.Read.All"}})
+	w.run("plan", "-out=saved").has("protected_device_ids", "Device.Read.All")
+	w.fails("apply", "saved").has("cannot be checked", "has been given the filter")
+	hasItsFilter("after a refusal")
+
+	w.SetBehaviour(graphsim.Behaviour{})
+	w.apply()
+	w.Inject(graphsim.Fault{Kind: graphsim.FaultStatus, Status: 400, Method: "PATCH"})
+	w.fails("apply", "-auto-approve", "-replace="+policyAddress).has("has been given the filter")
+	hasItsFilter("after a failure")
+	w.settled()
 }
 
 func TestANamesakesSettingsDoNotStopAReplacement(t *testing.T) {

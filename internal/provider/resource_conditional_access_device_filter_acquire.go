@@ -18,7 +18,7 @@ import (
 // This file is how a filter resource comes to a policy: by a create, or by a move from another.
 
 // acquire sets the filter of a policy that the resource did not have. formerID is that of the policy that it had, or "".
-// It returns what the resource then holds: the plan, a restored filter beside an error, or nil.
+// It returns what the resource then holds: the plan, a fallback beside an error, or nil.
 func (r *filterResource) acquire(ctx context.Context, plan filterResourceModel, formerID string, private privateState, diags *diag.Diagnostics) *filterResourceModel {
 	replaced, isReplacement := r.filters.holders.get(plan.guid())
 	seen, isNew := r.policies.created.get(plan.guid())
@@ -45,40 +45,43 @@ func (r *filterResource) acquire(ctx context.Context, plan filterResourceModel, 
 		diags.AddError("Cannot set the device filter", prose.Sentence(err)+"\n\nIf this filter is on the policy after all, the next apply adopts it.")
 	}
 	if isNew {
-		if restored := r.restoreFilter(ctx, plan, formerID, private); restored != nil {
-			*diags = endingWith(*diags, "\n\nThis apply has created "+seen.QuotedName()+", so it has been given the filter of the policy that it replaces.")
-			return restored
+		if held := r.fallBack(ctx, plan, formerID, errors.Is(err, errRefused), private); held != nil {
+			*diags = endingWith(*diags, "\n\nThis apply has created "+seen.QuotedName()+". So that it does not apply to every device, it has been given the filter "+held.filter().String())
+			return held
 		}
 	}
 
 	sayFirstIfBare(seen, diags)
-	if isNew && seen.Enforced() && !seen.Blocks() {
-		*diags = endingWith(*diags, "\n\nThis apply has created "+seen.QuotedName()+". Without the filter, it applies to every device.")
+	if isNew && !isBareBlock(seen) {
+		*diags = endingWith(*diags, "\n\nThis apply has created "+seen.QuotedName()+", with the id "+seen.ID+". Without the filter, it is for every device.")
 	}
 	return nil
 }
 
-var errNothingToRestore = errors.New("the policy has no former filter")
+var errNoFallback = errors.New("there is no filter to fall back on")
 
-// restoreFilter takes a policy that this apply has created, and whose filter could not be written. If that takes
-// the place of another, it gives it that one's filter. It returns what the resource then holds, or nil.
-func (r *filterResource) restoreFilter(ctx context.Context, plan filterResourceModel, formerID string, private privateState) *filterResourceModel {
+// fallBack takes a policy that this apply has created, and whose filter was not written. It gives it the
+// filter that the gate falls back on, if there is one. It returns what the resource then holds, or nil.
+func (r *filterResource) fallBack(ctx context.Context, plan filterResourceModel, formerID string, isRefusedByGuard bool, private privateState) *filterResourceModel {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), putBackTimeout)
 	defer cancel()
 
-	var former *devicefilter.Filter
+	var fallback *devicefilter.Filter
 	err := r.edit(ctx, plan.guid(), review.Step{}, private, &diag.Diagnostics{}, func(live *policy.Policy) (*policy.Policy, error) {
-		former = r.gate.FormerFilter(ctx, review.Step{Before: live, After: live.WithDeviceFilter(plan.filter()), FormerID: formerID})
-		if former == nil || devicefilter.SameFilter(former, plan.filter()) {
-			return nil, errNothingToRestore
+		failed := review.Step{Before: live, After: live.WithDeviceFilter(plan.filter()), FormerID: formerID}
+		fallback = r.gate.FallbackFilter(ctx, failed, isRefusedByGuard)
+		if fallback == nil {
+			return nil, errNoFallback
 		}
-		return live.WithDeviceFilter(former), nil
+		return live.WithDeviceFilter(fallback), nil
 	})
 	if err != nil {
 		return nil
 	}
-	plan.Mode = types.StringValue(string(former.Mode))
-	plan.Rule = types.StringValue(former.Rule)
+	if !devicefilter.SameFilter(fallback, plan.filter()) {
+		plan.Mode = types.StringValue(string(fallback.Mode))
+		plan.Rule = types.StringValue(fallback.Rule)
+	}
 	return &plan
 }
 

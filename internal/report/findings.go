@@ -86,9 +86,7 @@ func noticeWords(n review.Notice, now time.Time) (summary, detail string) {
 			"If the filter moves to another policy, this one applies to every device. The guards judge that only during apply, and may stop it there. " +
 				"To have it judged now, apply what policy_id depends on first, with -target."
 	case review.FormerUnclear:
-		return "The limits of the filter of " + n.Policy.QuotedName() + " were not checked",
-			"The policy is new, and may take the place of any of several others, so there was no one filter to compare with. " +
-				"When a resource gets a new address, add a moved block."
+		return formerUnclearWords(n)
 	case review.GuardsAwaitPolicy:
 		return "The filter's own guards were not checked",
 			"Its policy_id is not known, so they are checked during apply. To have them checked now, apply what policy_id depends on first, with -target."

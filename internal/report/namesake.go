@@ -41,12 +41,25 @@ func sessionsByReplacing(r review.Replacement) string {
 	return remark
 }
 
+const (
+	isNew      = "The policy is new, so no device leaves it."
+	isUnlisted = "But the tenant's policies were not read, so it is not known whether it takes another's place."
+)
+
 func unpairedLimitWords(n review.UnpairedLimit) (summary, detail string) {
 	summary = "max_newly_out_of_scope was not checked on " + n.Policy.QuotedName()
-	const isNew = "The policy is new, so no device leaves it."
 	if n.Lookalike == nil {
-		return summary, sentences(isNew, "But the tenant's policies were not read, so it is not known whether it takes another's place.", prose.Sentence(n.Unlisted))
+		return summary, sentences(isNew, isUnlisted, prose.Sentence(n.Unlisted))
 	}
 	return summary, sentences(isNew, "But it is much like "+n.Lookalike.QuotedName()+" ("+n.Lookalike.ID+").",
 		"If it takes that one's place, more devices than the limit may escape. To have that checked, add a moved block, or run terraform untaint.")
+}
+
+func formerUnclearWords(n review.FormerUnclear) (summary, detail string) {
+	summary = "The limits of the filter of " + n.Policy.QuotedName() + " were not checked"
+	if n.Unlisted != nil {
+		return summary, sentences(isNew, isUnlisted, prose.Sentence(n.Unlisted))
+	}
+	return summary, sentences(isNew, "But it is much like another whose place it may take, and the two were not compared.",
+		"When a resource only gets a new address, add a moved block.")
 }

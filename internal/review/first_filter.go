@@ -19,68 +19,83 @@ func (g *Gate) isFirstFilter(s Step) bool {
 	return s.Before.Enforced() && isBare(s.Before) && s.After.DeviceFilter() != nil && g.apply.hasCreated(s.Before)
 }
 
-// formersOf returns the policies that may be the former one of a first filter.
-func (r *reader) formersOf(first Step) []*policy.Policy {
+// formerOf returns the former policy of a first filter. If it finds none, it returns a doubt unless there surely is none.
+// A policy of another name counts only if the filter's resource was on it, or if it has the same filter.
+func (r *reader) formerOf(first Step) (former *policy.Policy, doubt *FormerUnclear) {
 	deleted := r.gate.apply.deletedAsFound()
-	formers := where(deleted, func(old *policy.Policy) bool { return old.DisplayName == first.After.DisplayName })
-	if formers == nil {
-		formers = where(deleted, func(old *policy.Policy) bool { return differsOnlyInFilter(first.After, old) })
+	namesakes := where(deleted, func(old *policy.Policy) bool { return old.DisplayName == first.After.DisplayName })
+	var others guard.Tenant
+	if namesakes == nil { // the delete may be yet to come
+		others = r.briefly().live().Remove(first.Before.ID)
+		namesakes = where(others.Policies, func(old *policy.Policy) bool { return IsTwin(first.After, old) })
 	}
-	if formers == nil { // its delete may be yet to come
-		others := r.briefly().live().Remove(first.Before.ID)
-		formers = where(others.Policies, func(old *policy.Policy) bool { return IsTwin(first.After, old) })
+	if len(namesakes) == 1 {
+		return namesakes[0], nil
 	}
 
-	if own := where(formers, func(old *policy.Policy) bool { return old.ID == first.FormerID }); own != nil {
-		return own
+	candidates := namesakes
+	if candidates == nil {
+		candidates = where(deleted, func(old *policy.Policy) bool { return differsOnlyInFilter(first.After, old) })
 	}
-	hasThatFilter := func(old *policy.Policy) bool {
+	own := where(candidates, func(old *policy.Policy) bool { return old.ID == first.FormerID })
+	same := where(candidates, func(old *policy.Policy) bool {
 		return devicefilter.SameFilter(old.DeviceFilter(), first.After.DeviceFilter())
+	})
+	if found := slices.Concat(own, same); len(found) > 0 {
+		return found[0], nil
 	}
-	if i := slices.IndexFunc(formers, hasThatFilter); i >= 0 {
-		return formers[i : i+1]
+	if candidates != nil || others.Unlisted != nil {
+		return nil, &FormerUnclear{Policy: first.After, Unlisted: others.Unlisted}
 	}
-	return formers
+	return nil, nil
 }
 
-// FormerFilter takes a write that has failed. If that was a first filter, it returns the former policy's. Otherwise it returns nil.
-func (g *Gate) FormerFilter(ctx context.Context, s Step) *devicefilter.Filter {
+// FallbackFilter takes a write that has failed. If that was a first filter, it returns one that is better than leaving the policy bare, or else nil.
+// That is the former policy's. If there is no such policy, it is the very filter that a guard has refused: with it, no device is worse off.
+func (g *Gate) FallbackFilter(ctx context.Context, s Step, isRefusedByGuard bool) *devicefilter.Filter {
 	if !g.isFirstFilter(s) {
 		return nil
 	}
-	if formers := g.newReader(ctx, AtWrite).formersOf(s); len(formers) == 1 {
-		return formers[0].DeviceFilter()
+	former, doubt := g.newReader(ctx, AtWrite).formerOf(s)
+	mayLetTooManyLeave := doubt != nil && doubt.Unlisted != nil // the guard may have seen a twin that cannot be listed now
+	switch {
+	case former != nil:
+		return former.DeviceFilter()
+	case isRefusedByGuard && !mayLetTooManyLeave:
+		return s.After.DeviceFilter()
 	}
 	return nil
 }
 
-// fromBare keeps those of a first filter's guards that can start from the bare policy.
-func (s Step) fromBare(formers []*policy.Policy) Step {
-	s.Guards.MaxNewlyOutOfScope = nil
-	if len(formers) == 1 {
-		s.Guards = Guards{AllowLockout: s.Guards.AllowLockout}
-	}
+func (s Step) withoutOwnGuards() Step {
+	s.Guards = Guards{AllowLockout: s.Guards.AllowLockout}
 	return s
 }
 
-// FormerUnclear is a new policy whose first filter may come from any of several.
-type FormerUnclear struct{ Policy *policy.Policy }
+// FormerUnclear is a new policy whose first filter may or may not come from another.
+type FormerUnclear struct {
+	Policy *policy.Policy
+	// Unlisted says why the tenant's policies were not read. If it is nil, some policy is much like the new one.
+	Unlisted error
+}
 
 // Code implements Notice.
 func (FormerUnclear) Code() finding.Code { return finding.Unchecked }
 
 func (p *Pass) firstFilter(ctx context.Context, s Step) (report Report) {
 	r := p.gate.newReader(ctx, AtWrite)
-	formers := r.formersOf(s)
-	switch {
-	case len(formers) == 1:
-		report.Verdicts = r.judgeFrom(formers[0], s)
+	former, doubt := r.formerOf(s)
+	if former != nil {
+		report.Verdicts = r.judgeFrom(former, s)
 		report.Notices = r.notices
-	case len(formers) > 1 && s.Guards.hasLimit():
-		report.Notices = []Notice{FormerUnclear{Policy: s.After}}
+		s = s.withoutOwnGuards()
+	} else if doubt != nil && s.Guards.hasLimit() {
+		report.Notices = []Notice{*doubt}
 	}
+
+	s.Guards.MaxNewlyOutOfScope = nil
 	if !report.Refused() {
-		report.add(p.judgePolicy(ctx, s.fromBare(formers)))
+		report.add(p.judgePolicy(ctx, s))
 	}
 	return report
 }

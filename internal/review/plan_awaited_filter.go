@@ -30,8 +30,8 @@ func (g *Gate) PlanAwaitedFilter(ctx context.Context, f AwaitedFilter) Report {
 	})
 }
 
-// judgeOnAnyPolicy is for protected devices, as the filter alone says whether it spares one. It leaves to the write all but a sure breach.
-func (r *reader) judgeOnAnyPolicy(f AwaitedFilter, t guard.Tenant) (refusals []Verdict) {
+// judgeOnAnyPolicy is for protected devices, as the filter alone says whether it spares one. It refuses only a sure breach.
+func (r *reader) judgeOnAnyPolicy(f AwaitedFilter, t guard.Tenant) (verdicts []Verdict) {
 	if f.Filter == nil {
 		return nil
 	}
@@ -44,11 +44,15 @@ func (r *reader) judgeOnAnyPolicy(f AwaitedFilter, t guard.Tenant) (refusals []V
 	c.subject = Subject{Cause: ByPolicy, Edit: c.Edit(some.ID)}
 
 	for _, v := range r.whileGraphAnswers().judge(c) {
-		if v.isBroken() {
-			refusals = append(refusals, v)
+		switch v.Gap.(type) {
+		case nil:
+			verdicts = append(verdicts, v)
+		case guard.Unreadable, guard.NotInExport: // the apply's identity may read more
+			v.Situation = IsNotRuledOut
+			verdicts = r.appendVerdict(verdicts, v)
 		}
 	}
-	return refusals
+	return verdicts
 }
 
 // planFollowing compares the filter's old policy with the successor, once that has the filter.

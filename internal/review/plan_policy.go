@@ -45,7 +45,7 @@ func (g *Gate) planPolicy(r *reader, s Step) Report {
 		return Report{}
 	}
 	if g.isFirstFilter(s) {
-		s = s.fromBare(r.formersOf(s)) // only the write may refuse the rest, as it can give the policy its former filter
+		s = s.withoutOwnGuards() // only the write may refuse it, as that can fall back on a filter
 	}
 	id, w := g.writesOf(s)
 

@@ -5,8 +5,6 @@ import (
 	"testing"
 
 	"terraform-provider-entra/internal/fake"
-	"terraform-provider-entra/internal/finding"
-	"terraform-provider-entra/internal/policy"
 )
 
 func TestEachDeletedPolicyHasOneSuccessor(t *testing.T) {
@@ -59,159 +57,6 @@ func TestAReviewTakesARenameForAnUpdate(t *testing.T) {
 	}
 }
 
-func TestAFilterResourceFollowsItsPolicy(t *testing.T) {
-	const bare = "mfa; apps payroll"
-	for name, c := range map[string]struct {
-		filter      string // "" if it is not known
-		guards      Guards
-		setups      []setup
-		plan, write string
-	}{
-		"as it was":              {filter: exceptSAW, guards: Guards{MaxNewlyOutOfScope: new(int64(0)), ProtectedDeviceIDs: []string{fake.SAW}}},
-		"as it was, in outage":   {filter: exceptSAW, guards: atMostOut(0), setups: []setup{failing(403, fake.Devices)}},
-		"one more leaves":        {filter: exceptSAW + orLaptop, guards: atMostOut(0), plan: tooManyLeave, write: tooManyLeave},
-		"within the limit":       {filter: exceptSAW + orLaptop, guards: atMostOut(1)},
-		"one enters":             {filter: exceptLaptops, guards: atMostIn(0), plan: tooManyEnter, write: tooManyEnter},
-		"a protected one does":   {filter: exceptLaptops, guards: sparing(fake.SAW), plan: deviceStopped, write: deviceStopped},
-		"its rule is not known":  {guards: atMostIn(0), plan: unchecked},
-		"its limit is not known": {filter: exceptLaptops, guards: awaiting(finding.MaxEntering), plan: unchecked},
-	} {
-		for _, successorName := range []string{"Old", "New"} {
-			s := scenario{live: []string{"Old: " + bare + "; " + exceptSAW}, setups: c.setups}
-			created := "New: " + bare + "; name " + successorName
-			rename := []resource{{deletes: "old"}, {policy: created}}
-			f := AwaitedFilter{Former: fake.Policy(s.live[0]), Guards: c.guards}
-			if c.filter != "" {
-				f.Filter = fake.Policy(created + "; " + c.filter).DeviceFilter()
-			}
-			expect := func(stage, got, want string) {
-				if got != want {
-					t.Errorf("%s, named %s, %s: got %q, want %q", name, successorName, stage, got, want)
-				}
-			}
-
-			r := s.start(t)
-			r.plan(rename...)
-			r.note(r.gate.PlanAwaitedFilter(t.Context(), f))
-			expect("plan", r.said(), c.plan)
-
-			r = s.start(t)
-			outcomes, _ := r.gate.ReviewWhole(t.Context(), append(r.proposals(rename), Proposal{Awaited: &f}))
-			r.note(outcomes[2].Report)
-			expect("review", r.said(), c.plan)
-
-			if c.filter != "" && c.guards.Awaited == nil {
-				r = s.start(t)
-				expect("write", r.write(append(rename, guarded(created+"; "+c.filter, c.guards)...)...), c.write)
-			}
-		}
-	}
-}
-
-func TestNoDeviceEscapesAPolicyThatIsNew(t *testing.T) {
-	const bare = "New: block; apps payroll"
-	filter := resource{policy: bare + "; " + exceptSAW, guards: atMostOut(0)}
-
-	r := scenario{}.start(t)
-	if got := r.write(resource{policy: bare}) + r.plan(filter) + r.write(filter); got != "" {
-		t.Errorf("created in this run: got %q", got)
-	}
-	twin := scenario{live: []string{"Old: block; apps payroll; name New; " + exceptLaptops}}
-	if got := twin.start(t).write(resource{policy: bare}, filter); got != tooManyLeave {
-		t.Errorf("before its predecessor is deleted: got %q", got)
-	}
-	if got := (scenario{live: []string{bare}}).start(t).write(filter); got != tooManyLeave {
-		t.Errorf("created earlier: got %q", got)
-	}
-}
-
-func TestABlockIsNotRenamedAwayFromItsFilterResource(t *testing.T) {
-	const old = "Old: block; apps payroll; " + exceptSAW
-	f := AwaitedFilter{Former: fake.Policy(old), Filter: fake.Policy(old).DeviceFilter()}
-	deletion, create := resource{deletes: "old"}, resource{policy: "New: block; apps payroll"}
-
-	for name, c := range map[string]struct {
-		before, after []resource
-		want          string
-	}{
-		"the destroy is planned first": {[]resource{deletion, create}, nil, cannotCheck},
-		"the destroy is planned last":  {[]resource{create}, []resource{deletion}, cannotCheck},
-		"the old policy stays":         {[]resource{create}, nil, ""},
-		"the new one only reports":     {[]resource{deletion, {policy: create.policy + "; state " + policy.StateReportOnly}}, nil, ""},
-	} {
-		r := scenario{live: []string{old}}.start(t)
-		r.plan(c.before...)
-		r.note(r.gate.PlanAwaitedFilter(t.Context(), f))
-		if got := r.plan(c.after...); got != c.want {
-			t.Errorf("%s: got %q, want %q", name, got, c.want)
-		}
-	}
-}
-
-func TestAReviewSaysThatAnAwaitedFiltersGuardsAreNotChecked(t *testing.T) {
-	for want, guards := range map[string]Guards{unchecked: atMostOut(0), "": {}} {
-		r := scenario{}.start(t)
-		outcomes, _ := r.gate.ReviewWhole(t.Context(), []Proposal{{Awaited: &AwaitedFilter{Guards: guards}}})
-		r.note(outcomes[0].Report)
-		if got := r.said(); got != want {
-			t.Errorf("got %q, want %q", got, want)
-		}
-	}
-}
-
-func TestAFilterThatGoesToALookalikeIsNotComparedWithAPolicyThatStays(t *testing.T) {
-	const old = "Old: mfa; " + exceptSAW
-	r := scenario{live: []string{old}}.start(t)
-	r.plan(resource{policy: "New: mfa"})
-	r.note(r.gate.PlanAwaitedFilter(t.Context(), AwaitedFilter{Former: fake.Policy(old), Filter: fake.Policy("New: mfa; " + exceptLaptops).DeviceFilter(), Guards: atMostOut(0)}))
-	if got := r.said() + r.write(resource{policy: "New: mfa"}, resource{policy: "New: mfa; " + exceptLaptops, guards: atMostOut(0)}); got != "" {
-		t.Errorf("got %q", got)
-	}
-}
-
-func TestANewlyProtectedDeviceIsCheckedWithoutThePolicy(t *testing.T) {
-	for name, c := range map[string]struct {
-		id           string
-		setups       []setup
-		plan, review string
-	}{
-		"spared":     {fake.SAW, nil, "", unchecked},
-		"in scope":   {fake.Laptop, nil, deviceStopped, deviceStopped},
-		"unreadable": {fake.Laptop, []setup{failing(403, fake.Devices)}, "", unchecked},
-	} {
-		f := AwaitedFilter{Filter: fake.Policy("A: mfa; " + exceptSAW).DeviceFilter(), Guards: sparing(c.id)}
-		f.Guards.NewlyProtected = []string{c.id}
-		r := scenario{setups: c.setups}.start(t)
-		r.note(r.gate.PlanAwaitedFilter(t.Context(), f))
-		planned := r.said()
-
-		outcomes, _ := r.gate.ReviewWhole(t.Context(), []Proposal{{Awaited: &f}})
-		r.note(outcomes[0].Report)
-		if reviewed := r.said(); planned != c.plan || reviewed != c.review {
-			t.Errorf("%s: got %q and %q", name, planned, reviewed)
-		}
-	}
-}
-
-func TestTheFormerOfSeveralLookalikes(t *testing.T) {
-	s := scenario{live: []string{"X: mfa; " + exceptSAW, "Y: mfa; " + exceptLaptops}}
-	for formerID, want := range map[string]string{"x": tooManyLeave, "": unchecked} {
-		r := s.start(t)
-		r.write(resource{deletes: "y"}, resource{deletes: "x"}, resource{policy: "New: mfa"})
-		step := r.step(resource{policy: "New: mfa; " + exceptSAW + orLaptop, guards: atMostOut(0)})
-		step.FormerID = formerID
-
-		former := r.gate.FormerFilter(t.Context(), step)
-		if (formerID == "") != (former == nil) || (former != nil && *former != *fake.Policy(s.live[0]).DeviceFilter()) {
-			t.Errorf("from %q: the former filter is %v", formerID, former)
-		}
-		r.writePolicy(step)
-		if got := r.said(); got != want {
-			t.Errorf("from %q: got %q", formerID, got)
-		}
-	}
-}
-
 func TestABareSuccessorUnderANewNameCanBePutBack(t *testing.T) {
 	r := scenario{live: []string{"Old: mfa; " + exceptSAW}}.start(t)
 	r.write(resource{deletes: "old"})
@@ -219,15 +64,6 @@ func TestABareSuccessorUnderANewNameCanBePutBack(t *testing.T) {
 	pass.Policy(t.Context(), r.step(resource{policy: "New: mfa"}))
 	if lost := pass.Lost(); lost.DeviceFilter() == nil {
 		t.Errorf("got %v", lost)
-	}
-}
-
-func TestAReviewCountsNoDevicesOfASuccessorThatMayGetItsFilter(t *testing.T) {
-	r := scenario{live: []string{"Old: mfa; " + exceptSAW}}.start(t)
-	proposals := append(r.proposals([]resource{{deletes: "old"}, {policy: "New: mfa"}}), Proposal{Awaited: &AwaitedFilter{Filter: r.find("old").DeviceFilter()}})
-	outcomes, _ := r.gate.ReviewWhole(t.Context(), proposals)
-	if o := outcomes[1]; o.DevicesKnown || o.Effects[0].Entering.Count() > 0 {
-		t.Errorf("got %+v", o)
 	}
 }
 
@@ -243,27 +79,5 @@ func TestTheProvidersRefusalKeepsAPredecessorOrComesTooLate(t *testing.T) {
 	r.write(resource{deletes: "old"})
 	if r.gate.RefuseCreate(successor) {
 		t.Error("the refusal stands although the predecessor is gone")
-	}
-}
-
-func TestAProtectedDeviceStaysSparedWhateverPolicyTheFilterGoesTo(t *testing.T) {
-	const old = "Old: mfa; " + exceptSAW
-	for filter, want := range map[string]string{exceptSAW + orLaptop: "", exceptLaptops: deviceStopped} {
-		r := scenario{live: []string{old}}.start(t)
-		f := AwaitedFilter{Former: fake.Policy(old), Filter: fake.Policy("New: block; " + filter).DeviceFilter(), Guards: sparing(fake.SAW)}
-		r.note(r.gate.PlanAwaitedFilter(t.Context(), f))
-		if got := r.said(); got != want {
-			t.Errorf("%s: got %q", filter, got)
-		}
-	}
-}
-
-func TestAnUnknownRuleIsTakenAtItsWorstIfTheWriteWillNotSeeAll(t *testing.T) {
-	const old = "Old: mfa; name P; " + exceptSAW
-	r := scenario{live: []string{old}}.start(t)
-	r.plan(resource{device: fake.SAW, tag: "other"}, resource{deletes: "old"}, resource{policy: "New: mfa; name P"})
-	r.note(r.gate.PlanAwaitedFilter(t.Context(), AwaitedFilter{Former: fake.Policy(old), Guards: atMostIn(0)}))
-	if got := r.said(); got != cannotCheck {
-		t.Errorf("got %q", got)
 	}
 }

@@ -45,8 +45,8 @@ func (w *wholePlan) judgeAwaited(f AwaitedFilter) Report {
 	if f.Former != nil && w.isReplaced(f.Former.ID) {
 		return Report{Verdicts: w.judgeFollowing(f)}
 	}
-	if refusals := w.facts.judgeOnAnyPolicy(f, w.After); refusals != nil {
-		return Report{Verdicts: refusals}
+	if verdicts := w.facts.judgeOnAnyPolicy(f, w.After); refuses(verdicts) {
+		return Report{Verdicts: verdicts}
 	}
 	return Report{Notices: []Notice{GuardsAwaitPolicy{}}}
 }
