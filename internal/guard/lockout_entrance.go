@@ -156,7 +156,7 @@ func (e *entrance) losesALastWay() bool {
 // obstacles takes a standard that no way meets after the change. It blames the edited policies rather than the others.
 func (e *entrance) obstacles(s standard) Obstacles {
 	edited := e.change.edited().After.Policies
-	others := keep(e.change.After.Policies, func(p *policy.Policy) bool { return !slices.Contains(edited, p) })
+	others := policy.Where(e.change.After.Policies, func(p *policy.Policy) bool { return !slices.Contains(edited, p) })
 
 	found := Obstacles{OtherCloud: e.otherCloud}
 	for _, p := range slices.Concat(others, edited) {

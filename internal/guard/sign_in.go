@@ -154,7 +154,7 @@ func (g ProtectedSignIn) Audit(tenant Tenant, facts Facts) Result {
 // reasons are those of the policies that block the sign-in at one of the targets, or else of those that might.
 // Among the latter, the edited policies stand for all.
 func (t *trial) reasons(targets []access.SignIn) []access.Finding {
-	policies := access.Compile(keep(t.change.After.Policies, (*policy.Policy).MayBeEnforced))
+	policies := access.Compile(policy.Where(t.change.After.Policies, (*policy.Policy).MayBeEnforced))
 	edited := t.change.edited().After.Policies
 
 	var sure, possible, possibleByEdit []access.Finding
@@ -204,7 +204,7 @@ func (t *trial) isWorseOffAt(target access.SignIn) bool {
 		}
 	}
 	var onManagedApps []string
-	for _, p := range keep(t.change.Before.Policies, (*policy.Policy).NeedsManagedApp) {
+	for _, p := range policy.Where(t.change.Before.Policies, (*policy.Policy).NeedsManagedApp) {
 		onManagedApps = append(onManagedApps, p.ID)
 	}
 

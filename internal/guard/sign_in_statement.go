@@ -38,7 +38,7 @@ func (t *trial) misstatedMemberships(facts Facts) (wrong []Misstatement, err err
 	anyUser.roleIDs = nil
 	anyUser.groupsAreOpen = true
 	anyUser.rolesAreOpen = true
-	groupIDs, roleIDs := access.Compile(keep(t.change.After.Policies, anyUser.turnsOnMemberships)).Memberships()
+	groupIDs, roleIDs := access.Compile(policy.Where(t.change.After.Policies, anyUser.turnsOnMemberships)).Memberships()
 	if g.OmitsGroups {
 		groupIDs = nil
 	}

@@ -42,7 +42,7 @@ func (t Tenant) PutIfMissing(p *policy.Policy) Tenant {
 
 // Remove takes out the policy with the id, if there is one.
 func (t Tenant) Remove(id string) Tenant {
-	t.Policies = keep(t.Policies, func(p *policy.Policy) bool { return p.ID != id })
+	t.Policies = policy.Where(t.Policies, func(p *policy.Policy) bool { return p.ID != id })
 	return t
 }
 
@@ -54,7 +54,7 @@ func (t Tenant) Retag(tags inventory.Tags) Tenant {
 
 // Testing returns the policies that may be enabled, and whose filter looks at one of the tags.
 func (t Tenant) Testing(tags inventory.Tags) []*policy.Policy {
-	return keep(t.Policies, func(p *policy.Policy) bool { return p.MayBeEnforced() && Tests(p, tags) })
+	return policy.Where(t.Policies, func(p *policy.Policy) bool { return p.MayBeEnforced() && Tests(p, tags) })
 }
 
 // Change is a step from one tenant to another. A policy that stays as it is, is the same pointer in both.
@@ -84,8 +84,8 @@ func (c Change) side(s analysis.Side) Tenant {
 
 // only leaves out the policies that do not count.
 func (c Change) only(counts func(*policy.Policy) bool) Change {
-	c.Before.Policies = keep(c.Before.Policies, counts)
-	c.After.Policies = keep(c.After.Policies, counts)
+	c.Before.Policies = policy.Where(c.Before.Policies, counts)
+	c.After.Policies = policy.Where(c.After.Policies, counts)
 	return c
 }
 
@@ -111,10 +111,6 @@ func (c Change) widenedStandIn() *policy.Policy {
 		}
 	}
 	return nil
-}
-
-func keep(policies []*policy.Policy, counts func(*policy.Policy) bool) []*policy.Policy {
-	return slices.DeleteFunc(slices.Clone(policies), func(p *policy.Policy) bool { return !counts(p) })
 }
 
 func awaitsAny(policies []*policy.Policy) bool {

@@ -122,7 +122,8 @@ func (p *Policy) IsStandIn() bool { return p != nil && p.State == "" && !p.Await
 
 // CanBlock reports whether the controls can turn away a modern client, and not only prompt it.
 func (p *Policy) CanBlock() bool {
-	if p.Blocks() || p.Grants("compliantDevice") || p.Grants("domainJoinedDevice") || p.UnreadAt(GrantPath) != nil {
+	needsManagedDevice := p.Grants("compliantDevice") || p.Grants("domainJoinedDevice")
+	if p.Blocks() || needsManagedDevice || p.UnreadAt(GrantPath) != nil {
 		return true
 	}
 	if p.NeedsManagedApp() && !p.isForPhonesOnly() {
@@ -155,4 +156,14 @@ func hasOtherThan(list []string, known ...string) bool {
 	return slices.ContainsFunc(list, func(entry string) bool {
 		return !slices.ContainsFunc(known, func(other string) bool { return strings.EqualFold(entry, other) })
 	})
+}
+
+// Where returns the policies that count, in a new slice. It returns nil if none does.
+func Where(policies []*Policy, counts func(*Policy) bool) (found []*Policy) {
+	for _, p := range policies {
+		if counts(p) {
+			found = append(found, p)
+		}
+	}
+	return found
 }

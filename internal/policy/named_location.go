@@ -32,7 +32,8 @@ func (l NamedLocation) Contains(address netip.Addr, country string) (contains, k
 		return false, address.IsValid()
 	}
 	// A log has nothing on GPS or on a compliant network.
-	if l.Countries == nil || country == "" || (l.LookupMethod != "" && l.LookupMethod != "clientIpAddress") {
+	goesByAddress := l.LookupMethod == "" || l.LookupMethod == "clientIpAddress"
+	if l.Countries == nil || country == "" || !goesByAddress {
 		return false, false
 	}
 	return slices.ContainsFunc(l.Countries, func(other string) bool { return strings.EqualFold(other, country) }), true

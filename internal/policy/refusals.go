@@ -186,7 +186,8 @@ func RefusesEdit(before, after *Policy) *Refusal {
 	}
 	if before != nil {
 		changes := Diff(before, after)
-		if len(changes) == 0 || (len(changes) == 1 && changes[0].Path == "state" && after.State == StateDisabled) {
+		onlyDisables := len(changes) == 1 && changes[0].Path == "state" && after.State == StateDisabled
+		if len(changes) == 0 || onlyDisables {
 			return nil
 		}
 	}

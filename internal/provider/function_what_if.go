@@ -126,7 +126,8 @@ func whatIfResult(values []policyValue, e access.Explanation) types.Object {
 	for i, value := range values {
 		finding := e.Policies[i]
 		incomplete := value.unknown.touch("state", "conditions", "grant_controls", "unmanaged_settings")
-		pending = pending || (incomplete && finding.Applies != access.No && value.State != policy.StateReportOnly)
+		mayDecide := finding.Applies != access.No && value.State != policy.StateReportOnly
+		pending = pending || (incomplete && mayDecide)
 
 		applies := types.BoolValue(finding.Applies == access.Yes)
 		if finding.Applies == access.Unknown && incomplete {

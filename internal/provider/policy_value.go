@@ -65,7 +65,9 @@ func readPolicyValue(ctx context.Context, value tftypes.Value) (policyValue, err
 		// azuread leaves it unknown until the create when it is left out.
 		unknown = slices.DeleteFunc(unknown, func(name string) bool { return name == "conditions.insider_risk_levels" })
 	}
-	if (!unknown.touch("state") && m.State == "") || (!unknown.touch("conditions") && len(m.Conditions) == 0) {
+	lacksState := !unknown.touch("state") && m.State == ""
+	lacksConditions := !unknown.touch("conditions") && len(m.Conditions) == 0
+	if lacksState || lacksConditions {
 		return policyValue{}, errors.New("it has no state or no conditions. Pass " + whatAPolicyIs)
 	}
 	p := m.policy()
@@ -166,6 +168,7 @@ func (f *fitter) object(prefix string, attributes map[string]tftypes.Value, want
 // isUnset allows for azuread, in whose state "", false and [] all mean that.
 func isUnset(value tftypes.Value) bool {
 	var elements []tftypes.Value
-	return value.IsNull() || (value.IsKnown() && value.As(&elements) == nil && len(elements) == 0) ||
-		value.Equal(tftypes.NewValue(tftypes.String, "")) || value.Equal(tftypes.NewValue(tftypes.Bool, false))
+	isEmptyList := value.IsKnown() && value.As(&elements) == nil && len(elements) == 0
+	isZero := value.Equal(tftypes.NewValue(tftypes.String, "")) || value.Equal(tftypes.NewValue(tftypes.Bool, false))
+	return value.IsNull() || isEmptyList || isZero
 }

@@ -109,8 +109,8 @@ func (r *filterResource) Create(ctx context.Context, req resource.CreateRequest,
 	ctx, cancel := within(ctx, plan.Timeouts.Create, defaultTimeout, &resp.Diagnostics)
 	defer cancel()
 
-	// A failed create stores nothing, so that the next one adopts the filter. A
-	// failed replacement keeps what it replaces, as that filter is still there.
+	// A failed create stores only a fallback, if it wrote one; otherwise the next create adopts the filter.
+	// A failed replacement keeps what it replaces, as that filter is still there.
 	held := r.acquire(ctx, plan, "", resp.Private, &resp.Diagnostics)
 	if replaced, isReplacement := r.filters.holders.get(plan.guid()); held == nil && isReplacement {
 		held = &replaced

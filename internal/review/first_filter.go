@@ -23,11 +23,11 @@ func (g *Gate) isFirstFilter(s Step) bool {
 // A policy of another name counts only if the filter's resource was on it, or if it has the same filter.
 func (r *reader) formerOf(first Step) (former *policy.Policy, doubt *FormerUnclear) {
 	deleted := r.gate.apply.deletedAsFound()
-	namesakes := where(deleted, func(old *policy.Policy) bool { return old.DisplayName == first.After.DisplayName })
+	namesakes := policy.Where(deleted, func(old *policy.Policy) bool { return old.DisplayName == first.After.DisplayName })
 	var others guard.Tenant
 	if namesakes == nil { // the delete may be yet to come
 		others = r.briefly().live().Remove(first.Before.ID)
-		namesakes = where(others.Policies, func(old *policy.Policy) bool { return IsTwin(first.After, old) })
+		namesakes = policy.Where(others.Policies, func(old *policy.Policy) bool { return IsTwin(first.After, old) })
 	}
 	if len(namesakes) == 1 {
 		return namesakes[0], nil
@@ -35,16 +35,18 @@ func (r *reader) formerOf(first Step) (former *policy.Policy, doubt *FormerUncle
 
 	candidates := namesakes
 	if candidates == nil {
-		candidates = where(deleted, func(old *policy.Policy) bool { return differsOnlyInFilter(first.After, old) })
+		candidates = policy.Where(deleted, func(old *policy.Policy) bool { return differsOnlyInFilter(first.After, old) })
 	}
-	own := where(candidates, func(old *policy.Policy) bool { return old.ID == first.FormerID })
-	same := where(candidates, func(old *policy.Policy) bool {
+	own := policy.Where(candidates, func(old *policy.Policy) bool { return old.ID == first.FormerID })
+	same := policy.Where(candidates, func(old *policy.Policy) bool {
 		return devicefilter.SameFilter(old.DeviceFilter(), first.After.DeviceFilter())
 	})
 	if found := slices.Concat(own, same); len(found) > 0 {
 		return found[0], nil
 	}
-	if candidates != nil || others.Unlisted != nil {
+	left := others.Find(first.FormerID)
+	hasLeftALookalike := left != nil && differsOnlyInFilter(first.After, left)
+	if candidates != nil || hasLeftALookalike || others.Unlisted != nil {
 		return nil, &FormerUnclear{Policy: first.After, Unlisted: others.Unlisted}
 	}
 	return nil, nil
@@ -103,7 +105,7 @@ func (p *Pass) firstFilter(ctx context.Context, s Step) (report Report) {
 // judgeFrom holds the change from the former policy's filter to the first one against the resource's own guards.
 func (r *reader) judgeFrom(former *policy.Policy, first Step) []Verdict {
 	settings := first.Guards
-	settings.NewlyProtected = nil // the plan has checked them
+	settings.NewlyProtected = nil // all count as new on another policy, and the plan has checked those that are, if it knew the rule
 	if !former.Enforced() {
 		settings.MaxNewlyOutOfScope = nil
 	}

@@ -35,6 +35,10 @@ func TestAFilterResourceFollowsItsPolicy(t *testing.T) {
 			if c.filter != "" {
 				f.Filter = fake.Policy(created + "; " + c.filter).DeviceFilter()
 			}
+			wantInPlan := c.plan
+			if c.filter == "" && successorName == "New" {
+				wantInPlan = cannotCheck // under create_before_destroy, the write would not find the old policy
+			}
 			expect := func(stage, got, want string) {
 				if got != want {
 					t.Errorf("%s, named %s, %s: got %q, want %q", name, successorName, stage, got, want)
@@ -44,12 +48,12 @@ func TestAFilterResourceFollowsItsPolicy(t *testing.T) {
 			r := s.start(t)
 			r.plan(rename...)
 			r.note(r.gate.PlanAwaitedFilter(t.Context(), f))
-			expect("plan", r.said(), c.plan)
+			expect("plan", r.said(), wantInPlan)
 
 			r = s.start(t)
 			outcomes, _ := r.gate.ReviewWhole(t.Context(), append(r.proposals(rename), Proposal{Awaited: &f}))
 			r.note(outcomes[2].Report)
-			expect("review", r.said(), c.plan)
+			expect("review", r.said(), wantInPlan)
 
 			if c.filter != "" && c.guards.Awaited == nil {
 				r = s.start(t)
@@ -242,5 +246,27 @@ func TestAFirstFilterSaysIfItCannotLookForATwin(t *testing.T) {
 	r.writePolicy(step)
 	if got, fallback := r.said(), r.gate.FallbackFilter(t.Context(), step, true); got != unchecked || fallback != nil {
 		t.Errorf("got %q, and %v", got, fallback)
+	}
+}
+
+func TestANewlyProtectedDeviceIsNotLeftToAWriteThatSkipsIt(t *testing.T) {
+	const old = "Old: mfa; name P; " + exceptSAW
+	r := scenario{live: []string{old}}.start(t)
+	r.plan(resource{deletes: "old"}, resource{policy: "New: mfa; name P"})
+	ids := []string{fake.Laptop}
+	r.note(r.gate.PlanAwaitedFilter(t.Context(), AwaitedFilter{Former: fake.Policy(old), Guards: Guards{ProtectedDeviceIDs: ids, NewlyProtected: ids}}))
+	if got := r.said(); got != cannotCheck {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestAFilterThatLeavesALookalikeSaysThatTheTwoWereNotCompared(t *testing.T) {
+	r := scenario{live: []string{"Old: mfa; " + exceptSAW}}.start(t)
+	r.write(resource{policy: "New: mfa"})
+	step := r.step(resource{policy: "New: mfa; " + exceptLaptops, guards: atMostOut(0)})
+	step.FormerID = "old"
+	r.writePolicy(step)
+	if got := r.said(); got != unchecked {
+		t.Errorf("got %q", got)
 	}
 }

@@ -74,20 +74,23 @@ func (g *Gate) planFollowing(p planned, f AwaitedFilter) Report {
 	_, p.writes = g.writesOf(Step{Before: successor, After: filtered})
 
 	own := standingGuards{policyID: successor.ID, predecessor: old, settings: f.Guards}
-	verdicts := p.judgeStanding(own, Subject{Cause: ByPolicy}, onlyFilterChanges(old, successor, p.earlier))
+	verdicts := p.judgeStanding(own, Subject{Cause: ByPolicy}, f.isJudgedAtWrite(old, successor, p.earlier))
 	if !refuses(verdicts) {
 		verdicts = append(verdicts, p.facts.briefly().auditOwn(own, p.including().on(p.live), verdicts)...)
 	}
 	return Report{Verdicts: verdicts, Err: g.acceptPolicy(p, own, verdicts)}
 }
 
-// onlyFilterChanges is true if the write of a successor's first filter will show its guards all that the plan does.
-func onlyFilterChanges(old, successor *policy.Policy, plan planSoFar) bool {
-	isAsItWas := successor.Awaited == nil && differsOnlyInFilter(successor, old)
-	return successor.Enforced() && isAsItWas && len(plan.tags()) == 0
+// isJudgedAtWrite is true if the write of a successor's first filter can settle what the plan does not know.
+// That write is sure to find the old policy only by its name. It compares the two filters and nothing else.
+func (f AwaitedFilter) isJudgedAtWrite(old, successor *policy.Policy, plan planSoFar) bool {
+	isAsItWas := successor.Awaited == nil && IsTwin(successor, old)
+	onlyFilterChanges := isAsItWas && len(plan.tags()) == 0 && f.Guards.NewlyProtected == nil
+	return successor.Enforced() && onlyFilterChanges
 }
 
-// bareSuccessorOf returns a planned policy that has no filter yet, and that takes the old one's place or looks as if it might. Either may be nil.
+// bareSuccessorOf returns a planned policy that has no filter yet, and that takes the old one's place or looks as if it might.
+// It returns nil if there is none, or if old is nil.
 func (g *Gate) bareSuccessorOf(old *policy.Policy, p planned) (successor *policy.Policy, isPaired bool) {
 	if old.DeviceFilter() == nil {
 		return nil, false

@@ -128,7 +128,7 @@ func (l *planLog) withoutSuccessor(policies []*policy.Policy) []*policy.Policy {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	taken := slices.Collect(maps.Values(l.predecessors))
-	return where(policies, func(p *policy.Policy) bool { return !slices.Contains(taken, p.ID) })
+	return policy.Where(policies, func(p *policy.Policy) bool { return !slices.Contains(taken, p.ID) })
 }
 
 // noteFollowed fails if the plan destroys the policy. If that is planned later, checkNotFollowed fails.

@@ -87,7 +87,7 @@ func (g *Gate) planCreate(p planned, s Step, e policy.Edit, own standingGuards) 
 		report.Notices = unpairedLimit(s, p.live)
 	}
 
-	// If an earlier create has taken its predecessor, one just like that may have a destroy that is yet to be planned.
+	// Two like policies may both be renamed, with only one destroy planned so far. The second create then starts from that policy too.
 	own = own.succeeding(cmp.Or(predecessor, likeliestOf(s.After, renamed)))
 	if s.Replaces != "" {
 		own.settings.NewlyProtected = nil // the replacement's first half has checked them

@@ -19,13 +19,14 @@ func predecessorOf(create Step, live guard.Tenant, renamed []*policy.Policy) *po
 
 // renamedTo returns those of the deleted policies that a new one may take the place of.
 func renamedTo(created *policy.Policy, live guard.Tenant, deleted []*policy.Policy) []*policy.Policy {
-	return where(deleted, func(old *policy.Policy) bool { return IsRename(created, old, live.Policies) })
+	return policy.Where(deleted, func(old *policy.Policy) bool { return IsRename(created, old, live.Policies) })
 }
 
 // IsRename pairs a new policy with a deleted one of the same name, or else of the same content. found is the tenant before both.
 // If that has the new name, the new policy succeeds a policy of that name or none. Of several, it is one with the same content.
+// The old policy's filter is no difference if the new one is bare.
 func IsRename(created, deleted *policy.Policy, found []*policy.Policy) bool {
-	namesakes := where(found, func(p *policy.Policy) bool { return p.DisplayName == created.DisplayName })
+	namesakes := policy.Where(found, func(p *policy.Policy) bool { return p.DisplayName == created.DisplayName })
 	isSame := func(p *policy.Policy) bool { return differsInNothing(created, p) }
 	if created.DisplayName != deleted.DisplayName {
 		mayGetItsFilter := isBare(created) && differsOnlyInFilter(created, deleted)
@@ -36,16 +37,6 @@ func IsRename(created, deleted *policy.Policy, found []*policy.Policy) bool {
 
 // isBare is true of a policy that has no filter, nor one that is not known yet. Another resource may give it one.
 func isBare(p *policy.Policy) bool { return p.DeviceFilter() == nil && !p.Awaits(policy.DevicesPath) }
-
-// where returns nil if no policy counts.
-func where(policies []*policy.Policy, counts func(*policy.Policy) bool) (found []*policy.Policy) {
-	for _, p := range policies {
-		if counts(p) {
-			found = append(found, p)
-		}
-	}
-	return found
-}
 
 // likelihood ranks the policies that one new policy may take the place of.
 type likelihood int
@@ -87,7 +78,7 @@ func IsTwin(created, old *policy.Policy) bool {
 
 // twinOf also takes an enabled policy for the twin of one that switches it off. It returns nil if there is none.
 func twinOf(created *policy.Policy, t guard.Tenant) *policy.Policy {
-	twins := where(t.Policies, func(old *policy.Policy) bool { return IsTwin(created, old) || IsTwin(enabled(created), old) })
+	twins := policy.Where(t.Policies, func(old *policy.Policy) bool { return IsTwin(created, old) || IsTwin(enabled(created), old) })
 	return likeliestOf(created, twins)
 }
 

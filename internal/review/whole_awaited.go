@@ -57,7 +57,7 @@ func (w *wholePlan) judgeFollowing(f AwaitedFilter) []Verdict {
 	c := comparison{Change: guard.Change{Before: w.Before, After: w.After.Put(withFilter(successor, f.Filter))}}
 	c.guards = w.options.ownGuards(f.Guards, id)
 	c.subject = Subject{Cause: ByPlan, Edit: c.Edit(id)}
-	c.isJudgedAgain = onlyFilterChanges(w.Before.Find(id), successor, w.plan)
+	c.isJudgedAgain = f.isJudgedAtWrite(w.Before.Find(id), successor, w.plan)
 
 	verdicts := w.facts.judge(c)
 	if refuses(verdicts) {
