@@ -38,6 +38,10 @@ func (d *deletion) wasEnabled() bool { return d.policy.Enforced() || d.found.Enf
 
 func (d *deletion) awaitsSuccessor() bool { return d.successor != nil && !d.isTaken && !d.hasFailed }
 
+func (d *deletion) hasNamedSuccessor() bool {
+	return d.successor != nil && d.successor.DisplayName != ""
+}
+
 // expected is the successor, or the old policy while some of that is not known.
 func (d *deletion) expected() *policy.Policy {
 	if len(d.successor.Awaited) > 0 {
@@ -51,7 +55,7 @@ func (l *applyLog) makesUpFor(created *policy.Policy, d *deletion) bool {
 	switch {
 	case d.isTaken, d.hasFailed:
 		return false
-	case d.successor != nil && d.successor.DisplayName != "":
+	case d.hasNamedSuccessor():
 		return created.DisplayName == d.successor.DisplayName
 	}
 	return IsRename(created, d.policy, l.listed.Policies)
@@ -120,16 +124,21 @@ func (l *applyLog) deleted() (policies []*policy.Policy) {
 	return policies
 }
 
-// deletedAsFound returns all the policies that this process deletes, as it found them.
-func (l *applyLog) deletedAsFound() (policies []*policy.Policy) {
+// deletedFor returns the deleted policies that a new one may come from, as this process found them.
+// Terraform has replaced some with a policy of its name. For the unclaimed ones, no successor is known.
+func (l *applyLog) deletedFor(created *policy.Policy) (replaced, unclaimed []*policy.Policy) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	for _, d := range l.deletions {
-		if !d.hasFailed {
-			policies = append(policies, d.found)
+		switch {
+		case d.hasFailed:
+		case !d.hasNamedSuccessor():
+			unclaimed = append(unclaimed, d.found)
+		case d.successor.DisplayName == created.DisplayName:
+			replaced = append(replaced, d.found)
 		}
 	}
-	return policies
+	return replaced, unclaimed
 }
 
 // RefuseCreate is for a new policy that the provider refuses in a plan, which may be one during apply. It keeps the

@@ -20,30 +20,37 @@ func (g *Gate) isFirstFilter(s Step) bool {
 }
 
 // formerOf returns the former policy of a first filter. If it finds none, it returns a doubt unless there surely is none.
-// A policy of another name counts only if the filter's resource was on it, or if it has the same filter.
+// A name is not proof, as one policy may take another's. So it counts only for a filter resource that comes from no other policy.
 func (r *reader) formerOf(first Step) (former *policy.Policy, doubt *FormerUnclear) {
-	deleted := r.gate.apply.deletedAsFound()
-	namesakes := policy.Where(deleted, func(old *policy.Policy) bool { return old.DisplayName == first.After.DisplayName })
+	replaced, unclaimed := r.gate.apply.deletedFor(first.After)
+	if len(replaced) == 1 {
+		return replaced[0], nil
+	}
+
+	namesakes := policy.Where(unclaimed, func(old *policy.Policy) bool { return old.DisplayName == first.After.DisplayName })
+	namesakes = append(namesakes, replaced...)
 	var others guard.Tenant
 	if namesakes == nil { // the delete may be yet to come
 		others = r.briefly().live().Remove(first.Before.ID)
 		namesakes = policy.Where(others.Policies, func(old *policy.Policy) bool { return IsTwin(first.After, old) })
 	}
-	if len(namesakes) == 1 {
+	if len(namesakes) == 1 && first.FormerID == "" {
 		return namesakes[0], nil
 	}
 
+	lookalikes := policy.Where(unclaimed, func(old *policy.Policy) bool { return differsOnlyInFilter(first.After, old) })
 	candidates := namesakes
 	if candidates == nil {
-		candidates = policy.Where(deleted, func(old *policy.Policy) bool { return differsOnlyInFilter(first.After, old) })
+		candidates = lookalikes
 	}
-	own := policy.Where(candidates, func(old *policy.Policy) bool { return old.ID == first.FormerID })
+	own := policy.Where(slices.Concat(namesakes, lookalikes), func(old *policy.Policy) bool { return old.ID == first.FormerID })
 	same := policy.Where(candidates, func(old *policy.Policy) bool {
 		return devicefilter.SameFilter(old.DeviceFilter(), first.After.DeviceFilter())
 	})
 	if found := slices.Concat(own, same); len(found) > 0 {
 		return found[0], nil
 	}
+
 	left := others.Find(first.FormerID)
 	hasLeftALookalike := left != nil && differsOnlyInFilter(first.After, left)
 	if candidates != nil || hasLeftALookalike || others.Unlisted != nil {

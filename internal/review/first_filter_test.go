@@ -270,3 +270,46 @@ func TestAFilterThatLeavesALookalikeSaysThatTheTwoWereNotCompared(t *testing.T) 
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestAFirstFilterStartsFromItsOwnPolicyWhateverNameThatTakes(t *testing.T) {
+	// P becomes New, under the name that Q had.
+	const p, q, created = "P: mfa; " + exceptSAW, "Q: mfa; " + exceptSAW + orLaptop, "New: mfa; name Q"
+	for name, c := range map[string]struct {
+		successors map[string]string // of each deleted policy; "" for none
+		formerID   string
+		want       string
+	}{
+		"Q is destroyed":                  {map[string]string{"p": created, "q": ""}, "p", tooManyLeave},
+		"the two swap names":              {map[string]string{"p": created, "q": "Other: mfa; name P"}, "p", tooManyLeave},
+		"the filter resource is new":      {map[string]string{"p": created, "q": ""}, "", tooManyLeave},
+		"Q is not deleted yet":            {map[string]string{"p": created}, "p", tooManyLeave},
+		"P has a new address":             {map[string]string{"p": "", "q": ""}, "p", tooManyLeave},
+		"Q has a successor of its own":    {map[string]string{"q": "Other: mfa; name P"}, "p", unchecked},
+		"P is created before its destroy": {map[string]string{"q": ""}, "p", unchecked},
+	} {
+		r := scenario{live: []string{p, q}}.start(t)
+		for id, successor := range c.successors {
+			d := Deletion{Planned: r.find(id)}
+			if successor != "" {
+				d.Successor = &Step{After: fake.Policy(successor)}
+			}
+			pass := r.gate.Begin()
+			r.note(pass.Delete(t.Context(), d))
+			pass.End(nil)
+			r.tenant.Live = policy.Where(r.tenant.Live, func(live *policy.Policy) bool { return live.ID != id })
+		}
+		r.write(resource{policy: created})
+		step := r.step(resource{policy: created + "; " + exceptSAW + orLaptop + orLaptop, guards: atMostOut(0)})
+		step.FormerID = c.formerID
+
+		wantFallback := fake.Policy(p).DeviceFilter()
+		if c.want == unchecked {
+			wantFallback = nil
+		}
+		fallback := r.gate.FallbackFilter(t.Context(), step, false)
+		r.writePolicy(step)
+		if got := r.said(); got != c.want || !devicefilter.SameFilter(fallback, wantFallback) {
+			t.Errorf("%s: got %q, and %v", name, got, fallback)
+		}
+	}
+}
