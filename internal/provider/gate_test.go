@@ -307,7 +307,7 @@ func TestNoPreviewGoesMissing(t *testing.T) {
 func TestABareBlockPolicyIsSaidFirst(t *testing.T) {
 	w := newWorkspace(t)
 	w.set("%s", policyConfig{control: grant("block"), extra: ignoreDevices}.String()+filterOnOurPolicy("exclude", sawRule))
-	w.Inject(graphsim.Fault{Kind: graphsim.FaultStatus, Status: 400, Method: "PATCH"})
+	w.Inject(graphsim.Fault{Kind: graphsim.FaultStatus, Status: 400, Method: "PATCH", Times: 2})
 	w.fails("apply", "-auto-approve").has(`Error: "Ours" is enabled without its device filter`, "Graph answered 400")
 }
 

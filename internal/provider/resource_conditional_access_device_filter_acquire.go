@@ -45,7 +45,7 @@ func (r *filterResource) acquire(ctx context.Context, plan filterResourceModel, 
 		diags.AddError("Cannot set the device filter", prose.Sentence(err)+"\n\nIf this filter is on the policy after all, the next apply adopts it.")
 	}
 	if isNew {
-		if held := r.fallBack(ctx, plan, formerID, errors.Is(err, errRefused), private); held != nil {
+		if held := r.fallBack(ctx, plan, formerID, private); held != nil {
 			*diags = endingWith(*diags, "\n\nThis apply has created "+seen.QuotedName()+". So that it does not apply to every device, it has been given the filter "+held.filter().String())
 			return held
 		}
@@ -62,14 +62,14 @@ var errNoFallback = errors.New("there is no filter to fall back on")
 
 // fallBack takes a policy that this apply has created, and whose filter was not written. It gives it the
 // filter that the gate falls back on, if there is one. It returns what the resource then holds, or nil.
-func (r *filterResource) fallBack(ctx context.Context, plan filterResourceModel, formerID string, isRefusedByGuard bool, private privateState) *filterResourceModel {
+func (r *filterResource) fallBack(ctx context.Context, plan filterResourceModel, formerID string, private privateState) *filterResourceModel {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), putBackTimeout)
 	defer cancel()
 
 	var fallback *devicefilter.Filter
 	err := r.edit(ctx, plan.guid(), review.Step{}, private, &diag.Diagnostics{}, func(live *policy.Policy) (*policy.Policy, error) {
 		failed := review.Step{Before: live, After: live.WithDeviceFilter(plan.filter()), FormerID: formerID}
-		fallback = r.gate.FallbackFilter(ctx, failed, isRefusedByGuard)
+		fallback = r.gate.FallbackFilter(ctx, failed)
 		if fallback == nil {
 			return nil, errNoFallback
 		}

@@ -124,6 +124,19 @@ func (l *applyLog) hasCreated(p *policy.Policy) bool {
 	return l.isCreated(p)
 }
 
+// createsOf counts the policies like this one that the process has created, or may have.
+func (l *applyLog) createsOf(p *policy.Policy) int {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	all := slices.Clone(l.created)
+	for _, w := range l.unsettled {
+		for _, pw := range w.where(policyWrite.isCreate).policies {
+			all = append(all, pw.created)
+		}
+	}
+	return len(policy.Where(all, func(created *policy.Policy) bool { return policy.Equivalent(created, p) }))
+}
+
 // isCreated must be called with the mutex held.
 func (l *applyLog) isCreated(p *policy.Policy) bool {
 	return slices.ContainsFunc(l.created, func(created *policy.Policy) bool { return policy.Equivalent(created, p) })

@@ -20,60 +20,73 @@ func (g *Gate) isFirstFilter(s Step) bool {
 }
 
 // formerOf returns the former policy of a first filter. If it finds none, it returns a doubt unless there surely is none.
-// A name is not proof, as one policy may take another's. So it counts only for a filter resource that comes from no other policy.
 func (r *reader) formerOf(first Step) (former *policy.Policy, doubt *FormerUnclear) {
 	replaced, unclaimed := r.gate.apply.deletedFor(first.After)
 	if len(replaced) == 1 {
 		return replaced[0], nil
 	}
 
-	namesakes := policy.Where(unclaimed, func(old *policy.Policy) bool { return old.DisplayName == first.After.DisplayName })
-	namesakes = append(namesakes, replaced...)
+	candidates := policy.Where(unclaimed, func(old *policy.Policy) bool { return first.hasNameOf(old) || first.isLike(old) })
+	candidates = append(candidates, replaced...)
 	var others guard.Tenant
-	if namesakes == nil { // the delete may be yet to come
+	if !slices.ContainsFunc(candidates, first.hasNameOf) { // the delete may be yet to come
 		others = r.briefly().live().Remove(first.Before.ID)
-		namesakes = policy.Where(others.Policies, func(old *policy.Policy) bool { return IsTwin(first.After, old) })
+		twins := policy.Where(others.Policies, func(old *policy.Policy) bool { return IsTwin(first.After, old) })
+		candidates = append(candidates, twins...)
 	}
-	if len(namesakes) == 1 && first.FormerID == "" {
-		return namesakes[0], nil
-	}
-
-	lookalikes := policy.Where(unclaimed, func(old *policy.Policy) bool { return differsOnlyInFilter(first.After, old) })
-	candidates := namesakes
-	if candidates == nil {
-		candidates = lookalikes
-	}
-	own := policy.Where(slices.Concat(namesakes, lookalikes), func(old *policy.Policy) bool { return old.ID == first.FormerID })
-	same := policy.Where(candidates, func(old *policy.Policy) bool {
-		return devicefilter.SameFilter(old.DeviceFilter(), first.After.DeviceFilter())
-	})
-	if found := slices.Concat(own, same); len(found) > 0 {
-		return found[0], nil
+	if former = r.gate.formerAmong(candidates, first); former != nil {
+		return former, nil
 	}
 
 	left := others.Find(first.FormerID)
-	hasLeftALookalike := left != nil && differsOnlyInFilter(first.After, left)
+	hasLeftALookalike := left != nil && first.isLike(left)
 	if candidates != nil || hasLeftALookalike || others.Unlisted != nil {
 		return nil, &FormerUnclear{Policy: first.After, Unlisted: others.Unlisted}
 	}
 	return nil, nil
 }
 
+// formerAmong goes by three signs: the name, the content, and the policy that the filter resource was on.
+// It returns nil if they point to different policies, as when one takes another's name.
+func (g *Gate) formerAmong(candidates []*policy.Policy, first Step) *policy.Policy {
+	namesakes := policy.Where(candidates, first.hasNameOf)
+	if first.FormerID != "" {
+		if namesakes != nil {
+			candidates = namesakes
+		}
+		return guard.Tenant{Policies: candidates}.Find(first.FormerID)
+	}
+	if g.apply.createsOf(first.Before) > 1 {
+		return nil // a twin may be new itself, or be another's former policy
+	}
+
+	if len(namesakes) == 1 && (len(candidates) == 1 || first.isLike(namesakes[0])) {
+		return namesakes[0]
+	}
+	if len(candidates) == 1 && devicefilter.SameFilter(candidates[0].DeviceFilter(), first.After.DeviceFilter()) {
+		return candidates[0]
+	}
+	return nil
+}
+
+func (s Step) hasNameOf(old *policy.Policy) bool { return old.DisplayName == s.After.DisplayName }
+
+func (s Step) isLike(old *policy.Policy) bool { return differsOnlyInFilter(s.After, old) }
+
 // FallbackFilter takes a write that has failed. If that was a first filter, it returns one that is better than leaving the policy bare, or else nil.
-// That is the former policy's. If there is no such policy, it is the very filter that a guard has refused: with it, no device is worse off.
-func (g *Gate) FallbackFilter(ctx context.Context, s Step, isRefusedByGuard bool) *devicefilter.Filter {
+// That is the former policy's. If no such policy is known, it is the very filter that has failed: with it, no device is worse off.
+func (g *Gate) FallbackFilter(ctx context.Context, s Step) *devicefilter.Filter {
 	if !g.isFirstFilter(s) {
 		return nil
 	}
 	former, doubt := g.newReader(ctx, AtWrite).formerOf(s)
-	mayLetTooManyLeave := doubt != nil && doubt.Unlisted != nil // the guard may have seen a twin that cannot be listed now
 	switch {
 	case former != nil:
 		return former.DeviceFilter()
-	case isRefusedByGuard && !mayLetTooManyLeave:
-		return s.After.DeviceFilter()
+	case doubt != nil && doubt.Unlisted != nil:
+		return nil // a guard may have refused it over a twin that cannot be listed now
 	}
-	return nil
+	return s.After.DeviceFilter()
 }
 
 func (s Step) withoutOwnGuards() Step {

@@ -160,9 +160,9 @@ func TestTheFormerOfSeveralLookalikes(t *testing.T) {
 		step := r.step(resource{policy: "New: mfa; " + exceptSAW + orLaptop, guards: atMostOut(0)})
 		step.FormerID = formerID
 
-		former := r.gate.FallbackFilter(t.Context(), step, false)
-		if (formerID == "") != (former == nil) || (former != nil && *former != *fake.Policy(s.live[0]).DeviceFilter()) {
-			t.Errorf("from %q: the former filter is %v", formerID, former)
+		wantFallback := map[string]*policy.Policy{"x": fake.Policy(s.live[0]), "": step.After}[formerID].DeviceFilter()
+		if got := r.gate.FallbackFilter(t.Context(), step); *got != *wantFallback {
+			t.Errorf("from %q: it falls back on %v", formerID, got)
 		}
 		r.writePolicy(step)
 		if got := r.said(); got != want {
@@ -207,11 +207,8 @@ func TestAStrangersFilterIsNeitherComparedWithNorFallenBackOn(t *testing.T) {
 	r.write(resource{deletes: "old"}, resource{policy: "New: block; apps payroll"})
 	step := r.step(resource{policy: "New: block; apps payroll; " + exceptLaptops, guards: atMostOut(0)})
 
-	if got := r.gate.FallbackFilter(t.Context(), step, false); got != nil {
-		t.Errorf("after Graph's refusal, it falls back on %v", got)
-	}
-	if got := r.gate.FallbackFilter(t.Context(), step, true); got != step.After.DeviceFilter() {
-		t.Errorf("after a guard's refusal, it falls back on %v", got)
+	if got := r.gate.FallbackFilter(t.Context(), step); got != step.After.DeviceFilter() {
+		t.Errorf("it falls back on %v", got)
 	}
 	r.writePolicy(step)
 	if got := r.said(); got != unchecked {
@@ -224,7 +221,7 @@ func TestAFilterThatLetsTooManyLeaveABarePredecessorIsNoFallback(t *testing.T) {
 	r.write(resource{deletes: "old"}, resource{policy: "New: mfa; name P"})
 	step := r.step(resource{policy: "New: mfa; name P; " + exceptSAW, guards: atMostOut(0)})
 	r.writePolicy(step)
-	if got, fallback := r.said(), r.gate.FallbackFilter(t.Context(), step, true); got != tooManyLeave || fallback != nil {
+	if got, fallback := r.said(), r.gate.FallbackFilter(t.Context(), step); got != tooManyLeave || fallback != nil {
 		t.Errorf("got %q, and %v", got, fallback)
 	}
 }
@@ -244,7 +241,7 @@ func TestAFirstFilterSaysIfItCannotLookForATwin(t *testing.T) {
 	r.write(resource{policy: "New: mfa"})
 	step := r.step(resource{policy: "New: mfa; " + exceptSAW, guards: atMostOut(0)})
 	r.writePolicy(step)
-	if got, fallback := r.said(), r.gate.FallbackFilter(t.Context(), step, true); got != unchecked || fallback != nil {
+	if got, fallback := r.said(), r.gate.FallbackFilter(t.Context(), step); got != unchecked || fallback != nil {
 		t.Errorf("got %q, and %v", got, fallback)
 	}
 }
@@ -283,7 +280,7 @@ func TestAFirstFilterStartsFromItsOwnPolicyWhateverNameThatTakes(t *testing.T) {
 		"the two swap names":              {map[string]string{"p": created, "q": "Other: mfa; name P"}, "p", tooManyLeave},
 		"the filter resource is new":      {map[string]string{"p": created, "q": ""}, "", tooManyLeave},
 		"Q is not deleted yet":            {map[string]string{"p": created}, "p", tooManyLeave},
-		"P has a new address":             {map[string]string{"p": "", "q": ""}, "p", tooManyLeave},
+		"P has a new address":             {map[string]string{"p": "", "q": ""}, "p", unchecked},
 		"Q has a successor of its own":    {map[string]string{"q": "Other: mfa; name P"}, "p", unchecked},
 		"P is created before its destroy": {map[string]string{"q": ""}, "p", unchecked},
 	} {
@@ -304,12 +301,77 @@ func TestAFirstFilterStartsFromItsOwnPolicyWhateverNameThatTakes(t *testing.T) {
 
 		wantFallback := fake.Policy(p).DeviceFilter()
 		if c.want == unchecked {
-			wantFallback = nil
+			wantFallback = step.After.DeviceFilter()
 		}
-		fallback := r.gate.FallbackFilter(t.Context(), step, false)
+		fallback := r.gate.FallbackFilter(t.Context(), step)
 		r.writePolicy(step)
 		if got := r.said(); got != c.want || !devicefilter.SameFilter(fallback, wantFallback) {
 			t.Errorf("%s: got %q, and %v", name, got, fallback)
+		}
+	}
+}
+
+func TestAFirstFilterDoesNotChooseWhereTheSignsDisagree(t *testing.T) {
+	const created, wider = "New: mfa; name A", "; " + exceptSAW + orLaptop
+	for name, c := range map[string]struct {
+		deleted  []string
+		earlier  []string
+		formerID string
+		want     string
+	}{
+		"name and content agree":             {deleted: []string{"A: mfa; " + exceptSAW, "B: mfa" + wider}, want: tooManyLeave},
+		"the resource agrees too":            {deleted: []string{"A: mfa; " + exceptSAW, "B: mfa" + wider}, formerID: "a", want: tooManyLeave},
+		"the resource comes from another":    {deleted: []string{"A: mfa; " + exceptSAW, "B: mfa" + wider}, formerID: "b", want: unchecked},
+		"the name is all there is":           {deleted: []string{"A: mfa; apps payroll; " + exceptSAW}, want: tooManyLeave},
+		"another has the content":            {deleted: []string{"A: mfa; apps payroll" + wider, "B: mfa; " + exceptSAW}, want: unchecked},
+		"one of two lookalikes has its rule": {deleted: []string{"B: mfa; " + exceptSAW, "C: mfa" + wider}, want: unchecked},
+		"the only lookalike has its rule":    {deleted: []string{"C: mfa" + wider}},
+		"its twin is new too":                {earlier: []string{"Twin: mfa; name A", "Twin: mfa; name A; " + exceptSAW}, want: unchecked},
+	} {
+		r := scenario{live: c.deleted}.start(t)
+		for _, text := range c.deleted {
+			r.write(resource{deletes: fake.Policy(text).ID})
+		}
+		r.write(applying(append(c.earlier, created)...)...)
+		step := r.step(resource{policy: created + wider, guards: atMostOut(0)})
+		step.FormerID = c.formerID
+		r.writePolicy(step)
+		if got := r.said(); got != c.want {
+			t.Errorf("%s: got %q", name, got)
+		}
+	}
+}
+
+func TestABareBlockTakesNoFilteredPolicysPlaceInAnyOrder(t *testing.T) {
+	const old = "Old: block; apps payroll; " + exceptSAW
+	for name, c := range map[string]struct {
+		created           string
+		hasFilterResource bool
+		want              string
+	}{
+		"its name, and other content":      {"New: block; apps payroll; users bob; name Old", false, cannotCheck},
+		"a new name and filter resource":   {"New: block; apps payroll", true, cannotCheck},
+		"a new name, and meant to be bare": {"New: block; apps payroll", false, ""},
+		"a stranger":                       {"New: block; apps payroll; users bob", true, ""},
+		"one that cannot block":            {"New: mfa; apps payroll; name Old", true, ""},
+	} {
+		for _, order := range []string{"dcf", "cdf", "cfd"} {
+			r := scenario{live: []string{old}}.start(t)
+			got := ""
+			for _, part := range order {
+				switch {
+				case part == 'd':
+					got += r.plan(resource{deletes: "old"})
+				case part == 'c':
+					got += r.plan(resource{policy: c.created})
+				case c.hasFilterResource:
+					r.note(r.gate.PlanAwaitedFilter(t.Context(), AwaitedFilter{Filter: fake.Policy(old).DeviceFilter()}))
+					got += r.said()
+				}
+			}
+			if got != c.want {
+				t.Errorf("%s, in the order %s: got %q", name, order, got)
+			}
 		}
 	}
 }

@@ -3,7 +3,6 @@ package review
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 
 	"terraform-provider-entra/internal/devicefilter"
@@ -14,6 +13,11 @@ import (
 // PlanAwaitedFilter judges what it can of a filter whose policy_id is not known: all of
 // its guards if it follows its policy through a replacement, and else its protected devices.
 func (g *Gate) PlanAwaitedFilter(ctx context.Context, f AwaitedFilter) Report {
+	g.plan.noteAwaitedFilter()
+	if err := g.plan.checkNoBareBlock(); err != nil {
+		return Report{Err: err}
+	}
+
 	mayFollow := f.Former != nil && slices.ContainsFunc(g.plan.soFar().ordered.policies, policyWrite.isCreate)
 	if !mayFollow && f.Guards.ProtectedDeviceIDs == nil {
 		return Report{}
@@ -58,13 +62,8 @@ func (r *reader) judgeOnAnyPolicy(f AwaitedFilter, t guard.Tenant) (verdicts []V
 // planFollowing compares the filter's old policy with the successor, once that has the filter.
 func (g *Gate) planFollowing(p planned, f AwaitedFilter) Report {
 	old := p.live.Find(f.Former.ID)
-	successor, isPaired := g.bareSuccessorOf(old, p)
-	if successor.Enforced() && successor.CanBlock() {
-		if err := g.plan.noteFollowed(old); err != nil {
-			return Report{Err: err}
-		}
-	}
-	if !isPaired {
+	successor := g.bareSuccessorOf(old, p)
+	if successor == nil {
 		return Report{} // the old policy may stay; if it goes, the write compares the two
 	}
 
@@ -89,26 +88,19 @@ func (f AwaitedFilter) isJudgedAtWrite(old, successor *policy.Policy, plan planS
 	return successor.Enforced() && onlyFilterChanges
 }
 
-// bareSuccessorOf returns a planned policy that has no filter yet, and that takes the old one's place or looks as if it might.
+// bareSuccessorOf returns the planned policy that takes the old one's place, if it has no filter yet.
 // It returns nil if there is none, or if old is nil.
-func (g *Gate) bareSuccessorOf(old *policy.Policy, p planned) (successor *policy.Policy, isPaired bool) {
+func (g *Gate) bareSuccessorOf(old *policy.Policy, p planned) *policy.Policy {
 	if old.DeviceFilter() == nil {
-		return nil, false
+		return nil
 	}
 	final := p.earlier.on(p.live)
 	for _, pw := range p.earlier.ordered.where(policyWrite.isCreate).policies {
-		created := final.Find(pw.id)
-		if !isBare(created) {
-			continue
-		}
-		switch predecessorID := g.plan.predecessorID(created.ID); {
-		case predecessorID == old.ID:
-			return created, true
-		case predecessorID == "" && differsOnlyInFilter(created, old):
-			successor = created
+		if created := final.Find(pw.id); isBare(created) && g.plan.predecessorID(created.ID) == old.ID {
+			return created
 		}
 	}
-	return successor, false
+	return nil
 }
 
 // withFilter returns a copy. It takes nil for a filter that is not known.
@@ -117,10 +109,4 @@ func withFilter(p *policy.Policy, f *devicefilter.Filter) *policy.Policy {
 		return p.Awaiting(policy.DevicesPath)
 	}
 	return p.WithDeviceFilter(f)
-}
-
-func bareSuccessorError(old *policy.Policy) error {
-	return fmt.Errorf("%s is deleted, and the policy in its place would be enabled without its device filter, so it would apply to every device until that is written again. "+
-		"If the resource only has a new address, add a moved block. "+
-		"Otherwise create the new policy in report-only mode, and enable it in a second apply", old.QuotedName())
 }

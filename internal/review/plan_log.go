@@ -25,8 +25,10 @@ type planLog struct {
 	replaced []*policy.Policy
 	// predecessors has the id of the policy that a new one takes the place of, by the new one's.
 	predecessors map[string]string
-	// followed are the ids of the policies whose filter resource may go to a new one that is bare, and can block.
-	followed []string
+
+	atRisk []filterAtRisk
+	// hasAwaitedFilter is true once a filter resource is planned whose policy_id is not known.
+	hasAwaitedFilter bool
 }
 
 func newPlanLog() *planLog {
@@ -129,26 +131,6 @@ func (l *planLog) withoutSuccessor(policies []*policy.Policy) []*policy.Policy {
 	defer l.mu.Unlock()
 	taken := slices.Collect(maps.Values(l.predecessors))
 	return policy.Where(policies, func(p *policy.Policy) bool { return !slices.Contains(taken, p.ID) })
-}
-
-// noteFollowed fails if the plan destroys the policy. If that is planned later, checkNotFollowed fails.
-func (l *planLog) noteFollowed(old *policy.Policy) error {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if slices.ContainsFunc(l.writes.destroys.to(old).policies, func(pw policyWrite) bool { return pw.deletes }) {
-		return bareSuccessorError(old)
-	}
-	l.followed = append(l.followed, old.ID)
-	return nil
-}
-
-func (l *planLog) checkNotFollowed(deleted *policy.Policy) error {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if slices.Contains(l.followed, deleted.ID) {
-		return bareSuccessorError(deleted)
-	}
-	return nil
 }
 
 // noteIfMayBeRefused takes the id of the policy that the verdicts are on, or "" for tags.

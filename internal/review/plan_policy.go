@@ -28,7 +28,7 @@ func (g *Gate) planSwitchOff(ctx context.Context, s Step) Report {
 	p.earlier = g.plan.add(w, s.Destroys)
 	report := p.describe(s, p.edit(id), false)
 	if s.After == nil {
-		report.Err = g.plan.checkNotFollowed(s.Before)
+		report.Err = g.plan.checkNoBareBlock()
 	}
 	return report
 }
@@ -104,7 +104,8 @@ func (g *Gate) planCreate(p planned, s Step, e policy.Edit, own standingGuards) 
 		report.Verdicts = nil // the write refuses it too, and can put the predecessor back
 	}
 
-	report.Err = cmp.Or(g.plan.noteReplaced(own.predecessor), checkStaysPaired(s, own.predecessor, report.Verdicts))
+	g.plan.noteAtRisk(filtersAtRisk(s.After, p.live))
+	report.Err = cmp.Or(g.plan.checkNoBareBlock(), g.plan.noteReplaced(own.predecessor), checkStaysPaired(s, own.predecessor, report.Verdicts))
 	if report.Err == nil {
 		report.Err = g.acceptPolicy(p, own, report.Verdicts)
 	}

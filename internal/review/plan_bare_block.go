@@ -1,0 +1,68 @@
+package review
+
+import (
+	"fmt"
+	"slices"
+
+	"terraform-provider-entra/internal/guard"
+	"terraform-provider-entra/internal/policy"
+)
+
+// A plan is refused if it deletes a policy that has a filter, and creates one in its place that is enabled, bare and can block.
+// Terraform plans the create, the destroy and the filter resource in no fixed order. So each notes its part, and checks.
+
+// filterAtRisk is a policy with a filter, whose place a bare new policy may take.
+type filterAtRisk struct {
+	old *policy.Policy
+	// isNamesake is false if the two are only alike. The new one may then be meant to have no filter.
+	isNamesake bool
+}
+
+func filtersAtRisk(created *policy.Policy, live guard.Tenant) (found []filterAtRisk) {
+	isBareBlock := created.Enforced() && isBare(created) && created.CanBlock()
+	if !isBareBlock {
+		return nil
+	}
+	for _, old := range live.Policies {
+		if isBare(old) {
+			continue
+		}
+		isNamesake := old.DisplayName == created.DisplayName && IsRename(created, old, live.Policies)
+		if isNamesake || differsOnlyInFilter(created, old) {
+			found = append(found, filterAtRisk{old: old, isNamesake: isNamesake})
+		}
+	}
+	return found
+}
+
+func (l *planLog) noteAtRisk(found []filterAtRisk) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.atRisk = append(l.atRisk, found...)
+}
+
+func (l *planLog) noteAwaitedFilter() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.hasAwaitedFilter = true
+}
+
+// checkNoBareBlock fails once for each policy at risk that the plan deletes.
+func (l *planLog) checkNoBareBlock() error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for _, risk := range l.atRisk {
+		isDeleted := slices.ContainsFunc(l.writes.destroys.to(risk.old).policies, func(pw policyWrite) bool { return pw.deletes })
+		if isDeleted && (risk.isNamesake || l.hasAwaitedFilter) {
+			l.atRisk = slices.DeleteFunc(l.atRisk, func(other filterAtRisk) bool { return other.old.ID == risk.old.ID })
+			return bareBlockError(risk.old)
+		}
+	}
+	return nil
+}
+
+func bareBlockError(old *policy.Policy) error {
+	return fmt.Errorf("%s is deleted, and the policy in its place would be enabled without its device filter, so it would apply to every device until that is written again. "+
+		"If the resource only has a new address, add a moved block. "+
+		"Otherwise create the new policy in report-only mode, and enable it in a second apply", old.QuotedName())
+}
