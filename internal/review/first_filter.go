@@ -47,7 +47,7 @@ func (r *reader) formerOf(first Step) (former *policy.Policy, doubt *FormerUncle
 }
 
 // formerAmong goes by three signs: the name, the content, and the policy that the filter resource was on.
-// It returns nil if they point to different policies, as when one takes another's name.
+// One sign is too few, as a policy may take another's name. It also returns nil if they point to different policies.
 func (g *Gate) formerAmong(candidates []*policy.Policy, first Step) *policy.Policy {
 	namesakes := policy.Where(candidates, first.hasNameOf)
 	if first.FormerID != "" {
@@ -60,7 +60,7 @@ func (g *Gate) formerAmong(candidates []*policy.Policy, first Step) *policy.Poli
 		return nil // a twin may be new itself, or be another's former policy
 	}
 
-	if len(namesakes) == 1 && (len(candidates) == 1 || first.isLike(namesakes[0])) {
+	if len(namesakes) == 1 && first.isLike(namesakes[0]) {
 		return namesakes[0]
 	}
 	if len(candidates) == 1 && devicefilter.SameFilter(candidates[0].DeviceFilter(), first.After.DeviceFilter()) {

@@ -322,7 +322,7 @@ func TestAFirstFilterDoesNotChooseWhereTheSignsDisagree(t *testing.T) {
 		"name and content agree":             {deleted: []string{"A: mfa; " + exceptSAW, "B: mfa" + wider}, want: tooManyLeave},
 		"the resource agrees too":            {deleted: []string{"A: mfa; " + exceptSAW, "B: mfa" + wider}, formerID: "a", want: tooManyLeave},
 		"the resource comes from another":    {deleted: []string{"A: mfa; " + exceptSAW, "B: mfa" + wider}, formerID: "b", want: unchecked},
-		"the name is all there is":           {deleted: []string{"A: mfa; apps payroll; " + exceptSAW}, want: tooManyLeave},
+		"the name is all there is":           {deleted: []string{"A: mfa; apps payroll; " + exceptSAW}, want: unchecked},
 		"another has the content":            {deleted: []string{"A: mfa; apps payroll" + wider, "B: mfa; " + exceptSAW}, want: unchecked},
 		"one of two lookalikes has its rule": {deleted: []string{"B: mfa; " + exceptSAW, "C: mfa" + wider}, want: unchecked},
 		"the only lookalike has its rule":    {deleted: []string{"C: mfa" + wider}},
