@@ -1,6 +1,7 @@
 package review
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"sync"
@@ -123,6 +124,9 @@ func (l *applyLog) hasCreated(p *policy.Policy) bool {
 	defer l.mu.Unlock()
 	return l.isCreated(p)
 }
+
+// isNew is hasCreated for a policy that may have been written since.
+func (l *applyLog) isNew(p *policy.Policy) bool { return l.hasCreated(cmp.Or(l.found(p.ID), p)) }
 
 // createsOf counts the policies like this one that the process has created, or may have.
 func (l *applyLog) createsOf(p *policy.Policy) int {

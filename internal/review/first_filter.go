@@ -26,7 +26,7 @@ func (r *reader) formerOf(first Step) (former *policy.Policy, doubt *FormerUncle
 		return replaced[0], nil
 	}
 
-	candidates := policy.Where(unclaimed, func(old *policy.Policy) bool { return first.hasNameOf(old) || first.isLike(old) })
+	candidates := policy.Where(unclaimed, first.maySucceed)
 	candidates = append(candidates, replaced...)
 	var others guard.Tenant
 	if !slices.ContainsFunc(candidates, first.hasNameOf) { // the delete may be yet to come
@@ -38,9 +38,8 @@ func (r *reader) formerOf(first Step) (former *policy.Policy, doubt *FormerUncle
 		return former, nil
 	}
 
-	left := others.Find(first.FormerID)
-	hasLeftALookalike := left != nil && first.isLike(left)
-	if candidates != nil || hasLeftALookalike || others.Unlisted != nil {
+	mayYetBeDeleted := func(old *policy.Policy) bool { return first.maySucceed(old) && !r.gate.apply.isNew(old) }
+	if candidates != nil || slices.ContainsFunc(others.Policies, mayYetBeDeleted) || others.Unlisted != nil {
 		return nil, &FormerUnclear{Policy: first.After, Unlisted: others.Unlisted}
 	}
 	return nil, nil
@@ -68,6 +67,8 @@ func (g *Gate) formerAmong(candidates []*policy.Policy, first Step) *policy.Poli
 	}
 	return nil
 }
+
+func (s Step) maySucceed(old *policy.Policy) bool { return s.hasNameOf(old) || s.isLike(old) }
 
 func (s Step) hasNameOf(old *policy.Policy) bool { return old.DisplayName == s.After.DisplayName }
 

@@ -123,7 +123,7 @@ func TestAFilterThatGoesToALookalikeIsNotComparedWithAPolicyThatStays(t *testing
 	r := scenario{live: []string{old}}.start(t)
 	r.plan(resource{policy: "New: mfa"})
 	r.note(r.gate.PlanAwaitedFilter(t.Context(), AwaitedFilter{Former: fake.Policy(old), Filter: fake.Policy("New: mfa; " + exceptLaptops).DeviceFilter(), Guards: atMostOut(0)}))
-	if got := r.said() + r.write(resource{policy: "New: mfa"}, resource{policy: "New: mfa; " + exceptLaptops, guards: atMostOut(0)}); got != "" {
+	if got := r.said() + r.write(resource{policy: "New: mfa"}, resource{policy: "New: mfa; " + exceptLaptops, guards: atMostOut(0)}); got != unchecked {
 		t.Errorf("got %q", got)
 	}
 }
@@ -257,17 +257,6 @@ func TestANewlyProtectedDeviceIsNotLeftToAWriteThatSkipsIt(t *testing.T) {
 	}
 }
 
-func TestAFilterThatLeavesALookalikeSaysThatTheTwoWereNotCompared(t *testing.T) {
-	r := scenario{live: []string{"Old: mfa; " + exceptSAW}}.start(t)
-	r.write(resource{policy: "New: mfa"})
-	step := r.step(resource{policy: "New: mfa; " + exceptLaptops, guards: atMostOut(0)})
-	step.FormerID = "old"
-	r.writePolicy(step)
-	if got := r.said(); got != unchecked {
-		t.Errorf("got %q", got)
-	}
-}
-
 func TestAFirstFilterStartsFromItsOwnPolicyWhateverNameThatTakes(t *testing.T) {
 	// P becomes New, under the name that Q had.
 	const p, q, created = "P: mfa; " + exceptSAW, "Q: mfa; " + exceptSAW + orLaptop, "New: mfa; name Q"
@@ -315,6 +304,7 @@ func TestAFirstFilterDoesNotChooseWhereTheSignsDisagree(t *testing.T) {
 	const created, wider = "New: mfa; name A", "; " + exceptSAW + orLaptop
 	for name, c := range map[string]struct {
 		deleted  []string
+		staying  []string
 		earlier  []string
 		formerID string
 		want     string
@@ -326,9 +316,11 @@ func TestAFirstFilterDoesNotChooseWhereTheSignsDisagree(t *testing.T) {
 		"another has the content":            {deleted: []string{"A: mfa; apps payroll" + wider, "B: mfa; " + exceptSAW}, want: unchecked},
 		"one of two lookalikes has its rule": {deleted: []string{"B: mfa; " + exceptSAW, "C: mfa" + wider}, want: unchecked},
 		"the only lookalike has its rule":    {deleted: []string{"C: mfa" + wider}},
+		"a namesake may yet be deleted":      {staying: []string{"A: mfa; apps payroll; " + exceptSAW}, want: unchecked},
+		"a lookalike is new too":             {earlier: []string{"B: mfa", "B: mfa; " + exceptSAW}},
 		"its twin is new too":                {earlier: []string{"Twin: mfa; name A", "Twin: mfa; name A; " + exceptSAW}, want: unchecked},
 	} {
-		r := scenario{live: c.deleted}.start(t)
+		r := scenario{live: append(c.staying, c.deleted...)}.start(t)
 		for _, text := range c.deleted {
 			r.write(resource{deletes: fake.Policy(text).ID})
 		}
