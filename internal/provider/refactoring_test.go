@@ -106,6 +106,10 @@ func TestReplacingAPolicyDoesNotDropItsFilter(t *testing.T) {
 	w.fails("plan", "-replace="+policyAddress).has(refusal)
 	w.run("taint", policyAddress)
 	w.fails("plan").has(refusal, "untaint")
+
+	config := policyConfig{control: grant("block"), extra: ignoreDevices}.String() + filterOnOurPolicy("exclude", sawRule)
+	w.set("%s", `resource "terraform_data" "s" { input = "enabled" }`+"\n"+strings.Replace(config, `"enabled"`, "terraform_data.s.output", 1))
+	w.fails("plan").has(refusal)
 }
 
 func TestRemovingAWholeModule(t *testing.T) {

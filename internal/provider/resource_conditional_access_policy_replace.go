@@ -57,8 +57,7 @@ func (r *policyResource) planReplacement(ctx context.Context, token string, name
 		step.MayReplace = namesake.ID
 	}
 
-	losesFilter := old.DeviceFilter() != nil && step.After.DeviceFilter() == nil && !step.Edit().AwaitsFilter()
-	if losesFilter && step.After.Enforced() && step.After.CanBlock() {
+	if old.DeviceFilter() != nil && review.MayBlockBare(step.After) {
 		diags.AddError("A new "+old.QuotedName()+" would be enabled without its device filter",
 			"The policy has a filter that this resource does not set, so the new one would apply to every device until that is written again. "+
 				"If the resource only has a new address, add a moved block; if it is tainted, run terraform untaint. "+

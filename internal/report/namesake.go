@@ -60,6 +60,6 @@ func formerUnclearWords(n review.FormerUnclear) (summary, detail string) {
 	if n.Unlisted != nil {
 		return summary, sentences(isNew, isUnlisted, prose.Sentence(n.Unlisted))
 	}
-	return summary, sentences(isNew, "But it is much like another whose place it may take, and the two were not compared.",
+	return summary, sentences(isNew, "But it may take the place of another, and the two were not compared.",
 		"When a resource only gets a new address, add a moved block.")
 }

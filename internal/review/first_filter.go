@@ -39,7 +39,8 @@ func (r *reader) formerOf(first Step) (former *policy.Policy, doubt *FormerUncle
 	}
 
 	mayYetBeDeleted := func(old *policy.Policy) bool { return first.maySucceed(old) && !r.gate.apply.isNew(old) }
-	if candidates != nil || slices.ContainsFunc(others.Policies, mayYetBeDeleted) || others.Unlisted != nil {
+	mayHaveOne := candidates != nil || first.FormerID != "" || slices.ContainsFunc(others.Policies, mayYetBeDeleted)
+	if mayHaveOne || others.Unlisted != nil {
 		return nil, &FormerUnclear{Policy: first.After, Unlisted: others.Unlisted}
 	}
 	return nil, nil
@@ -98,7 +99,7 @@ func (s Step) withoutOwnGuards() Step {
 // FormerUnclear is a new policy whose first filter may or may not come from another.
 type FormerUnclear struct {
 	Policy *policy.Policy
-	// Unlisted says why the tenant's policies were not read. If it is nil, some policy is much like the new one.
+	// Unlisted says why the tenant's policies were not read. If it is nil, some policy is much like the new one, or the filter resource comes from one.
 	Unlisted error
 }
 

@@ -318,6 +318,7 @@ func TestAFirstFilterDoesNotChooseWhereTheSignsDisagree(t *testing.T) {
 		"the only lookalike has its rule":    {deleted: []string{"C: mfa" + wider}},
 		"a namesake may yet be deleted":      {staying: []string{"A: mfa; apps payroll; " + exceptSAW}, want: unchecked},
 		"a lookalike is new too":             {earlier: []string{"B: mfa", "B: mfa; " + exceptSAW}},
+		"the resource comes from a stranger": {staying: []string{"B: mfa; apps payroll; " + exceptSAW}, formerID: "b", want: unchecked},
 		"its twin is new too":                {earlier: []string{"Twin: mfa; name A", "Twin: mfa; name A; " + exceptSAW}, want: unchecked},
 	} {
 		r := scenario{live: append(c.staying, c.deleted...)}.start(t)
@@ -364,6 +365,27 @@ func TestABareBlockTakesNoFilteredPolicysPlaceInAnyOrder(t *testing.T) {
 			if got != c.want {
 				t.Errorf("%s, in the order %s: got %q", name, order, got)
 			}
+		}
+	}
+}
+
+func TestABareBlockIsTakenAtItsWorst(t *testing.T) {
+	const old, bare = "Old: block; apps payroll; " + exceptSAW, "New: block; apps payroll"
+	for name, c := range map[string]struct {
+		others    []string
+		created   resource
+		isRefused bool
+	}{
+		"its state is not known":    {created: resource{policy: bare, unknown: []string{"state"}}, isRefused: true},
+		"its controls are not":      {created: resource{policy: "New: mfa; apps payroll; name Old", unknown: []string{policy.GrantPath}}, isRefused: true},
+		"its own filter is not":     {created: resource{policy: bare, unknown: []string{policy.DevicesPath}}},
+		"it succeeds its bare twin": {others: []string{"Twin: block; apps payroll; name New"}, created: resource{policy: bare}},
+	} {
+		r := scenario{live: append(c.others, old)}.start(t)
+		r.plan(c.created)
+		r.gate.PlanAwaitedFilter(t.Context(), AwaitedFilter{})
+		if got := r.plan(resource{deletes: "old"}); (got == cannotCheck) != c.isRefused {
+			t.Errorf("%s: got %q", name, got)
 		}
 	}
 }

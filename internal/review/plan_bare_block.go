@@ -13,23 +13,31 @@ import (
 
 // filterAtRisk is a policy with a filter, whose place a bare new policy may take.
 type filterAtRisk struct {
-	old *policy.Policy
+	old, created *policy.Policy
 	// isNamesake is false if the two are only alike. The new one may then be meant to have no filter.
 	isNamesake bool
 }
 
+// MayBlockBare reports whether a new policy could turn any device away until something gives it a filter.
+// It takes a state or a control that is not known at its worst.
+func MayBlockBare(created *policy.Policy) bool {
+	return created.MayBeEnforced() && isBare(created) && created.CanBlock()
+}
+
 func filtersAtRisk(created *policy.Policy, live guard.Tenant) (found []filterAtRisk) {
-	isBareBlock := created.Enforced() && isBare(created) && created.CanBlock()
-	if !isBareBlock {
+	if !MayBlockBare(created) {
 		return nil
 	}
+	created = enabled(created)
+	hasTwin := twinOf(created, live) != nil
 	for _, old := range live.Policies {
 		if isBare(old) {
 			continue
 		}
 		isNamesake := old.DisplayName == created.DisplayName && IsRename(created, old, live.Policies)
-		if isNamesake || differsOnlyInFilter(created, old) {
-			found = append(found, filterAtRisk{old: old, isNamesake: isNamesake})
+		isLookalike := !hasTwin && differsOnlyInFilter(created, old)
+		if isNamesake || isLookalike {
+			found = append(found, filterAtRisk{old: old, created: created, isNamesake: isNamesake})
 		}
 	}
 	return found
@@ -55,14 +63,14 @@ func (l *planLog) checkNoBareBlock() error {
 		isDeleted := slices.ContainsFunc(l.writes.destroys.to(risk.old).policies, func(pw policyWrite) bool { return pw.deletes })
 		if isDeleted && (risk.isNamesake || l.hasAwaitedFilter) {
 			l.atRisk = slices.DeleteFunc(l.atRisk, func(other filterAtRisk) bool { return other.old.ID == risk.old.ID })
-			return bareBlockError(risk.old)
+			return risk.refusal()
 		}
 	}
 	return nil
 }
 
-func bareBlockError(old *policy.Policy) error {
-	return fmt.Errorf("%s is deleted, and the policy in its place would be enabled without its device filter, so it would apply to every device until that is written again. "+
-		"If the resource only has a new address, add a moved block. "+
-		"Otherwise create the new policy in report-only mode, and enable it in a second apply", old.QuotedName())
+func (r filterAtRisk) refusal() error {
+	return fmt.Errorf("%s is deleted, and the new %s, which may take its place, would be enabled without its device filter. "+
+		"It would apply to every device until a filter is written. If the resource only has a new address, add a moved block. "+
+		"Otherwise create the new policy in report-only mode, and enable it in a second apply", r.old.QuotedName(), r.created.QuotedName())
 }

@@ -97,11 +97,7 @@ func (p planSoFar) on(live guard.Tenant) guard.Tenant {
 // bareCreates returns the new policies that could block any device until something gives them a filter.
 func (p planSoFar) bareCreates() (bare []*policy.Policy) {
 	for _, pw := range p.ordered.policies {
-		if !pw.created.Enforced() {
-			continue
-		}
-		lacksFilter := pw.created.DeviceFilter() == nil && pw.created.Awaited == nil
-		if lacksFilter && pw.created.CanBlock() {
+		if MayBlockBare(pw.created) {
 			bare = append(bare, pw.created)
 		}
 	}
