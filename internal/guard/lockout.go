@@ -140,7 +140,8 @@ func restsOnItsFilter(p *policy.Policy) bool {
 	includesEveryone := slices.ContainsFunc(users.IncludeUsers, func(id string) bool { return strings.EqualFold(id, "All") })
 	excludesMembers := len(users.ExcludeGroups)+len(users.ExcludeRoles) > 0 ||
 		slices.ContainsFunc(users.ExcludeUsers, func(id string) bool { return id != "GuestsOrExternalUsers" })
-	return includesEveryone && !excludesMembers && c.Applications.CoversAllApplications() && c.OtherConditions() == nil
+	isForEveryone := includesEveryone && !excludesMembers
+	return isForEveryone && c.Applications.CoversAllApplications() && c.OtherConditions() == nil
 }
 
 // Audit implements Auditor. It looks for a lock-out, and not for doubts.

@@ -43,7 +43,8 @@ func (ls leaves) add(name string, t tree) {
 // isUnset is false of a guard's zero, which is a limit.
 func isUnset(name string, t tree) bool {
 	isZero := string(t.value) == "0" && strings.Contains(name, ".")
-	return isNull(t.value) || isZero || string(t.value) == `""` || string(t.value) == "false"
+	isEmptyOrFalse := string(t.value) == `""` || string(t.value) == "false"
+	return isNull(t.value) || isZero || isEmptyOrFalse
 }
 
 func (ls leaves) set(name string, isList bool, values []tree) {

@@ -38,6 +38,9 @@ func (p *Policy) Refusals() []Refusal {
 	workloadExtras := slices.DeleteFunc(c.OtherConditions(), func(name string) bool { return name == "locations" || name == "service_principal_risk_levels" })
 	controls := len(grant.BuiltIn) + len(grant.CustomFactors) + len(grant.TermsOfUse)
 	everyTime := session.SignInFrequency != nil && session.SignInFrequency.FrequencyInterval == EveryTime
+	grantsMoreThanMFA := controls > 1 || (controls == 1 && !p.Grants("mfa"))
+	limitsSession := p.SessionControls != nil && !everyTime
+	asksForMFA := p.Grants("mfa") || grant.AuthenticationStrength != nil
 
 	candidates := []struct {
 		applies bool
@@ -65,12 +68,12 @@ func (p *Policy) Refusals() []Refusal {
 			Detail:     `Set client_app_types = ["all"].`,
 			Documented: true,
 		}},
-		{registers && (controls > 1 || (controls == 1 && !p.Grants("mfa")) || (p.SessionControls != nil && !everyTime)), Refusal{
+		{registers && (grantsMoreThanMFA || limitsSession), Refusal{
 			Summary:    "urn:user:registerdevice allows only MFA as its control",
 			Detail:     "Use mfa or an authentication strength, and nothing else.",
 			Documented: true,
 		}},
-		{changesPassword && (grant.Operator != "AND" || (!p.Grants("mfa") && grant.AuthenticationStrength == nil)), Refusal{
+		{changesPassword && (grant.Operator != "AND" || !asksForMFA), Refusal{
 			Summary:    "passwordChange needs mfa with AND",
 			Detail:     `Set operator = "AND" and built_in_controls = ["mfa", "passwordChange"]. An authentication strength may stand for mfa.`,
 			Documented: true,

@@ -125,7 +125,7 @@ func (l *applyLog) deleted() (policies []*policy.Policy) {
 }
 
 // deletedFor returns the deleted policies that a new one may come from, as this process found them.
-// Terraform has replaced some with a policy of its name. For the unclaimed ones, no successor is known.
+// replaced are those whose planned successor has the new policy's name. unclaimed are those with no known successor.
 func (l *applyLog) deletedFor(created *policy.Policy) (replaced, unclaimed []*policy.Policy) {
 	l.mu.Lock()
 	defer l.mu.Unlock()

@@ -16,7 +16,8 @@ import (
 
 // isFirstFilter is true of a step that gives a filter to an enabled policy which this run has created.
 func (g *Gate) isFirstFilter(s Step) bool {
-	return s.Before.Enforced() && isBare(s.Before) && s.After.DeviceFilter() != nil && g.apply.hasCreated(s.Before)
+	getsAFilter := s.Before.Enforced() && isBare(s.Before) && s.After.DeviceFilter() != nil
+	return getsAFilter && g.apply.hasCreated(s.Before)
 }
 
 // formerOf returns the former policy of a first filter. If it finds none, it returns a doubt unless there surely is none.
@@ -62,9 +63,6 @@ func (g *Gate) formerAmong(candidates []*policy.Policy, first Step) *policy.Poli
 
 	if len(namesakes) == 1 && first.isLike(namesakes[0]) {
 		return namesakes[0]
-	}
-	if len(candidates) == 1 && devicefilter.SameFilter(candidates[0].DeviceFilter(), first.After.DeviceFilter()) {
-		return candidates[0]
 	}
 	return nil
 }

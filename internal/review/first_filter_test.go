@@ -309,17 +309,19 @@ func TestAFirstFilterDoesNotChooseWhereTheSignsDisagree(t *testing.T) {
 		formerID string
 		want     string
 	}{
-		"name and content agree":             {deleted: []string{"A: mfa; " + exceptSAW, "B: mfa" + wider}, want: tooManyLeave},
-		"the resource agrees too":            {deleted: []string{"A: mfa; " + exceptSAW, "B: mfa" + wider}, formerID: "a", want: tooManyLeave},
-		"the resource comes from another":    {deleted: []string{"A: mfa; " + exceptSAW, "B: mfa" + wider}, formerID: "b", want: unchecked},
-		"the name is all there is":           {deleted: []string{"A: mfa; apps payroll; " + exceptSAW}, want: unchecked},
-		"another has the content":            {deleted: []string{"A: mfa; apps payroll" + wider, "B: mfa; " + exceptSAW}, want: unchecked},
-		"one of two lookalikes has its rule": {deleted: []string{"B: mfa; " + exceptSAW, "C: mfa" + wider}, want: unchecked},
-		"the only lookalike has its rule":    {deleted: []string{"C: mfa" + wider}},
-		"a namesake may yet be deleted":      {staying: []string{"A: mfa; apps payroll; " + exceptSAW}, want: unchecked},
-		"a lookalike is new too":             {earlier: []string{"B: mfa", "B: mfa; " + exceptSAW}},
-		"the resource comes from a stranger": {staying: []string{"B: mfa; apps payroll; " + exceptSAW}, formerID: "b", want: unchecked},
-		"its twin is new too":                {earlier: []string{"Twin: mfa; name A", "Twin: mfa; name A; " + exceptSAW}, want: unchecked},
+		"name and content agree":              {deleted: []string{"A: mfa; " + exceptSAW, "B: mfa" + wider}, want: tooManyLeave},
+		"the resource agrees too":             {deleted: []string{"A: mfa; " + exceptSAW, "B: mfa" + wider}, formerID: "a", want: tooManyLeave},
+		"the resource comes from another":     {deleted: []string{"A: mfa; " + exceptSAW, "B: mfa" + wider}, formerID: "b", want: unchecked},
+		"the name is all there is":            {deleted: []string{"A: mfa; apps payroll; " + exceptSAW}, want: unchecked},
+		"another has the content":             {deleted: []string{"A: mfa; apps payroll" + wider, "B: mfa; " + exceptSAW}, want: unchecked},
+		"one of two lookalikes has its rule":  {deleted: []string{"B: mfa; " + exceptSAW, "C: mfa" + wider}, want: unchecked},
+		"the only lookalike has its rule":     {deleted: []string{"C: mfa" + wider}, want: unchecked},
+		"a namesake may yet be deleted":       {staying: []string{"A: mfa; apps payroll; " + exceptSAW}, want: unchecked},
+		"a lookalike is new too":              {earlier: []string{"B: mfa", "B: mfa; " + exceptSAW}},
+		"the resource comes from a stranger":  {staying: []string{"B: mfa; apps payroll; " + exceptSAW}, formerID: "b", want: unchecked},
+		"its own policy is not deleted yet":   {deleted: []string{"C: mfa" + wider}, staying: []string{"B: mfa; " + exceptSAW}, want: unchecked},
+		"a bare lookalike may yet be deleted": {staying: []string{"B: mfa"}, want: unchecked},
+		"its twin is new too":                 {earlier: []string{"Twin: mfa; name A", "Twin: mfa; name A; " + exceptSAW}, want: unchecked},
 	} {
 		r := scenario{live: append(c.staying, c.deleted...)}.start(t)
 		for _, text := range c.deleted {

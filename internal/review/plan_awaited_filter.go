@@ -81,7 +81,7 @@ func (g *Gate) planFollowing(p planned, f AwaitedFilter) Report {
 }
 
 // isJudgedAtWrite is true if the write of a successor's first filter can settle what the plan does not know.
-// That write is sure to find the old policy only by its name. It compares the two filters and nothing else.
+// That write is sure to find the old policy only if the new one is its twin. It compares the two filters and nothing else.
 func (f AwaitedFilter) isJudgedAtWrite(old, successor *policy.Policy, plan planSoFar) bool {
 	isAsItWas := successor.Awaited == nil && IsTwin(successor, old)
 	onlyFilterChanges := isAsItWas && len(plan.tags()) == 0 && f.Guards.NewlyProtected == nil

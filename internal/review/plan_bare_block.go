@@ -10,6 +10,7 @@ import (
 
 // A plan is refused if it deletes a policy that has a filter, and creates one in its place that is enabled, bare and can block.
 // Terraform plans the create, the destroy and the filter resource in no fixed order. So each notes its part, and checks.
+// A replacement or a taint shows the gate no destroy, so the policy resource refuses those.
 
 // filterAtRisk is a policy with a filter, whose place a bare new policy may take.
 type filterAtRisk struct {

@@ -26,6 +26,7 @@ type planLog struct {
 	// predecessors has the id of the policy that a new one takes the place of, by the new one's.
 	predecessors map[string]string
 
+	// atRisk are the filters that a bare new policy would lose, if the plan deleted their policies.
 	atRisk []filterAtRisk
 	// hasAwaitedFilter is true once a filter resource is planned whose policy_id is not known.
 	hasAwaitedFilter bool
