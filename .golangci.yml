@@ -85,6 +85,7 @@ linters:
           deny: *upward
           allow:
             - terraform-provider-entra/internal/guard$
+            - terraform-provider-entra/internal/referent$
             - terraform-provider-entra/internal/access$
             - terraform-provider-entra/internal/finding$
             - terraform-provider-entra/internal/review$
@@ -127,6 +128,7 @@ linters:
           deny: *upward
           allow:
             - terraform-provider-entra/internal/guard$
+            - terraform-provider-entra/internal/referent$
             - terraform-provider-entra/internal/finding$
             - terraform-provider-entra/internal/patience$
             - terraform-provider-entra/internal/signinlog$
@@ -159,6 +161,14 @@ linters:
             - terraform-provider-entra/internal/devicefilter$
             - terraform-provider-entra/internal/finding$
             - terraform-provider-entra/internal/prose$
+        referent:
+          list-mode: lax
+          files: ["**/internal/referent/**", "!$test"]
+          deny: *upward
+          allow:
+            - terraform-provider-entra/internal/analysis$
+            - terraform-provider-entra/internal/access$
+            - terraform-provider-entra/internal/policy$
         replay:
           list-mode: lax
           files: ["**/internal/replay/**", "!$test"]

@@ -2,12 +2,16 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
+	"fmt"
 	"io"
+	"math"
 	"os"
 
 	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/prose"
+	"terraform-provider-entra/internal/report"
 
 	"github.com/mattn/go-isatty"
 	"github.com/spf13/cobra"
@@ -21,20 +25,27 @@ func reviewCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "review [PLAN.json]",
 		Short: "Review the output of terraform show -json as a whole",
-		Long: "Says what a plan's entra and azuread Conditional Access resources open and close, over every possible sign-in. That needs\n" +
-			"nothing but the plan. With credentials or exports, it also counts the devices that enter and leave scope, and the users\n" +
-			"who would be blocked. The plan comes from standard input unless a file is named.",
+		Long: "Says what a plan opens and closes, over every possible sign-in: through its entra and azuread policies, and the locations,\n" +
+			"strengths, groups and roles that those refer to. That needs nothing but the plan. With credentials or exports, it also\n" +
+			"counts the devices that enter and leave scope, and the users who would be blocked. The plan comes from standard input\n" +
+			"unless a file is named, and may have up to 1 GiB.",
 		Example: "  terraform show -json tfplan | entra-ca review > comment.md\n" +
+			"  terraform show -json tfplan | entra-ca review --format text\n" +
 			"  entra-ca review plan.json --devices devices.json --sign-ins sign-ins.json\n" +
 			"  entra-ca review plan.json --format csv --fail-on never > moves.csv",
 		Args: cobra.MaximumNArgs(1),
 	}
 	devices := cmd.Flags().String("devices", "", devicesUsage)
 	signIns := cmd.Flags().String("sign-ins", "", "an export `file` of the sign-in log, or a folder of them, to replay (ENTRA_SIGN_IN_LOG_FILE)")
-	format := addChoice(cmd, "format", "what to print", "markdown", "json", "csv")
+	format := addChoice(cmd, "format", "what to print", "markdown", "text", "json", "csv")
+	maxLength := cmd.Flags().Int("max-length", 0, fmt.Sprintf("the most `characters` of markdown or text (default %d for markdown, which fits GitHub)", report.CommentLength))
 	failOn := addChoice(cmd, "fail-on", "the least finding that makes the exit status 2", "error", "warning", "never")
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		write, err := writerFor(format.value, *maxLength, cmd.Flags().Changed("max-length"))
+		if err != nil {
+			return err
+		}
 		plan, err := readPlan(cmd, args)
 		if err != nil {
 			return err
@@ -49,8 +60,7 @@ func reviewCommand() *cobra.Command {
 		}
 
 		out := bufio.NewWriter(cmd.OutOrStdout())
-		write := map[string]func(io.Writer) error{"markdown": doc.WriteMarkdown, "json": doc.WriteJSON, "csv": doc.WriteCSV}[format.value]
-		if err := errors.Join(write(out), out.Flush()); err != nil {
+		if err := errors.Join(write(doc, out), out.Flush()); err != nil {
 			return err
 		}
 		errs, warnings := doc.Count(finding.Error), doc.Count(finding.Warning)
@@ -61,6 +71,24 @@ func reviewCommand() *cobra.Command {
 		return nil
 	}
 	return cmd
+}
+
+func writerFor(format string, maxLength int, isLimited bool) (func(*report.Document, io.Writer) error, error) {
+	switch {
+	case isLimited && (format == "json" || format == "csv"):
+		return nil, fmt.Errorf("--format %s is always whole. Leave out --max-length, or use markdown or text", format)
+	case isLimited && maxLength < report.ShortestLength:
+		return nil, fmt.Errorf("--max-length must be at least %d, which the headline may need", report.ShortestLength)
+	case format == "json":
+		return (*report.Document).WriteJSON, nil
+	case format == "csv":
+		return (*report.Document).WriteCSV, nil
+	case format == "text":
+		return func(d *report.Document, to io.Writer) error { return d.WriteText(to, cmp.Or(maxLength, math.MaxInt)) }, nil
+	}
+	return func(d *report.Document, to io.Writer) error {
+		return d.WriteMarkdown(to, cmp.Or(maxLength, report.CommentLength))
+	}, nil
 }
 
 func readPlan(cmd *cobra.Command, args []string) (plan *planfile.Plan, err error) {
@@ -76,6 +104,9 @@ func readPlan(cmd *cobra.Command, args []string) (plan *planfile.Plan, err error
 		return nil, errors.New("there is no plan to review. Run: terraform show -json tfplan | entra-ca review")
 	}
 
+	if info, err := in.Stat(); err == nil && info.Mode().IsRegular() && info.Size() > planfile.MaxBytes {
+		return nil, exportfile.CannotRead(name, planfile.ErrTooLarge)
+	}
 	plan, err = planfile.Read(cmd.Context(), in)
 	if err != nil {
 		return nil, exportfile.CannotRead(name, err)

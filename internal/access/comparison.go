@@ -73,7 +73,7 @@ func Compare(before, after *policy.Policy, strengths policy.Strengths) *Comparis
 	touches := func(path string) bool {
 		return slices.ContainsFunc(paths, func(other string) bool { return policy.Overlaps(path, other) })
 	}
-	c.controlsChanged = touches("grantControls")
+	c.controlsChanged = touches("grantControls") || policy.Edit{Before: before, After: after}.ChangesStrength()
 	c.changed[Users] = touches(usersPath)
 	c.changed[Applications] = hasFlowCondition(before) != hasFlowCondition(after)
 	c.changed[Unreadable] = slices.ContainsFunc(slices.Concat(c.all[0].unmodelled, c.all[1].unmodelled), touches)

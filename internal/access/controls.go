@@ -56,7 +56,7 @@ func compileControls(p *policy.Policy, strengths policy.Strengths) *controls {
 		}
 	}
 	if g.AuthenticationStrength != nil {
-		c.prompts = append(c.prompts, strengthPrompt(p.StrengthID(), strengths))
+		c.prompts = append(c.prompts, strengthPrompt(p.StrengthID(), strengths.Of(p)))
 	}
 	for _, id := range g.TermsOfUse {
 		c.prompts = append(c.prompts, namedPrompt(termsOfUse, id))

@@ -21,6 +21,8 @@ const (
 type Control struct {
 	// ID is that of a strength, of terms of use or of a custom control.
 	Name, ID string
+	// Allows has the combinations of a custom strength, with spaces between. It is "" if they are not known.
+	Allows string
 }
 
 // Grant is what a policy asks of a sign-in that it applies to. A legacy client meets no Control.
@@ -45,7 +47,7 @@ func (p *Probe) Grant() *Grant {
 	}
 	g := &Grant{Blocks: c.block, Operator: c.operator, OnSecurityInfo: c.onSecurityInfo}
 	for _, prompt := range c.prompts {
-		g.Controls = append(g.Controls, Control{Name: prompt.name, ID: prompt.id})
+		g.Controls = append(g.Controls, prompt.control())
 	}
 	if c.compliant {
 		g.Controls = append(g.Controls, Control{Name: compliantDevice})

@@ -45,13 +45,23 @@ func namedPrompt(name, id string) prompt {
 	return prompt{name: name, id: id, metBy: []string{name + ":" + id}}
 }
 
-func strengthPrompt(id string, strengths policy.Strengths) prompt {
+// strengthPrompt takes nil for a strength that is not known.
+func strengthPrompt(id string, strength *policy.Strength) prompt {
 	p := prompt{name: authenticationStrength, id: id}
-	if strength := strengths[id]; strength != nil {
+	if strength != nil {
 		p.metBy = strength.Combinations
 		p.narrowed = strength.Narrowed
 	}
 	return p
+}
+
+// control tells two forms of one custom strength apart.
+func (p *prompt) control() Control {
+	c := Control{Name: p.name, ID: p.id}
+	if p.name == authenticationStrength && !policy.IsBuiltInStrength(p.id) {
+		c.Allows = strings.Join(slices.Sorted(slices.Values(p.metBy)), " ")
+	}
+	return c
 }
 
 // worksOn reports whether the platform and the kind of client could meet the prompt at all.
@@ -145,7 +155,7 @@ func (p *prompt) meetsOneOf(alternatives []prompt) Truth {
 	var sure, possible []string
 	allAreKnown := p.metBy != nil
 	for _, other := range alternatives {
-		if other.name == p.name && other.id == p.id {
+		if other.control() == p.control() {
 			return Yes
 		}
 		if other.asksForAMethod() {

@@ -48,10 +48,16 @@ func (ks Kinds) IsCertain() bool {
 const budget = 30_000_000
 
 // Compare takes normalized policies. Those with one ID are two forms of one policy.
-func Compare(before, after []*policy.Policy) Result { return compare(before, after, budget) }
+func Compare(before, after []*policy.Policy) Result { return Referents{}.Compare(before, after) }
 
-func compare(before, after []*policy.Policy, budget int) Result {
-	c := newChange(before, after, everySignIn(budget))
+// Compare counts only the sign-ins from places that there are.
+func (known Referents) Compare(before, after []*policy.Policy) Result {
+	return newChange(before, after, known.everySignIn()).result()
+}
+
+func (known Referents) everySignIn() setting { return setting{budget: budget, referents: known} }
+
+func (c *change) result() Result {
 	opening, closing := c.opening(), c.closing()
 	opens, closes := opening.movesAny(), closing.movesAny()
 
@@ -89,8 +95,8 @@ func Relate(before, after []*policy.Policy) Relation {
 }
 
 // ShutOutBy is Compare for nothing but the ShutOut.
-func ShutOutBy(before, after []*policy.Policy) *ShutOut {
-	return newChange(before, after, everySignIn(budget)).closing().shutOut()
+func (known Referents) ShutOutBy(before, after []*policy.Policy) *ShutOut {
+	return newChange(before, after, known.everySignIn()).closing().shutOut()
 }
 
 // NeverApplies reports whether it is proved that the policy's conditions cover no sign-in of a user.

@@ -184,7 +184,7 @@ func TestASpentBudgetIsUndecidedAndNeverTheSame(t *testing.T) {
 	before, after := all(made(t, "p", mfa)), all(made(t, "p", mfa, users("All -SALES")))
 	var seen []Relation
 	for budget := 1; budget < 1e6; budget *= 2 {
-		seen = distinct(append(seen, compare(before, after, budget).Relation))
+		seen = distinct(append(seen, newChange(before, after, everySignIn(budget)).result().Relation))
 	}
 	if !slices.Equal(seen, []Relation{Undecided, Weaker}) {
 		t.Errorf("got %v", seen)
@@ -215,7 +215,7 @@ func TestWhoIsShutOut(t *testing.T) {
 		"a state that is not known":  {nil, all(inState(p(block), "")), ""},
 	} {
 		got := ""
-		if s := ShutOutBy(c.before, c.after); s != nil {
+		if s := (Referents{}).ShutOutBy(c.before, c.after); s != nil {
 			got = fmt.Sprint(s.Ungrouped, " ", s.Groups)
 		}
 		if got != c.want {

@@ -100,7 +100,7 @@ func (ps *principals) having(kind PrincipalKind, isOpen bool, ids ...string) (as
 }
 
 func (s *space) assumePlace(a Attempt) []sat.Literal {
-	trusted := s.where.is[Principal{Kind: TrustedLocation}]
+	trusted := s.where.is[trustedLocation]
 	assumed := s.where.having(Location, !a.LocationsKnown, a.LocationIDs...)
 	assumed = append(assumed, sat.Negated(s.where.literals(among(a.Absent, s.where.list)))...)
 	if a.TrustedLocation != nil {

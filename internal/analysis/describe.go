@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"reflect"
 	"slices"
+	"strings"
 
 	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/policy"
@@ -29,6 +30,8 @@ func (d *direction) describe(l *lead) {
 	}
 	k.Scope, l.inScope = d.scopeOf(l)
 	l.told = d.Or(l.told, l.inScope)
+	l.signIns = d.And(l.region, l.inScope)
+	k.Example.Where = d.withoutImplied(k.Example.Where)
 
 	// A legacy client meets no control, so to ask for one is to block it.
 	if clients := k.Scope.Values[access.ClientApp]; clients != nil && len(filtered(clients, access.IsLegacy)) == len(clients) {
@@ -101,10 +104,24 @@ func (c *cause) instead() *Need {
 	if !need.NeedsAll {
 		need.Controls = without(need.Controls, c.demand.Controls...)
 	}
+	need.Controls = mapped(need.Controls, c.furtherMethods)
 	if c.isReplaced() || (need.Controls == nil && !need.HasUnread) {
 		return nil
 	}
 	return &need
+}
+
+// furtherMethods takes a control of the lenient form. If that is the strict form's custom strength, and
+// allows more, it returns a strength without an ID for just those combinations.
+func (c *cause) furtherMethods(lenient access.Control) access.Control {
+	for _, strict := range c.demand.Controls {
+		isSameStrength := strict.Name == lenient.Name && strict.ID == lenient.ID && strict.Allows != ""
+		further := without(strings.Fields(lenient.Allows), strings.Fields(strict.Allows)...)
+		if isSameStrength && further != nil {
+			return access.Control{Name: access.ControlStrength, Allows: strings.Join(further, " ")}
+		}
+	}
+	return lenient
 }
 
 func (d *direction) doubtAnswered(answer sat.Literal) Doubt {

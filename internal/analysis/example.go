@@ -46,7 +46,7 @@ func (s *space) preferPlain() []sat.Literal {
 	preferred = append(preferred, s.registered.Not(), s.device.IsSelfMade())
 	preferred = append(preferred, sat.Negated(s.AtLeast(3, has...))...)
 	preferred = append(preferred, s.oneOf(access.Platform, ordinaryValues[access.Platform]))
-	preferred = append(preferred, fewestWhere...)
+	preferred = slices.Concat(preferred, sat.Negated(s.inMoves), fewestWhere)
 
 	// What is left only chooses among equals.
 	for _, a := range choices {

@@ -25,7 +25,8 @@ type Growth struct {
 // GrowthOf leaves the state and the device filter aside.
 func GrowthOf(before, after *policy.Policy) Growth {
 	before, after = enabledOnEveryDevice(before), enabledOnEveryDevice(after)
-	if policy.Diff(before, after) == nil && slices.Equal(before.Unread(), after.Unread()) {
+	isUnchanged := policy.Diff(before, after) == nil && slices.Equal(before.Unread(), after.Unread())
+	if isUnchanged && !(policy.Edit{Before: before, After: after}).ChangesStrength() {
 		return Growth{}
 	}
 

@@ -34,6 +34,8 @@ type Kind struct {
 	Example    Example
 	// BareTargets open to nothing but a password, although the Example needs more.
 	BareTargets []string
+	// Undoing is "" but in a result of CompareDrift.
+	Undoing Undoing
 }
 
 // Doubt is a doubt with its policy, if it is one policy's own.
@@ -76,6 +78,9 @@ func (d *direction) kinds() Kinds {
 		leads = slices.Concat(without(leads, l), d.leadsOf([]*cause{l.cause}, d.surely.Rewrite))
 	}
 
+	for _, l := range told {
+		l.kind.Undoing = d.undoingOfKind(l)
+	}
 	slices.SortStableFunc(told, func(a, b *lead) int { return slices.Compare(a.gravity, b.gravity) })
 	return Kinds{List: mapped(told, func(l *lead) Kind { return *l.kind }), More: more}
 }
@@ -97,6 +102,7 @@ func (d *direction) add(told []*lead, l *lead) []*lead {
 		if hasTheSameCaveats && asksTheSame && reflect.DeepEqual(k.scopeAsTold(), theirs.scopeAsTold()) {
 			theirs.Scope.Who.Excluded = among(theirs.Scope.Who.Excluded, k.Scope.Who.Excluded)
 			theirs.Policies = distinct(slices.Concat(theirs.Policies, k.Policies))
+			other.signIns = d.Or(other.signIns, l.signIns)
 			return told
 		}
 		if d.says(other, l) {

@@ -21,6 +21,8 @@ type lead struct {
 	// These are set once it is described.
 	kind    *Kind
 	inScope sat.Literal
+	// signIns holds of those that the kind describes, if the lenient tenant allows them.
+	signIns sat.Literal
 }
 
 // leadsOf has none for a cause that has nothing left to tell. certainly gives the part of a region that is certain.

@@ -62,9 +62,23 @@ func (d *direction) whereOf(l *lead) Selection {
 	}
 
 	s := d.selectionOf(l, d.where, own)
-	if without(l.example.Where, own...) != nil && d.misleads(l, d.hasJust(d.where, among(l.example.Where, own))) {
-		s.Also = d.alternatives(l, d.where, without(d.where.list, own...), mostOtherSets)
+	plain := among(l.example.Where, own)
+	implied := d.impliedBy(plain, l.example.Where)
+	plain = slices.Concat(plain, implied)
+	if without(l.example.Where, plain...) != nil && d.misleads(l, d.hasJust(d.where, plain)) {
+		s.Also = d.alternatives(l, d.where, without(d.where.list, slices.Concat(own, implied)...), mostOtherSets)
 	}
+	if !d.hasMaps {
+		return s
+	}
+
+	// An address that leaves the office is in it no longer, so the office is no exception.
+	s.AnyOf.Sets = mapped(s.AnyOf.Sets, d.withoutImplied)
+	s.Also.Sets = mapped(s.Also.Sets, d.withoutImplied)
+	within := append(sat.Negated(d.doubtsOf(access.DoubtLocation)), d.selected(d.where, Selection{AnyOf: s.AnyOf}))
+	overlaps := func(p Principal) bool { return d.possible(and(within, d.where.is[p])...) }
+	s.Excluded = filtered(s.Excluded, overlaps)
+	s.Kept = filtered(s.Kept, overlaps)
 	return s
 }
 
@@ -76,7 +90,11 @@ func (d *direction) selectionOf(l *lead, ps *principals, own []Principal) Select
 		lenient := l.other.conditions[ps.aspect]
 		held := ps.heldIn(l.model.Holds)
 		candidates := without(lenient.included.sure, slices.Concat(slices.Concat(s.AnyOf.Sets...), held, s.Excluded)...)
-		s.Kept = filtered(candidates, func(p Principal) bool { return d.possible(lenient.holds, d.hasJust(ps, and(held, p))) })
+		has := d.hasJust
+		if ps == d.where && d.hasMaps {
+			has = d.hasAll // one location may bring others with it
+		}
+		s.Kept = filtered(candidates, func(p Principal) bool { return d.possible(lenient.holds, has(ps, and(held, p))) })
 	}
 	return s
 }

@@ -18,6 +18,10 @@ type space struct {
 
 	choices    [access.AspectCount]*choice // nil for an aspect that is no enum
 	who, where *principals
+	// hasMaps is false if a sign-in can be in any combination of locations.
+	hasMaps bool
+	// inMoves has a literal for each of the maps' moves.
+	inMoves []sat.Literal
 	// dependencies hold if the sign-in also meets the policies of an application.
 	dependencies []dependency
 	likeness     map[string]string // by application
@@ -130,7 +134,11 @@ type setting struct {
 	// devicesAreGiven is true if each question names its device. Otherwise it is any that the prover can describe.
 	devicesAreGiven bool
 	// signIns have targets that must be there even if no policy names them.
-	signIns []access.SignIn
+	signIns   []access.SignIn
+	referents Referents
+	// later are the policies of a third tenant, if it hasLater.
+	later    []*policy.Policy
+	hasLater bool
 }
 
 func everySignIn(budget int) setting { return setting{budget: budget} }
@@ -148,6 +156,8 @@ func newSpace(formulas []*formula, about setting) *space {
 	s.legacy = s.oneOf(access.ClientApp, filtered(access.ClientApps, access.IsLegacy))
 	s.addTargets(formulas, about.signIns)
 	s.addPrincipals(formulas)
+	s.drawPlaces(about.referents)
+	s.doubtMembers(about.referents.AwaitedMembers)
 	if about.devicesAreGiven {
 		s.given = &ruleInputs{solver: s.Solver}
 	} else {

@@ -12,6 +12,8 @@ import (
 type change struct {
 	*space
 	before, after *tenant
+	// later is nil unless it is asked whether a further change undoes this one.
+	later *tenant
 	// answered spares asking again about a control that several policies share.
 	answered map[access.Control]sat.Literal
 }
@@ -55,10 +57,13 @@ func counts(p *policy.Policy) bool {
 
 func newChange(before, after []*policy.Policy, about setting) *change {
 	before, after = filtered(before, counts), filtered(after, counts)
-	s, formulas := encode(slices.Concat(before, after), about)
+	s, formulas := encode(slices.Concat(before, after, about.later), about)
 	c := &change{space: s, answered: map[access.Control]sat.Literal{}}
 	c.before = c.newTenant(before, formulas)
 	c.after = c.newTenant(after, formulas)
+	if about.hasLater {
+		c.later = c.newTenant(about.later, formulas)
+	}
 	return c
 }
 

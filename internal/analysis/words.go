@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
 )
@@ -15,8 +16,33 @@ type Words struct {
 	Names map[string]string
 	// SensitiveRules are device filter rules of which nothing may be shown.
 	SensitiveRules []string
+	// Moves are what each made-up location of a Map holds, by its id.
+	Moves map[string]*policy.NamedLocation
+	// Alike are the users and groups that each one stands for besides itself, as they join and leave the same groups.
+	Alike map[string][]string
+	// Awaited say what is behind a doubt about a value that is not known until apply.
+	Awaited []Awaited
+	// AwaitedMembers say whom each made-up group stands for, by its id.
+	AwaitedMembers map[string]AwaitedMembers
 
 	isHypothetical bool
+}
+
+// AwaitedMembers are those who join a group or a role, or those who leave it, while it is not known until apply who they are.
+type AwaitedMembers struct {
+	Of    Principal
+	Leave bool
+	// RefersTo is as in Awaited.
+	RefersTo string
+}
+
+// Awaited is a part of a policy that is not known until apply.
+type Awaited struct {
+	PolicyID, Path string
+	// LocationID is that of the location whose contents are what is not known. It is "" if the policy's own value is.
+	LocationID string
+	// RefersTo is what the configuration refers to there, as in: the new group "Travellers". It may be "".
+	RefersTo string
 }
 
 // Hypothetical returns words whose summaries say what would happen.
@@ -65,7 +91,11 @@ func (w Words) Summary(k Kind) string {
 }
 
 func (w Words) effect(k Kind, isSingular bool) string {
-	verb := "need " + w.need(k.Need)
+	need := w.need(k.Need)
+	if k.Opens && k.changesAStrength() {
+		need = "all that " + need + " asked for"
+	}
+	verb := "need " + need
 	switch {
 	case k.Need.Blocks:
 		verb = "be blocked"
@@ -87,9 +117,18 @@ func (w Words) effect(k Kind, isSingular bool) string {
 	case k.Need.Blocks:
 		return "are " + when + "blocked"
 	case isSingular:
-		return when + "needs " + w.need(k.Need)
+		return when + "needs " + need
 	}
-	return when + "need " + w.need(k.Need)
+	return when + "need " + need
+}
+
+// changesAStrength is true if the policy asks for the same custom strength in both forms, and that allows something else.
+func (k Kind) changesAStrength() bool {
+	return k.Instead != nil && slices.ContainsFunc(k.Instead.Controls, func(instead access.Control) bool {
+		return instead.Name == access.ControlStrength && slices.ContainsFunc(k.Need.Controls, func(own access.Control) bool {
+			return own.Name == instead.Name && own != instead && (instead.ID == own.ID || instead.ID == "")
+		})
+	})
 }
 
 // PolicyNames quotes a few.

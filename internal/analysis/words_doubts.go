@@ -28,9 +28,47 @@ func (w Words) doubts(k Kind) string {
 		phrases = append(phrases, "whether the sign-in also meets the policies of "+services)
 	}
 	for _, p := range distinct(mapped(unread, func(d Doubt) *policy.Policy { return d.Policy })) {
-		phrases = append(phrases, unreadParts(p, filtered(unread, func(d Doubt) bool { return d.Policy == p })))
+		phrases = append(phrases, w.unreadOf(p, filtered(unread, func(d Doubt) bool { return d.Policy == p }))...)
 	}
-	return "It depends on " + strings.Join(prose.AtMost(phrases, mostNames), "; and on ")
+	return "It depends on " + strings.Join(prose.AtMost(distinct(phrases), mostNames), "; and on ")
+}
+
+// unreadOf says what is behind each doubt, where that is known.
+func (w Words) unreadOf(p *policy.Policy, doubts []Doubt) (phrases []string) {
+	var unexplained []Doubt
+	for _, d := range doubts {
+		behind := filtered(w.Awaited, func(a Awaited) bool { return a.isBehind(d) })
+		if behind == nil {
+			unexplained = append(unexplained, d)
+		}
+		phrases = append(phrases, mapped(behind, func(a Awaited) string { return w.awaited(a, p) })...)
+	}
+	if unexplained != nil {
+		phrases = append(phrases, unreadParts(p, unexplained))
+	}
+	return phrases
+}
+
+// isBehind allows for the one doubt that all the lists on a side of a condition on users share.
+func (a Awaited) isBehind(d Doubt) bool {
+	sharesSide := slices.ContainsFunc([]string{"conditions.users.include", "conditions.users.exclude"}, func(side string) bool {
+		return strings.HasPrefix(a.Path, side) && strings.HasPrefix(d.Subject, side)
+	})
+	return a.PolicyID == d.PolicyID && (sharesSide || policy.Overlaps(a.Path, d.Subject))
+}
+
+func (w Words) awaited(a Awaited, p *policy.Policy) string {
+	if a.LocationID != "" {
+		return notKnownYet("what "+w.place(Principal{Kind: Location, ID: a.LocationID})+" holds", a.RefersTo)
+	}
+	return notKnownYet("the "+policy.AttributeName(a.Path)+" of "+p.QuotedName(), a.RefersTo)
+}
+
+func notKnownYet(what, refersTo string) string {
+	if refersTo == "" {
+		return what + ", not known until apply"
+	}
+	return what + ", not known until apply (its configuration refers to " + refersTo + ")"
 }
 
 func unreadParts(p *policy.Policy, doubts []Doubt) string {
@@ -67,6 +105,14 @@ func (w Words) doubt(d Doubt) string {
 		return "whether a null isCompliant counts as False"
 	case access.DoubtWord:
 		return "what " + prose.Quote(d.Subject) + " stands for"
+	case access.DoubtLocation:
+		if d.Subject == "" {
+			return "whether a trusted location that the plan does not hold has those addresses too"
+		}
+		return "what " + w.place(Principal{Kind: Location, ID: d.Subject}) + " holds, which the plan does not say"
+	case access.DoubtMembers:
+		members := w.AwaitedMembers[d.Subject]
+		return notKnownYet("who "+w.move(members, "s"), members.RefersTo)
 	case access.DoubtApplicationFilter:
 		return "the custom security attributes of the application, which a filter tests"
 	default:

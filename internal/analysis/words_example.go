@@ -43,7 +43,7 @@ func (w Words) example(k Kind) string {
 		}
 	}
 	if e.Where != nil {
-		phrases = append(phrases, "from "+w.allPlaces(e.Where))
+		phrases = append(phrases, "from "+w.examplePlace(e.Where))
 	} else if w.where(k.Scope.Where) != "" {
 		phrases = append(phrases, "from no named location")
 	}
@@ -89,6 +89,12 @@ func (w Words) held(has []string) string {
 func isMethod(entry string) bool {
 	name, _, _ := strings.Cut(entry, ":")
 	return name == access.ControlMFA || controlNames[name] == ""
+}
+
+// Methods names the combinations of an authentication strength.
+func Methods(combinations []string, conjunction string) string {
+	const mostMethods = 6
+	return prose.JoinWords(prose.AtMost(mapped(combinations, combinationName), mostMethods), conjunction)
 }
 
 func combinationName(combination string) string {

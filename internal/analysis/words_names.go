@@ -38,6 +38,8 @@ func (w Words) Control(c access.Control) string {
 		return prose.Shorten(c.Name, 40)
 	case w.BuiltInName(c.ID) != "":
 		return w.BuiltInName(c.ID)
+	case c.ID == "" && c.Allows != "":
+		return Methods(strings.Fields(c.Allows), "or")
 	case c.ID == "":
 		return name
 	}

@@ -45,7 +45,8 @@ func (w Words) who(s Selection) (text string, isSingular bool) {
 
 	users := distinct(idsOf(slices.Concat(one.Sets...), User))
 	lacksUser := func(all []Principal) bool { return idsOf(all, User) == nil }
-	isOneUser := len(users) == 1 && users[0] != OtherID && !one.Others && !slices.ContainsFunc(one.Sets, lacksUser)
+	isOneUser := len(users) == 1 && users[0] != OtherID && w.Alike[users[0]] == nil
+	isOneUser = isOneUser && !one.Others && !slices.ContainsFunc(one.Sets, lacksUser)
 	return w.anyOf(one, "and") + also, isOneUser
 }
 
@@ -112,16 +113,24 @@ func (w Words) people(principals []Principal) string {
 func (w Words) peopleByKind(principals []Principal) (phrases []string) {
 	for kind, phrase := range []func([]string) string{Group: w.groups, Role: w.roles, Guest: guests, User: w.users, HomeTenant: w.tenants} {
 		if ids := idsOf(principals, PrincipalKind(kind)); ids != nil {
-			phrases = append(phrases, phrase(ids))
+			phrases = append(phrases, phrase(w.withAlike(ids)))
 		}
 	}
 	return phrases
 }
 
+func (w Words) withAlike(ids []string) (all []string) {
+	for _, id := range ids {
+		all = append(append(all, id), w.Alike[id]...)
+	}
+	return all
+}
+
 // some names a few, those with a name first.
 func (w Words) some(ids []string, conjunction string) string {
 	named := filtered(ids, func(id string) bool { return w.Names[id] != "" })
-	names := mapped(slices.Concat(named, without(ids, named...)), w.name)
+	unnamed := filtered(ids, func(id string) bool { return w.Names[id] == "" })
+	names := mapped(slices.Concat(named, unnamed), w.name)
 	most := mostNames
 	if len(named) < len(ids) {
 		most = max(2, min(len(named), mostNames)) // an id is long
@@ -129,7 +138,45 @@ func (w Words) some(ids []string, conjunction string) string {
 	return prose.JoinWords(prose.AtMost(names, most), conjunction)
 }
 
+// move is as in: join the group "Sales". ending is "s" for the singular.
+func (w Words) move(m AwaitedMembers, ending string) string {
+	switch {
+	case m.Of.Kind == Role && m.Leave:
+		return "lose" + ending + " the role " + w.role(m.Of.ID)
+	case m.Of.Kind == Role:
+		return "get" + ending + " the role " + w.role(m.Of.ID)
+	case m.Leave:
+		return "leave" + ending + " the group " + w.name(m.Of.ID)
+	}
+	return "join" + ending + " the group " + w.name(m.Of.ID)
+}
+
+// splitAwaited takes the made-up groups out.
+func (w Words) splitAwaited(ids []string) (awaited []AwaitedMembers, real []string) {
+	for _, id := range ids {
+		if members, ok := w.AwaitedMembers[id]; ok {
+			awaited = append(awaited, members)
+		} else {
+			real = append(real, id)
+		}
+	}
+	return awaited, real
+}
+
 func (w Words) groups(ids []string) string {
+	awaited, real := w.splitAwaited(ids)
+	var phrases []string
+	if real != nil {
+		phrases = append(phrases, w.realGroups(real))
+	}
+	if awaited != nil {
+		moves := mapped(awaited, func(m AwaitedMembers) string { return w.move(m, "") })
+		phrases = append(phrases, "those who "+prose.JoinWords(prose.AtMost(moves, mostNames), "or"))
+	}
+	return strings.Join(phrases, " and ")
+}
+
+func (w Words) realGroups(ids []string) string {
 	switch {
 	case slices.Contains(ids, OtherID):
 		return "members of some groups"
@@ -223,16 +270,19 @@ func (w Words) person(e Example) string {
 		text += " from a tenant that no policy names"
 	}
 
-	var has []string
-	switch groups := without(e.GroupIDs, OtherID); {
+	awaited, real := w.splitAwaited(e.GroupIDs)
+	has := mapped(awaited, func(m AwaitedMembers) string { return "who " + w.move(m, "s") })
+	joined := mapped(awaited, func(m AwaitedMembers) string { return m.Of.ID })
+	real = without(real, joined...)
+	switch groups := without(real, OtherID); {
 	case len(groups) > 1:
 		has = append(has, "in the groups "+w.some(groups, "and"))
 	case len(groups) == 1:
 		has = append(has, "in the group "+w.name(groups[0]))
-	case e.GroupIDs != nil:
+	case real != nil:
 		has = append(has, "in some group")
 	}
-	for _, id := range e.RoleIDs {
+	for _, id := range without(e.RoleIDs, joined...) {
 		has = append(has, "with "+orSome(id, "the role "+w.role(id), "some role"))
 	}
 	if e.Who == nil {

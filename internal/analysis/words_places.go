@@ -4,10 +4,14 @@ import (
 	"slices"
 	"strings"
 
+	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
 )
 
 func (w Words) place(p Principal) string {
+	if move := w.Moves[p.ID]; move != nil {
+		return Contents("or", mostNames, move)
+	}
 	if p.Kind == TrustedLocation {
 		return "a trusted location"
 	}
@@ -18,7 +22,36 @@ func (w Words) place(p Principal) string {
 }
 
 func (w Words) places(principals []Principal) string {
-	return prose.JoinWords(prose.AtMost(mapped(principals, w.place), mostNames), "or")
+	moves, real := w.splitMoves(principals)
+	names := prose.AtMost(mapped(real, w.place), mostNames)
+	if moves != nil {
+		names = append(names, Contents("or", mostNames, moves...))
+	}
+	return prose.JoinWords(names, "or")
+}
+
+func (w Words) splitMoves(principals []Principal) (moves []*policy.NamedLocation, real []Principal) {
+	for _, p := range principals {
+		if move := w.Moves[p.ID]; move != nil {
+			moves = append(moves, move)
+		} else {
+			real = append(real, p)
+		}
+	}
+	return moves, real
+}
+
+// examplePlace picks one address or country of each move.
+func (w Words) examplePlace(all []Principal) string {
+	moves, real := w.splitMoves(all)
+	if moves == nil {
+		return w.allPlaces(all)
+	}
+	text := strings.Join(mapped(moves, onePlaceIn), " in ")
+	if real != nil {
+		text += " (if that is in " + prose.JoinWords(prose.AtMost(mapped(real, w.place), mostNames), "and") + ")"
+	}
+	return text
 }
 
 func (w Words) allPlaces(all []Principal) string {
@@ -30,8 +63,13 @@ func (w Words) allPlaces(all []Principal) string {
 }
 
 func (w Words) anyPlace(a Alternatives) string {
-	phrases := prose.AtMost(mapped(a.Sets, w.allPlaces), mostNames)
-	if a.Others && len(a.Sets) <= mostNames {
+	isAMove := func(all []Principal) bool { return len(all) == 1 && w.Moves[all[0].ID] != nil }
+	others := filtered(a.Sets, func(all []Principal) bool { return !isAMove(all) })
+	phrases := prose.AtMost(mapped(others, w.allPlaces), mostNames)
+	if moves := filtered(a.Sets, isAMove); moves != nil {
+		phrases = slices.Insert(phrases, 0, w.places(slices.Concat(moves...)))
+	}
+	if a.Others && len(others) <= mostNames {
 		phrases = append(phrases, "certain named locations")
 	}
 	return prose.JoinWords(phrases, "or")
@@ -57,4 +95,11 @@ func (w Words) where(s Selection) string {
 		return "from " + from
 	}
 	return "from " + from + " unless that is also " + prose.JoinWords(but, "or")
+}
+
+// MovesOf returns the addresses and countries that a kind is about, of those that a plan moves.
+func (w Words) MovesOf(k Kind) []*policy.NamedLocation {
+	where := k.Scope.Where
+	moves, _ := w.splitMoves(distinct(slices.Concat(slices.Concat(where.AnyOf.Sets...), slices.Concat(where.Also.Sets...))))
+	return moves
 }

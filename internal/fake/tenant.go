@@ -175,6 +175,26 @@ func (t *Tenant) GroupMembers(ctx context.Context, groupID string) (map[string]b
 	return answer(ctx, t, Groups, members)
 }
 
+// DirectMembers returns nil if there is no such group.
+func (t *Tenant) DirectMembers(ctx context.Context, groupID string) (map[string]policy.MemberKind, error) {
+	var members map[string]policy.MemberKind
+	if ids, ok := t.Member[groupID]; ok {
+		members = map[string]policy.MemberKind{}
+		for _, id := range ids {
+			members[id] = policy.UserMember
+			if _, isGroup := t.Member[id]; isGroup {
+				members[id] = policy.GroupMember
+			}
+		}
+	}
+	return answer(ctx, t, Groups, members)
+}
+
+// Strength finds none.
+func (*Tenant) Strength(context.Context, string) (*policy.Strength, error) {
+	return nil, StatusError(404)
+}
+
 // RoleHolders returns users and groups.
 func (t *Tenant) RoleHolders(ctx context.Context, roleID string) ([]string, error) {
 	return answer(ctx, t, Roles, t.Holder[roleID])

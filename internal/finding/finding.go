@@ -24,6 +24,7 @@ const (
 
 	AccessWeakened  Code = "access-weakened"
 	BlocksMostUsers Code = "blocks-most-users"
+	Drift           Code = "drift"
 	NeverApplies    Code = "never-applies"
 
 	Configuration  Code = "configuration"

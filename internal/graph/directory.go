@@ -3,6 +3,7 @@ package graph
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"net/http"
@@ -24,6 +25,8 @@ type directoryMemory struct {
 	groups      readOnce[bool]
 	memberships membershipMemory
 	members     readOnce[map[string]bool]
+	direct      readOnce[map[string]policy.MemberKind]
+	strengths   readOnce[*policy.Strength]
 	holders     readOnce[[]string]
 	locations   readOnce[[]policy.NamedLocation]
 }
@@ -91,6 +94,60 @@ func (c *Client) GroupMembers(ctx context.Context, groupID string) (map[string]b
 			members[id] = true
 		}
 		return members, nil
+	})
+}
+
+// DirectMembers returns nil if there is no such group.
+func (c *Client) DirectMembers(ctx context.Context, groupID string) (map[string]policy.MemberKind, error) {
+	return c.directory.Load().direct.of(ctx, groupID, func() (map[string]policy.MemberKind, error) {
+		type member struct {
+			ID   string
+			Type string `json:"@odata.type"`
+		}
+		found, err := listAll(ctx, c, call{permission: readMembers}, "/groups/"+url.PathEscape(groupID)+"/members",
+			url.Values{"$select": {"id"}, "$top": {"999"}}, func(m member) string { return m.ID })
+		if isNoSuchObject(err) && len(found) == 0 {
+			return nil, nil
+		}
+		if err != nil {
+			return nil, fmt.Errorf("cannot read the members of group %s: %w", groupID, err)
+		}
+
+		members := make(map[string]policy.MemberKind, len(found))
+		for id, m := range found {
+			switch m.Type {
+			case "#microsoft.graph.group":
+				members[id] = policy.GroupMember
+			case "#microsoft.graph.device", "#microsoft.graph.orgContact", "#microsoft.graph.servicePrincipal":
+				members[id] = policy.OtherMember
+			case "":
+				return nil, fmt.Errorf("the members of group %s came without their types", groupID)
+			default:
+				members[id] = policy.UserMember
+			}
+		}
+		return members, nil
+	})
+}
+
+// Strength returns what a custom authentication strength allows.
+func (c *Client) Strength(ctx context.Context, id string) (*policy.Strength, error) {
+	return c.directory.Load().strengths.of(ctx, id, func() (strength *policy.Strength, err error) {
+		request, err := c.directoryRequest(ctx, "/policies/authenticationStrengthPolicies/"+url.PathEscape(id), nil, "")
+		if err != nil {
+			return nil, err
+		}
+		_, err = c.send(ctx, call{request: request, permission: readPolicies, paced: true, check: func(body []byte) error {
+			strength = policy.DecodeStrength(body)
+			if strength == nil {
+				return errors.New("it has no combinations")
+			}
+			return nil
+		}})
+		if err != nil {
+			return nil, fmt.Errorf("cannot read authentication strength %s: %w", id, err)
+		}
+		return strength, nil
 	})
 }
 

@@ -103,8 +103,32 @@ func (s *Server) listMembers(r request) response {
 	if _, ok := s.directory.Groups[r.PathValue("id")]; !ok {
 		return s.failure(http.StatusNotFound, "Request_ResourceNotFound", "The group does not exist.")
 	}
-	members := slices.Sorted(maps.Keys(s.directory.members(r.PathValue("id"))))
-	return page(r, len(members), 999, func(i int) Object { return Object{"id": members[i]} })
+	return s.pageOfMembers(r, slices.Sorted(maps.Keys(s.directory.members(r.PathValue("id")))))
+}
+
+func (s *Server) listDirectMembers(r request) response {
+	members, ok := s.directory.Groups[r.PathValue("id")]
+	if !ok {
+		return s.failure(http.StatusNotFound, "Request_ResourceNotFound", "The group does not exist.")
+	}
+	return s.pageOfMembers(r, members)
+}
+
+func (s *Server) pageOfMembers(r request, members []string) response {
+	return page(r, len(members), 999, func(i int) Object {
+		if _, isGroup := s.directory.Groups[members[i]]; isGroup {
+			return Object{"@odata.type": "#microsoft.graph.group", "id": members[i]}
+		}
+		return Object{"@odata.type": "#microsoft.graph.user", "id": members[i]}
+	})
+}
+
+func (s *Server) getStrength(r request) response {
+	id := r.PathValue("id")
+	if _, ok := s.directory.Strengths[id]; !ok && !strings.HasPrefix(id, builtInStrengthPrefix) {
+		return s.failure(http.StatusNotFound, "ResourceNotFound", "The authentication strength does not exist.")
+	}
+	return reply(http.StatusOK, Object{"id": id, "allowedCombinations": s.combinations(id), "combinationConfigurations": []Object{}})
 }
 
 func (s *Server) listNamedLocations(request) response {

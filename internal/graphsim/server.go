@@ -94,6 +94,8 @@ func New(config Config) *Server {
 	s.route("GET /v1.0/users/{id}", "User.ReadBasic.All", s.getUser)
 	s.route("GET /v1.0/groups/{id}", "GroupMember.Read.All", s.getGroup)
 	s.route("GET /v1.0/groups/{id}/transitiveMembers", "GroupMember.Read.All", s.listMembers)
+	s.route("GET /v1.0/groups/{id}/members", "GroupMember.Read.All", s.listDirectMembers)
+	s.route("GET /v1.0/policies/authenticationStrengthPolicies/{id}", readPolicies, s.getStrength)
 	s.route("GET /v1.0/identity/conditionalAccess/namedLocations", readPolicies, s.listNamedLocations)
 	s.route("GET /v1.0/auditLogs/signIns", "AuditLog.Read.All", s.listSignIns)
 	s.route("GET /v1.0/roleManagement/directory/roleAssignments", "RoleManagement.Read.Directory", s.listRoleAssignments)

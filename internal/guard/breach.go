@@ -1,6 +1,8 @@
 package guard
 
 import (
+	"slices"
+
 	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/analysis"
 	"terraform-provider-entra/internal/devicefilter"
@@ -35,8 +37,40 @@ type OnlyGhostsGetIn struct {
 // Ghost is a user, a group or a location that a policy names in vain.
 type Ghost struct {
 	analysis.Principal
-	// IsDisabled is false if it does not exist.
+	// IsDisabled is true of an account that exists.
 	IsDisabled bool
+	Loss       Loss
+	// Name is "" unless the plan has one.
+	Name string
+}
+
+// Loss says how a plan makes a ghost.
+type Loss uint8
+
+// The losses.
+const (
+	// NoLoss is for what is a ghost already.
+	NoLoss Loss = iota
+	// IsRemoved is for what the plan deletes, and for an account that it disables.
+	IsRemoved
+	IsEmptied
+	// MayBeEmptied is for a group that keeps no known member, and may have others.
+	MayBeEmptied
+	// IsMoved is for a location that keeps none of its addresses or countries. Administrators may be at the new ones.
+	IsMoved
+)
+
+// IsSure is false if the ghost may let someone in after all.
+func (g Ghost) IsSure() bool { return g.Loss != MayBeEmptied && g.Loss != IsMoved }
+
+// IsPlanned reports whether the plan makes one of the ghosts.
+func (b OnlyGhostsGetIn) IsPlanned() bool {
+	return slices.ContainsFunc(b.Ghosts, func(g Ghost) bool { return g.Loss != NoLoss })
+}
+
+// IsSure reports whether each of the ghosts is.
+func (b OnlyGhostsGetIn) IsSure() bool {
+	return !slices.ContainsFunc(b.Ghosts, func(g Ghost) bool { return !g.IsSure() })
 }
 
 // SignInBlocked is a protected sign-in that is blocked, or might be.

@@ -64,6 +64,8 @@ type OutOfBudget struct{}
 type DoubtfulWayIn struct {
 	Obstacles
 	Weakness Weakness
+	// IsNew is false if every way in had the weakness before too.
+	IsNew bool
 	// Service is set if the weakness is NeedsService.
 	Service string
 	// Ghosts are accounts that the obstacles exclude in vain.
@@ -85,6 +87,8 @@ const (
 	IsUndocumented
 	// HasNoAdministrator is accounts, groups or roles that take in no Global Administrator who can sign in.
 	HasNoAdministrator
+	// HasNoKnownAdministrator is that, as far as a finished plan shows the directory.
+	HasNoKnownAdministrator
 	// HasNoPlace is a location that there is not, such as a trusted one in a tenant that has none.
 	HasNoPlace
 	// HasSeveral means that each way in has one of the others.

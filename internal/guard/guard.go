@@ -32,7 +32,14 @@ type Facts interface {
 	// Device may answer from an export, and LiveDevice only if Graph may not be asked.
 	Device(deviceID string) (Device, error)
 	LiveDevice(deviceID string) (Device, error)
+	Directory
 
+	// Replay tries the change of one policy on the sign-in log.
+	Replay(c Change, policyID string) (*replay.Result, error)
+}
+
+// Directory is the facts about accounts, groups, roles and locations.
+type Directory interface {
 	Account(userID string) (policy.Account, error)
 	GroupExists(groupID string) (bool, error)
 	// GroupMembers returns nil if there is no such group.
@@ -42,9 +49,6 @@ type Facts interface {
 	// Memberships returns those of the groups and roles that the user has.
 	Memberships(userID string, groupIDs, roleIDs []string) (groups, roles []string, err error)
 	NamedLocations() ([]policy.NamedLocation, error)
-
-	// Replay tries the change of one policy on the sign-in log.
-	Replay(c Change, policyID string) (*replay.Result, error)
 }
 
 // Device is the record of one device.

@@ -41,7 +41,8 @@ func mayHideSomething(c Change) bool {
 
 func (g Lockout) isAtStakeIn(cloud access.Cloud, c Change) bool {
 	c = c.only(mayTurnAway)
-	if len(c.After.Testing(c.Retagged())) > 0 {
+	changesDirectory := c.After.Planned != nil && len(c.After.Policies) > 0
+	if changesDirectory || len(c.After.Testing(c.Retagged())) > 0 {
 		return true
 	}
 	return c.mayClose() && g.newEntrance(cloud, c, nil).mayNarrow()
@@ -157,8 +158,8 @@ func (g Lockout) Audit(t Tenant, facts Facts) Result {
 		return unchecked(OutOfBudget{})
 	case e.fleetGap != nil:
 		return unchecked(e.fleetGap)
-	case e.directory.failure != nil:
-		return unchecked(DirectoryUnreadable{Err: e.directory.failure})
+	case e.directoryFailure() != nil:
+		return unchecked(DirectoryUnreadable{Err: e.directoryFailure()})
 	}
 	return held(Verified)
 }

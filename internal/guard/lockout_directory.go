@@ -18,7 +18,9 @@ var ErrEnabledIsHidden = errors.New("this identity may not read whether an accou
 // directory holds a way in against the accounts, groups and locations that there are. It reads those that the way needs, and no others.
 type directory struct {
 	search *analysis.Search
-	facts  Facts
+	facts  Directory
+	// planned are the ghosts that a plan makes.
+	planned []Ghost
 
 	ghosts []Ghost
 	// failure is the first read that failed, or nil.
@@ -65,9 +67,13 @@ func (d *directory) hasWayWithout(q analysis.Question, isRuledOut func(Ghost) bo
 // noteIfGhost reports whether it has found a ghost that was not known.
 func (d *directory) noteIfGhost(p analysis.Principal) bool {
 	ghost := Ghost{Principal: p}
+	isIts := func(g Ghost) bool { return g.Principal == p }
 	isGhost := false
-	switch {
-	case p.ID == analysis.OtherID, slices.ContainsFunc(d.ghosts, func(known Ghost) bool { return known.Principal == p }):
+	switch planned := slices.IndexFunc(d.planned, isIts); {
+	case p.ID == analysis.OtherID, slices.ContainsFunc(d.ghosts, isIts):
+	case planned >= 0:
+		ghost = d.planned[planned]
+		isGhost = true
 	case p.Kind == analysis.User:
 		account, err := d.facts.Account(p.ID)
 		isGhost = d.succeeded(err) && account.CannotSignIn()
@@ -94,7 +100,7 @@ func (d *directory) ghostsExcludedBy(policies []*policy.Policy) []Ghost {
 			return slices.ContainsFunc(p.Conditions.Users.ExcludeUsers, func(written string) bool { return strings.EqualFold(written, id) })
 		})
 	})
-	lookup := directory{search: d.search, facts: d.facts}
+	lookup := directory{search: d.search, facts: d.facts, planned: d.planned}
 	for _, id := range excluded[:min(len(excluded), mostExcluded)] {
 		lookup.noteIfGhost(analysis.Principal{Kind: analysis.User, ID: id})
 	}

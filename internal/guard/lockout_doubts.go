@@ -44,8 +44,8 @@ func (e *entrance) newGap() Gap {
 		return gap
 	case e.fleetGap != nil:
 		return e.fleetGap
-	case e.directory.failure != nil:
-		return DirectoryUnreadable{Err: e.directory.failure}
+	case e.directoryFailure() != nil:
+		return DirectoryUnreadable{Err: e.directoryFailure()}
 	}
 	return nil
 }
@@ -61,7 +61,9 @@ type doubt struct {
 func (e *entrance) firstNew(doubts []doubt) Gap {
 	for _, d := range doubts {
 		if e.has(analysis.After, d.standard) == access.No && e.has(analysis.Before, d.standard) != access.No {
-			return e.gapOf(d)
+			gap := e.gapOf(d)
+			gap.IsNew = true
+			return gap
 		}
 	}
 	return nil
@@ -80,7 +82,7 @@ func (e *entrance) narrowsForEligible() Gap {
 func (e *entrance) gapOf(d doubt) DoubtfulWayIn {
 	gap := DoubtfulWayIn{Obstacles: e.obstacles(d.standard), Weakness: d.weakness, Service: d.service}
 	if d.standard.who == realAdministrator {
-		gap.Ghosts = e.directory.ghostsExcludedBy(gap.Policies)
+		gap.Ghosts = e.directories[analysis.After].ghostsExcludedBy(gap.Policies)
 	}
 	return gap
 }

@@ -1,6 +1,7 @@
 package guard
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -19,8 +20,9 @@ type entrance struct {
 	facts      Facts
 	now        time.Time
 
-	directory directory
-	devices   map[deviceQuery][]candidate
+	// directories are by side. They are one and the same unless the change is to the directory too.
+	directories [2]*directory
+	devices     map[deviceQuery][]candidate
 	// fleetGap says why devices that were needed could not all be tried, or is nil.
 	fleetGap Gap
 }
@@ -28,11 +30,20 @@ type entrance struct {
 func (g Lockout) newEntrance(cloud access.Cloud, c Change, facts Facts) *entrance {
 	e := &entrance{change: c, cloud: cloud, facts: facts, now: g.Now, devices: map[deviceQuery][]candidate{}}
 	e.search = analysis.NewSearch(c.Before.Policies, c.After.Policies, access.SignIn{ApplicationID: cloud.Portal})
-	e.directory = directory{search: e.search, facts: facts}
+	today := &directory{search: e.search, facts: facts}
+	e.directories = [2]*directory{today, today}
+	if planned := c.After.Planned; planned != nil {
+		e.directories[analysis.After] = &directory{search: e.search, facts: planned, planned: planned.Ghosts}
+	}
 	if cloud != g.Cloud {
 		e.otherCloud = &cloud
 	}
 	return e
+}
+
+// directoryFailure is the first read of the directory that failed, or nil.
+func (e *entrance) directoryFailure() error {
+	return cmp.Or(e.directories[analysis.After].failure, e.directories[analysis.Before].failure)
 }
 
 // standard is what a way in must meet. The zero value takes any from an active device or none, however lucky.
@@ -97,21 +108,21 @@ func (e *entrance) has(side analysis.Side, s standard) access.Truth {
 		}
 		return q
 	}
-	getsIn := func(d candidate) bool { return e.directory.hasWay(question(d), s.who) }
+	getsIn := func(d candidate) bool { return e.directories[side].hasWay(question(d), s.who) }
 
 	withoutDevice := candidate{device: noIdentity, platforms: everydayPlatforms}
 	if getsIn(withoutDevice) {
 		return access.Yes
 	}
 	// For want of a permission on the directory, a fleet is not worth listing.
-	if e.lacksDirectoryFor(s) && e.directory.hasWay(question(withoutDevice), anyone) {
+	if e.lacksDirectoryFor(s) && e.directories[side].hasWay(question(withoutDevice), anyone) {
 		return access.Unknown
 	}
 
 	onSomeDevice := question(withoutDevice)
 	onSomeDevice.Device = nil
 	onSomeDevice.IsSure = false
-	needsFleet := len(e.search.Rules()) > 0 && e.directory.hasWay(onSomeDevice, min(s.who, noGhost))
+	needsFleet := len(e.search.Rules()) > 0 && e.directories[side].hasWay(onSomeDevice, min(s.who, noGhost))
 	if needsFleet && slices.ContainsFunc(e.candidates(deviceQuery{side: side, countsIdle: s.countsIdle}), getsIn) {
 		return access.Yes
 	}
@@ -125,7 +136,7 @@ func (e *entrance) has(side analysis.Side, s standard) access.Truth {
 
 // lacksDirectoryFor is false of a standard that takes what cannot be read to exist.
 func (e *entrance) lacksDirectoryFor(s standard) bool {
-	return s.who > noGhost && e.directory.failure != nil
+	return s.who > noGhost && e.directoryFailure() != nil
 }
 
 // breach returns nil unless the tenant is surely locked out after the change.
@@ -135,7 +146,7 @@ func (e *entrance) breach() Breach {
 		return LockedOut{Obstacles: e.obstacles(s), HasIdleWay: hasIdleWay}
 	}
 	if s := (standard{who: noGhost}); e.has(analysis.After, s) == access.No {
-		ghosts := slices.Clone(e.directory.ghosts)
+		ghosts := slices.Clone(e.directories[analysis.After].ghosts)
 		return OnlyGhostsGetIn{Obstacles: e.obstacles(s), Ghosts: ghosts}
 	}
 	return nil

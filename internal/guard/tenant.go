@@ -15,6 +15,15 @@ type Tenant struct {
 	Tags     inventory.Tags
 	// Unlisted says why the tenant may have other policies too, or is nil.
 	Unlisted error
+	// Planned is nil if the directory is as the facts have it. Only the lock-out guard looks at it.
+	Planned *PlannedDirectory
+}
+
+// PlannedDirectory is the directory as a finished plan leaves it.
+type PlannedDirectory struct {
+	Directory
+	// Ghosts are the accounts, groups and locations that the plan takes away.
+	Ghosts []Ghost
 }
 
 // Find returns nil if there is no policy with the id.

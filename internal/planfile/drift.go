@@ -2,69 +2,255 @@ package planfile
 
 import (
 	"slices"
+	"strings"
 
-	"terraform-provider-entra/internal/finding"
+	"terraform-provider-entra/internal/devicefilter"
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/provider"
+	"terraform-provider-entra/internal/referent"
+	"terraform-provider-entra/internal/review"
 )
 
-// instance is an object in state. deposed is "" for the current one.
-type instance struct{ address, deposed string }
-
-// before is the object as the refresh found it. Terraform 1.11 plans a resource that has left the
-// configuration before it refreshes it, so the change has the values of the last apply.
-func (p *Plan) before(rc *resourceChange) tree {
-	refreshed, ok := p.refreshed[instance{address: rc.Address, deposed: rc.Deposed}]
-	if ok && isNull(rc.Change.After) {
-		return refreshed
-	}
-	return tree{value: rc.Change.Before, sensitive: rc.Change.BeforeSensitive}
+// drift is what the plan's refresh found changed since the last apply.
+type drift struct {
+	policies  []driftedPolicy
+	filters   map[string]driftedFilter // by the id of their policy
+	referents []review.DriftedReferent
 }
 
-// differingMembers returns the names whose text differs between two objects.
-func differingMembers(was, now tree) (names []string) {
-	former := was.members()
-	for name, value := range now.members() {
-		if value.text() != former[name].text() {
-			names = append(names, name)
+type driftedPolicy struct {
+	address       string
+	recorded, now *policy.Policy
+}
+
+// driftedFilter is a filter resource, which may be as it was. A form is nil for no filter.
+type driftedFilter struct {
+	address                string
+	recorded, now, planned *devicefilter.Filter
+	isAwaited              bool
+}
+
+func (f driftedFilter) hasDrifted() bool { return !devicefilter.SameFilter(f.recorded, f.now) }
+
+func (d drift) isEmpty() bool {
+	for _, f := range d.filters {
+		if f.hasDrifted() {
+			return false
 		}
 	}
-	return names
+	return d.policies == nil && d.referents == nil
 }
 
-// isStaleFilter reports whether the change has another filter than the refresh found. The provider then refuses to destroy it.
-func isStaleFilter(c *change, refreshed tree) bool {
-	differing := differingMembers(tree{value: c.Before}, refreshed)
-	isKept := refreshed.members()["on_destroy"].text() == "keep"
-	return !isKept && (slices.Contains(differing, "rule") || slices.Contains(differing, "mode"))
-}
-
-var staleFilterFinding = finding.Finding{
-	Severity: finding.Warning, Code: finding.Unchecked, Summary: "The apply may stop at this filter",
-	Detail: "The filter has changed since the last apply, and Terraform planned to destroy the old one, which the provider refuses. " +
-		"The rest of the plan would be applied without it, and that was not judged. Run terraform apply -refresh-only, and then plan again.",
-}
-
-// driftedTags names the attributes of a tags resource that someone else has set since the last apply.
-func driftedTags(c *change) []string {
-	return differingMembers(attributesOf(tree{value: c.Before}), attributesOf(tree{value: c.After}))
-}
-
-func attributesOf(tags tree) tree { return tags.members()["attributes"] }
-
-// givesUpAny reports whether a tags resource gives up one of the named attributes that has a value.
-func givesUpAny(names []string, before, after tree) bool {
-	if names == nil {
-		return false
+// addDrift takes the plan's changes by instance, to see what becomes of each object.
+func (r *reading) addDrift(changes map[instance]*entry) error {
+	drifted := map[instance]*entry{}
+	for _, e := range r.document.drift {
+		if e.change == nil || !e.isManaged() || isNull(e.change.Before) {
+			continue
+		}
+		drifted[e.instance()] = e
+		if reader, ok := referentReaders[e.typeName]; ok {
+			r.addDriftedReferent(reader, e, changes[e.instance()])
+		}
+		if isPolicy(e.typeName) {
+			if err := r.addDriftedPolicy(e); err != nil {
+				return e.malformed(err)
+			}
+		}
 	}
-	held, kept := attributesOf(before).members(), attributesOf(after).members()
-	isSameDevice := before.members()["id"].text() == after.members()["id"].text()
-	return slices.ContainsFunc(names, func(name string) bool {
-		_, isKept := kept[name]
-		return held[name].text() != "" && (!isKept || !isSameDevice)
-	})
+
+	for at, e := range changes {
+		if e.typeName == provider.FilterType && drifted[at] == nil {
+			r.addFilter(e.address, r.before(e), r.before(e), e)
+		}
+	}
+	for at, e := range drifted {
+		if e.typeName == provider.FilterType {
+			r.addFilter(e.address, e.change.before(), e.change.after(), changes[at])
+		}
+	}
+	return nil
 }
 
-var driftedTagFinding = finding.Finding{
-	Severity: finding.Warning, Code: finding.Unchecked, Summary: "A tag that has drifted was counted as staying",
-	Detail: "The provider clears it after all if it is back at the value that the resource last wrote. A plan file does not show that value. " +
-		"The output of terraform plan says whether the tag stays, and which device moves.",
+// addDriftedPolicy passes over the commonest drift, a list that was null and is now empty.
+func (r *reading) addDriftedPolicy(e *entry) error {
+	recorded, now := e.change.before(), e.change.after()
+	if changedValues(e.typeName, attributesIn(recorded), attributesIn(now)) == nil {
+		return nil
+	}
+	r.addSecrets(recorded, now)
+
+	d := driftedPolicy{address: e.address}
+	for form, side := range map[**policy.Policy]tree{&d.recorded: recorded, &d.now: now} {
+		read, err := provider.ReadPlanned(r.ctx, e.typeName, side.value, side.value, nil)
+		if err != nil {
+			return err
+		}
+		*form = read.PolicyBefore()
+	}
+	r.drift.policies = append(r.drift.policies, d)
+	return nil
+}
+
+// addFilter takes nil for a change that the plan does not have. A filter that is destroyed counts as staying.
+func (r *reading) addFilter(address string, recorded, now tree, change *entry) {
+	filterOf := func(object tree) *devicefilter.Filter {
+		a := attributesIn(object)
+		if a["rule"].text() == "" {
+			return nil
+		}
+		return &devicefilter.Filter{Mode: devicefilter.Mode(a["mode"].text()), Rule: a["rule"].text()}
+	}
+
+	r.addSecrets(recorded)
+	f := driftedFilter{address: address, recorded: filterOf(recorded), now: filterOf(now)}
+	f.planned = f.now
+	if change != nil && !isNull(change.change.After) {
+		after := change.change.after()
+		f.planned = filterOf(after)
+		f.isAwaited = after.members()["rule"].hasUnknown() || after.members()["mode"].hasUnknown()
+	}
+	if id := attributesIn(recorded).id("policy_id"); id != "" {
+		r.drift.filters[id] = f
+	}
+}
+
+// addDriftedReferent takes nil for a change that the plan does not have. What the plan creates anew counts as the same object.
+func (r *reading) addDriftedReferent(reader referentReader, e, change *entry) {
+	recorded, now := attributesIn(e.change.before()), attributesIn(e.change.after())
+	r.addSecretsOf(reader, recorded)
+	if now == nil {
+		r.addNames(e.typeName, recorded)
+	}
+	edit := func(from, to attributes) referentEdit {
+		return reader.read(r.Plan, sides{address: e.address, before: from, after: to, knownAs: recorded.ownID()})
+	}
+
+	back := edit(now, recorded)
+	d := review.DriftedReferent{Address: e.address, Back: back.changes, IsUnjudged: back.unjudged != nil}
+	if !d.IsUnjudged {
+		d.Back = slices.DeleteFunc(d.Back, r.changesNothing)
+	}
+	if e.typeName == groupType && now != nil && !d.IsUnjudged {
+		r.allowForMemberResources(&d)
+	}
+	if now == nil {
+		d.Found = edit(recorded, nil).changes
+	}
+	if len(d.Back) == 0 && d.Found != nil { // the state has none of the group's members
+		d.Back = []referent.Change{{Kind: d.Found[0].Kind, ID: d.Found[0].ID}}
+	}
+	if len(d.Back) == 0 || d.Back[0].Kind == referent.User {
+		return
+	}
+
+	d.Planned = d.Found
+	if change != nil && !isNull(change.change.After) {
+		d.Planned = edit(now, attributesIn(change.change.after())).changes
+	} else if change != nil && change.change.writes() && now != nil {
+		d.Planned = edit(now, nil).changes
+	}
+	r.drift.referents = append(r.drift.referents, d)
+}
+
+// changesNothing is true of a location or a strength that is only renamed, or that lists the same otherwise.
+func (r *reading) changesNothing(c referent.Change) bool {
+	if c.Kind == referent.Strength {
+		return c.Strength == nil
+	}
+	return c.Kind == referent.Location && c.Location.IsLike(r.referents.Locations[c.ID])
+}
+
+// noteLink takes an entry of the drift. A member who was removed in the portal is no longer in the state, but has a resource.
+func (r *reading) noteLink(e *entry) {
+	if e.typeName == memberType && e.change != nil {
+		recorded := attributesIn(e.change.before())
+		r.links[[2]string{recorded.id("group_object_id"), recorded.id("member_object_id")}] = true
+	}
+}
+
+// allowForMemberResources is for a group's own list, which learns only at the next refresh of what azuread_group_member did.
+// Whoever has such a resource is that resource's to report. Whoever else left may have had one until the last apply.
+func (r *reading) allowForMemberResources(d *review.DriftedReferent) {
+	if len(d.Back) == 0 {
+		return
+	}
+	c := &d.Back[0]
+	hasOwnResource := func(member string) bool { return r.links[[2]string{c.ID, member}] }
+	c.Leaving = slices.DeleteFunc(c.Leaving, hasOwnResource)
+	c.Joining = slices.DeleteFunc(c.Joining, hasOwnResource)
+
+	config := r.configs.of(d.Address)
+	leavesMembersToOthers := config.module != nil && !config.sets("members") && r.hasMemberResources()
+	if leavesMembersToOthers && len(c.Joining) > 0 {
+		c.Joining = nil
+		d.HasLeaversInDoubt = true
+	}
+	if len(c.Joining)+len(c.Leaving) == 0 && !d.HasLeaversInDoubt {
+		d.Back = nil
+	}
+}
+
+func (r *reading) hasMemberResources() bool {
+	for address := range r.configs {
+		if strings.Contains(address, memberType+".") {
+			return true
+		}
+	}
+	return false
+}
+
+// driftForGate gives each drifted policy its three forms. A filter resource, where there is one, has the say on the filter.
+func (p *Plan) driftForGate(t *tenant) review.Drift {
+	d := review.Drift{Referents: p.drift.referents}
+	for _, drifted := range p.drift.policies {
+		d.Policies = append(d.Policies, review.DriftedPolicy{
+			Address: drifted.address, ID: drifted.recorded.ID, Recorded: drifted.recorded, Now: drifted.now, Planned: p.plannedForm(drifted),
+		})
+	}
+
+	for _, id := range sortedKeys(p.drift.filters) {
+		f := p.drift.filters[id]
+		i := slices.IndexFunc(d.Policies, func(drifted review.DriftedPolicy) bool { return drifted.ID == id })
+		if i < 0 && f.hasDrifted() {
+			on := t.find(id)
+			if on == nil && t.isOffline {
+				on = policy.StandIn(id, id)
+			}
+			i = len(d.Policies)
+			d.Policies = append(d.Policies, review.DriftedPolicy{Address: f.address, ID: id, Recorded: on, Now: on, Planned: on})
+		}
+		if i >= 0 {
+			f.layOn(&d.Policies[i])
+		}
+	}
+	d.Policies = slices.DeleteFunc(d.Policies, func(drifted review.DriftedPolicy) bool {
+		return drifted.Recorded == nil || !policy.Edit{Before: drifted.Recorded, After: drifted.Now}.Differs()
+	})
+	return d
+}
+
+func (f driftedFilter) layOn(d *review.DriftedPolicy) {
+	with := func(p *policy.Policy, filter *devicefilter.Filter) *policy.Policy {
+		if p == nil {
+			return nil
+		}
+		return p.WithDeviceFilter(filter)
+	}
+	d.Recorded = with(d.Recorded, f.recorded)
+	d.Now = with(d.Now, f.now)
+	d.Planned = with(d.Planned, f.planned)
+	if f.isAwaited && d.Planned != nil {
+		d.Planned = d.Planned.Awaiting(policy.DevicesPath)
+	}
+}
+
+// plannedForm is the policy that the plan leaves at the address.
+func (p *Plan) plannedForm(d driftedPolicy) *policy.Policy {
+	for _, r := range p.resources {
+		if r.address == d.address && r.writes() {
+			return r.PolicyAfter()
+		}
+	}
+	return d.now
 }

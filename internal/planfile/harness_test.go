@@ -108,11 +108,7 @@ func marked(change object, mark string, names ...string) object {
 
 func planOf(t testing.TB, changes ...object) []byte {
 	t.Helper()
-	text, err := json.Marshal(object{"format_version": "1.2", "resource_changes": changes})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return text
+	return planWith(t, nil, changes...)
 }
 
 func withoutCredentials() *source.Tenant {
@@ -141,10 +137,12 @@ func reviewIn(t testing.TB, tenant *source.Tenant, text []byte) *report.Document
 type coded struct{ Severity, Code string }
 
 type kind struct {
-	Summary  string
-	Certain  bool
-	Policies []string
-	Example  map[string]json.RawMessage
+	Summary            string
+	Details, Countries []string
+	IPRanges           []string `json:"ip_ranges"`
+	Certain            bool
+	Policies           []string
+	Example            map[string]json.RawMessage
 }
 
 // result is a review in JSON, and in Markdown.
@@ -153,6 +151,10 @@ type result struct {
 		Relation       string
 		Opened, Closed []kind
 		NotJudged      []string `json:"not_judged"`
+	}
+	Drift struct {
+		Undone         string
+		Opened, Closed []kind
 	}
 	Findings []coded
 	Notes    []string
@@ -164,6 +166,7 @@ type result struct {
 			Before, After []string
 		}
 		Entering []string `json:"entering_device_ids"`
+		Blocked  []string `json:"newly_blocked_user_ids"`
 	}
 
 	json, markdown string
@@ -172,7 +175,7 @@ type result struct {
 func resultOf(t testing.TB, doc *report.Document) (r result) {
 	t.Helper()
 	var asJSON, asMarkdown strings.Builder
-	for _, err := range []error{doc.WriteJSON(&asJSON), doc.WriteMarkdown(&asMarkdown), json.Unmarshal([]byte(asJSON.String()), &r)} {
+	for _, err := range []error{doc.WriteJSON(&asJSON), doc.WriteMarkdown(&asMarkdown, report.CommentLength), json.Unmarshal([]byte(asJSON.String()), &r)} {
 		if err != nil {
 			t.Fatal(err)
 		}

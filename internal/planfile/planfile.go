@@ -7,29 +7,43 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
+	"sync"
 
 	tfjson "github.com/hashicorp/terraform-json"
 
 	"terraform-provider-entra/internal/exportfile"
-	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/provider"
+	"terraform-provider-entra/internal/referent"
 	"terraform-provider-entra/internal/report"
 )
 
 // Plan is the part of a plan that is about Conditional Access.
 type Plan struct {
-	resources []resource
+	resources         []resource
+	referentResources []referentResource
+	drift             drift
+
+	// referents are what the plan holds of locations, strengths and members, as they are today.
+	referents referent.Directory
+	// parsing is done once the locations among them are filled in.
+	parsing sync.WaitGroup
+	// links are the members that have a resource of their own, by group or role and member.
+	links map[[2]string]bool
+	// roleTemplates are by the role's object id.
+	roleTemplates map[string]string
+	newIDs        int
+
 	// secrets are the values that the plan marks sensitive.
-	secrets             []string
-	sensitiveRules      []string
-	names               map[string]string // as in review.Options
-	referables          []referable
-	strengths           policy.Strengths
-	policiesOfFilters   map[string]policyReference
-	refreshed           map[instance]tree
-	driftedTags         map[string][]string // by address
+	secrets        []string
+	sensitiveRules []string
+	names          map[string]string // as in review.Options
+	configs        resourceConfigs
+	targets        map[string][]target // by address, without any index
+	driftedTags    map[string][]string // by address
+
 	errored, incomplete bool
 	deferred            int
 	providerCount       int // the most configurations that one provider has
@@ -45,16 +59,19 @@ type resource struct {
 	// module is "" for the root.
 	module string
 	// isReplaced is true if the resource is destroyed and created, and letsGo if it leaves the state without a write.
-	isReplaced, letsGo                            bool
+	isReplaced, letsGo, isForgotten               bool
 	isStaleFilter, hasStaleTag, givesUpDriftedTag bool
 }
 
 func (r resource) writes() bool { return r.action != "" && !r.letsGo }
 
-const howToShow = "terraform plan -out=tfplan && terraform show -json tfplan | entra-ca review"
+var reviewed = []string{provider.PolicyType, provider.AzureADType, provider.FilterType, provider.TagsType}
 
-// maxBytes is far beyond the plan of any one workspace.
-const maxBytes = 1 << 30
+func isPolicy(typeName string) bool {
+	return typeName == provider.PolicyType || typeName == provider.AzureADType
+}
+
+const howToShow = "terraform plan -out=tfplan && terraform show -json tfplan | entra-ca review"
 
 // Read takes the JSON in any encoding that a shell gives it.
 func Read(ctx context.Context, in io.Reader) (*Plan, error) {
@@ -62,101 +79,154 @@ func Read(ctx context.Context, in io.Reader) (*Plan, error) {
 	if magic, _ := buffered.Peek(4); string(magic) == "PK\x03\x04" { // a read error comes again below
 		return nil, errors.New("it is a binary plan, or another zip file. Run terraform show -json on it, and review the output")
 	}
-	text, err := io.ReadAll(io.LimitReader(exportfile.Decode(buffered), maxBytes))
-	var d *document
-	if err == nil {
-		d, err = decode(text)
+	d, err := decode(exportfile.Decode(buffered), limits{whole: MaxBytes, value: maxValueBytes})
+	if errors.Is(err, ErrTooLarge) || errors.Is(err, errValueTooLarge) {
+		return nil, err
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%w. Run: %s", err, howToShow)
 	}
 
-	p := &Plan{errored: d.Errored, incomplete: d.Complete != nil && !*d.Complete, providerCount: d.mostConfigurations(), names: map[string]string{}}
-	p.strengths = policy.Strengths{}
-	p.policiesOfFilters = map[string]policyReference{}
-	p.refreshed = map[instance]tree{}
-	if d.Configuration != nil {
-		d.Configuration.Root.findPolicies(&moduleScope{}, p.policiesOfFilters)
+	r := &reading{Plan: newPlan(d), ctx: ctx, document: d, refreshed: map[instance]tree{}}
+	if err := r.read(); err != nil {
+		return nil, err
 	}
-	for _, later := range d.DeferredChanges {
-		if slices.Contains(reviewed, later.ResourceChange.Type) {
+	r.hideSensitiveNames()
+	return r.Plan, nil
+}
+
+func newPlan(d *document) *Plan {
+	p := &Plan{
+		errored: d.errored, incomplete: d.complete != nil && !*d.complete, providerCount: d.mostConfigurations(),
+		referents: referent.NewDirectory(), links: map[[2]string]bool{}, roleTemplates: map[string]string{},
+		names: map[string]string{}, configs: resourceConfigs{}, targets: map[string][]target{}, driftedTags: map[string][]string{},
+	}
+	p.drift.filters = map[string]driftedFilter{}
+	p.configs.add(&d.root)
+	for _, e := range d.deferred {
+		if _, isReferent := referentReaders[e.typeName]; e.isManaged() && (isReferent || slices.Contains(reviewed, e.typeName)) {
 			p.deferred++
 		}
 	}
-	p.driftedTags = map[string][]string{}
-	for _, rc := range d.ResourceDrift {
-		if rc != nil && rc.Change != nil && rc.Type == provider.TagsType {
-			p.driftedTags[rc.Address] = driftedTags(rc.Change)
+	for _, e := range d.drift {
+		if e.change != nil && e.typeName == provider.TagsType {
+			p.driftedTags[e.address] = driftedTags(e.change)
 		}
 	}
-	p.addState(d.PriorState.Values.Root)
-	for _, rc := range d.ResourceChanges {
-		if err := p.add(ctx, rc); err != nil {
-			return nil, fmt.Errorf("%s is not as its provider would plan it: %w", prose.Shorten(rc.Address, 200), err)
-		}
-	}
-	p.hideSensitiveNames()
-	return p, nil
+	return p
 }
 
-var reviewed = []string{provider.PolicyType, provider.AzureADType, provider.FilterType, provider.TagsType}
-
-// addState takes secrets too: a filter that the plan leaves out, as under -target, still shows in its policy.
-func (p *Plan) addState(m module) {
-	for _, r := range m.Resources {
-		object := tree{value: r.Values, sensitive: r.Sensitive}
-		p.refreshed[instance{address: r.Address, deposed: r.Deposed}] = object
-		p.addName(r.Type, object)
-		if slices.Contains(reviewed, r.Type) {
-			p.addSecrets(object)
-		}
-	}
-	for _, child := range m.Children {
-		p.addState(child)
-	}
+// reading is a plan on its way, with what is dropped once it has been read.
+type reading struct {
+	*Plan
+	ctx       context.Context
+	document  *document
+	refreshed map[instance]tree
 }
 
-func (p *Plan) add(ctx context.Context, rc *resourceChange) (err error) {
-	if rc == nil || rc.Change == nil {
-		return nil
-	}
-	c := rc.Change
-	before := p.before(rc)
-	after := tree{value: c.After, unknown: c.AfterUnknown, sensitive: c.AfterSensitive}
-	p.addName(rc.Type, before)
-	p.addName(rc.Type, after)
+// listed is an object that the plan lists among its changes, or has in its state only.
+type listed struct {
+	*entry
+	before, after attributes
+}
 
-	isManaged := rc.Mode != tfjson.DataResourceMode
-	if isManaged {
-		p.addReferable(rc, before, after)
-		p.addStrength(rc, before, after)
-	}
-	isReviewed := isManaged && slices.Contains(reviewed, rc.Type)
-	neverExists := isNull(c.Before) && isNull(c.After)
-	if !isReviewed || neverExists {
-		return nil
+// read goes over the objects three times, as each pass needs the one before to be whole.
+func (r *reading) read() error {
+	objects, changes := r.objects()
+	for _, o := range objects {
+		r.addNames(o.typeName, o.before)
+		r.addNames(o.typeName, o.after)
+		r.addTarget(o.entry, o.after, o.isManaged() && o.change.has(tfjson.ActionCreate))
 	}
 
-	r := resource{address: rc.Address, kind: rc.Type, action: rc.action(), module: rc.ModuleAddress}
-	if rc.Deposed != "" {
-		r.address += " (deposed " + rc.Deposed + ")"
+	for _, o := range objects {
+		r.holdReferent(o.typeName, o.before)
 	}
+	for _, e := range r.document.drift {
+		r.noteLink(e)
+	}
+
+	for _, o := range objects {
+		switch {
+		case !o.isManaged():
+		case isOfAnotherProvider(o.typeName):
+			r.addOtherProvider(o.entry, o.before, o.after)
+		case slices.Contains(reviewed, o.typeName):
+			if err := r.addResource(o); err != nil {
+				return o.malformed(err)
+			}
+		default:
+			r.addReferent(o.entry, o.before, o.after)
+		}
+	}
+	r.parsing.Wait()
+	return r.addDrift(changes)
+}
+
+// objects gives what only the state has, as under -target, a change that does nothing. It also returns the real changes.
+func (r *reading) objects() (objects []listed, changes map[instance]*entry) {
+	for _, e := range r.document.state {
+		r.refreshed[e.instance()] = e.state
+	}
+
+	changes = map[instance]*entry{}
+	for _, whole := range r.document.changes {
+		if whole.change == nil {
+			continue
+		}
+		for _, e := range whole.halves() {
+			changes[e.instance()] = e
+			objects = append(objects, listed{entry: e, before: attributesIn(r.before(e)), after: attributesIn(e.change.after())})
+		}
+	}
+
+	for _, e := range r.document.state {
+		// A filter that the plan leaves out still shows in its policy.
+		if slices.Contains(reviewed, e.typeName) {
+			r.addSecrets(e.state)
+		}
+		isFilterOrTags := e.typeName == provider.FilterType || e.typeName == provider.TagsType
+		if changes[e.instance()] == nil && !isFilterOrTags {
+			e.change = &change{Before: e.state.value, After: e.state.value, BeforeSensitive: e.state.sensitive, AfterSensitive: e.state.sensitive}
+			today := attributesIn(e.state)
+			objects = append(objects, listed{entry: e, before: today, after: today})
+		}
+	}
+	return objects, changes
+}
+
+func (e *entry) malformed(err error) error {
+	return fmt.Errorf("%s is not as its provider would plan it: %w", prose.Shorten(e.address, 200), err)
+}
+
+func (r *reading) addResource(o listed) (err error) {
+	c := o.change
+	if isNull(c.Before) && isNull(c.After) {
+		return nil
+	}
+	before, after := r.before(o.entry), c.after()
+
+	added := resource{address: o.shownAddress(), kind: o.typeName, action: o.action(), module: o.module}
 	// What is forgotten stays in the tenant, as does a filter or a tag that a successor has taken over.
-	isTakenOver := rc.Deposed != "" && (rc.Type == provider.FilterType || rc.Type == provider.TagsType)
-	r.letsGo = r.action == "forget" || isTakenOver
-	r.isReplaced = c.Actions.Replace()
-	r.isStaleFilter = rc.Type == provider.FilterType && !r.letsGo && isStaleFilter(c, before)
-	if r.letsGo {
+	isTakenOver := o.deposed != "" && !isPolicy(o.typeName)
+	added.isForgotten = c.has(tfjson.ActionForget)
+	added.letsGo = added.isForgotten || isTakenOver
+	added.isReplaced = c.Actions.Replace()
+	added.isStaleFilter = o.typeName == provider.FilterType && !added.letsGo && isStaleFilter(c, before)
+	if added.letsGo {
 		after = before
+		o.after = o.before
 	}
-	r.givesUpDriftedTag = givesUpAny(p.driftedTags[rc.Address], before, after)
+	added.givesUpDriftedTag = givesUpAny(r.driftedTags[o.address], before, after)
 
-	r.ruleSensitive = p.addSecrets(before, after)
-	if r.action != "" {
-		r.values = changedValues(rc.Type, before, after)
+	added.ruleSensitive = r.addSecrets(before, after)
+	if added.action != "" {
+		added.values = changedValues(o.typeName, o.before, o.after)
 	}
 
-	r.Planned, err = provider.ReadPlanned(ctx, rc.Type, before.value, after.value, after.unknown)
-	p.resources = append(p.resources, r)
+	added.Planned, err = provider.ReadPlanned(r.ctx, o.typeName, before.value, after.value, after.unknown)
+	r.resources = append(r.resources, added)
 	return err
 }
+
+func sortedKeys[V any](byKey map[string]V) []string { return slices.Sorted(maps.Keys(byKey)) }

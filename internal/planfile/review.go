@@ -10,7 +10,6 @@ import (
 
 	"terraform-provider-entra/internal/clock"
 	"terraform-provider-entra/internal/finding"
-	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/provider"
 	"terraform-provider-entra/internal/report"
@@ -18,82 +17,82 @@ import (
 	"terraform-provider-entra/internal/source"
 )
 
-// Review reads nothing if the plan changes nothing that it reviews.
+// Review reads nothing if the plan changes nothing that can bear on access.
 func (p *Plan) Review(ctx context.Context, from *source.Tenant, now clock.Clock) (*report.Document, error) {
 	doc := report.NewDocument(now.Now(), p.secrets)
 	p.addCaveats(doc)
-	if !slices.ContainsFunc(p.resources, func(r resource) bool { return r.action != "" }) {
-		p.addUnjudged(doc, p.ownPolicies())
+	changesOwn := slices.ContainsFunc(p.resources, func(r resource) bool { return r.action != "" })
+	if !changesOwn && p.referentResources == nil && p.drift.isEmpty() {
 		return doc, nil
 	}
 
 	// A filter is laid on its policy as the policy's own resource leaves that.
 	slices.SortStableFunc(p.resources, func(a, b resource) int { return slices.Index(reviewed, a.kind) - slices.Index(reviewed, b.kind) })
-	t, validated := &tenant{Tenant: from}, make([][]finding.Finding, len(p.resources))
+	t := &tenant{Tenant: from, needsPoliciesOnly: !changesOwn}
+	validated, err := p.validateWhileReading(ctx, t)
+	if err != nil {
+		return nil, err
+	}
+	proposals, err := p.propose(ctx, t)
+	if err != nil {
+		return nil, err
+	}
+
+	gate := review.NewGate(t, p.gateOptions(t, now))
+	outcomes, whole := gate.ReviewWhole(ctx, proposals)
+	doc.Replayed = from.Options.HasSignInLog()
+	doc.Fleet = t.fleet
+	doc.AddWhole(whole)
+	if drift := p.driftForGate(t); len(drift.Policies)+len(drift.Referents) > 0 {
+		doc.AddDrift(gate.ReviewDrift(ctx, drift))
+	}
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+
+	for i, r := range p.resources {
+		p.addResourceTo(doc, r, outcomes[i], validated[i], t.isOffline)
+	}
+	for i, r := range p.referentResources {
+		p.addReferentTo(doc, r, outcomes[len(p.resources)+i], t)
+	}
+	t.addStale(doc)
+	slices.SortStableFunc(doc.Changes, func(a, b report.Change) int { return strings.Compare(a.Address, b.Address) })
+	t.addNotes(doc, slices.ContainsFunc(proposals, destroysTags))
+	return doc, nil
+}
+
+func (p *Plan) validateWhileReading(ctx context.Context, t *tenant) ([][]finding.Finding, error) {
+	validated := make([][]finding.Finding, len(p.resources))
 	var group errgroup.Group
-	group.Go(func() error { return t.read(ctx, from.Options) })
+	group.Go(func() error { return t.read(ctx, t.Options) })
 	group.Go(func() (err error) {
 		for i, r := range p.resources {
-			if r.action != "" && r.action != "forget" && err == nil {
+			if r.action != "" && !r.isForgotten && err == nil {
 				validated[i], err = r.Validate(ctx)
 			}
 		}
 		return err
 	})
-	if err := group.Wait(); err != nil {
-		return nil, err
-	}
+	return validated, group.Wait()
+}
 
-	proposals, err := p.propose(ctx, t)
-	if err != nil {
-		return nil, err
-	}
-	options := from.GateOptions()
+func (p *Plan) gateOptions(t *tenant, now clock.Clock) review.Options {
+	options := t.GateOptions()
 	options.Preview = true
 	options.Clock = now
 	options.Names = p.names
 	options.SensitiveRules = p.sensitiveRules
-	options.Strengths = p.strengths
+	options.Referents = p.referents
 	options.PlanOnly = t.isPlanOnly()
-	outcomes, whole := review.NewGate(t, options).ReviewWhole(ctx, proposals)
-	if ctx.Err() != nil {
-		return nil, ctx.Err()
-	}
-	doc.Replayed = from.Options.HasSignInLog()
-	doc.Fleet = t.fleet
-	doc.AddWhole(whole)
-	p.addUnjudged(doc, t.policies)
-	t.addStale(doc)
-	for i, r := range p.resources {
-		r.addTo(doc, outcomes[i], validated[i], t.isOffline)
-	}
-	slices.SortStableFunc(doc.Changes, func(a, b report.Change) int { return strings.Compare(a.Address, b.Address) })
-	if doc.Access.RestsOnReferences {
-		doc.Notes = append(doc.Notes, "A policy_id that is not known until apply was taken for the id of a policy that its configuration refers to. "+
-			"An index with each.key was taken to pick the new policy that has the filter's key.")
-	}
-	if slices.ContainsFunc(proposals, destroysTags) {
-		doc.Notes = append(doc.Notes, "A destroyed tag counts as cleared unless the plan shows that it has drifted. terraform plan warns of each that stays.")
-	}
-	doc.Notes = append(doc.Notes, t.notes(doc)...)
-	doc.AddPolicyPlans(t.plans)
-	return doc, nil
+	return options
 }
 
 func destroysTags(p review.Proposal) bool {
 	return slices.ContainsFunc(p.Tags, func(s review.TagStep) bool { return s.Destroys })
 }
 
-// ownPolicies are those in the plan's state.
-func (p *Plan) ownPolicies() (policies []*policy.Policy) {
-	for _, r := range p.resources {
-		if before := r.PolicyBefore(); before != nil {
-			policies = append(policies, before)
-		}
-	}
-	return policies
-}
-
+// propose has one proposal for each resource, and then one for each referent's.
 func (p *Plan) propose(ctx context.Context, t *tenant) ([]review.Proposal, error) {
 	for _, r := range p.resources {
 		if before := r.PolicyBefore(); before != nil {
@@ -128,11 +127,20 @@ func (p *Plan) propose(ctx context.Context, t *tenant) ([]review.Proposal, error
 				t.taken = append(t.taken, s.Before)
 			}
 		}
+		proposals[i].RefersTo, _ = p.awaitedValues(r)
+	}
+
+	// The guards of policies and filters are about the changes to those.
+	if t.needsPoliciesOnly {
+		clear(proposals)
+	}
+	for _, r := range p.referentResources {
+		proposals = append(proposals, review.Proposal{Referents: r.changes})
 	}
 	return proposals, nil
 }
 
-func (r resource) addTo(doc *report.Document, o review.Outcome, validated []finding.Finding, isOffline bool) {
+func (p *Plan) addResourceTo(doc *report.Document, r resource, o review.Outcome, validated []finding.Finding, isOffline bool) {
 	r.ruleSensitive = r.ruleSensitive || o.IsSensitive
 	c := doc.ChangeOf(o)
 	c.Address = r.address
@@ -141,6 +149,9 @@ func (r resource) addTo(doc *report.Document, o review.Outcome, validated []find
 	c.IsTags = r.kind == provider.TagsType
 	c.Values = r.values
 	c.Findings = append(r.withoutSensitiveRule(slices.Concat(validated, o.RuleFindings)), c.Findings...)
+
+	_, awaited := p.awaitedValues(r)
+	c.Remarks = append(c.Remarks, awaited...)
 
 	if r.isStaleFilter {
 		c.Findings = append(c.Findings, staleFilterFinding)
@@ -162,7 +173,7 @@ func (r resource) addTo(doc *report.Document, o review.Outcome, validated []find
 		c.DevicesKnown = false
 		c.SignInsKnown = false
 	}
-	if r.action == "forget" {
+	if r.isForgotten {
 		c.Remarks = append(c.Remarks, "It only leaves Terraform's state. The tenant keeps it as it is.")
 	}
 

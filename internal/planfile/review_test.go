@@ -31,12 +31,7 @@ func TestAPlanAlone(t *testing.T) {
 	}
 	workloads := settings{controls: list("block"), "conditions.users.included_users": list("None"), "conditions.client_applications.included_service_principals": list(someID)}
 	awaitedFilter := marked(changeOf(provider.FilterType, "f", nil, filterOn(nil, compliant)), "after_unknown", "policy_id", "id")
-	const strengthType = "azuread_authentication_strength_policy"
-	allowing := func(combinations ...string) object {
-		return object{"id": "/policies/authenticationStrengthPolicies/" + someID, "allowed_combinations": combinations}
-	}
 	passkeys := changeOf(strengthType, "s", allowing("fido2", "sms,password"), allowing("fido2", "sms,password"))
-	custom := settings{controls: nil, "grant_controls.authentication_strength_policy_id": "/policies/authenticationStrengthPolicies/" + someID}
 	guarded := changeOf(provider.PolicyType, "p", nil, mfaWith(1, settings{mode: "exclude", rule: compliant, "max_newly_in_scope": 0}))
 
 	for name, c := range map[string]struct {
@@ -63,12 +58,8 @@ func TestAPlanAlone(t *testing.T) {
 		"a session that is not known":           {[]object{marked(edit(1, asIs, settings{"session_controls.x": nil}), "after_unknown", "session_controls.sign_in_frequency")}, "same", "", 1},
 		"a list that is not known":              {[]object{marked(edit(1, asIs, asIs), "after_unknown", excluded)}, "weaker", "access-weakened", 0},
 		"azuread's own unknown":                 {[]object{marked(edit(1, asIs, asIs), "after_unknown", "conditions.insider_risk_levels")}, "same", "", 0},
-		"a location beside":                     {[]object{edit(1, nil, asIs), changeOf("azuread_named_location", "l", object{"a": 1}, object{"a": 2})}, "stricter", "", 1},
-		"a location alone":                      {[]object{changeOf("azuread_named_location", "l", object{"a": 1}, object{"a": 2})}, "same", "", 1},
-		"a member of an excluded group":         {[]object{edit(1, butSales, butSales), changeOf("azuread_group_member", "m", nil, object{"group_object_id": sales})}, "same", "", 1},
-		"a strength that the plan has":          {[]object{passkeys, edit(1, asIs, custom)}, "stricter", "", 0},
-		"a strength that it lacks":              {[]object{edit(1, asIs, custom)}, "both", "access-weakened, lockout", 0},
-		"a strength that changes":               {[]object{changeOf(strengthType, "s", allowing("fido2"), allowing("fido2", "sms")), edit(1, asIs, custom)}, "both", "access-weakened, lockout", 1},
+		"a strength that the plan has":          {[]object{passkeys, edit(1, asIs, needsStrength)}, "stricter", "", 0},
+		"a strength that it lacks":              {[]object{edit(1, asIs, needsStrength)}, "both", "access-weakened, lockout", 0},
 		"a guard that needs devices":            {[]object{guarded}, "stricter", "unchecked", 0},
 		"a filter on an unread policy":          {[]object{changeOf(provider.FilterType, "f", filterOn(someID, compliant), filterOn(someID, hybrid))}, "both", "access-weakened", 0},
 		"a filter on a known policy":            {[]object{edit(1, asIs, asIs), changeOf(provider.FilterType, "f", nil, filterOn(idOf(1), compliant))}, "weaker", "access-weakened", 0},

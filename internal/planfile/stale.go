@@ -11,7 +11,7 @@ import (
 
 // addStale warns of each policy that the review took from the plan, and that Graph has otherwise or not at all.
 func (t *tenant) addStale(doc *report.Document) {
-	if t.isOffline {
+	if t.isOffline || (t.needsPoliciesOnly && doc.IsEmpty()) {
 		return
 	}
 	var unlisted []*policy.Policy
@@ -52,7 +52,7 @@ func staleFinding(p *policy.Policy, paths []string) finding.Finding {
 // refreshTags makes a resource's steps start from the values that Graph has, and reports whether the plan has others.
 // An export may be older than the plan, so it does not count.
 func (t *tenant) refreshTags(steps []review.TagStep, isWritten bool) (isStale bool) {
-	if t.isOffline || t.Options.InventoryFile != "" {
+	if t.isOffline || t.fleet == nil || t.Options.InventoryFile != "" {
 		return false
 	}
 	for _, s := range steps {

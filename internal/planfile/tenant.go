@@ -12,6 +12,7 @@ import (
 	"terraform-provider-entra/internal/impact"
 	"terraform-provider-entra/internal/inventory"
 	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/report"
 	"terraform-provider-entra/internal/review"
 	"terraform-provider-entra/internal/source"
@@ -20,12 +21,16 @@ import (
 // tenant has the plan's word for the policies that the plan changes, and for those that Graph does not list.
 type tenant struct {
 	*source.Tenant
-	policies  []*policy.Policy
-	listed    []*policy.Policy // by Graph
-	taken     []*policy.Policy // from the plan
-	fleet     *inventory.Fleet // nil if isPlanOnly
-	isOffline bool
-	plans     review.PolicyPlans
+	policies []*policy.Policy
+	listed   []*policy.Policy // by Graph
+	taken    []*policy.Policy // from the plan
+	fleet    *inventory.Fleet // nil if isPlanOnly or needsPoliciesOnly
+	// needsPoliciesOnly is true if the plan changes no policy, filter or tag, but at most what those refer to.
+	needsPoliciesOnly bool
+	isOffline         bool
+	// refusal is nil unless the review is offline because the identity may not read the policies.
+	refusal error
+	plans   review.PolicyPlans
 }
 
 func (t *tenant) Policies(context.Context) ([]*policy.Policy, error) { return t.policies, nil }
@@ -71,6 +76,14 @@ func (t *tenant) NamedLocations(ctx context.Context) ([]policy.NamedLocation, er
 	return unlessOffline(t, func() ([]policy.NamedLocation, error) { return t.Tenant.NamedLocations(ctx) })
 }
 
+func (t *tenant) DirectMembers(ctx context.Context, groupID string) (map[string]policy.MemberKind, error) {
+	return unlessOffline(t, func() (map[string]policy.MemberKind, error) { return t.Tenant.DirectMembers(ctx, groupID) })
+}
+
+func (t *tenant) Strength(ctx context.Context, id string) (*policy.Strength, error) {
+	return unlessOffline(t, func() (*policy.Strength, error) { return t.Tenant.Strength(ctx, id) })
+}
+
 func (t *tenant) find(id string) *policy.Policy { return withID(t.policies, id) }
 
 func withID(policies []*policy.Policy, id string) *policy.Policy {
@@ -105,7 +118,7 @@ func (t *tenant) take(p *policy.Policy, isWritten bool) {
 }
 
 func (t *tenant) deviceID(objectID string) string {
-	if t.isPlanOnly() {
+	if t.fleet == nil {
 		return ""
 	}
 	if row, ok := t.fleet.FindObject(objectID); ok {
@@ -121,11 +134,16 @@ func (t *tenant) read(ctx context.Context, o source.Options) (err error) {
 	t.listed = policies
 	t.policies = slices.Clone(policies)
 	t.isOffline = o.MayStayOffline && errors.Is(err, auth.ErrSignIn) && !errors.Is(err, auth.ErrAccountRefused)
+	// A workspace that has only groups may sign in as an identity that never needed to read policies.
+	if t.needsPoliciesOnly && review.IsNotAllowed(err) && !t.isOffline {
+		t.isOffline = true
+		t.refusal = err
+	}
 	if err != nil && !t.isOffline {
 		return fmt.Errorf("%w. To review without a tenant, unset the credentials and set ARM_USE_CLI=false", err)
 	}
 
-	if !t.isPlanOnly() {
+	if !t.isPlanOnly() && !t.needsPoliciesOnly {
 		if t.fleet, err = t.Fleet(ctx, ""); err != nil {
 			return t.withAdvice(err)
 		}
@@ -144,18 +162,29 @@ func (t *tenant) withAdvice(unreadDevices error) error {
 	return fmt.Errorf("%w. To review without reading devices, give --devices or no credentials", unreadDevices)
 }
 
-func (t *tenant) notes(doc *report.Document) (notes []string) {
+// addNotes says what the review rests on, unless it has found nothing to say.
+func (t *tenant) addNotes(doc *report.Document, destroysTags bool) {
+	note := func(applies bool, text string) {
+		if applies {
+			doc.Notes = append(doc.Notes, text)
+		}
+	}
+	if t.refusal != nil {
+		note(true, prose.Sentence(t.refusal)+" So this review is as one without credentials.")
+	}
+	if doc.IsEmpty() {
+		return
+	}
+
+	note(doc.Access.RestsOnReferences, "A policy_id that is not known until apply was taken for the id of a policy that its configuration refers to. "+
+		"An index with each.key was taken to pick the new policy that has the filter's key.")
+	note(destroysTags, "A destroyed tag counts as cleared unless the plan shows that it has drifted. terraform plan warns of each that stays.")
 	if t.fleet != nil && t.fleet.Source != "" {
-		notes = append(notes, "Devices are from "+impact.Provenance(t.fleet, doc.Now)+".")
+		note(true, "Devices are from "+impact.Provenance(t.fleet, doc.Now)+".")
 	}
-	if t.isOffline {
-		notes = append(notes, "Without credentials, only the policies in the plan were counted, as its state has them. So another may still stop what opens, and a lock-out that needs another goes unnoticed.")
-	}
-	if t.isPlanOnly() {
-		notes = append(notes, "No devices were counted; --devices or credentials say which move.")
-	}
-	if !t.Options.HasSignInLog() {
-		notes = append(notes, "No sign-ins were replayed; --sign-ins says who would be blocked.")
-	}
-	return notes
+	note(t.isOffline, "Without credentials, only the policies in the plan were counted, as its state has them. "+
+		"So another may still stop what opens, and a lock-out that needs another goes unnoticed.")
+	note(t.isPlanOnly() && !t.needsPoliciesOnly, "No devices were counted; --devices or credentials say which move.")
+	note(!t.Options.HasSignInLog() && doc.Changes != nil, "No sign-ins were replayed; --sign-ins says who would be blocked.")
+	doc.AddPolicyPlans(t.plans)
 }

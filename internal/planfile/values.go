@@ -18,15 +18,31 @@ type leaf struct {
 	isList, isSensitive bool
 }
 
+func leavesOf(object attributes) leaves {
+	ls := leaves{}
+	for name, value := range object {
+		ls.add(name, value)
+	}
+	return ls
+}
+
 // add takes a block for an object, and an empty value within one for none.
 func (ls leaves) add(name string, t tree) {
-	elements := t.elements()
+	if texts := t.plainTexts(); texts != nil {
+		ls[name] = leaf{entries: texts, isList: true}
+		return
+	}
+
+	var elements []tree
+	if t.isList() {
+		elements = t.elements()
+	}
 	switch {
 	case isMarked(t.unknown):
 		ls[name] = leaf{entries: []string{report.NotKnown}}
 	case t.isObject():
 		for member, value := range t.members() {
-			ls.add(strings.TrimPrefix(name+"."+member, "."), value)
+			ls.add(name+"."+member, value)
 		}
 	case len(elements) > 0 && elements[0].isObject():
 		ls.add(name, elements[0])
@@ -43,7 +59,7 @@ func (ls leaves) add(name string, t tree) {
 // isUnset is false of a guard's zero, which is a limit.
 func isUnset(name string, t tree) bool {
 	isZero := string(t.value) == "0" && strings.Contains(name, ".")
-	isEmptyOrFalse := string(t.value) == `""` || string(t.value) == "false"
+	isEmptyOrFalse := string(t.value) == `""` || (string(t.value) == "false" && name != "ip.trusted")
 	return isNull(t.value) || isZero || isEmptyOrFalse
 }
 
@@ -51,11 +67,11 @@ func (ls leaves) set(name string, isList bool, values []tree) {
 	l := leaf{isList: isList}
 	for _, value := range values {
 		l.isSensitive = l.isSensitive || isMarked(value.sensitive)
-		switch {
+		switch text := value.text(); {
 		case isMarked(value.unknown):
 			l.entries = append(l.entries, report.NotKnown)
-		case value.text() != "":
-			l.entries = append(l.entries, value.text())
+		case text != "":
+			l.entries = append(l.entries, text)
 		default:
 			l.entries = append(l.entries, string(value.value))
 		}
@@ -80,17 +96,14 @@ func isBookkeeping(kind, name string, after leaf) bool {
 }
 
 // changedValues are in the order of their names. The order within a list is no change.
-func changedValues(kind string, before, after tree) (values []report.Value) {
-	was, now := leaves{}, leaves{}
-	was.add("", before)
-	now.add("", after)
+func changedValues(kind string, before, after attributes) (values []report.Value) {
+	was, now := leavesOf(before), leavesOf(after)
 
 	names := slices.AppendSeq(slices.Collect(maps.Keys(was)), maps.Keys(now))
 	slices.Sort(names)
 	for _, name := range slices.Compact(names) {
 		from, to := was[name], now[name]
-		isSame := slices.Equal(slices.Sorted(slices.Values(from.entries)), slices.Sorted(slices.Values(to.entries)))
-		if isSame || isBookkeeping(kind, name, to) {
+		if isSameSet(from.entries, to.entries) || isBookkeeping(kind, name, to) {
 			continue
 		}
 		v := report.Value{Name: name, Before: from.entries, After: to.entries, IsList: from.isList || to.isList}

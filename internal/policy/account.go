@@ -14,3 +14,13 @@ const (
 
 // CannotSignIn is false if that is not known.
 func (a Account) CannotSignIn() bool { return a == AccountDisabled || a == AccountMissing }
+
+// MemberKind says what a member of a group is.
+type MemberKind uint8
+
+// The kinds. An OtherMember is a device, a contact or a service principal.
+const (
+	UserMember MemberKind = iota
+	GroupMember
+	OtherMember
+)

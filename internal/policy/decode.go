@@ -33,7 +33,7 @@ func Decode(raw json.RawMessage) (*Policy, error) {
 		p.Unreadable = fmt.Errorf("policy %s came without its conditions", prose.Printable(p.ID))
 	}
 	if p.StrengthID() != "" {
-		p.strength = decodeStrength(raw)
+		p.strength = decodeOwnStrength(raw)
 	}
 	p.Unmodelled = unmodelled("", raw, reflect.TypeFor[Policy]())
 	if p.Unreadable != nil {

@@ -48,6 +48,9 @@ func (e Edit) ChangesBesides(paths ...string) bool {
 	})
 }
 
+// Differs is ChangesBesides nothing, but also counts what a custom strength allows.
+func (e Edit) Differs() bool { return e.ChangesBesides() || e.ChangesStrength() }
+
 // TouchesGrant reports whether the edit writes something that grant controls act by: the state, a condition
 // or the controls. A report-only policy counts, as it can be replayed. Whether any sign-in moves is for the analysis to say.
 func (e Edit) TouchesGrant() bool {
@@ -55,7 +58,7 @@ func (e Edit) TouchesGrant() bool {
 	switch {
 	case !acts(e.After):
 		return acts(e.Before) && e.Before.MayBeEnforced()
-	case e.Before == nil, e.ChangesFilter(), !slices.Equal(e.Before.Unread(), e.After.Unread()):
+	case e.Before == nil, e.ChangesFilter(), e.ChangesStrength(), !slices.Equal(e.Before.Unread(), e.After.Unread()):
 		return true
 	}
 	return slices.ContainsFunc(Diff(e.Before, e.After), func(c Change) bool {

@@ -19,7 +19,7 @@ const (
 type Strength struct {
 	// Name is "" for a built-in one.
 	Name string
-	// Combinations are alternatives.
+	// Combinations are alternatives. They are nil if they are not known until apply.
 	Combinations []string
 	// Narrowed are those of them that count with certain keys or issuers only.
 	Narrowed []string
@@ -68,29 +68,58 @@ func StrengthsOf(policies ...*Policy) Strengths {
 	return all
 }
 
-// WithStrengthFrom returns the policy with what its strength allows, if Graph has not said and the others do.
+// IsBuiltInStrength takes an id in lower case.
+func IsBuiltInStrength(id string) bool { return builtInStrengths[id] != nil }
+
+// Of returns what the policy's strength allows, or nil. What came with the policy itself goes first.
+func (all Strengths) Of(p *Policy) *Strength {
+	if p.strength != nil && !IsBuiltInStrength(p.StrengthID()) {
+		return p.strength
+	}
+	return all[p.StrengthID()]
+}
+
+// IsLike reports whether the same methods meet both. Either may be nil.
+func (s *Strength) IsLike(other *Strength) bool {
+	if s == nil || other == nil {
+		return s == other
+	}
+	isSameSet := func(a, b []string) bool { return !hasOtherThan(a, b...) && !hasOtherThan(b, a...) }
+	return isSameSet(s.Combinations, other.Combinations) && isSameSet(s.Narrowed, other.Narrowed)
+}
+
+// WithStrengthFrom returns the policy with what the others say that its custom strength allows, if they do.
+// It returns nil for nil.
 func (p *Policy) WithStrengthFrom(others Strengths) *Policy {
-	if p.strength != nil || others[p.StrengthID()] == nil {
+	if p == nil {
+		return nil
+	}
+	strength := others[p.StrengthID()]
+	if strength == nil || strength.IsLike(p.strength) || IsBuiltInStrength(p.StrengthID()) {
 		return p
 	}
 	changed := *p
-	changed.strength = others[p.StrengthID()]
+	changed.strength = strength
 	return &changed
 }
 
-// decodeStrength returns nil unless Graph has expanded the policy's reference.
-func decodeStrength(raw json.RawMessage) *Strength {
-	var policy struct {
-		GrantControls struct {
-			AuthenticationStrength struct {
-				DisplayName               string
-				AllowedCombinations       []Flags
-				CombinationConfigurations []struct{ AppliesToCombinations []Flags }
-			}
-		}
+// ChangesStrength reports whether the policy keeps its custom strength, and that allows something else.
+func (e Edit) ChangesStrength() bool {
+	if e.Before == nil || e.After == nil || e.Before.StrengthID() != e.After.StrengthID() {
+		return false
 	}
-	err := json.Unmarshal(raw, &policy)
-	expanded := policy.GrantControls.AuthenticationStrength
+	was, now := e.Before.strength, e.After.strength
+	return was != nil && now != nil && !was.IsLike(now)
+}
+
+// DecodeStrength takes Graph's form. It returns nil for a bare reference.
+func DecodeStrength(raw json.RawMessage) *Strength {
+	var expanded struct {
+		DisplayName               string
+		AllowedCombinations       []Flags
+		CombinationConfigurations []struct{ AppliesToCombinations []Flags }
+	}
+	err := json.Unmarshal(raw, &expanded)
 	if err != nil || len(expanded.AllowedCombinations) == 0 {
 		return nil
 	}
@@ -105,4 +134,12 @@ func decodeStrength(raw json.RawMessage) *Strength {
 		}
 	}
 	return s
+}
+
+func decodeOwnStrength(rawPolicy json.RawMessage) *Strength {
+	var p struct {
+		GrantControls struct{ AuthenticationStrength json.RawMessage }
+	}
+	_ = json.Unmarshal(rawPolicy, &p) // the strength is then nil
+	return DecodeStrength(p.GrantControls.AuthenticationStrength)
 }

@@ -2,6 +2,8 @@ package provider
 
 import (
 	"encoding/json"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -51,6 +53,36 @@ func TestAPlanSaysWhenTwoBlocksTogetherShutUsersOut(t *testing.T) {
 	elsewhere := policyConfig{label: "q", name: "Other", control: grant("block"), conditions: "platforms {\nincluded_platforms = [\"all\"]\nexcluded_platforms = [\"windows\"]\n}"}
 	w.set("%s%s", onWindows, elsewhere)
 	equal(t, "warnings", strings.Count(w.run("plan").text, "(blocks-most-users)"), 1)
+}
+
+func TestAPreviewReadsACustomStrength(t *testing.T) {
+	w := newWorkspace(t)
+	w.SetDirectory(graphsim.Directory{
+		Users: []string{graphsim.BreakGlassUser}, Roles: map[string][]string{graphsim.AdminRole: {graphsim.BreakGlassUser}},
+		Strengths: map[string][]string{someGUID: {"fido2", "password,sms"}},
+	})
+	w.set("%s", policyConfig{})
+	w.apply()
+	w.set("%s", policyConfig{control: "grant_controls {\noperator = \"OR\"\nauthentication_strength_policy_id = \"" + someGUID + "\"\n}"})
+	w.run("plan").has("tightens access").lacks("might", "weaken")
+
+	w.Inject(graphsim.Fault{Kind: graphsim.FaultStatus, Status: 403, Method: "GET", Path: "/authenticationStrengthPolicies", Times: 1000})
+	w.run("plan").has("might weaken")
+}
+
+func TestAReviewFitsATerminalAndASmallComment(t *testing.T) {
+	w := newWorkspace(t)
+	w.set("%s", policyConfig{control: grant("block"), rule: sawRule})
+	w.savePlan(asItIs)
+
+	w.entraCA(0, "review", "plan.json", "--format", "text").has("Closes:", "Entering").lacks("**", "|", "<!--", "\\_")
+	short := w.entraCA(0, "review", "plan.json", "--max-length", "700").has("<!-- entra-ca review -->", "Left out")
+	equal(t, "whether it fits", len(short.text) <= 700, true)
+	w.entraCA(1, "review", "plan.json", "--max-length", "10").has("--max-length")
+	w.entraCA(1, "review", "plan.json", "--max-length", "5000", "--format", "json").has("--max-length")
+
+	must(t, os.Truncate(filepath.Join(w.dir, "plan.json"), 1<<30+1))
+	w.entraCA(1, "review", "plan.json").has("1 GiB")
 }
 
 func TestAnOutageOfPoliciesOnlyNarrowsThePreviewOfADeletion(t *testing.T) {

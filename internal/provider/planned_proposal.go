@@ -35,6 +35,15 @@ func (p *Planned) PolicyBefore() *policy.Policy {
 	return read.step.Before
 }
 
+// PolicyAfter returns the whole policy that the resource's plan leaves, or nil.
+func (p *Planned) PolicyAfter() *policy.Policy {
+	if p.kind != PolicyType {
+		return nil
+	}
+	read, _ := p.readPolicy() // Propose reports what is wrong
+	return read.step.After
+}
+
 // NamesTokenProtection reports which sides of a policy's change mention that setting, if only with an unknown value.
 func (p *Planned) NamesTokenProtection() (inState, inPlan bool) {
 	read, _ := p.readPolicy() // Propose reports what is wrong

@@ -84,12 +84,17 @@ var graphPaths = map[string]string{
 func (u unknowns) inGraph() []string {
 	var paths []string
 	for _, name := range u {
-		for name != "" && graphPaths[name] == "" {
-			name = name[:max(0, strings.LastIndexByte(name, '.'))]
-		}
-		if name != "" {
-			paths = append(paths, graphPaths[name])
+		if path := GraphPath(name); path != "" {
+			paths = append(paths, path)
 		}
 	}
 	return paths
+}
+
+// GraphPath returns the part of a policy that an attribute is in, or "" if that has no bearing on who gets access.
+func GraphPath(name string) string {
+	for name != "" && graphPaths[name] == "" {
+		name = name[:max(0, strings.LastIndexByte(name, '.'))]
+	}
+	return graphPaths[name]
 }

@@ -50,7 +50,10 @@ func (c *counter) doubt(s signIn, evaluated, seen *conditions, possible moves) s
 }
 
 func (j *judge) hasUnknownStrength() bool {
-	isUnknown := func(p *policy.Policy) bool { return p.StrengthID() != "" && j.strengths[p.StrengthID()] == nil }
+	isUnknown := func(p *policy.Policy) bool {
+		strength := j.strengths.Of(p)
+		return p.StrengthID() != "" && (strength == nil || strength.Combinations == nil)
+	}
 	return isUnknown(j.before) || isUnknown(j.after)
 }
 

@@ -32,18 +32,21 @@ func (j *judge) testPlace(index uint32) access.Matches {
 			p.isRead = true
 			p.locations, p.failure = j.Directory.NamedLocations(j.ctx)
 		}
-		if p.failure != nil {
+		if p.failure != nil && p.locations == nil {
 			return j.comparison.Test(access.Location, access.Logged{})
 		}
 		return j.comparison.Test(access.Location, p.locate(j.log.Places[index], j.comparison.Locations()))
 	})
 }
 
-// locate is in doubt of a named location that the tenant does not list.
+// locate is in doubt of a named location that is not listed. After a failure, such a one may be trusted too.
 func (p *places) locate(place signinlog.Place, named []string) access.Logged {
 	address, _ := netip.ParseAddr(place.Address) // "" gives one that is not valid
-	s := access.Logged{SignIn: access.SignIn{LocationsKnown: true}, DoubtfulIDs: named}
+	s := access.Logged{SignIn: access.SignIn{LocationsKnown: true}, DoubtfulIDs: slices.Clone(named)}
 	trusted := access.No
+	if p.failure != nil {
+		trusted = access.Unknown
+	}
 	for _, l := range p.locations {
 		id := strings.ToLower(l.ID)
 		contains, known := l.Contains(address, place.Country)

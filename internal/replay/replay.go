@@ -17,6 +17,7 @@ type Directory interface {
 	GroupMembers(ctx context.Context, groupID string) (map[string]bool, error)
 	// RoleHolders returns the users and groups that have a role now, for the whole tenant.
 	RoleHolders(ctx context.Context, roleID string) ([]string, error)
+	// NamedLocations may return some beside its error. The tenant may then have others.
 	NamedLocations(ctx context.Context) ([]policy.NamedLocation, error)
 }
 

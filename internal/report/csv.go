@@ -71,7 +71,7 @@ func (d *Document) eachRow(e review.Effect, write func(cells ...string)) {
 		return
 	}
 	for _, move := range userMoves {
-		tally := move.of(e.Replay)
+		tally := e.Own(move.of(e.Replay))
 		for _, user := range e.Replay.Ranked(tally) {
 			write("user", move.key, d.secrets.hideID(e.Replay.Log.Users[user].ID), d.secrets.hide(e.Replay.UserName(user)), "", "", "", strconv.Itoa(tally[user]))
 		}

@@ -141,7 +141,7 @@ func TestEachFormatCountsTheFindingsAndHidesSecrets(t *testing.T) {
 			Entering []string `json:"entering_device_ids"`
 		}
 	}
-	if err := errors.Join(doc.WriteJSON(&asJSON), doc.WriteMarkdown(&asMarkdown), doc.WriteCSV(&asCSV), json.Unmarshal([]byte(asJSON.String()), &parsed)); err != nil {
+	if err := errors.Join(doc.WriteJSON(&asJSON), doc.WriteMarkdown(&asMarkdown, CommentLength), doc.WriteCSV(&asCSV), json.Unmarshal([]byte(asJSON.String()), &parsed)); err != nil {
 		t.Fatal(err)
 	}
 

@@ -8,6 +8,7 @@ import (
 
 	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/inventory"
+	"terraform-provider-entra/internal/replay"
 	"terraform-provider-entra/internal/review"
 )
 
@@ -16,6 +17,7 @@ type (
 	jsonDocument struct {
 		FormatVersion int           `json:"format_version"`
 		Access        jsonAccess    `json:"access"`
+		Drift         *jsonDrift    `json:"drift"`
 		Findings      []jsonFinding `json:"findings"`
 		Notes         []string      `json:"notes"`
 		Changes       []jsonChange  `json:"changes"`
@@ -46,13 +48,14 @@ type (
 // WriteJSON gives each list whole, or null.
 func (d *Document) WriteJSON(to io.Writer) error {
 	notes := mapped(slices.Concat(reportOnlyLines(d.Access), d.Notes), d.secrets.hide)
-	out := jsonDocument{FormatVersion: 1, Access: d.jsonAccess(), Findings: d.jsonFindings(d.Findings), Notes: notes, Changes: []jsonChange{}}
+	out := jsonDocument{FormatVersion: 1, Access: d.jsonAccess(), Drift: d.jsonDrift(), Findings: d.jsonFindings(d.Findings), Notes: notes, Changes: []jsonChange{}}
+	first := firstToShow(d.Changes)
 	var deviceIDs func(inventory.Set) []string
 	if d.Fleet != nil {
 		deviceIDs = d.sortedDeviceIDs()
 	}
 	for _, c := range d.Changes {
-		change := jsonChange{Address: c.Address, Action: c.Action, Findings: d.jsonFindings(c.Findings), Notes: mapped(d.notesOf(c), d.secrets.hide)}
+		change := jsonChange{Address: c.Address, Action: c.Action, Findings: d.jsonFindings(c.Findings), Notes: mapped(d.notesOf(c, first), d.secrets.hide)}
 		change.Values = mapped(c.Values, func(v Value) jsonValue {
 			return jsonValue{Name: v.Name, Before: mapped(v.Before, d.secrets.hide), After: mapped(v.After, d.secrets.hide)}
 		})
@@ -78,11 +81,17 @@ func (d *Document) WriteJSON(to io.Writer) error {
 	return encoder.Encode(out)
 }
 
-func (d *Document) notesOf(c Change) []string {
+func (d *Document) notesOf(c Change, firstToShow map[*replay.Result]string) []string {
 	notes := slices.Clone(c.Remarks)
 	for _, e := range c.Effects {
 		notes = append(notes, effectLines(e, d.Now)...)
-		if e.Replay != nil {
+		switch {
+		case e.Replay == nil:
+		case firstToShow[e.Replay] != c.Address:
+			notes = append(notes, sharedReplay(e, firstToShow[e.Replay]))
+		case c.IsReferent:
+			notes = slices.Concat(notes, []string{referentReplay(e)}, e.Replay.Lines(d.Now))
+		default:
 			notes = append(notes, e.Replay.Lines(d.Now)...)
 		}
 	}

@@ -2,7 +2,11 @@ package report
 
 import (
 	"encoding/json"
+	"net/netip"
+	"slices"
 	"strings"
+
+	"go4.org/netipx"
 
 	"terraform-provider-entra/internal/analysis"
 	"terraform-provider-entra/internal/devicefilter"
@@ -19,12 +23,25 @@ type (
 		MoreClosed bool              `json:"more_closed"`
 		NotJudged  []string          `json:"not_judged"`
 	}
+	jsonDrift struct {
+		Addresses  []string         `json:"addresses"`
+		Undone     analysis.Undoing `json:"undone"`
+		Opened     []jsonKind       `json:"opened"`
+		Closed     []jsonKind       `json:"closed"`
+		MoreOpened bool             `json:"more_opened"`
+		MoreClosed bool             `json:"more_closed"`
+	}
 	jsonKind struct {
 		Summary  string      `json:"summary"`
 		Details  []string    `json:"details"`
 		Certain  bool        `json:"certain"`
 		Policies []string    `json:"policies"`
 		Example  jsonExample `json:"example"`
+		// These are set if the kind is about addresses or countries that enter or leave a location.
+		IPRanges  []string `json:"ip_ranges,omitempty"`
+		Countries []string `json:"countries,omitempty"`
+		// Undone is set for drift.
+		Undone analysis.Undoing `json:"undone,omitempty"`
 	}
 	// jsonExample is a sign-in of what_if, and has.
 	jsonExample struct {
@@ -57,13 +74,52 @@ func (d *Document) jsonAccess() jsonAccess {
 		notJudged = append(notJudged, "Not judged: what a device gains or loses by its tags. The changes list the devices that move.")
 	}
 	return jsonAccess{
-		Relation: d.relation(), Opened: mapped(a.Opened.List, d.jsonKind), Closed: mapped(a.Closed.List, d.jsonKind),
+		Relation: d.relation(), Opened: d.jsonKinds(a.Words, a.Opened), Closed: d.jsonKinds(a.Words, a.Closed),
 		MoreOpened: a.Opened.More, MoreClosed: a.Closed.More, NotJudged: mapped(notJudged, d.secrets.hide),
 	}
 }
 
-func (d *Document) jsonKind(k analysis.Kind) jsonKind {
-	e, words := k.Example, d.Access.Words
+// jsonDrift is nil unless drift has opened or closed something.
+func (d *Document) jsonDrift() *jsonDrift {
+	r := d.drift
+	if r == nil {
+		return nil
+	}
+	return &jsonDrift{
+		Addresses: r.Addresses, Undone: r.Undoing, Opened: d.jsonKinds(r.Words, r.Opened), Closed: d.jsonKinds(r.Words, r.Closed),
+		MoreOpened: r.Opened.More, MoreClosed: r.Closed.More,
+	}
+}
+
+func (d *Document) jsonKinds(words analysis.Words, kinds analysis.Kinds) []jsonKind {
+	return mapped(kinds.List, func(k analysis.Kind) jsonKind {
+		kind := d.jsonKind(words, k)
+		kind.IPRanges, kind.Countries = placesIn(words.MovesOf(k))
+		return kind
+	})
+}
+
+// placesIn lists them all, in order.
+func placesIn(moves []*policy.NamedLocation) (ranges, countries []string) {
+	var addresses netipx.IPSetBuilder
+	for _, move := range moves {
+		switch {
+		case !move.IsSensitive:
+			addresses.AddSet(move.Addresses)
+			countries = append(countries, move.Countries...)
+		case move.Addresses != nil:
+			ranges = []string{hidden}
+		default:
+			countries = append(countries, hidden)
+		}
+	}
+	set, _ := addresses.IPSet() // it is made of valid sets
+	slices.Sort(countries)
+	return append(ranges, mapped(set.Prefixes(), netip.Prefix.String)...), slices.Compact(countries)
+}
+
+func (d *Document) jsonKind(words analysis.Words, k analysis.Kind) jsonKind {
+	e := k.Example
 	shown := func(value string) string {
 		if d.secrets.hideID(strings.ToLower(value)) == hidden {
 			return hidden
@@ -71,7 +127,7 @@ func (d *Document) jsonKind(k analysis.Kind) jsonKind {
 		return value
 	}
 	return jsonKind{
-		Summary: d.secrets.hide(words.Summary(k)), Details: mapped(words.Details(k), d.secrets.hide), Certain: k.Certain,
+		Summary: d.secrets.hide(words.Summary(k)), Details: mapped(words.Details(k), d.secrets.hide), Certain: k.Certain, Undone: k.Undoing,
 		Policies: mapped(k.Policies, func(p *policy.Policy) string { return d.secrets.hide(p.DisplayName) }),
 		Example: jsonExample{
 			UserID: shown(e.UserID), GroupIDs: mapped(e.GroupIDs, shown), RoleIDs: mapped(e.RoleIDs, shown), GuestType: shown(e.GuestType), HomeTenantID: shown(e.HomeTenantID),

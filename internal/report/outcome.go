@@ -14,7 +14,9 @@ import (
 type Change struct {
 	Address, Action       string
 	RuleSensitive, IsTags bool
-	Values                []Value
+	// IsReferent is true of a location, a strength, a group or a role, and IsMembership of the last two.
+	IsReferent, IsMembership bool
+	Values                   []Value
 
 	Findings []finding.Finding
 	// Remarks say what could not be worked out.
@@ -42,6 +44,15 @@ func (d *Document) ChangeOf(o review.Outcome) Change {
 // AddWhole words what is said of a plan as a whole.
 func (d *Document) AddWhole(w review.Whole) {
 	d.Access = w.Access
+	for _, n := range w.Notices {
+		_, isStale := n.(review.StaleReferent)
+		d.hasStaleReferent = d.hasStaleReferent || isStale
+		_, isUnread := n.(review.ReferentsUnread)
+		d.lacksMembers = d.lacksMembers || isUnread
+	}
+	for _, unread := range w.Unread {
+		d.addUnreadNote(unread)
+	}
 	d.Findings = slices.Concat(d.Findings, accessFindings(w.Access), Findings(w.Report, d.Now))
 	d.Notes = append(d.Notes, verdictNotes(w.Report, d.Now)...)
 }

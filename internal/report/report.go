@@ -1,4 +1,4 @@
-// Package report has the words for a review: findings for Terraform's terminal, and a whole plan as Markdown, JSON or CSV.
+// Package report has the words for a review: findings for Terraform's terminal, and a whole plan as Markdown, text, JSON or CSV.
 package report
 
 import (
@@ -10,7 +10,6 @@ import (
 	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/inventory"
 	"terraform-provider-entra/internal/policy"
-	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/replay"
 	"terraform-provider-entra/internal/review"
 )
@@ -26,8 +25,6 @@ type Document struct {
 	Replayed bool
 	Fleet    *inventory.Fleet // nil if there are no changes, or no devices to count
 	Access   review.Access
-	// Referables are the addresses of the groups, locations and strengths that change, which is not judged.
-	Referables []string
 	// IsPartial is true if Terraform left resources out of the plan.
 	IsPartial bool
 	// Stale are the policies that the plan starts from, and that Graph lists otherwise or not at all.
@@ -35,17 +32,29 @@ type Document struct {
 
 	// policyPlansUnknown is true if Graph did not say whether the tenant has any.
 	policyPlansUnknown bool
-	secrets            secrets
+	// hasStaleReferent is true if Graph has a location or a strength otherwise than the plan that changes it.
+	hasStaleReferent bool
+	// lacksMembers is true if reading them has failed.
+	lacksMembers bool
+	unjudged     []unjudgedChanges
+	// drift is nil unless that has opened or closed something.
+	drift   *review.DriftResult
+	secrets secrets
 }
+
+// IsEmpty is true if there is no change and no finding.
+func (d *Document) IsEmpty() bool { return len(d.Changes)+len(d.Findings) == 0 }
 
 // NewDocument starts a review that never shows the sensitive values.
 func NewDocument(now time.Time, sensitive []string) *Document {
 	return &Document{Now: now, Access: review.Access{Result: analysis.Result{Relation: analysis.Same}}, secrets: newSecrets(sensitive)}
 }
 
-// relation is undecided for a part of a plan, and for a stale one.
+// relation is undecided for a part of a plan, and for a stale one. It is never the same beside a change that was not judged.
 func (d *Document) relation() analysis.Relation {
-	if d.IsPartial || d.Stale != nil {
+	isStale := d.Stale != nil || d.hasStaleReferent
+	mayMoveUnseen := (d.unjudged != nil || d.lacksMembers) && d.Access.Relation == analysis.Same
+	if d.IsPartial || isStale || mayMoveUnseen {
 		return analysis.Undecided
 	}
 	return d.Access.Relation
@@ -54,10 +63,7 @@ func (d *Document) relation() analysis.Relation {
 // notJudged are sentences on what may move access besides. They leave tags aside.
 func (d *Document) notJudged() []string {
 	sentences := outsideRemarks(d.Access)
-	if d.Referables != nil {
-		addresses := prose.JoinWords(prose.AtMost(d.Referables, 5), "and")
-		sentences = append(sentences, "Not judged: the changes to "+addresses+". A location, a strength or a membership can open or close access too.")
-	}
+	sentences = append(sentences, mapped(d.unjudged, unjudgedChanges.sentence)...)
 	if d.IsPartial {
 		sentences = append(sentences, "Not judged: the resources that Terraform left out of this plan.")
 	}
@@ -125,7 +131,7 @@ func (m userMove) userIDs(changes ...Change) []string {
 			if e.Replay == nil {
 				continue
 			}
-			for user := range m.of(e.Replay) {
+			for user := range e.Own(m.of(e.Replay)) {
 				ids = append(ids, cmp.Or(e.Replay.Log.Users[user].ID, e.Replay.UserName(user)))
 			}
 		}

@@ -46,7 +46,7 @@ func (d *Document) nameOf(entry string) string {
 // entry is as in a configuration, and then the name if it has one.
 func (d *Document) entry(text string) string {
 	_, err := strconv.Atoi(text)
-	if err == nil || slices.Contains([]string{"true", NotKnown, hidden}, text) {
+	if err == nil || slices.Contains([]string{"true", "false", NotKnown, hidden}, text) {
 		return text
 	}
 	text = d.secrets.hide(text)
@@ -90,15 +90,39 @@ func (p *page) entryLines(v Value) (lines []string) {
 			lines = append(lines, mark+"   and "+prose.Number(more)+" more"+rest)
 		}
 	}
-	removed, added := without(v.Before, v.After), without(v.After, v.Before)
-	add(" ", without(v.Before, removed), mostKept, ", which stay")
-	add("-", removed, max(p.listSize, mostKept), "")
-	add("+", added, max(p.listSize, mostKept), "")
+	change := entriesOf(v)
+	add(" ", change.kept, mostKept, ", which stay")
+	add("-", change.removed, max(p.listSize, mostKept), "")
+	add("+", change.added, max(p.listSize, mostKept), "")
 	return lines
 }
 
+// listChange is the entries of a list, by what becomes of them.
+type listChange struct{ kept, removed, added []string }
+
+// entriesOf compares only what lies between the start and the end that both sides share, as a list may be long.
+func entriesOf(v Value) listChange {
+	before, after := v.Before, v.After
+	start, end := 0, 0
+	shorter := min(len(before), len(after))
+	for start < shorter && before[start] == after[start] {
+		start++
+	}
+	for start+end < shorter && before[len(before)-1-end] == after[len(after)-1-end] {
+		end++
+	}
+
+	was, now := before[start:len(before)-end], after[start:len(after)-end]
+	removed := without(was, now)
+	return listChange{kept: slices.Concat(before[:start], without(was, removed), before[len(before)-end:]), removed: removed, added: without(now, was)}
+}
+
 func without(list, unwanted []string) []string {
-	return slices.DeleteFunc(slices.Clone(list), func(entry string) bool { return slices.Contains(unwanted, entry) })
+	isUnwanted := make(map[string]bool, len(unwanted))
+	for _, entry := range unwanted {
+		isUnwanted[entry] = true
+	}
+	return slices.DeleteFunc(slices.Clone(list), func(entry string) bool { return isUnwanted[entry] })
 }
 
 // brief is a value that one side has, for a table. It counts the entries of a long list.

@@ -7,6 +7,7 @@ import (
 	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/analysis"
 	"terraform-provider-entra/internal/guard"
+	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/review"
 )
 
@@ -49,6 +50,9 @@ func ghostWords(v review.Verdict, b guard.OnlyGhostsGetIn) (summary, detail stri
 	case v.Situation == review.IsPermitted:
 		summary += ", which allow_lockout = true permits"
 		advice = ""
+	case !b.IsSure():
+		summary = actorOf(v.Subject) + " might lock everyone out"
+	case b.IsPlanned():
 	case v.Level == review.Error:
 		advice = sentences(advice, adviceOnLifting(v.Subject))
 	case v.Subject.IsForeign:
@@ -60,23 +64,56 @@ func ghostWords(v review.Verdict, b guard.OnlyGhostsGetIn) (summary, detail stri
 }
 
 func adviceOnGhosts(ghosts []guard.Ghost) string {
+	if (guard.OnlyGhostsGetIn{Ghosts: ghosts}).IsPlanned() {
+		return adviceOnLosses(ghosts)
+	}
 	if slices.ContainsFunc(ghosts, func(g guard.Ghost) bool { return g.IsDisabled }) {
 		return "Enable the account, or correct the id. A policy takes the object id."
 	}
 	return "Correct the id. A policy takes the object id."
 }
 
+func adviceOnLosses(ghosts []guard.Ghost) string {
+	has := func(loss guard.Loss) bool {
+		return slices.ContainsFunc(ghosts, func(g guard.Ghost) bool { return g.Loss == loss })
+	}
+	switch {
+	case has(guard.MayBeEmptied):
+		return "This is only a warning, as the group may have members that the plan does not show. Keep an administrator in it."
+	case has(guard.IsMoved):
+		return "This is only a warning, as administrators may sign in from the new places. Check them, or keep the old ones until the new ones are seen to work."
+	}
+	return "Keep an administrator's way in until another is known to work."
+}
+
 var principalWords = map[analysis.PrincipalKind]string{analysis.User: "user", analysis.Group: "group", analysis.Location: "named location"}
 
 func ghostList(ghosts []guard.Ghost) string {
-	lines := mapped(ghosts, func(g guard.Ghost) string {
-		if g.IsDisabled {
-			return "the account of user " + g.ID + " is disabled"
-		}
-		return principalWords[g.Kind] + " " + g.ID + " does not exist"
-	})
+	lines := mapped(ghosts, ghostLine)
 	slices.Sort(lines)
 	return shortList(lines)
+}
+
+func ghostLine(g guard.Ghost) string {
+	name := principalWords[g.Kind] + " " + g.ID
+	if g.Name != "" {
+		name = principalWords[g.Kind] + " " + prose.Quote(g.Name)
+	}
+	switch {
+	case g.Kind == analysis.TrustedLocation:
+		return "a trusted location: none of the addresses that are known to be trusted stays so"
+	case g.Loss == guard.IsMoved:
+		return name + " is known to keep none of its addresses or countries"
+	case g.Loss == guard.MayBeEmptied:
+		return name + " loses members, and is not known to keep any"
+	case g.Loss == guard.IsEmptied:
+		return name + " loses its last member"
+	case g.IsDisabled:
+		return "the account of " + name + " is disabled"
+	case g.Loss == guard.IsRemoved:
+		return name + " is deleted"
+	}
+	return name + " does not exist"
 }
 
 func obstacleList(o guard.Obstacles) string {
@@ -114,8 +151,11 @@ func doubtfulWayInWords(v review.Verdict, d guard.DoubtfulWayIn) (summary, detai
 	case guard.IsUndocumented:
 		cause = "a Global Administrator could reach the admin portals only in a case that Microsoft does not document, or past a setting that this provider cannot read."
 	case guard.HasNoAdministrator:
-		cause = "only some accounts, groups or roles could reach the admin portals from a location that exists, and no enabled account among them has the role Global Administrator now. " +
+		cause = "only some accounts, groups or roles could reach the admin portals from a location that exists, and no enabled account among them has the role Global Administrator. " +
 			"An eligible assignment does not count."
+	case guard.HasNoKnownAdministrator:
+		cause = "none of the Global Administrators whom the plan shows could reach the admin portals, and one can today. The tenant may have others."
+		advice = "Make sure that another has a way in."
 	case guard.HasNoPlace:
 		cause = "the admin portals could be reached only from a location that the tenant does not have, such as a trusted one where none is trusted or all are blocked. " +
 			"The trusted IPs of per-user MFA are not read."

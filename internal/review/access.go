@@ -1,7 +1,6 @@
 package review
 
 import (
-	"maps"
 	"slices"
 
 	"terraform-provider-entra/internal/analysis"
@@ -36,37 +35,45 @@ func known(t guard.Tenant) []*policy.Policy {
 func changedStandIns(t, other guard.Tenant) (policies []*policy.Policy) {
 	for _, p := range t.Policies {
 		if p.IsStandIn() && other.Find(p.ID) != p {
-			policies = append(policies, p.Awaiting(policy.StatePath, "conditions.users", "conditions.applications", policy.GrantPath))
+			policies = append(policies, inDoubt(p))
 		}
 	}
 	return policies
 }
 
-// withStrengths gives the policies what their custom strengths allow, where Graph has not said so of any.
-func withStrengths(c guard.Change, strengths policy.Strengths) guard.Change {
-	lacking := maps.Clone(strengths)
-	for id := range policy.StrengthsOf(slices.Concat(c.Before.Policies, c.After.Policies)...) {
-		delete(lacking, id)
+// inDoubt takes a stand-in.
+func inDoubt(p *policy.Policy) *policy.Policy {
+	return p.Awaiting(policy.StatePath, "conditions.users", "conditions.applications", policy.GrantPath)
+}
+
+// restated returns the change with another form of each policy. One that stays as it is, stays one pointer.
+func restated(c guard.Change, before, after func(*policy.Policy) *policy.Policy) guard.Change {
+	formerly := map[*policy.Policy]*policy.Policy{}
+	c.Before.Policies = slices.Clone(c.Before.Policies)
+	for i, p := range c.Before.Policies {
+		formerly[p] = before(p)
+		c.Before.Policies[i] = formerly[p]
 	}
 
-	// A policy that stays as it is must stay one pointer.
-	completed := map[*policy.Policy]*policy.Policy{}
-	for _, t := range []*guard.Tenant{&c.Before, &c.After} {
-		t.Policies = slices.Clone(t.Policies)
-		for i, p := range t.Policies {
-			if completed[p] == nil {
-				completed[p] = p.WithStrengthFrom(lacking)
-			}
-			t.Policies[i] = completed[p]
+	c.After.Policies = slices.Clone(c.After.Policies)
+	for i, p := range c.After.Policies {
+		now := after(p)
+		if was := formerly[p]; was != nil && (was == now || !(policy.Edit{Before: was, After: now}).Differs()) {
+			now = was
 		}
+		c.After.Policies[i] = now
 	}
 	return c
 }
 
-// compare takes custom strengths from Graph's policies, and else from those given.
-func compare(c guard.Change, strengths policy.Strengths) analysis.Result {
-	c = withStrengths(c, strengths)
-	r := analysis.Compare(known(c.Before), known(c.After))
+// withStrengths gives the policies what their custom strengths allow on each side.
+func withStrengths(c guard.Change, before, after policy.Strengths) guard.Change {
+	return restated(c, func(p *policy.Policy) *policy.Policy { return p.WithStrengthFrom(before) },
+		func(p *policy.Policy) *policy.Policy { return p.WithStrengthFrom(after) })
+}
+
+func compare(c guard.Change, referred analysis.Referents) analysis.Result {
+	r := referred.Compare(known(c.Before), known(c.After))
 
 	// Stand-ins are judged apart, or their doubts would make a "might" of everything else.
 	if standIns := changedStandIns(c.Before, c.After); standIns != nil {
@@ -84,7 +91,7 @@ func enabled(p *policy.Policy) *policy.Policy {
 }
 
 // ifEnabled compares the old and the new form of each changed report-only policy, in the tenant as it will be.
-func ifEnabled(edits []policy.Edit, final guard.Tenant, strengths policy.Strengths) analysis.Result {
+func ifEnabled(edits []policy.Edit, final guard.Tenant, referred analysis.Referents) analysis.Result {
 	c := guard.Change{Before: final, After: final}
 	someReports := false
 	for _, e := range edits {
@@ -100,7 +107,7 @@ func ifEnabled(edits []policy.Edit, final guard.Tenant, strengths policy.Strengt
 	if !someReports {
 		return analysis.Result{Relation: analysis.Same}
 	}
-	return compare(c, strengths)
+	return compare(c, referred)
 }
 
 // noteOutside takes a change to anything but the name for one that bears on the policy's session controls or its workloads.

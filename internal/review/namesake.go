@@ -57,7 +57,7 @@ func namesakeOf(s Step, p planned, wantsPreview bool) []Notice {
 }
 
 func replacementOf(namesake *policy.Policy, s Step, live guard.Tenant) Replacement {
-	result := compare(creating(namesake.ID, s.After).from(live), nil)
+	result := compare(creating(namesake.ID, s.After).from(live), analysis.Referents{})
 	r := Replacement{Edit: policy.Edit{Before: namesake, After: s.After}}
 	r.Access = Access{Result: analysis.Result{Relation: result.Relation, Opened: result.Opened}, Words: wordsFor(live.Policies)}
 	r.Access.noteOutside(r.Edit, s.SessionUnknown)

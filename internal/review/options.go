@@ -5,7 +5,7 @@ import (
 	"terraform-provider-entra/internal/clock"
 	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/guard"
-	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/referent"
 )
 
 // Options are the settings that hold for the whole tenant.
@@ -24,8 +24,8 @@ type Options struct {
 	Names map[string]string
 	// SensitiveRules are those that a finished plan marks so.
 	SensitiveRules []string
-	// Strengths are the custom ones that a finished plan has.
-	Strengths policy.Strengths
+	// Referents are what a finished plan holds of locations, strengths and members, as they are before it.
+	Referents referent.Directory
 	// PlanOnly is true if a finished plan is reviewed with no devices at all.
 	PlanOnly bool
 }

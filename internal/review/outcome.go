@@ -1,6 +1,7 @@
 package review
 
 import (
+	"maps"
 	"slices"
 
 	"terraform-provider-entra/internal/inventory"
@@ -19,6 +20,8 @@ type Outcome struct {
 	DevicesKnown, SignInsKnown bool
 	// IsSensitive is true if a rule in the effects is. After a rename, that may be another resource's.
 	IsSensitive bool
+	// Referring are the policies, enabled or report-only, that refer to what the proposal changes.
+	Referring []*policy.Policy
 }
 
 // Effect is what a proposal does to one policy.
@@ -32,6 +35,21 @@ type Effect struct {
 	Tag     *TagMove
 	TagRow  int
 	Replay  *replay.Result // nil if there was none
+	// Users are those of the replay whom the proposal can move, by id. It is nil for all.
+	Users map[string]bool
+}
+
+// Own leaves out the users whom only other proposals move.
+func (e Effect) Own(t replay.Tally) replay.Tally {
+	if e.Users == nil {
+		return t
+	}
+	own := maps.Clone(t)
+	maps.DeleteFunc(own, func(user uint32, _ int) bool {
+		id := e.Replay.Log.Users[user].ID
+		return id != "" && !e.Users[id]
+	})
+	return own
 }
 
 // IsAboutDevices reports whether a filter or a tag could move devices. Without a filter, a policy covers them all.

@@ -125,12 +125,19 @@ func (p planned) preview(s Step, e policy.Edit, isListed bool) (report Report) {
 		preview.Devices, report.RuleFindings = p.facts.previewDevices(s, e, c)
 	}
 	if p.facts.options.Replay && e.TouchesGrant() {
-		preview.Replay = p.facts.previewReplay(c, e)
+		c = p.withOwnStrength(s, c)
+		preview.Replay = p.facts.previewReplay(c, withStrengthsOf(c, e))
 	}
 	if preview.Devices != nil || preview.Replay != nil || !preview.Access.IsHarmless() {
 		report.Notices = []Notice{preview}
 	}
 	return report
+}
+
+// withStrengthsOf gives an edit's policies what the tenants know of their strengths.
+func withStrengthsOf(c guard.Change, e policy.Edit) policy.Edit {
+	strengths := policy.StrengthsOf(slices.Concat(c.Before.Policies, c.After.Policies)...)
+	return policy.Edit{Before: e.Before.WithStrengthFrom(strengths), After: e.After.WithStrengthFrom(strengths)}
 }
 
 // previewDevices also returns the findings about the rule that only the policy or the fleet shows.

@@ -60,13 +60,25 @@ func (p planned) previewAccess(s Step, e policy.Edit, isListed bool) (*AccessPre
 
 	// A policy and its filter may be two resources. The second starts from what the first leaves.
 	c := p.writes.from(p.earlier.ordered.to(e.Before).on(live))
-	a.Result = compare(c, nil)
-	a.IfEnabled = ifEnabled([]policy.Edit{e}, c.After, nil)
+	c = p.withOwnStrength(s, c)
+	a.Result = compare(c, analysis.Referents{})
+	a.IfEnabled = ifEnabled([]policy.Edit{withStrengthsOf(c, e)}, c.After, analysis.Referents{})
 	if len(p.earlier.ordered.policies)+len(p.earlier.destroys.policies) > 0 {
-		a.judgeTogether(e, p.writes.from(p.earlier.on(live)))
+		a.judgeTogether(e, p.withOwnStrength(s, p.writes.from(p.earlier.on(live))))
 	}
 	a.Words = wordsFor(slices.Concat(c.Before.Policies, c.After.Policies))
 	return a, live
+}
+
+// withOwnStrength reads the custom strengths of the step's policy, unless Graph has sent them with some policy.
+// One that cannot be read stays a doubt.
+func (p planned) withOwnStrength(s Step, c guard.Change) guard.Change {
+	if s.MayBeApplying && !p.facts.options.Replay {
+		return c
+	}
+	strengths := policy.StrengthsOf(slices.Concat(c.Before.Policies, c.After.Policies)...)
+	p.facts.briefly().readStrengths(strengths, s.Before, s.After)
+	return withStrengths(c, strengths, strengths)
 }
 
 // judgeTogether adds what the step does only after the changes that are planned before it.
@@ -84,7 +96,7 @@ func (a *AccessPreview) judgeTogether(e policy.Edit, c guard.Change) {
 		}
 	}
 	if a.ShutOut == nil && a.Closed.List != nil {
-		a.ShutOutTogether = analysis.ShutOutBy(was, now)
+		a.ShutOutTogether = analysis.Referents{}.ShutOutBy(was, now)
 	}
 }
 

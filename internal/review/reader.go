@@ -22,6 +22,8 @@ type reader struct {
 	stage Stage
 	// directoryBound is for accounts, groups, roles and locations, and bound for all other reads.
 	bound, directoryBound patience.Bound
+	// referents is nil but in a finished plan.
+	referents *referents
 	*readerMemory
 }
 
@@ -126,10 +128,12 @@ func (r *reader) replay(c guard.Change, e policy.Edit, fleet func() (*inventory.
 	}
 
 	id := e.Latest().ID
-	return read(r, func(ctx context.Context) (*replay.Result, error) {
-		return replay.Run(ctx, log, replay.Trial{
-			Before: e.Before, After: e.After, OthersBefore: c.Before.Remove(id).Policies, OthersAfter: c.After.Remove(id).Policies,
-			OldTags: c.Before.Tags, NewTags: c.After.Tags, TenantID: r.options.TenantID, Fleet: fleet, Directory: r.source,
-		}), nil
-	})
+	trial := replay.Trial{
+		Before: e.Before, After: e.After, OthersBefore: c.Before.Remove(id).Policies, OthersAfter: c.After.Remove(id).Policies,
+		OldTags: c.Before.Tags, NewTags: c.After.Tags, TenantID: r.options.TenantID, Fleet: fleet, Directory: r.source,
+	}
+	if r.referents != nil {
+		trial = r.referents.restateTrial(trial)
+	}
+	return read(r, func(ctx context.Context) (*replay.Result, error) { return replay.Run(ctx, log, trial), nil })
 }

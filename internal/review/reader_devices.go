@@ -30,7 +30,7 @@ func (r *reader) Fleet() (*inventory.Fleet, error) {
 		}
 	}
 	fleet, err := read(r, r.source.Devices)
-	if isNotAllowed(err) {
+	if IsNotAllowed(err) {
 		return r.exportInstead(err)
 	}
 	return fleet, err
@@ -53,7 +53,7 @@ func (r *reader) LiveDevice(id string) (guard.Device, error) {
 		return d, nil
 	}
 	d, err := r.lookUp(id, r.stage == AtWrite && len(r.devices) < freshReads)
-	if isNotAllowed(err) {
+	if IsNotAllowed(err) {
 		export, err := r.exportInstead(err)
 		return deviceIn(export, id), err
 	}
@@ -126,7 +126,7 @@ func (r *reader) checkSameTenant(export *inventory.Fleet) (isSettled bool, doubt
 	for i := range samples {
 		d, err := impatient.lookUp(export.ID(i*export.Len()/samples), false)
 		if d != nil || err != nil {
-			return d != nil || isNotAllowed(err), nil
+			return d != nil || IsNotAllowed(err), nil
 		}
 	}
 	return true, fmt.Errorf("%s seems to be from another tenant: this one has none of %d devices picked from it. Export this tenant's devices, or unset inventory_file",

@@ -6,6 +6,7 @@ import (
 	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/inventory"
 	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/referent"
 )
 
 // Report is the result of a review.
@@ -57,6 +58,24 @@ type MayLoseFilter struct{ Policy *policy.Policy }
 
 // GuardsAwaitPolicy means that a review could not judge the guards of an awaited filter.
 type GuardsAwaitPolicy struct{}
+
+// StaleReferent is a location or a strength that Graph has otherwise than the plan that changes it.
+type StaleReferent struct {
+	Kind referent.Kind
+	Name string
+}
+
+// ReferentsUnread means that the members of groups, the holders of roles or the named locations could not be read.
+type ReferentsUnread struct {
+	Kind referent.Kind
+	Err  error
+}
+
+// Code implements Notice.
+func (StaleReferent) Code() finding.Code { return finding.Unchecked }
+
+// Code implements Notice.
+func (ReferentsUnread) Code() finding.Code { return finding.Unchecked }
 
 // Code implements Notice.
 func (NeverApplies) Code() finding.Code { return finding.NeverApplies }

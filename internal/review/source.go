@@ -30,6 +30,10 @@ type Source interface {
 	// Memberships returns those of the groups and roles that the user has.
 	Memberships(ctx context.Context, userID string, groupIDs, roleIDs []string) (groups, roles []string, err error)
 	replay.Directory
+	// DirectMembers says of each whether it is a group or a user. It returns nil if there is no such group.
+	DirectMembers(ctx context.Context, groupID string) (map[string]policy.MemberKind, error)
+	// Strength returns what a custom authentication strength allows.
+	Strength(ctx context.Context, id string) (*policy.Strength, error)
 	// ForgetDirectory has the next questions on accounts, groups, roles and locations put to Graph again.
 	ForgetDirectory()
 	// Names returns, by id, those that can be read. It soon gives up.
@@ -48,8 +52,8 @@ var (
 	errNoLog = errors.New("there is no sign-in log to replay. Set sign_in_log_file or sign_in_log_days on the provider, or give entra-ca --sign-ins")
 )
 
-// isNotAllowed is true of a read that this run may not make, as opposed to one that failed.
-func isNotAllowed(err error) bool {
+// IsNotAllowed is true of a read that this run may not make, as opposed to one that failed.
+func IsNotAllowed(err error) bool {
 	var refusal interface{ Forbidden() bool }
 	return errors.Is(err, ErrNotSignedIn) || (errors.As(err, &refusal) && refusal.Forbidden())
 }

@@ -178,13 +178,15 @@ func (o Options) situationOf(gd guard.Guard, r guard.Result, c comparison) Situa
 }
 
 func situationOfBreach(gd guard.Guard, breach guard.Breach, c comparison) Situation {
-	_, hasGhosts := breach.(guard.OnlyGhostsGetIn)
+	ghosts, hasGhosts := breach.(guard.OnlyGhostsGetIn)
 	switch {
 	case c.isPermitted:
 		return IsPermitted
 	case c.mayLift(gd):
 		return BreaksUnlessPermitted
-	case hasGhosts:
+	case hasGhosts && !ghosts.IsSure():
+		return IsInDoubt
+	case hasGhosts && !ghosts.IsPlanned():
 		return BreaksUnlessCreated
 	case c.takesADestroy:
 		return BreaksInSomeOrder
@@ -260,7 +262,7 @@ func mayGoUnaudited(gd guard.Guard, gap guard.Gap) bool {
 	case guard.DirectoryUnreadable:
 		return lacksPermission(gap)
 	case guard.Unreadable:
-		return isLockoutGuard && (isNotAllowed(gap.Err) || errors.Is(gap.Err, ErrNoDevices))
+		return isLockoutGuard && (IsNotAllowed(gap.Err) || errors.Is(gap.Err, ErrNoDevices))
 	case guard.NotInExport, guard.PoliciesUnlisted:
 		return isLockoutGuard
 	}
@@ -268,5 +270,5 @@ func mayGoUnaudited(gd guard.Guard, gap guard.Gap) bool {
 }
 
 func lacksPermission(gap guard.DirectoryUnreadable) bool {
-	return isNotAllowed(gap.Err) || errors.Is(gap.Err, guard.ErrEnabledIsHidden)
+	return IsNotAllowed(gap.Err) || errors.Is(gap.Err, guard.ErrEnabledIsHidden)
 }

@@ -8,6 +8,7 @@ import (
 	"terraform-provider-entra/internal/guard"
 	"terraform-provider-entra/internal/inventory"
 	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/referent"
 )
 
 // Proposal is what one resource of a finished plan does. It has two steps if it changes its target.
@@ -20,12 +21,18 @@ type Proposal struct {
 	Holds string
 	// Replaces is the id of the policy that a policy resource deletes and creates anew. Its step is the update that this amounts to.
 	Replaces string
+	// Referents are what it does to a location, a strength, a group, a role or an account.
+	Referents []referent.Change
+	// RefersTo says what the configuration refers to at each path of the policy that is not known until apply.
+	RefersTo map[string]string
 }
 
 // Whole is about a plan as a whole.
 type Whole struct {
 	Report
 	Access Access
+	// Unread is what the review need not be able to read, and could not.
+	Unread []ReferentsUnread
 }
 
 // ReviewWhole judges each proposal with all the others made, and then the tenant that they leave.
@@ -41,6 +48,7 @@ func (g *Gate) ReviewWhole(ctx context.Context, proposals []Proposal) ([]Outcome
 		}
 	}
 	w.lay()
+	w.layReferents()
 
 	outcomes := make([]Outcome, len(proposals))
 	for i, p := range w.proposals {
@@ -48,7 +56,7 @@ func (g *Gate) ReviewWhole(ctx context.Context, proposals []Proposal) ([]Outcome
 		outcomes[i].Remarks = append(w.remarksOnRenames(i), outcomes[i].Remarks...)
 	}
 	w.judgeLockout(outcomes)
-	return outcomes, Whole{Report: w.report, Access: w.access()}
+	return outcomes, Whole{Report: w.report, Access: w.access(), Unread: w.unread}
 }
 
 type wholePlan struct {
@@ -64,7 +72,11 @@ type wholePlan struct {
 	plan planSoFar
 	// Change leads from the tenant as it is to the one that the plan leaves.
 	guard.Change
-	report Report
+	referents *referents
+	// replays are those of a change to the referents alone, by policy.
+	replays map[*policy.Policy]Outcome
+	report  Report
+	unread  []ReferentsUnread
 }
 
 // laidStep is a step in its place among the others.
@@ -149,5 +161,6 @@ func (w *wholePlan) review(p Proposal, steps []laidStep) Outcome {
 	for _, s := range p.Tags {
 		w.addTagEffects(&o, s)
 	}
+	w.addReferentEffects(&o, p.Referents)
 	return o
 }

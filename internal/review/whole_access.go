@@ -12,7 +12,9 @@ import (
 // access is the plan's net effect.
 func (w *wholePlan) access() Access {
 	placed := w.placeAwaited()
-	before, after := placed.before, placed.after
+	c := w.referents.forAnalysis(guard.Change{Before: placed.before, After: placed.after})
+	before, after := c.Before, c.After
+	referred := w.referents.ForSolver()
 
 	a := Access{RestsOnReferences: placed.restsOnReferences}
 	var changes []policy.Edit
@@ -35,30 +37,54 @@ func (w *wholePlan) access() Access {
 			note(f.Former.ID, false)
 		}
 	}
+	for _, p := range after.Policies {
+		note(p.ID, false) // what it refers to may change
+	}
 
-	a.Result = compare(guard.Change{Before: before, After: after}, w.options.Strengths)
-	a.IfEnabled = ifEnabled(changes, after, w.options.Strengths)
+	a.Result = w.referents.WithRealExamples(afterPlan, compare(c, referred))
+	a.IfEnabled = ifEnabled(changes, after, referred)
 	if placed.strictest.Policies != nil && a.ShutOut == nil {
 		strictest := after
 		for _, p := range placed.strictest.Policies {
-			strictest = strictest.Put(p)
+			strictest = strictest.Put(w.referents.ForAnalysis(afterPlan, p))
 		}
-		a.ShutOutAtWorst = analysis.ShutOutBy(known(before), known(strictest))
+		a.ShutOutAtWorst = referred.ShutOutBy(known(before), known(strictest))
 	}
-	a.Words = wordsFor(slices.Concat(before.Policies, after.Policies))
-	maps.Copy(a.Words.Names, w.namesFromGraph(a))
-	maps.Copy(a.Words.Names, w.options.Names)
-	a.Words.SensitiveRules = w.options.SensitiveRules
+	a.Words = w.facts.words(w.referents, placed.after.Policies, slices.Concat(before.Policies, after.Policies), a.Result, a.IfEnabled)
+	a.Words.Awaited = append(w.awaitedValues(), a.Words.Awaited...)
 	return a
 }
 
-// namesFromGraph are those that the sentences need and the plan lacks. The provider does without, to make no further request.
-func (w *wholePlan) namesFromGraph(a Access) map[string]string {
-	unnamed := func(kind analysis.PrincipalKind) []string {
-		return slices.DeleteFunc(slices.Concat(a.IDs(kind), a.IfEnabled.IDs(kind)), func(id string) bool {
-			_, isNamed := w.options.Names[id]
-			return isNamed
+// awaitedValues are those of the policies' own resources that refer to something.
+func (w *wholePlan) awaitedValues() (all []analysis.Awaited) {
+	for i, p := range w.proposals {
+		for _, s := range w.steps[i] {
+			for _, path := range slices.Sorted(maps.Keys(p.RefersTo)) {
+				all = append(all, analysis.Awaited{PolicyID: s.id, Path: path, RefersTo: p.RefersTo[path]})
+			}
+		}
+	}
+	return all
+}
+
+// words takes the policies as the last moment has them, all restated policies, and the results that are to be worded.
+// It asks Graph for the names that the plan lacks. The provider does without, to make no further request.
+func (r *reader) words(referents *referents, last, restated []*policy.Policy, results ...analysis.Result) analysis.Words {
+	w := referents.Words(last)
+	w.SensitiveRules = r.options.SensitiveRules
+	w.Names = wordsFor(restated).Names
+
+	unnamed := func(kind analysis.PrincipalKind, more ...string) (ids []string) {
+		for _, result := range results {
+			ids = append(ids, result.IDs(kind)...)
+		}
+		return slices.DeleteFunc(append(ids, more...), func(id string) bool {
+			_, isNamed := r.options.Names[id]
+			return isNamed || w.Moves[id] != nil
 		})
 	}
-	return w.facts.source.Names(w.facts.ctx, unnamed(analysis.Group), unnamed(analysis.User), unnamed(analysis.Location))
+	groups, users := referents.concerned()
+	maps.Copy(w.Names, r.source.Names(r.ctx, unnamed(analysis.Group, groups...), unnamed(analysis.User, users...), unnamed(analysis.Location)))
+	maps.Copy(w.Names, r.options.Names)
+	return w
 }

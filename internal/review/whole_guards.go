@@ -74,11 +74,15 @@ type suspect struct {
 // judgeLockout judges the tenant that the plan leaves. An error goes to the one proposal that causes it by itself, if there is one.
 func (w *wholePlan) judgeLockout(outcomes []Outcome) {
 	guards := []guard.Guard{w.options.lockoutGuard()}
-	whole := comparison{Change: withStrengths(w.Change, w.options.Strengths), guards: guards, subject: Subject{Cause: ByPlan}, isJudgedAgain: true}
+	whole := comparison{Change: w.withReferents(w.Change), guards: guards, subject: Subject{Cause: ByPlan}, isJudgedAgain: true}
 	verdicts := w.facts.judge(whole)
 	if verdicts == nil {
 		w.report.Verdicts = append(w.report.Verdicts, w.auditLockout(whole)...)
 		return
+	}
+
+	if _, isUnverified := verdicts[0].Gap.(guard.DirectoryUnreadable); isUnverified {
+		w.report.Verdicts = append(w.report.Verdicts, w.judgeByThePlanAlone(whole)...)
 	}
 
 	suspects := w.suspects(guards)
@@ -130,7 +134,7 @@ func (w *wholePlan) isPermitted(whole comparison, suspects []suspect) bool {
 
 	guarded := w.planWhere(func(s laidStep) bool { return !s.Guards.AllowLockout }, func(s TagStep) bool { return !s.AllowLockout })
 	isRefused := refuses(w.facts.judge(whole))
-	whole.Change = withStrengths(guard.Change{Before: w.Before, After: guarded.on(w.Before)}, w.options.Strengths)
+	whole.Change = w.withReferents(guard.Change{Before: w.Before, After: guarded.on(w.Before)})
 	return isRefused && !refuses(w.facts.judge(whole))
 }
 
@@ -142,6 +146,10 @@ func (w *wholePlan) suspects(guards []guard.Guard) (suspects []suspect) {
 				alone := comparison{Change: s.writes.from(w.Before), guards: guards, subject: s.subject(s.edit), isJudgedAgain: true}
 				suspects = append(suspects, suspect{proposal: i, alone: alone, allowLockout: s.Guards.AllowLockout})
 			}
+		}
+		if w.mayTakeAWayIn(p.Referents) {
+			alone := comparison{Change: w.referents.alone(w.Before, p.Referents), guards: guards, subject: Subject{Cause: ByPlan, IsForeign: true}, isJudgedAgain: true}
+			suspects = append(suspects, suspect{proposal: i, alone: alone})
 		}
 		for _, s := range p.Tags {
 			if len(w.After.Testing(s.written())) > 0 {

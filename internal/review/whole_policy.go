@@ -40,7 +40,7 @@ func (w *wholePlan) addPolicyEffect(o *Outcome, s laidStep) {
 		w.addDevices(o, e, s.Step)
 	}
 	if w.options.Replay && e.TouchesGrant() {
-		e.Replay = w.replayInto(o, w.Change, e.Edit)
+		e.Replay = w.replayInto(o, w.facts, w.Change, e.Edit)
 	}
 }
 
@@ -77,8 +77,8 @@ func (w *wholePlan) addDevices(o *Outcome, e *Effect, s Step) {
 	}
 }
 
-func (w *wholePlan) replayInto(o *Outcome, c guard.Change, e policy.Edit) *replay.Result {
-	r, err := w.facts.replay(c, e, w.facts.previewFleet)
+func (w *wholePlan) replayInto(o *Outcome, facts *reader, c guard.Change, e policy.Edit) *replay.Result {
+	r, err := facts.replay(c, e, facts.previewFleet)
 	if err != nil {
 		o.SignInsKnown = false
 		o.Remarks = append(o.Remarks, Remark{Kind: NoReplay, Err: err})

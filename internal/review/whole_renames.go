@@ -31,7 +31,7 @@ func (w *wholePlan) joinRenames() {
 		update.After = withID(r.created, r.old.ID)
 		update.isRename = true
 		update.IsSensitive = update.IsSensitive || w.proposals[r.deletes].Steps[0].IsSensitive
-		w.proposals[r.creates] = Proposal{Steps: []Step{update}, Replaces: r.old.ID}
+		w.proposals[r.creates] = Proposal{Steps: []Step{update}, Replaces: r.old.ID, RefersTo: w.proposals[r.creates].RefersTo}
 		w.proposals[r.deletes] = Proposal{}
 	}
 }

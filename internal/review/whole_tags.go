@@ -76,7 +76,7 @@ func (w *wholePlan) tagEffect(o *Outcome, p *policy.Policy, c guard.Change, flee
 		return e
 	}
 	if w.options.Replay {
-		e.Replay = w.replayInto(o, c, e.Edit)
+		e.Replay = w.replayInto(o, w.facts.onceReferentsHaveChanged(), c, e.Edit)
 	}
 	return e
 }

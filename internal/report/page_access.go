@@ -12,23 +12,36 @@ import (
 )
 
 // lead is the headline, and then what opens and closes.
-func (p *page) lead() {
-	if len(p.Changes) == 0 && len(p.Findings) == 0 && p.Referables == nil {
-		p.WriteString("## Conditional Access: no changes\n\nThe plan changes no policy, device filter or extension attribute.\n\n")
-		return
+func (d *Document) lead() []part {
+	if d.IsEmpty() {
+		return []part{{rank: rankHeadline, whole: func(p *page) {
+			p.WriteString(p.style.title("Conditional Access: no changes"))
+			p.paragraph("The plan changes no policy, device filter or extension attribute, and nothing that a known policy refers to.")
+		}}}
 	}
-	p.WriteString("## Conditional Access: " + strings.Join(p.headline(), "; ") + "\n\n")
 
-	p.accessKinds(p.Access.Opened)
-	p.accessKinds(p.Access.Closed)
-	for _, line := range slices.Concat(p.proof(), p.notJudged()) {
-		p.WriteString(p.line(line) + "\n\n")
+	parts := slices.Concat([]part{d.headlinePart()}, d.kindParts(d.Access.Opened, rankOpens), d.kindParts(d.Access.Closed, rankCloses))
+	for _, line := range slices.Concat(d.proof(), d.notJudged()) {
+		parts = append(parts, part{rank: rankNotJudged, whole: func(p *page) { p.paragraph(p.line(line)) }})
 	}
-	if lines := reportOnlyLines(p.Access); lines != nil {
-		p.bullets(lines)
+	if lines := reportOnlyLines(d.Access); lines != nil {
+		parts = append(parts, part{rank: rankNote, whole: func(p *page) { p.bullets(lines) }})
 	}
-	if len(p.Changes) > 0 {
-		p.figures()
+	if len(d.Changes) > 0 {
+		parts = append(parts, part{rank: rankNote, whole: (*page).figures})
+	}
+	return parts
+}
+
+// longestHeadline is what is kept of one if the page has no room for more.
+const longestHeadline = 240
+
+func (d *Document) headlinePart() part {
+	headline := "Conditional Access: " + strings.Join(d.headline(), "; ")
+	return part{
+		rank:  rankHeadline,
+		whole: func(p *page) { p.WriteString(p.style.title(headline)) },
+		brief: func(p *page) { p.WriteString(p.style.title(prose.Shorten(headline, longestHeadline))) },
 	}
 }
 
@@ -49,6 +62,9 @@ func (d *Document) headline() (parts []string) {
 	outside := d.outsideTheModel()
 	if outside != nil {
 		parts = append(parts, "changes "+prose.JoinWords(outside, "and"))
+	}
+	if d.drift != nil {
+		parts = append(parts, undoingHeadlines[d.drift.Undoing])
 	}
 
 	var counts []string
@@ -84,8 +100,10 @@ func (d *Document) outsideTheModel() (names []string) {
 	if d.movesByTags() {
 		names = append(names, "device tags")
 	}
-	if d.Referables != nil {
-		names = append(names, "groups, locations or strengths")
+	for _, u := range d.unjudged {
+		if !slices.Contains(names, u.What) {
+			names = append(names, u.What)
+		}
 	}
 	return names
 }
@@ -116,14 +134,18 @@ func (d *Document) proof() []string {
 	return []string{"The policies' conditions and grant controls allow the same sign-ins of users as before."}
 }
 
-func (p *page) accessKinds(kinds analysis.Kinds) {
+func (d *Document) kindParts(kinds analysis.Kinds, rank rank) (parts []part) {
 	for _, k := range kinds.List {
-		p.WriteString("**" + k.Label() + ":** " + p.text(p.Access.Words.Summary(k)) + "\n\n")
-		p.bullets(p.Access.Words.Details(k))
+		summary := func(p *page) { p.paragraph(p.style.strong(k.Label()+":") + " " + p.text(d.Access.Words.Summary(k))) }
+		parts = append(parts, part{rank: rank, kinds: 1, brief: summary, whole: func(p *page) {
+			summary(p)
+			p.bullets(d.Access.Words.Details(k))
+		}})
 	}
 	if kinds.More {
-		p.WriteString(kinds.MoreLine() + "\n\n")
+		parts = append(parts, part{rank: rank, whole: func(p *page) { p.paragraph(kinds.MoreLine()) }})
 	}
+	return parts
 }
 
 func (p *page) bullets(lines []string) {
@@ -135,13 +157,14 @@ func (p *page) bullets(lines []string) {
 
 // figures count devices only where a filter or a tag could move them.
 func (p *page) figures() {
+	number := func(n int) string { return p.style.strong(prose.Number(n)) }
 	p.WriteString(prose.Counted(len(p.Changes), "change") + ".")
 	if p.Fleet != nil && slices.ContainsFunc(p.Changes, Change.isAboutDevices) {
 		entering, leaving := p.movesOf(review.Effect.IsAboutDevices, p.Changes...)
-		fmt.Fprintf(p, " Devices that enter a filter's scope: **%s**. Devices that leave one: **%s**.", prose.Number(entering.Count()), prose.Number(leaving.Count()))
+		fmt.Fprintf(p, " Devices that enter a filter's scope: %s. Devices that leave one: %s.", number(entering.Count()), number(leaving.Count()))
 	}
 	if n := len(maybeBlocked.userIDs(p.Changes...)); n > 0 {
-		fmt.Fprintf(p, " Users who might be blocked: **%s**.", prose.Number(n))
+		fmt.Fprintf(p, " Users who might be blocked: %s.", number(n))
 	}
 
 	incomplete := 0
@@ -152,11 +175,14 @@ func (p *page) figures() {
 		}
 	}
 	if incomplete > 0 {
-		fmt.Fprintf(p, " **These figures are incomplete:** not all is known of %s.", prose.Counted(incomplete, "change"))
+		fmt.Fprintf(p, " %s not all is known of %s.", p.style.strong("These figures are incomplete:"), prose.Counted(incomplete, "change"))
 	}
 	p.WriteString("\n\n")
 }
 
 func (c Change) isAboutDevices() bool {
+	if c.IsReferent {
+		return false
+	}
 	return c.IsTags || c.Effects == nil || slices.ContainsFunc(c.Effects, review.Effect.IsAboutDevices)
 }

@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -104,23 +103,23 @@ func (p *page) devices(e *review.Effect, isKnown bool) {
 		return
 	}
 
-	p.WriteString("| Operating system | Join type | Activity | Entering | Leaving |\n|---|---|---|--:|--:|\n")
-	row := func(kind string, entering, leaving int) {
-		fmt.Fprintf(p, "| %s | %s | %s |\n", kind, prose.Number(entering), prose.Number(leaving))
+	var rows [][]string
+	row := func(entering, leaving int, kind ...string) {
+		rows = append(rows, append(kind, prose.Number(entering), prose.Number(leaving)))
 	}
 	entering, leaving := e.Entering.Count(), e.Leaving.Count()
 	for _, c := range counts[:min(len(counts), mostKinds)] {
-		row(p.text(prose.Shorten(c.system, 40))+" | "+p.text(prose.Shorten(c.joinType, 40))+" | "+impact.Activity(c.isInactive), c.entering, c.leaving)
+		row(c.entering, c.leaving, p.text(prose.Shorten(c.system, 40)), p.text(prose.Shorten(c.joinType, 40)), impact.Activity(c.isInactive))
 		entering -= c.entering
 		leaving -= c.leaving
 	}
 	if len(counts) > mostKinds {
-		row("Others | |", entering, leaving)
+		row(entering, leaving, "Others", "", "")
 	}
 	if len(counts) > 1 {
-		row("**All** | |", e.Entering.Count(), e.Leaving.Count())
+		row(e.Entering.Count(), e.Leaving.Count(), p.style.strong("All"), "", "")
 	}
-	p.WriteString("\n")
+	p.WriteString(p.style.table([]string{"Operating system", "Join type", "Activity", "Entering", "Leaving"}, 2, rows) + "\n")
 
 	for i, set := range []inventory.Set{e.Entering, e.Leaving} {
 		p.list(prose.Counted(set.Count(), "device")+[]string{" entering", " leaving"}[i], set.Count(), func(most int) []string {
@@ -147,17 +146,17 @@ func (p *page) list(title string, total int, first func(most int) []string) {
 		return
 	}
 	if shown == 0 {
-		p.WriteString(title + ": the names are left out, and `--format csv` has them.\n\n")
+		p.WriteString(title + ": the names are left out, and " + p.style.literal("--format csv") + " has them.\n\n")
 		return
 	}
 
 	names := strings.Join(mapped(first(shown), p.line), ", ")
 	if total > shown {
-		names += "\n\nLeft out: " + prose.Number(total-shown) + " more. `--format csv` has them all."
+		names += "\n\nLeft out: " + prose.Number(total-shown) + " more. " + p.style.literal("--format csv") + " has them all."
 	}
 	if total <= mostUnfolded {
 		p.WriteString(title + ": " + names + "\n\n")
 	} else {
-		p.WriteString("<details><summary>" + title + "</summary>\n\n" + names + "\n\n</details>\n\n")
+		p.WriteString(p.style.folded(title, names))
 	}
 }

@@ -9,7 +9,7 @@ import (
 	"terraform-provider-entra/internal/review"
 )
 
-// mostSections is how many policies can come or go with a section each. More share a table, unless they are alarming.
+// mostSections is how many policies can come or go, or members join or leave, with a section each. More share a table, unless they are alarming.
 const mostSections = 5
 
 // isRoutine is true of a policy that is created or deleted, with no finding and nobody blocked.
@@ -22,19 +22,42 @@ func (c Change) isRoutine() bool {
 	return comesOrGoes && (e.Replay == nil || e.Replay.Unreliable == "")
 }
 
-// split keeps the order.
-func split(changes []Change) (sections, rows []Change) {
-	rows = slices.DeleteFunc(slices.Clone(changes), func(c Change) bool { return !c.isRoutine() })
+// split keeps the order of the sections. It takes the changes in the order of the page.
+func split(changes []Change) (sections, members, policies []Change) {
+	first := firstToShow(changes)
+	isPlainMembership := func(c Change) bool {
+		showsAReplay := slices.ContainsFunc(c.Effects, func(e review.Effect) bool { return first[e.Replay] == c.Address })
+		return c.IsMembership && len(c.Findings) == 0 && !showsAReplay
+	}
+	sections, members = takeRows(changes, isPlainMembership)
+	sections, policies = takeRows(sections, Change.isRoutine)
+	return sections, members, policies
+}
+
+func takeRows(changes []Change, isRow func(Change) bool) (rest, rows []Change) {
+	rows = slices.DeleteFunc(slices.Clone(changes), func(c Change) bool { return !isRow(c) })
 	if len(rows) <= mostSections {
 		return changes, nil
 	}
 	slices.SortStableFunc(rows, func(a, b Change) int { return strings.Compare(a.Address, b.Address) })
-	return slices.DeleteFunc(slices.Clone(changes), Change.isRoutine), rows
+	return slices.DeleteFunc(slices.Clone(changes), isRow), rows
 }
 
-const tableHead = "### Policies that are created or deleted\n\n`--format json` has every value.\n\n| Resource | Policy | Settings | Notes |\n|---|---|---|---|\n"
+func (p *page) startMembers() {
+	p.WriteString(p.style.heading("Members that join or leave") + p.style.entries([]string{"Resource", "Change"}))
+}
 
-func (p *page) row(c Change) {
+func (p *page) memberRow(c Change) {
+	p.WriteString(p.style.entry([]string{p.label(c), p.text(strings.Join(c.Remarks, " "))}))
+}
+
+func (p *page) startPolicies() {
+	p.WriteString(p.style.heading("Policies that are created or deleted"))
+	p.paragraph(p.style.literal("--format json") + " has every value.")
+	p.WriteString(p.style.entries([]string{"Resource", "Policy", "Settings", "Notes"}))
+}
+
+func (p *page) policyRow(c Change) {
 	e := c.Effects[0]
 	var settings []string
 	for _, v := range c.Values {
@@ -48,10 +71,10 @@ func (p *page) row(c Change) {
 	}
 
 	cells := []string{
-		prose.Markdown(prose.Shorten(c.Address, 300) + ": " + c.Action), p.text(editTitle(e.Edit)),
+		p.label(c), p.text(editTitle(e.Edit)),
 		p.text(strings.Join(settings, "; ")), p.text(strings.Join(slices.Concat(c.Remarks, rowFigures(e)), " ")),
 	}
-	p.WriteString("| " + strings.Join(cells, " | ") + " |\n")
+	p.WriteString(p.style.entry(cells))
 }
 
 func rowFigures(e review.Effect) (figures []string) {

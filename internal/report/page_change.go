@@ -14,10 +14,14 @@ import (
 	"terraform-provider-entra/internal/review"
 )
 
+func (p *page) findingTitle(f finding.Finding) {
+	label := map[finding.Severity]string{finding.Error: "Error", finding.Warning: "Warning"}[f.Severity]
+	p.paragraph(p.style.strong(label+": "+strings.TrimSpace(p.text(f.Summary))) + " (" + p.style.literal(string(f.Code)) + ")")
+}
+
 // finding keeps the provider's layout: what is indented there is code here.
 func (p *page) finding(f finding.Finding) {
-	label := map[finding.Severity]string{finding.Error: "Error", finding.Warning: "Warning"}[f.Severity]
-	fmt.Fprintf(p, "**%s: %s** (`%s`)\n\n", label, strings.TrimSpace(p.text(f.Summary)), f.Code)
+	p.findingTitle(f)
 	for paragraph := range strings.SplitSeq(p.secrets.hide(f.Body()), "\n\n") {
 		var code []string
 		for line := range strings.SplitSeq(paragraph, "\n") {
@@ -40,19 +44,30 @@ func (p *page) finding(f finding.Finding) {
 // mostFindings of one change are shown.
 const mostFindings = 10
 
+// label is a change's address and action.
+func (p *page) label(c Change) string {
+	return p.style.text(prose.Shorten(c.Address, 300) + ": " + c.Action)
+}
+
+func (p *page) changeHeading(c Change) { p.WriteString(p.style.heading(p.label(c))) }
+
 func (p *page) change(c Change) {
-	fmt.Fprintf(p, "### %s: %s\n\n", prose.Markdown(prose.Shorten(c.Address, 300)), prose.Markdown(c.Action))
+	p.changeHeading(c)
 	findings := slices.Clone(c.Findings)
 	slices.SortStableFunc(findings, func(a, b finding.Finding) int { return strings.Compare(string(a.Severity), string(b.Severity)) })
 	for _, f := range findings[:min(len(findings), mostFindings)] {
 		p.finding(f)
 	}
 	if more := len(findings) - mostFindings; more > 0 {
-		fmt.Fprintf(p, "Left out: %s. `--format json` has them all.\n\n", prose.Counted(more, "more finding"))
+		fmt.Fprintf(p, "Left out: %s. %s has them all.\n\n", prose.Counted(more, "more finding"), p.style.literal("--format json"))
 	}
 
 	for _, remark := range c.Remarks {
 		p.WriteString(p.line(remark) + "\n\n")
+	}
+	if c.IsReferent {
+		p.referent(c)
+		return
 	}
 	if c.IsTags || c.Effects == nil {
 		p.diff(c, nil)
@@ -64,6 +79,23 @@ func (p *page) change(c Change) {
 	for i := range c.Effects {
 		p.effect(c, &c.Effects[i])
 		c.Values = nil // they are the resource's, and are shown once
+	}
+}
+
+// referent gives no values for a member, as the remarks have said it all.
+func (p *page) referent(c Change) {
+	if !c.IsMembership || len(c.Findings) > 0 {
+		p.diff(c, nil)
+	}
+	for _, e := range c.Effects {
+		switch {
+		case e.Replay == nil:
+		case p.firstToShow[e.Replay] == c.Address:
+			p.paragraph(p.line(referentReplay(e)))
+			p.replay(e.Replay)
+		default:
+			p.paragraph(p.line(sharedReplay(e, p.firstToShow[e.Replay])))
+		}
 	}
 }
 

@@ -1,0 +1,67 @@
+package planfile
+
+import (
+	"regexp"
+	"strings"
+	"testing"
+
+	"terraform-provider-entra/internal/graphsim"
+)
+
+func newGroup(address, name string) object {
+	change := marked(changeOf(groupType, "x", nil, object{"display_name": name}), "after_unknown", "object_id", "members")
+	change["address"] = address
+	return change
+}
+
+func TestAValueThatIsNotKnownIsNamedByItsReferences(t *testing.T) {
+	policy := marked(edit(1, butSales, asIs), "after_unknown", excluded)
+	policy["address"] = "module.ca." + policy["address"].(string)
+	others := []object{
+		policy, newGroup("azuread_group.t", "Travellers"), newGroup(`azuread_group.team["a"]`, "A"), newGroup(`azuread_group.team["b"]`, "B"),
+		newGroup("module.people.azuread_group.p", "People"),
+	}
+	inModule := func(argument object, references ...string) object {
+		own := object{"address": "azuread_conditional_access_policy.p1", "type": policy["type"], "expressions": blocks(settings{excluded: referring(references...)})}
+		people := object{"module": object{"outputs": object{"id": object{"expression": referring("azuread_group.p.object_id", "azuread_group.p")}}}}
+		return configured(object{"module_calls": object{"people": people, "ca": object{"expressions": object{"ids": argument}, "module": object{"resources": []object{own}}}}})
+	}
+
+	for want, configuration := range map[string]object{
+		`"Travellers"`:        inModule(referring("azuread_group.t.object_id", "azuread_group.t"), "var.ids"),
+		`"B"`:                 inModule(referring(`azuread_group.team["b"].object_id`, `azuread_group.team["b"]`, "azuread_group.team"), "var.ids"),
+		`"A" "B"`:             inModule(referring("azuread_group.team"), "var.ids"),
+		`"People"`:            inModule(referring("module.people.id", "module.people"), "var.ids"),
+		"module.ca.local.ids": inModule(nil, "local.ids"),
+		"":                    inModule(nil),
+	} {
+		r := resultOf(t, reviewIn(t, withoutCredentials(), planWith(t, configuration, others...)))
+		named := regexp.MustCompile(`"[A-Z]\w*"|module\.[\w.]*\w`).FindAllString(strings.Join(r.Changes[0].Notes, " "), -1)
+		// The references never bound the list: the group that it has today might leave it.
+		if got := strings.Join(named, " "); got != want || r.told() != "both?: access-weakened" {
+			t.Errorf("got %s and %q, want %s", got, r.told(), want)
+		}
+		if details := strings.Join(r.Access.Opened[0].Details, " "); !strings.Contains(details, strings.Split(want, " ")[0]) {
+			t.Errorf("%s is not in %s", want, details)
+		}
+	}
+}
+
+func TestAHolderThatIsNotKnownIsTakenFromItsReferences(t *testing.T) {
+	member := marked(joinsGroup("", ana), "after_unknown", "group_object_id")
+	given := marked(changeOf(assignmentType, "a", nil, object{"principal_object_id": ana}), "after_unknown", "role_id", "directory_scope_id")
+	role := marked(changeOf(roleType, "r", nil, object{"display_name": "Global administrator"}), "after_unknown", "template_id")
+	policy := standing(1, settings{excluded: list(sales), "conditions.users.excluded_roles": list(graphsim.AdminRole)})
+
+	for want, c := range map[string]struct{ change, expressions object }{
+		"no changes":              {member, object{"group_object_id": referring("azuread_group.t.object_id", "azuread_group.t")}},
+		"undecided":               {member, object{"group_object_id": referring("local.id")}},
+		"weaker: access-weakened": {given, object{"role_id": referring(roleType+".r.template_id", roleType+".r")}},
+	} {
+		configuration := configured(object{"resources": []object{block(c.change, c.expressions)}})
+		r := resultOf(t, reviewIn(t, withoutCredentials(), planWith(t, configuration, policy, role, newGroup("azuread_group.t", "T"), c.change)))
+		if r.told() != want {
+			t.Errorf("got %q, want %q\n%s", r.told(), want, r.markdown)
+		}
+	}
+}

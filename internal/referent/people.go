@@ -1,0 +1,219 @@
+package referent
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/analysis"
+	"terraform-provider-entra/internal/policy"
+)
+
+// people restates the conditions on users.
+type people struct {
+	moments  []Directory
+	nestings []nesting // by moment
+	movers   []mover
+	// groups and roles are those that the policies name.
+	groups, roles []string
+	// above remembers what a group is in at any moment, itself included.
+	above map[string]Set
+	// awaited says whom each made-up group stands for.
+	awaited map[string]analysis.AwaitedMembers
+}
+
+// mover is some users, or some groups, that join or leave something. No policy tells them apart.
+type mover struct {
+	ids     []string
+	isGroup bool
+	// isAwaited is true of a made-up group, for members who are not known until apply.
+	isAwaited bool
+	// within has the groups and roles that they are in, by moment.
+	within []Set
+}
+
+func newPeople(policies []*policy.Policy, moments []Directory) people {
+	p := people{moments: moments, groups: GroupsOf(policies...), roles: RolesOf(policies...), above: map[string]Set{}}
+	for _, d := range moments {
+		p.nestings = append(p.nestings, nestingOf(d))
+	}
+
+	namedUsers := usersOf(policies...)
+	byLikeness := map[string]int{}
+	for _, id := range p.moving().Sorted() {
+		m := p.moverOf(id)
+		likeness := p.likenessOf(m)
+		if slices.Contains(namedUsers, id) || slices.Contains(p.groups, id) {
+			likeness = id
+		}
+		if i, ok := byLikeness[likeness]; ok {
+			p.movers[i].ids = append(p.movers[i].ids, id)
+		} else {
+			byLikeness[likeness] = len(p.movers)
+			p.movers = append(p.movers, m)
+		}
+	}
+	p.addAwaited()
+	return p
+}
+
+// addAwaited makes up a group for those who join at the last moment and are not known, and one for those who may leave.
+func (p *people) addAwaited() {
+	p.awaited = map[string]analysis.AwaitedMembers{}
+	last := p.moments[len(p.moments)-1]
+	for _, id := range slices.Sorted(maps.Keys(last.awaited)) {
+		c := last.awaited[id]
+		if !c.Kind.HasMembers() || last.deleted[id] {
+			continue
+		}
+		members := analysis.AwaitedMembers{Of: analysis.Principal{Kind: analysis.Group, ID: id}, RefersTo: c.RefersTo}
+		if c.Kind == Role {
+			members.Of.Kind = analysis.Role
+		}
+		p.addAwaitedMover(members)
+		if len(c.Leaving) > 0 {
+			members.Leave = true
+			p.addAwaitedMover(members)
+		}
+	}
+}
+
+func (p *people) addAwaitedMover(members analysis.AwaitedMembers) {
+	id := fmt.Sprintf("ffffffff-0002-4000-8000-%012x", len(p.awaited))
+	p.awaited[id] = members
+	m := mover{ids: []string{id}, isGroup: true, isAwaited: true}
+	for moment, n := range p.nestings {
+		within := Set{}
+		if isLast := moment == len(p.nestings)-1; isLast != members.Leave {
+			within = n.above(members.Of.ID)
+			within[members.Of.ID] = true
+		}
+		m.within = append(m.within, within)
+	}
+	p.movers = append(p.movers, m)
+}
+
+// moving returns the members whose own groups or roles differ between the moments.
+func (p *people) moving() Set {
+	moving := Set{}
+	for i, n := range p.nestings {
+		next := p.nestings[(i+1)%len(p.nestings)]
+		for member, holders := range n {
+			if slices.ContainsFunc(holders, func(holder string) bool { return !slices.Contains(next[member], holder) }) {
+				moving[member] = true
+			}
+		}
+	}
+
+	// A user who is deleted signs in no more, and a policy on a group passes its devices and service principals by.
+	maps.DeleteFunc(moving, func(id string, _ bool) bool {
+		isDeletedUser := !p.isGroup(id) && slices.ContainsFunc(p.moments, func(d Directory) bool { return d.deleted[id] })
+		return isDeletedUser || p.moments[0].Others[id]
+	})
+	return moving
+}
+
+// isGroup takes an id of which nothing is known for a user's.
+func (p *people) isGroup(id string) bool {
+	return p.moments[0].Groups[id] || slices.Contains(p.groups, id)
+}
+
+func (p *people) moverOf(id string) mover {
+	m := mover{ids: []string{id}, isGroup: p.isGroup(id)}
+	for _, n := range p.nestings {
+		m.within = append(m.within, n.above(id))
+	}
+	return m
+}
+
+// likenessOf is all that the policies can tell of a mover whom they do not name.
+func (p *people) likenessOf(m mover) string {
+	var named [][]string
+	for _, within := range m.within {
+		named = append(named, among(slices.Concat(p.groups, p.roles), within))
+	}
+	return fmt.Sprint(m.isGroup, named)
+}
+
+func among(ids []string, wanted Set) []string {
+	return slices.DeleteFunc(slices.Clone(ids), func(id string) bool { return !wanted[id] })
+}
+
+func hasAny(set Set, ids []string) bool {
+	return slices.ContainsFunc(ids, func(id string) bool { return set[id] })
+}
+
+// side is the lists by which a condition includes users, or those by which it excludes them.
+type side struct {
+	users, groups *[]string
+	roles         []string
+}
+
+func sidesOf(u *policy.Users) []side {
+	return []side{
+		{&u.IncludeUsers, &u.IncludeGroups, u.IncludeRoles},
+		{&u.ExcludeUsers, &u.ExcludeGroups, u.ExcludeRoles},
+	}
+}
+
+func (s side) holders() []string { return idsIn(*s.groups, s.roles) }
+
+func (p *people) restate(moment int, original *policy.Policy, idsOf func(mover) []string) *policy.Policy {
+	deleted := p.moments[moment].deleted
+	if p.movers == nil && len(deleted) == 0 {
+		return original
+	}
+
+	restated := *original
+	isChanged := false
+	for _, s := range sidesOf(&restated.Conditions.Users) {
+		holders := s.holders()
+		for _, m := range p.movers {
+			if !hasAny(m.within[moment], holders) || idsOf(m) == nil {
+				continue
+			}
+			list := s.users
+			if m.isGroup {
+				list = s.groups
+			}
+			*list = slices.Concat(*list, idsOf(m))
+			isChanged = true
+		}
+
+		if hasAny(deleted, idsIn(*s.groups)) {
+			*s.groups = slices.DeleteFunc(idsIn(*s.groups), func(id string) bool { return deleted[id] })
+			isChanged = true
+		}
+	}
+	if !isChanged {
+		return original
+	}
+	return &restated
+}
+
+func (p *people) reaches(original *policy.Policy, id string) bool {
+	if p.above[id] == nil {
+		p.above[id] = Set{id: true}
+		for _, n := range p.nestings {
+			maps.Copy(p.above[id], n.above(id))
+		}
+	}
+	u := original.Conditions.Users
+	return hasAny(p.above[id], idsIn(u.IncludeGroups, u.ExcludeGroups, u.IncludeRoles, u.ExcludeRoles))
+}
+
+func (p *people) realize(moment int, example *access.SignIn) {
+	own := append([]string{example.UserID}, example.GroupIDs...)
+	for _, m := range p.movers {
+		if slices.Contains(own, m.ids[0]) {
+			example.GroupIDs = union(example.GroupIDs, among(p.groups, m.within[moment]))
+			example.RoleIDs = union(example.RoleIDs, among(p.roles, m.within[moment]))
+		}
+	}
+}
+
+// union keeps the order.
+func union(first, second []string) []string {
+	return slices.Concat(first, slices.DeleteFunc(slices.Clone(second), func(id string) bool { return slices.Contains(first, id) }))
+}

@@ -1,0 +1,337 @@
+package referent
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"go4.org/netipx"
+
+	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/analysis"
+	"terraform-provider-entra/internal/policy"
+)
+
+// allTrusted is a policy's keyword for every trusted location.
+const allTrusted = "AllTrusted"
+
+// mostAreas keeps the solver quick. Only thousands of overlapping ranges make more.
+const mostAreas = 500
+
+// places restates the conditions on locations.
+type places struct {
+	moments []Directory
+	// lists are the policies' lists of locations, by each id in them and by allTrusted.
+	lists map[string][]int
+
+	// layers are the forms of the locations that some list covers, and formAt says at which moments each holds.
+	layers []*policy.NamedLocation
+	formAt [][]int
+
+	// These have the entries that cover some address or country at the first moment, and those that cover one at all moments.
+	holdsAtFirst, holdsThroughout Set
+
+	moves []*move
+	maps  []analysis.Map
+}
+
+// move is a made-up location, for addresses or countries that enter or leave a real one. No policy tells them apart.
+type move struct {
+	*policy.NamedLocation
+	// within has, by moment, the ids of the locations that one part of it is in, and allTrusted if that is trusted.
+	within [][]string
+	ranges []netipx.IPRange
+}
+
+func newPlaces(policies []*policy.Policy, moments []Directory) places {
+	p := places{moments: moments, lists: map[string][]int{}, holdsAtFirst: Set{}, holdsThroughout: Set{}}
+	p.noteLists(policies)
+	p.noteLayers()
+
+	if p.layers == nil {
+		return p
+	}
+	p.addMap(regionsOfAddresses(p.layers), func(l *policy.NamedLocation) bool { return l.Addresses != nil }, policy.NamedLocation{Addresses: &netipx.IPSet{}})
+	for _, byGPS := range []bool{false, true} {
+		isOfItsKind := func(l *policy.NamedLocation) bool { return l.Countries != nil && l.ByGPS == byGPS }
+		p.addMap(regionsOfCountries(p.layers, byGPS), isOfItsKind, policy.NamedLocation{ByGPS: byGPS})
+	}
+	return p
+}
+
+// entriesOf returns a list's ids, and allTrusted if it has that. Whatever moves, a list with All covers it.
+func entriesOf(list []string) []string {
+	has := func(keyword string) bool {
+		return slices.ContainsFunc(list, func(entry string) bool { return strings.EqualFold(entry, keyword) })
+	}
+	switch {
+	case has("All"):
+		return nil
+	case has(allTrusted):
+		return append(idsIn(list), allTrusted)
+	}
+	return idsIn(list)
+}
+
+// NamesLocations reports whether the policy tells some places from others.
+func NamesLocations(p *policy.Policy) bool {
+	l := p.Conditions.Locations
+	return l != nil && len(entriesOf(l.Include))+len(entriesOf(l.Exclude)) > 0
+}
+
+func (p *places) noteLists(policies []*policy.Policy) {
+	seen := Set{}
+	for _, original := range policy.Where(policies, NamesLocations) {
+		l := original.Conditions.Locations
+		for _, entries := range [][]string{entriesOf(l.Include), entriesOf(l.Exclude)} {
+			key := strings.Join(entries, " ")
+			if seen[key] {
+				continue
+			}
+			seen[key] = true
+			for _, entry := range entries {
+				p.lists[entry] = append(p.lists[entry], len(seen))
+			}
+		}
+	}
+}
+
+// noteLayers keeps the forms of one location together.
+func (p *places) noteLayers() {
+	for _, id := range locationIDs(p.moments) {
+		for moment, d := range p.moments {
+			l := d.Locations[id]
+			if !l.IsRead() || p.coveringEntries(l) == nil {
+				continue
+			}
+			if len(p.layers) == 0 || p.layers[len(p.layers)-1] != l {
+				p.layers = append(p.layers, l)
+				p.formAt = append(p.formAt, nil)
+			}
+			last := len(p.layers) - 1
+			p.formAt[last] = append(p.formAt[last], moment)
+		}
+	}
+}
+
+func locationIDs(moments []Directory) []string {
+	ids := Set{}
+	for _, d := range moments {
+		for id := range d.Locations {
+			ids[id] = true
+		}
+	}
+	return ids.Sorted()
+}
+
+// coveringEntries are those by which the policies cover the location.
+func (p *places) coveringEntries(l *policy.NamedLocation) (entries []string) {
+	if p.lists[l.ID] != nil {
+		entries = append(entries, l.ID)
+	}
+	if l.IsTrusted && p.lists[allTrusted] != nil {
+		entries = append(entries, allTrusted)
+	}
+	return entries
+}
+
+// withinOf returns, by moment, the entries that cover a region.
+func (p *places) withinOf(r *region) [][]string {
+	within := make([][]string, len(p.moments))
+	for _, layer := range r.layers {
+		entries := p.coveringEntries(p.layers[layer])
+		for _, moment := range p.formAt[layer] {
+			within[moment] = append(within[moment], entries...)
+		}
+	}
+	for moment, entries := range within {
+		slices.Sort(entries)
+		within[moment] = slices.Compact(entries)
+	}
+	return within
+}
+
+// likenessOf is the lists that cover a region, by moment.
+func (p *places) likenessOf(within [][]string) string {
+	var covering [][]int
+	for _, entries := range within {
+		var lists []int
+		for _, entry := range entries {
+			lists = append(lists, p.lists[entry]...)
+		}
+		slices.Sort(lists)
+		covering = append(covering, slices.Compact(lists))
+	}
+	return fmt.Sprint(covering)
+}
+
+// addMap sorts the regions of one kind into those that stay and those that move. blank is the start of each move.
+func (p *places) addMap(regions []*region, isDrawn func(*policy.NamedLocation) bool, blank policy.NamedLocation) {
+	m := analysis.Map{IsOfAddresses: blank.Addresses != nil}
+	for _, l := range p.layers {
+		if isDrawn(l) && !slices.Contains(m.Locations, l.ID) {
+			m.Locations = append(m.Locations, l.ID)
+		}
+	}
+
+	areas := Set{}
+	moves := map[string]*move{}
+	for _, r := range regions {
+		within := p.withinOf(r)
+		p.noteHolding(within)
+		stays := !slices.ContainsFunc(within, func(entries []string) bool { return !slices.Equal(entries, within[0]) })
+		if stays {
+			if key := strings.Join(within[0], " "); !areas[key] {
+				areas[key] = true
+				m.Areas = append(m.Areas, areaOf(within[0]))
+			}
+			continue
+		}
+
+		likeness := p.likenessOf(within)
+		if moves[likeness] == nil {
+			moves[likeness] = p.newMove(blank, within)
+			m.Moves = append(m.Moves, moves[likeness].ID)
+		}
+		p.addToMove(moves[likeness], r)
+	}
+	for _, mv := range moves {
+		mv.finish()
+	}
+
+	if len(m.Areas) > mostAreas {
+		m.Areas = nil
+		m.AreTooMany = true
+	}
+	p.maps = append(p.maps, m)
+}
+
+func (p *places) noteHolding(within [][]string) {
+	for _, entry := range within[0] {
+		p.holdsAtFirst[entry] = true
+		if !slices.ContainsFunc(within, func(entries []string) bool { return !slices.Contains(entries, entry) }) {
+			p.holdsThroughout[entry] = true
+		}
+	}
+}
+
+func areaOf(entries []string) analysis.Area {
+	return analysis.Area{Locations: idsIn(entries), IsTrusted: slices.Contains(entries, allTrusted)}
+}
+
+func (p *places) newMove(blank policy.NamedLocation, within [][]string) *move {
+	blank.ID = fmt.Sprintf("ffffffff-0000-4000-8000-%012x", len(p.moves))
+	m := &move{NamedLocation: &blank, within: within}
+	p.moves = append(p.moves, m)
+	return m
+}
+
+func (p *places) addToMove(m *move, r *region) {
+	m.ranges = append(m.ranges, r.ranges...)
+	m.Countries = append(m.Countries, r.countries...)
+
+	// What one form of a location gains or loses says something of the other.
+	for _, layer := range r.layers {
+		id := p.layers[layer].ID
+		m.IsSensitive = m.IsSensitive || slices.ContainsFunc(p.moments, func(d Directory) bool { return d.Locations[id] != nil && d.Locations[id].IsSensitive })
+	}
+}
+
+func (m *move) finish() {
+	slices.Sort(m.Countries)
+	if m.Addresses == nil {
+		return
+	}
+	var b netipx.IPSetBuilder
+	for _, r := range m.ranges {
+		b.AddRange(r)
+	}
+	m.Addresses, _ = b.IPSet() // each range is valid
+	m.ranges = nil
+}
+
+func (p *places) restate(moment int, original *policy.Policy) *policy.Policy {
+	l := original.Conditions.Locations
+	if l == nil || p.moves == nil {
+		return original
+	}
+	withMoves := func(list []string) []string {
+		list = slices.Clip(list)
+		entries := entriesOf(list)
+		for _, m := range p.moves {
+			if slices.ContainsFunc(m.within[moment], func(entry string) bool { return slices.Contains(entries, entry) }) {
+				list = append(list, m.ID)
+			}
+		}
+		return list
+	}
+
+	locations := &policy.Locations{Include: withMoves(l.Include), Exclude: withMoves(l.Exclude)}
+	if len(locations.Include)+len(locations.Exclude) == len(l.Include)+len(l.Exclude) {
+		return original
+	}
+	restated := *original
+	restated.Conditions.Locations = locations
+	return &restated
+}
+
+func (p *places) awaitedIn(moment int, original *policy.Policy) (all []analysis.Awaited) {
+	l := original.Conditions.Locations
+	if l == nil {
+		return nil
+	}
+	d := p.moments[moment]
+	for _, id := range slices.Sorted(maps.Keys(d.awaited)) {
+		c := d.awaited[id]
+		if c.Kind != Location {
+			continue
+		}
+		note := func(list []string, path string) {
+			entries := entriesOf(list)
+			byID := c.IsAwaited && slices.Contains(entries, id)
+			byTrust := (c.TrustIsAwaited || c.Location.IsTrusted) && slices.Contains(entries, allTrusted)
+			if byID || byTrust {
+				all = append(all, analysis.Awaited{PolicyID: original.ID, Path: path, LocationID: id, RefersTo: c.RefersTo})
+			}
+		}
+		note(l.Include, "conditions.locations.includeLocations")
+		note(l.Exclude, "conditions.locations.excludeLocations")
+	}
+	return all
+}
+
+func (p *places) reaches(original *policy.Policy, c Change) bool {
+	if !NamesLocations(original) {
+		return false
+	}
+	l := original.Conditions.Locations
+	entries := slices.Concat(entriesOf(l.Include), entriesOf(l.Exclude))
+	isTrusted := func(d Directory) bool { return d.Locations[c.ID] != nil && d.Locations[c.ID].IsTrusted }
+	mayBeTrusted := c.TrustIsAwaited || slices.ContainsFunc(p.moments, isTrusted)
+	return slices.Contains(entries, c.ID) || (mayBeTrusted && slices.Contains(entries, allTrusted))
+}
+
+// realize goes by the address, or the country, that the example's sentence names.
+func (p *places) realize(moment int, example *access.SignIn) {
+	for _, m := range p.moves {
+		if !slices.Contains(example.LocationIDs, m.ID) {
+			continue
+		}
+		example.LocationIDs = slices.DeleteFunc(slices.Clone(example.LocationIDs), func(id string) bool { return id == m.ID })
+		locations := p.moments[moment].Locations
+		for _, id := range slices.Sorted(maps.Keys(locations)) {
+			if l := locations[id]; m.hasItsExampleIn(l) {
+				example.LocationIDs = union(example.LocationIDs, idsIn([]string{id}))
+				example.TrustedLocation = new(*example.TrustedLocation || l.IsTrusted)
+			}
+		}
+	}
+}
+
+func (m *move) hasItsExampleIn(l *policy.NamedLocation) bool {
+	if m.Addresses == nil {
+		return l.ByGPS == m.ByGPS && slices.Contains(l.Countries, m.Countries[0])
+	}
+	return l.Addresses != nil && l.Addresses.Contains(analysis.ExampleAddress(m.NamedLocation))
+}

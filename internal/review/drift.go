@@ -1,0 +1,139 @@
+package review
+
+import (
+	"context"
+	"slices"
+
+	"terraform-provider-entra/internal/analysis"
+	"terraform-provider-entra/internal/guard"
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/referent"
+)
+
+// Drift is what was changed outside Terraform, as a finished plan's refresh found it.
+type Drift struct {
+	Policies  []DriftedPolicy
+	Referents []DriftedReferent
+}
+
+// DriftedPolicy has three forms of one policy. A form is nil if the policy does not exist.
+type DriftedPolicy struct {
+	Address, ID string
+	// Recorded is as the last apply left it, and Planned as this plan would.
+	Recorded, Now, Planned *policy.Policy
+}
+
+// DriftedReferent is what one resource has of a location, a strength or some members.
+type DriftedReferent struct {
+	Address string
+	// Back leads from today to what the last apply left, and Planned from today to what this plan would.
+	Back, Planned []referent.Change
+	// Found deletes an object that is gone, and is nil for any other.
+	Found []referent.Change
+	// IsUnjudged is true if Back does not say all that has changed.
+	IsUnjudged bool
+	// HasLeaversInDoubt is true if Back omits members who have left a group, perhaps through the last apply.
+	HasLeaversInDoubt bool
+}
+
+// DriftResult is what the drift opened and closed, and whether the plan's changes to the same resources undo that.
+type DriftResult struct {
+	Access
+	Undoing analysis.Undoing
+	// Addresses are those of the resources that an enabled policy is, or refers to.
+	Addresses []string
+	// Unjudged and LeaversInDoubt are those of them that are so.
+	Unjudged, LeaversInDoubt []string
+}
+
+// The moments of drift.
+const (
+	asRecorded = iota
+	asFound
+	asPlanned
+)
+
+// ReviewDrift judges all drift together, in the tenant as it is.
+func (g *Gate) ReviewDrift(ctx context.Context, drift Drift) DriftResult {
+	facts := g.newReader(ctx, InReview)
+	tenants := drift.tenants(facts.live())
+	policies := slices.Concat(tenants[asRecorded].Policies, tenants[asFound].Policies, tenants[asPlanned].Policies)
+
+	var back, found, forth []referent.Change
+	for _, r := range drift.Referents {
+		back = append(back, r.Back...)
+		found = append(found, r.Found...)
+		forth = append(forth, r.Planned...)
+	}
+	namesLocations := slices.ContainsFunc(drift.Policies, func(p DriftedPolicy) bool { return slices.ContainsFunc(p.forms(), referent.NamesLocations) })
+	today, _ := facts.readReferents(policies, back, namesLocations) // what could not be read is a doubt
+	r := &referents{Restatement: referent.Restate(policies, today.With(back...), today.With(found...), today.With(forth...)), changes: back, before: today}
+
+	var restated [len(tenants)][]*policy.Policy
+	for moment, t := range tenants {
+		for _, p := range t.Policies {
+			restated[moment] = append(restated[moment], r.ForAnalysis(moment, p))
+		}
+	}
+
+	var result DriftResult
+	result.Result, result.Undoing = r.ForSolver().CompareDrift(restated[asRecorded], restated[asFound], restated[asPlanned])
+	result.Result = r.WithRealExamples(asFound, result.Result)
+	result.Words = facts.words(r, tenants[asPlanned].Policies, slices.Concat(restated[:]...), result.Result)
+	result.noteAddresses(drift, r, policy.Where(policies, (*policy.Policy).MayBeEnforced))
+
+	was, is := guard.Tenant{Policies: restated[asRecorded]}, guard.Tenant{Policies: restated[asFound]}
+	for _, p := range was.Policies {
+		if e := (policy.Edit{Before: p, After: is.Find(p.ID)}); e.Before != e.After {
+			result.noteOutside(e, false)
+		}
+	}
+	return result
+}
+
+func (p DriftedPolicy) forms() []*policy.Policy {
+	return policy.Where([]*policy.Policy{p.Recorded, p.Now, p.Planned}, func(form *policy.Policy) bool { return form != nil })
+}
+
+// tenants has one for each moment.
+func (d Drift) tenants(live guard.Tenant) (tenants [3]guard.Tenant) {
+	for moment := range tenants {
+		t := guard.Tenant{Policies: known(live)}
+		for _, p := range d.Policies {
+			t = t.Remove(p.ID)
+			switch form := [...]*policy.Policy{p.Recorded, p.Now, p.Planned}[moment]; {
+			case form == nil:
+			case form.IsStandIn():
+				t = t.Put(inDoubt(form))
+			default:
+				t = t.Put(withID(form, p.ID))
+			}
+		}
+		tenants[moment] = t
+	}
+	return tenants
+}
+
+func (result *DriftResult) noteAddresses(d Drift, r *referents, enforced []*policy.Policy) {
+	for _, p := range d.Policies {
+		if p.Recorded.MayBeEnforced() || p.Now.MayBeEnforced() {
+			result.Addresses = append(result.Addresses, p.Address)
+		}
+	}
+	for _, drifted := range d.Referents {
+		isReached := slices.ContainsFunc(drifted.Back, func(c referent.Change) bool {
+			return slices.ContainsFunc(enforced, func(p *policy.Policy) bool { return r.Reaches(p, c) })
+		})
+		if !isReached {
+			continue
+		}
+		result.Addresses = append(result.Addresses, drifted.Address)
+		if drifted.IsUnjudged {
+			result.Unjudged = append(result.Unjudged, drifted.Address)
+		}
+		if drifted.HasLeaversInDoubt {
+			result.LeaversInDoubt = append(result.LeaversInDoubt, drifted.Address)
+		}
+	}
+	slices.Sort(result.Addresses)
+}

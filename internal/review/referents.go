@@ -1,0 +1,139 @@
+package review
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"terraform-provider-entra/internal/guard"
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/referent"
+	"terraform-provider-entra/internal/replay"
+)
+
+// The moments of a finished plan.
+const (
+	beforePlan = iota
+	afterPlan
+)
+
+// referents are the locations, strengths and members before a finished plan and after it.
+type referents struct {
+	*referent.Restatement
+	facts         *reader
+	changes       []referent.Change
+	before, after referent.Directory
+	// replaysFrom is the moment that a replay starts from.
+	replaysFrom int
+	constant    *constantDirectory
+}
+
+func newReferents(facts *reader, policies []*policy.Policy, today referent.Directory, changes []referent.Change) *referents {
+	r := &referents{facts: facts, changes: changes, before: today, after: today.With(changes...)}
+	r.Restatement = referent.Restate(policies, r.before, r.after)
+	r.constant = &constantDirectory{Directory: facts.source, referents: r}
+	return r
+}
+
+func (r *referents) forAnalysis(c guard.Change) guard.Change {
+	return restated(c, func(p *policy.Policy) *policy.Policy { return r.ForAnalysis(beforePlan, p) },
+		func(p *policy.Policy) *policy.Policy { return r.ForAnalysis(afterPlan, p) })
+}
+
+// concerned returns the groups and users that change, join or leave.
+func (r *referents) concerned() (groups, users []string) {
+	for _, c := range r.changes {
+		if c.Kind == referent.Group {
+			groups = append(groups, c.ID)
+		}
+		for _, id := range slices.Concat(c.Joining, c.Leaving) {
+			if r.before.Groups[id] {
+				groups = append(groups, id)
+			} else {
+				users = append(users, id)
+			}
+		}
+	}
+	return groups, users
+}
+
+// onceReferentsHaveChanged returns a reader whose replays have the planned referents on both sides.
+func (r *reader) onceReferentsHaveChanged() *reader {
+	referents := *r.referents
+	referents.replaysFrom = afterPlan
+	later := *r
+	later.referents = &referents
+	return &later
+}
+
+func (r *referents) restateTrial(t replay.Trial) replay.Trial {
+	at := func(moment int, policies []*policy.Policy) (all []*policy.Policy) {
+		for _, p := range policies {
+			all = append(all, r.ForReplay(moment, p))
+		}
+		return all
+	}
+	t.Before = r.ForReplay(r.replaysFrom, t.Before)
+	t.After = r.ForReplay(afterPlan, t.After)
+	t.OthersBefore = at(r.replaysFrom, t.OthersBefore)
+	t.OthersAfter = at(afterPlan, t.OthersAfter)
+	t.Directory = r.constant
+	return t
+}
+
+// constantDirectory answers a replay of restated policies: it has the members and the addresses that the plan leaves where they are.
+type constantDirectory struct {
+	replay.Directory
+	referents *referents
+	// members and locations are nil until they are needed.
+	members   *referent.Directory
+	locations []policy.NamedLocation
+}
+
+func (d *constantDirectory) constantMembers() *referent.Directory {
+	if d.members == nil {
+		d.members = new(d.referents.ConstantMembers())
+	}
+	return d.members
+}
+
+var errMembersMove = errors.New("the plan changes members, and it could not be read who stays")
+
+// movesMembers is true if Graph's own answer may not hold after the plan.
+func (d *constantDirectory) movesMembers() bool {
+	return slices.ContainsFunc(d.referents.changes, func(c referent.Change) bool { return c.Kind.HasMembers() })
+}
+
+func (d *constantDirectory) GroupMembers(ctx context.Context, groupID string) (map[string]bool, error) {
+	if below := d.constantMembers().Below(groupID); below.IsWhole {
+		return below.Members, nil
+	}
+	members, err := d.Directory.GroupMembers(ctx, groupID)
+	if members != nil && d.movesMembers() {
+		return nil, errMembersMove
+	}
+	return members, err
+}
+
+func (d *constantDirectory) RoleHolders(ctx context.Context, roleID string) ([]string, error) {
+	if constant := d.constantMembers(); constant.Listed[roleID] {
+		return constant.Members[roleID].Sorted(), nil
+	}
+	holders, err := d.Directory.RoleHolders(ctx, roleID)
+	if err == nil && d.movesMembers() {
+		return nil, errMembersMove
+	}
+	return holders, err
+}
+
+// NamedLocations returns those of the plan beside the error, if Graph does not list them.
+func (d *constantDirectory) NamedLocations(ctx context.Context) ([]policy.NamedLocation, error) {
+	listed, err := d.Directory.NamedLocations(ctx)
+	if err == nil && !d.referents.before.HasAllLocations {
+		return listed, nil // they were not read before, so none changes
+	}
+	if d.locations == nil {
+		d.locations = d.referents.ConstantLocations()
+	}
+	return d.locations, err
+}

@@ -1,0 +1,190 @@
+package review
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+
+	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/referent"
+)
+
+// referentReader finds out what the policies refer to today: from the plan, and from Graph where it may.
+// It has the plan's word for what the plan changes, and Graph's for the rest.
+type referentReader struct {
+	*reader
+	policies []*policy.Policy
+	changes  []referent.Change
+
+	today   referent.Directory
+	notices []Notice
+}
+
+// readReferents reads the locations only if they change or wantsLocations, and the members only if some change.
+func (r *reader) readReferents(policies []*policy.Policy, changes []referent.Change, wantsLocations bool) (referent.Directory, []Notice) {
+	policies = policy.Where(policies, func(p *policy.Policy) bool { return p.State != policy.StateDisabled })
+	rr := &referentReader{reader: r, policies: policies, changes: changes, today: r.options.Referents.Clone()}
+	changesAny := func(kinds ...referent.Kind) bool {
+		return slices.ContainsFunc(changes, func(c referent.Change) bool { return slices.Contains(kinds, c.Kind) })
+	}
+
+	rr.addStrengths()
+	if (wantsLocations || changesAny(referent.Location)) && slices.ContainsFunc(policies, referent.NamesLocations) {
+		rr.addLocations()
+	}
+	if changesAny(referent.Group, referent.Role, referent.User) {
+		rr.addMembers()
+	}
+	return rr.today, rr.notices
+}
+
+func (rr *referentReader) isChanged(id string) bool {
+	return slices.ContainsFunc(rr.changes, func(c referent.Change) bool { return c.ID == id })
+}
+
+func (rr *referentReader) noteFailure(kind referent.Kind, err error) {
+	rr.notices = append(rr.notices, ReferentsUnread{Kind: kind, Err: err})
+}
+
+// readStrengths adds the custom strengths of the policies that known lacks, as far as they can be read. A policy may be nil.
+func (r *reader) readStrengths(known policy.Strengths, policies ...*policy.Policy) {
+	for _, p := range policies {
+		if p == nil || !policy.IsID(p.StrengthID()) || known[p.StrengthID()] != nil || policy.IsBuiltInStrength(p.StrengthID()) {
+			continue
+		}
+		strength, err := read(r, func(ctx context.Context) (*policy.Strength, error) { return r.source.Strength(ctx, p.StrengthID()) })
+		if err == nil {
+			known[p.StrengthID()] = strength
+		}
+	}
+}
+
+func (rr *referentReader) addStrengths() {
+	for id, listed := range policy.StrengthsOf(rr.policies...) {
+		held := rr.today.Strengths[id]
+		switch {
+		case policy.IsBuiltInStrength(id):
+		case held == nil || held.Combinations == nil || !rr.isChanged(id):
+			rr.today.Strengths[id] = listed
+		default:
+			narrowed := &policy.Strength{Name: held.Name, Combinations: held.Combinations, Narrowed: listed.Narrowed}
+			rr.today.Strengths[id] = narrowed
+			if !narrowed.IsLike(listed) {
+				rr.notices = append(rr.notices, StaleReferent{Kind: referent.Strength, Name: cmp.Or(rr.options.Names[id], id)})
+			}
+		}
+	}
+	rr.readStrengths(rr.today.Strengths, rr.policies...)
+}
+
+func (rr *referentReader) addLocations() {
+	listed, err := rr.NamedLocations()
+	if err != nil {
+		rr.noteFailure(referent.Location, err)
+		return
+	}
+
+	rr.today.HasAllLocations = true
+	for _, l := range slices.SortedFunc(slices.Values(listed), func(a, b policy.NamedLocation) int { return cmp.Compare(a.ID, b.ID) }) {
+		held := rr.today.Locations[l.ID]
+		switch {
+		case held == nil:
+			rr.today.Locations[l.ID] = &l
+		case !rr.isChanged(l.ID):
+			l.IsSensitive = held.IsSensitive
+			rr.today.Locations[l.ID] = &l
+		case !held.IsLike(&l):
+			rr.notices = append(rr.notices, StaleReferent{Kind: referent.Location, Name: cmp.Or(rr.options.Names[l.ID], l.ID)})
+		}
+	}
+}
+
+// addMembers walks down from each group and role that a policy names, and from the role that a way in needs.
+func (rr *referentReader) addMembers() {
+	for _, id := range referent.GroupsOf(rr.policies...) {
+		rr.addGroup(id)
+	}
+	for _, id := range append(referent.RolesOf(rr.policies...), access.GlobalAdministrator) {
+		rr.addRole(id)
+	}
+
+	// Nothing but Graph says whether an id that joins is a group's.
+	for _, c := range rr.changes {
+		for _, id := range c.Joining {
+			if rr.today.Listed[c.ID] {
+				rr.addGroup(id)
+			}
+		}
+	}
+}
+
+// addGroup takes any id, and does nothing unless it is a group's.
+func (rr *referentReader) addGroup(id string) {
+	if rr.today.Listed[id] || rr.today.Others[id] || rr.today.Users[id] || rr.hasFailed(referent.Group) {
+		return
+	}
+	members, err := readDirectory(rr.reader, func(ctx context.Context) (map[string]policy.MemberKind, error) {
+		return rr.source.DirectMembers(ctx, id)
+	})
+	if err != nil {
+		rr.noteFailure(referent.Group, err)
+	}
+	if members == nil {
+		return
+	}
+
+	rr.today.Groups[id] = true
+	rr.list(id, slices.Collect(maps.Keys(members)))
+	for member, kind := range members {
+		switch kind {
+		case policy.GroupMember:
+			rr.today.Groups[member] = true
+			rr.addGroup(member)
+		case policy.UserMember:
+			rr.today.Users[member] = true
+		case policy.OtherMember:
+			rr.today.Others[member] = true
+		}
+	}
+}
+
+func (rr *referentReader) hasFailed(kind referent.Kind) bool {
+	return slices.ContainsFunc(rr.notices, func(n Notice) bool {
+		unread, ok := n.(ReferentsUnread)
+		return ok && unread.Kind == kind
+	})
+}
+
+func (rr *referentReader) addRole(id string) {
+	if rr.today.Listed[id] || rr.hasFailed(referent.Role) {
+		return
+	}
+	holders, err := rr.RoleHolders(id)
+	if err != nil {
+		rr.noteFailure(referent.Role, err)
+		return
+	}
+	rr.list(id, holders)
+	for _, holder := range holders {
+		rr.addGroup(holder)
+	}
+	if rr.hasFailed(referent.Group) {
+		delete(rr.today.Listed, id) // a holder may be a group
+	}
+}
+
+// list takes Graph's members. Those whom the plan takes out are there too, even if Graph lags.
+func (rr *referentReader) list(id string, members []string) {
+	for _, c := range rr.changes {
+		if c.ID == id {
+			members = slices.Concat(members, c.Leaving)
+		}
+	}
+	rr.today.Listed[id] = true
+	rr.today.Members[id] = referent.Set{}
+	for _, member := range members {
+		rr.today.Members[id][member] = true
+	}
+}

@@ -1,0 +1,110 @@
+package review
+
+import (
+	"slices"
+
+	"terraform-provider-entra/internal/guard"
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/referent"
+)
+
+// layReferents reads what the policies refer to, and makes the plan's changes to that.
+func (w *wholePlan) layReferents() {
+	var changes []referent.Change
+	for _, p := range w.proposals {
+		changes = append(changes, p.Referents...)
+	}
+
+	policies := slices.Concat(w.Before.Policies, w.After.Policies)
+	editsLocations := false
+	for _, s := range slices.Concat(w.steps...) {
+		forms := policy.Where([]*policy.Policy{s.edit.Before, s.edit.After}, func(p *policy.Policy) bool { return p != nil })
+		policies = append(policies, forms...)
+		editsLocations = editsLocations || (!s.writes.isEmpty() && s.edit.TouchesGrant() && slices.ContainsFunc(forms, referent.NamesLocations))
+	}
+
+	today, notices := w.facts.readReferents(policies, changes, editsLocations)
+	for _, n := range notices {
+		// A location that was not read is a doubt, so its failure needs no finding.
+		if unread, ok := n.(ReferentsUnread); ok && (unread.Kind == referent.Location || IsNotAllowed(unread.Err)) {
+			w.unread = append(w.unread, unread)
+		} else {
+			w.report.Notices = append(w.report.Notices, n)
+		}
+	}
+	w.referents = newReferents(w.facts, policies, today, changes)
+	w.facts.referents = w.referents
+	w.replays = map[*policy.Policy]Outcome{}
+}
+
+// addReferentEffects replays each policy that refers to one of the changes, and is enabled before and after the plan.
+// A policy that the plan enables has the referents in its own effect.
+func (w *wholePlan) addReferentEffects(o *Outcome, changes []referent.Change) {
+	if changes == nil {
+		return
+	}
+	refers := func(p *policy.Policy) bool {
+		return p.State != policy.StateDisabled && slices.ContainsFunc(changes, func(c referent.Change) bool { return w.referents.Reaches(p, c) })
+	}
+	o.Referring = policy.Where(w.After.Policies, refers)
+	for _, p := range policy.Where(w.Before.Policies, refers) {
+		if (guard.Tenant{Policies: o.Referring}).Find(p.ID) == nil {
+			o.Referring = append(o.Referring, p)
+		}
+	}
+	if !w.options.Replay {
+		return
+	}
+
+	for _, p := range o.Referring {
+		if w.After.Find(p.ID) != p || !p.MayBeEnforced() || !w.Before.Find(p.ID).MayBeEnforced() {
+			continue
+		}
+		replayed := w.replayReferents(p)
+		o.SignInsKnown = o.SignInsKnown && replayed.SignInsKnown
+		o.Remarks = append(o.Remarks, replayed.Remarks...)
+		for _, e := range replayed.Effects {
+			e.Users = w.usersMovedBy(changes)
+			o.Effects = append(o.Effects, e)
+		}
+	}
+	if o.Referring != nil && slices.ContainsFunc(changes, func(c referent.Change) bool { return c.IsAwaited || c.TrustIsAwaited }) {
+		o.SignInsKnown = false
+	}
+}
+
+// replayReferents makes all changes to the referents at once, since two may cancel out: a range can move between trusted locations.
+func (w *wholePlan) replayReferents(p *policy.Policy) Outcome {
+	o, isDone := w.replays[p]
+	if isDone {
+		return o
+	}
+
+	o.SignInsKnown = true
+	if (policy.Edit{Before: w.referents.ForReplay(beforePlan, p), After: w.referents.ForReplay(afterPlan, p)}).TouchesGrant() {
+		e := Effect{Edit: policy.Edit{Before: p, After: p}}
+		tenant := w.After
+		tenant.Tags = w.Before.Tags
+		e.Replay = w.replayInto(&o, w.facts, guard.Change{Before: w.Before, After: tenant}, e.Edit)
+		o.Effects = []Effect{e}
+	}
+	w.replays[p] = o
+	return o
+}
+
+// usersMovedBy is nil unless the changes are known to move certain users only.
+func (w *wholePlan) usersMovedBy(changes []referent.Change) map[string]bool {
+	users := map[string]bool{}
+	for _, c := range changes {
+		if !c.Kind.HasMembers() || c.Deletes || c.IsAwaited {
+			return nil
+		}
+		for _, id := range slices.Concat(c.Joining, c.Leaving) {
+			if w.referents.before.Groups[id] {
+				return nil
+			}
+			users[id] = true
+		}
+	}
+	return users
+}
