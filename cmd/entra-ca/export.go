@@ -55,13 +55,10 @@ func exporting(cmd *cobra.Command, noun string, write func(export.Job, context.C
 		if err != nil {
 			return err
 		}
-		job := export.Job{Client: newClient(settings), Name: *name, Now: time.Now().UTC().Truncate(time.Second), Progress: func(string) {}}
-		if isatty.IsTerminal(os.Stderr.Fd()) {
-			job.Progress = func(status string) { cmd.PrintErr("\r\x1b[K" + status) }
-		}
+		progress := &export.Progress{Out: os.Stderr, IsTerminal: isatty.IsTerminal(os.Stderr.Fd()), Now: time.Now}
+		job := export.Job{Client: newClient(settings), Name: *name, Now: time.Now().UTC().Truncate(time.Second), Progress: progress}
 
 		n, err := write(job, cmd.Context())
-		job.Progress("")
 		if err == nil {
 			cmd.PrintErrf("Wrote %s to %s\n", prose.Counted(n, noun), prose.Printable(*name))
 		}

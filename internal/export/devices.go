@@ -18,6 +18,10 @@ func (j Job) Devices(ctx context.Context) (int, error) {
 		return 0, err
 	}
 	defer release()
+
+	j.Progress.say("Exporting every device. Graph gives them a page at a time, so a large fleet can take minutes.")
+	defer j.Progress.clear()
+
 	tenant, err := j.Client.Tenant(ctx)
 	if err != nil {
 		return 0, err
@@ -39,7 +43,7 @@ func (j Job) Devices(ctx context.Context) (int, error) {
 	fmt.Fprintf(w.out, `%s,"value":[`, start[:len(start)-1])
 	err = j.Client.EachDevicePage(ctx, func(page []byte) (int, error) {
 		err := w.addPage(page)
-		j.Progress(prose.Number(len(w.seen)) + " devices")
+		j.Progress.update(prose.Counted(len(w.seen), "device") + " so far")
 		return len(w.seen), err
 	})
 	if err != nil {

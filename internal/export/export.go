@@ -17,11 +17,10 @@ import (
 
 // Job is one export.
 type Job struct {
-	Client *graph.Client
-	Name   string
-	Now    time.Time
-	// Progress is told how far the export has got.
-	Progress func(status string)
+	Client   *graph.Client
+	Name     string
+	Now      time.Time
+	Progress *Progress
 }
 
 // header starts an export. The readers know its first two names.

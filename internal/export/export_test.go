@@ -1,6 +1,7 @@
 package export
 
 import (
+	"io"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -24,7 +25,7 @@ func newJob(t *testing.T) (Job, *graphsim.Server) {
 	sim := graphsim.New(graphsim.Config{Seed: 1, Devices: 300, Users: 50, SignIns: 8000, Clock: now})
 	sim.SetBehaviour(graphsim.Behaviour{DevicePageSize: 100, RepeatDevices: true, LimitSignIns: true})
 	client := graph.New(auth.Settings{AccessToken: graphsim.Token, TenantID: tenant, GraphEndpoint: "http://127.0.0.1"}, graph.Options{Clock: now, Transport: sim})
-	return Job{Client: client, Name: filepath.Join(t.TempDir(), "out.json"), Now: now.Now(), Progress: func(string) {}}, sim
+	return Job{Client: client, Name: filepath.Join(t.TempDir(), "out.json"), Now: now.Now(), Progress: &Progress{Out: io.Discard, Now: now.Now}}, sim
 }
 
 func wantOnlyTheExport(t *testing.T, j Job) {
@@ -86,7 +87,7 @@ func TestASecondExportToOneNameIsRefused(t *testing.T) {
 	j, _ := newJob(t)
 	second := j
 	var refusal error
-	j.Progress = func(string) { _, refusal = second.Devices(t.Context()) }
+	j.Progress = &Progress{Out: onWrite(func(string) { _, refusal = second.Devices(t.Context()) }), Now: j.Progress.Now}
 	if _, err := j.SignIns(t.Context(), 1); err != nil || refusal == nil || !strings.Contains(refusal.Error(), "another export") {
 		t.Errorf("%v; the second: %v", err, refusal)
 	}

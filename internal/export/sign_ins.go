@@ -33,6 +33,10 @@ func (j Job) SignIns(ctx context.Context, days int) (int, error) {
 		return 0, err
 	}
 	defer release()
+
+	j.Progress.say("Exporting " + prose.Counted(days, "day") + " of sign-ins. Graph allows five pages in ten seconds, so expect a minute for every 30,000.")
+	defer j.Progress.clear()
+
 	tenant, err := j.Client.Tenant(ctx)
 	if err != nil {
 		return 0, err
@@ -69,7 +73,7 @@ func (w *signInWriter) open() (err error) {
 	name := w.hidden(".partial")
 	if earlier, ok := w.resumable(name); ok {
 		w.checkpoint = earlier
-		w.Progress("Going on from " + w.Reached.Format(time.RFC3339))
+		w.Progress.say("Going on from " + w.Reached.Format(time.RFC3339))
 		if err := os.Truncate(name, w.Size); err != nil {
 			return err
 		}
@@ -111,8 +115,13 @@ func (w *signInWriter) addPage(body []byte) error {
 		_, err = fmt.Fprintf(w.file, ",\n%s", text)
 	}
 	w.Records += len(page.Value)
-	w.Progress(prose.Number(w.Records) + " sign-ins, whole back to " + w.Reached.Format(time.RFC3339))
+	w.Progress.update(w.status())
 	return err
+}
+
+func (w *signInWriter) status() string {
+	daysDone := int(w.At.Sub(w.Reached) / (24 * time.Hour))
+	return fmt.Sprintf("%s so far; %d of %s done", prose.Counted(w.Records, "sign-in"), daysDone, prose.Counted(w.Days, "day"))
 }
 
 // save may itself be cut off, after which the checkpoint is unreadable and the export starts again.
