@@ -1,3 +1,14 @@
+terraform {
+  required_providers {
+    azuread = {
+      source = "hashicorp/azuread"
+    }
+    entra = {
+      source = "terraform.local/local/entra"
+    }
+  }
+}
+
 resource "azuread_conditional_access_policy" "mfa" {
   display_name = "MFA on unmanaged devices"
   state        = "enabled"

@@ -1,3 +1,14 @@
+terraform {
+  required_providers {
+    azuread = {
+      source = "hashicorp/azuread"
+    }
+    entra = {
+      source = "terraform.local/local/entra"
+    }
+  }
+}
+
 moved {
   from = azuread_conditional_access_policy.mfa
   to   = entra_conditional_access_policy.mfa
