@@ -13,11 +13,22 @@ variable "filter" {
   }
 }
 
+variable "platforms" {
+  type    = list(string)
+  default = ["all"]
+}
+
+variable "ignore_findings" {
+  type    = list(string)
+  default = []
+}
+
 resource "entra_conditional_access_policy" "old_windows" {
   display_name = "Block old Windows"
   state        = var.state
 
-  max_newly_blocked_users = 100
+  ignore_findings         = var.ignore_findings
+  max_newly_blocked_users = 72 # step 4 says how to choose yours
 
   conditions {
     client_app_types = ["all"]
@@ -27,6 +38,9 @@ resource "entra_conditional_access_policy" "old_windows" {
     users {
       included_users = ["All"]
       excluded_users = ["00000000-0000-4000-8000-00000000b001"] # your break-glass accounts
+    }
+    platforms {
+      included_platforms = var.platforms
     }
     devices {
       filter {

@@ -5,10 +5,12 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -110,6 +112,87 @@ func TestPreviewExposesTheInvertedTeamsRule(t *testing.T) {
 	phones := strings.Count(w.idsWhere(func(d graphsim.Device) bool { return d.Kind == "TEAMS" }), ",") + 1
 	w.fails("plan").has(fmt.Sprintf("In scope: %d of 200 devices Entering: %[1]d TEAMS-0006, TEAMS-", phones), "Unregistered devices: out of scope")
 	w.fails("plan", "-var=state=enabled").has("TEAMS-0006 (", "would be in scope")
+}
+
+// newGuideWorkspace has the devices and sign-ins that cmd/graphsim starts with, whose figures the guides quote.
+func newGuideWorkspace(t *testing.T) *workspace {
+	w := newWorkspace(t)
+	w.Server = graphsim.New(graphsim.Config{Seed: 1, Devices: 5000, Users: 2000, SignIns: 20000, Clock: w.clock})
+	server := httptest.NewServer(w.Server)
+	t.Cleanup(server.Close)
+	w.url = server.URL
+	return w
+}
+
+// figures returns what the pattern's groups match, as printed.
+func (o output) figures(pattern string) []string {
+	o.t.Helper()
+	match := regexp.MustCompile(pattern).FindStringSubmatch(o.text)
+	if match == nil {
+		o.t.Fatalf("want %q in:\n%s", pattern, o.text)
+	}
+	return match[1:]
+}
+
+func TestGettingStarted(t *testing.T) {
+	const (
+		inScope = `In scope: ([\d,]+) of`
+		users   = `Newly blocked: [\d,]+ by ([\d,]+) users .*? Cannot tell: [\d,]+ by ([\d,]+) users`
+	)
+	page, err := os.ReadFile("../../templates/guides/getting-started.md.tmpl")
+	must(t, err)
+	guide := output{t, strings.Join(strings.Fields(string(page)), " ")}
+
+	w := newGuideWorkspace(t)
+	w.copyExample("getting-started")
+	w.replayFile(asItIs.Replace)
+
+	// The first rule blocks most users, and the limit keeps it from being enabled.
+	first := w.run("plan")
+	guide.has(first.figures(inScope)[0]+" of 5,000 devices", first.figures(users)[0]+" of 2,000 users")
+	w.fails("plan", "-var=state=enabled").has("Error: max_newly_blocked_users")
+
+	// The advised rule draws no warning but its preview.
+	w.write("terraform.tfvars", w.read("old-windows.tfvars"))
+	advised := w.run("plan")
+	equal(t, "warnings", strings.Count(advised.text, "Warning:"), 1)
+	guide.has(advised.figures(inScope)[0] + " devices")
+	w.run("plan", "-var=ignore_findings=[]").has("(unregistered-not-blocked)")
+	w.apply()
+
+	// The example's limit is the sum that the guide advises.
+	counts := advised.figures(users)
+	blocked, err := strconv.Atoi(counts[0])
+	must(t, err)
+	undecided, err := strconv.Atoi(counts[1])
+	must(t, err)
+	limit := output{t, w.read("main.tf")}.figures(`max_newly_blocked_users = (\d+)`)[0]
+	equal(t, "limit", limit, strconv.Itoa(blocked+undecided))
+	guide.has(counts[0]+" and "+counts[1], "has "+limit)
+
+	// The advised rule can be enabled under that limit, with the guide's protected sign-in.
+	protected := guide.figures(`(break_glass = \{.*?\})`)[0]
+	w.configure(fmt.Sprintf("sign_in_log_file = %q\nprotected_sign_ins = { %s }", w.dir+"/log.jsonl", protected))
+	w.write("enable.auto.tfvars", `state = "enabled"`)
+	enabling := w.run("plan", "-out=tfplan")
+	equal(t, "warnings", strings.Count(enabling.text, "Warning:"), 1)
+	enabling.has(guide.figures(`its preview says "(.*?)"`)[0])
+	w.run("apply", "tfplan")
+	_, policy := w.onlyPolicy(t)
+	equal(t, "state", graphsim.JSON(policy, "state"), `"enabled"`)
+}
+
+// The harness adds the requirement to an example that lacks it, which a reader's Terraform does not.
+func TestAzureADExamplesNameBothProviders(t *testing.T) {
+	names, err := filepath.Glob("../../examples/azuread/*/main.tf")
+	if err != nil || len(names) == 0 {
+		t.Fatal(names, err)
+	}
+	for _, name := range names {
+		example, err := os.ReadFile(name)
+		must(t, err)
+		output{t, string(example)}.has("required_providers", `source = "hashicorp/azuread"`, fmt.Sprintf("source = %q", address))
+	}
 }
 
 func TestReviewExample(t *testing.T) {
