@@ -47,10 +47,7 @@ sed -n '/^Error/,$p' replay.log
 grep -q 'max_newly_blocked_users stops' replay.log
 
 step "The rule that was meant passes"
-"$terraform" plan -out=demo.tfplan -compact-warnings -var 'filter={
-  mode = "include"
-  rule = "device.operatingSystem -eq \"Windows\" -and device.operatingSystemVersion -startsWith \"6.\""
-}' >meant.log
+"$terraform" plan -out=demo.tfplan -compact-warnings -var-file="$root/examples/getting-started/old-windows.tfvars" >meant.log
 grep '^Plan:' meant.log
 
 step "entra-ca reviews that plan as a whole, for a pull request"

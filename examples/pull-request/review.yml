@@ -4,7 +4,7 @@ on: pull_request
 
 permissions:
   contents: read
-  id-token: write # to sign in to Entra
+  id-token: write # for the plan to sign in to Entra
   pull-requests: write
 
 concurrency:
@@ -15,25 +15,35 @@ jobs:
   review:
     runs-on: ubuntu-latest
     env:
-      ARM_USE_OIDC: "true"
-      ARM_TENANT_ID: ${{ vars.ARM_TENANT_ID }}
-      ARM_CLIENT_ID: ${{ vars.ARM_CLIENT_ID }} # an identity that can only read
-      GH_TOKEN: ${{ github.token }}
+      RELEASE: ${{ vars.ENTRA_RELEASE }} # the address under which a release's files are
+      VERSION: ${{ vars.ENTRA_VERSION }} # such as 0.1.0
     steps:
       - uses: actions/checkout@v4
       - uses: hashicorp/setup-terraform@v3
         with:
           terraform_wrapper: false
       - name: Install entra-ca
-        run: curl -fsSL "$ARCHIVE" | tar -xz -C "$RUNNER_TEMP" entra-ca && echo "$RUNNER_TEMP" >> "$GITHUB_PATH"
+        run: |
+          curl -fsSL "$RELEASE/entra-ca_${VERSION}_linux_amd64.tar.gz" | tar -xz -C "$RUNNER_TEMP" entra-ca
+          echo "$RUNNER_TEMP" >> "$GITHUB_PATH"
+      - name: Install the provider # it is in no registry, and terraform init looks here
+        run: |
+          zip="terraform-provider-entra_${VERSION}_linux_amd64.zip"
+          curl -fsSL --create-dirs -o "$HOME/.terraform.d/plugins/terraform.local/local/entra/$zip" "$RELEASE/$zip"
+      - name: Plan
         env:
-          ARCHIVE: ${{ vars.ENTRA_CA_ARCHIVE }} # the address of a release's entra-ca_*_linux_amd64.tar.gz
-      - run: terraform init -input=false
-      - name: Review
+          ARM_USE_OIDC: "true"
+          ARM_TENANT_ID: ${{ vars.ARM_TENANT_ID }}
+          ARM_CLIENT_ID: ${{ vars.ARM_CLIENT_ID }} # an identity that can only read
         run: |
           printf '%s\n' '<!-- entra-ca review -->' '## Conditional Access: not reviewed' "The job's log says why." > review.md
+          terraform init -input=false
           terraform plan -input=false -out=tfplan || test -f tfplan # a failed plan is saved too, and fails the review
           terraform show -json tfplan > plan.json
+      - name: Review
+        env:
+          ARM_USE_CLI: "false"
+        run: |
           status=0
           entra-ca review plan.json > new.md || status=$?
           [ "$status" = 1 ] || mv new.md review.md
@@ -41,6 +51,7 @@ jobs:
       - name: Post or update the comment
         if: ${{ !cancelled() && hashFiles('review.md') != '' }}
         env:
+          GH_TOKEN: ${{ github.token }}
           NUMBER: ${{ github.event.number }}
         run: |
           cat review.md >> "$GITHUB_STEP_SUMMARY"
