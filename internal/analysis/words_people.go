@@ -152,22 +152,22 @@ func (w Words) move(m AwaitedMembers, ending string) string {
 }
 
 // splitAwaited takes the made-up groups out.
-func (w Words) splitAwaited(ids []string) (awaited []AwaitedMembers, real []string) {
+func (w Words) splitAwaited(ids []string) (awaited []AwaitedMembers, existing []string) {
 	for _, id := range ids {
 		if members, ok := w.AwaitedMembers[id]; ok {
 			awaited = append(awaited, members)
 		} else {
-			real = append(real, id)
+			existing = append(existing, id)
 		}
 	}
-	return awaited, real
+	return awaited, existing
 }
 
 func (w Words) groups(ids []string) string {
-	awaited, real := w.splitAwaited(ids)
+	awaited, existing := w.splitAwaited(ids)
 	var phrases []string
-	if real != nil {
-		phrases = append(phrases, w.realGroups(real))
+	if existing != nil {
+		phrases = append(phrases, w.realGroups(existing))
 	}
 	if awaited != nil {
 		moves := mapped(awaited, func(m AwaitedMembers) string { return w.move(m, "") })
@@ -270,16 +270,16 @@ func (w Words) person(e Example) string {
 		text += " from a tenant that no policy names"
 	}
 
-	awaited, real := w.splitAwaited(e.GroupIDs)
+	awaited, existing := w.splitAwaited(e.GroupIDs)
 	has := mapped(awaited, func(m AwaitedMembers) string { return "who " + w.move(m, "s") })
 	joined := mapped(awaited, func(m AwaitedMembers) string { return m.Of.ID })
-	real = without(real, joined...)
-	switch groups := without(real, OtherID); {
+	existing = without(existing, joined...)
+	switch groups := without(existing, OtherID); {
 	case len(groups) > 1:
 		has = append(has, "in the groups "+w.some(groups, "and"))
 	case len(groups) == 1:
 		has = append(has, "in the group "+w.name(groups[0]))
-	case real != nil:
+	case existing != nil:
 		has = append(has, "in some group")
 	}
 	for _, id := range without(e.RoleIDs, joined...) {

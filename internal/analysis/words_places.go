@@ -22,34 +22,34 @@ func (w Words) place(p Principal) string {
 }
 
 func (w Words) places(principals []Principal) string {
-	moves, real := w.splitMoves(principals)
-	names := prose.AtMost(mapped(real, w.place), mostNames)
+	moves, existing := w.splitMoves(principals)
+	names := prose.AtMost(mapped(existing, w.place), mostNames)
 	if moves != nil {
 		names = append(names, Contents("or", mostNames, moves...))
 	}
 	return prose.JoinWords(names, "or")
 }
 
-func (w Words) splitMoves(principals []Principal) (moves []*policy.NamedLocation, real []Principal) {
+func (w Words) splitMoves(principals []Principal) (moves []*policy.NamedLocation, existing []Principal) {
 	for _, p := range principals {
 		if move := w.Moves[p.ID]; move != nil {
 			moves = append(moves, move)
 		} else {
-			real = append(real, p)
+			existing = append(existing, p)
 		}
 	}
-	return moves, real
+	return moves, existing
 }
 
 // examplePlace picks one address or country of each move.
 func (w Words) examplePlace(all []Principal) string {
-	moves, real := w.splitMoves(all)
+	moves, existing := w.splitMoves(all)
 	if moves == nil {
 		return w.allPlaces(all)
 	}
 	text := strings.Join(mapped(moves, onePlaceIn), " in ")
-	if real != nil {
-		text += " (if that is in " + prose.JoinWords(prose.AtMost(mapped(real, w.place), mostNames), "and") + ")"
+	if existing != nil {
+		text += " (if that is in " + prose.JoinWords(prose.AtMost(mapped(existing, w.place), mostNames), "and") + ")"
 	}
 	return text
 }

@@ -34,8 +34,8 @@ func network(id string, isTrusted bool, ranges ...string) object {
 	return object{"id": "/identity/conditionalAccess/namedLocations/" + id, "display_name": "Net", "ip": []object{{"ip_ranges": ranges, "trusted": isTrusted}}}
 }
 
-func lands(id string, codes ...string) object {
-	return object{"id": id, "display_name": "Lands", "country": []object{{"countries_and_regions": codes}}}
+func lands(codes ...string) object {
+	return object{"id": office, "display_name": "Lands", "country": []object{{"countries_and_regions": codes}}}
 }
 
 // withBlock changes one attribute of an object's block.

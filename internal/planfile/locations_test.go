@@ -46,12 +46,12 @@ func TestALocationIsFollowedThroughThePolicies(t *testing.T) {
 		},
 		"beside a location that the plan lacks": {[]object{standing(1, outside(office, branch)), typo}, "both?: access-weakened", "+192.0.3.0/24 -192.0.2.0/24"},
 
-		"a further country": {[]object{byID, place(lands(office, "FR"), lands(office, "fr", "BE"))}, "weaker: access-weakened", "+BE"},
+		"a further country": {[]object{byID, place(lands("FR"), lands("fr", "BE"))}, "weaker: access-weakened", "+BE"},
 		"unknown countries": {
-			[]object{byID, place(lands(office, "FR"), withBlock(lands(office, "FR"), "country", "include_unknown_countries_and_regions", true))}, "weaker: access-weakened", "+unknown",
+			[]object{byID, place(lands("FR"), withBlock(lands("FR"), "country", "include_unknown_countries_and_regions", true))}, "weaker: access-weakened", "+unknown",
 		},
 		"a country by GPS": {
-			[]object{byID, place(lands(office, "FR"), withBlock(lands(office, "FR"), "country", "country_lookup_method", "authenticatorAppGps"))}, "both: access-weakened", "+FR -FR",
+			[]object{byID, place(lands("FR"), withBlock(lands("FR"), "country", "country_lookup_method", "authenticatorAppGps"))}, "both: access-weakened", "+FR -FR",
 		},
 
 		"ranges that are not known":  {[]object{byID, marked(becomes(), "after_unknown", "ip.ip_ranges")}, "both?: access-weakened", "-192.0.2.0/24"},
@@ -80,7 +80,7 @@ func TestAFlawedEntryIsNamed(t *testing.T) {
 		"France": "undecided: error configuration, unchecked", "FRA": "undecided: error configuration, unchecked",
 		"UK": "weaker: access-weakened, configuration", "QQ": "weaker: access-weakened, configuration", "EU": "weaker: access-weakened, configuration",
 	} {
-		change := place(lands(office, "FR"), lands(office, "FR", entry))
+		change := place(lands("FR"), lands("FR", entry))
 		if strings.Contains(entry, ".") {
 			change = place(network(office, false, officeRange), network(office, false, officeRange, entry))
 		}

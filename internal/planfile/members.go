@@ -175,7 +175,7 @@ func (l link) read(p *Plan, s sides) (edit referentEdit) {
 		edit.changes = append(edit.changes, joins)
 	}
 	if edit.mayConcernAny {
-		edit.unjudged = &report.Unjudged{What: "the members of a group or role that is not known", Why: "the plan does not say which group or role it is for", IsFarFetched: true}
+		edit.unjudged = &report.Unjudged{What: "the members of a group or role that is not known", Why: "the plan does not say which group or role it is for", IsUnlikely: true}
 	}
 	return edit
 }

@@ -104,7 +104,7 @@ func newPlan(d *document) *Plan {
 	p.drift.filters = map[string]driftedFilter{}
 	p.configs.add(&d.root)
 	for _, e := range d.deferred {
-		if _, isReferent := referentReaders[e.typeName]; e.isManaged() && (isReferent || slices.Contains(reviewed, e.typeName)) {
+		if e.isManaged() && (slices.Contains(reviewed, e.typeName) || aboutPolicies.MatchString(e.typeName)) {
 			p.deferred++
 		}
 	}

@@ -107,8 +107,11 @@ func (w *workspace) reviewMeasured(b *testing.B, in io.Reader, status int) {
 	cmd.Stdout = &printed
 	started := time.Now()
 	must(b, cmd.Start())
-	ended := make(chan error)
-	go func(done chan<- error) { done <- cmd.Wait() }(ended)
+	ended := make(chan struct{})
+	go func(done chan<- struct{}) {
+		_ = cmd.Wait() // the status is checked below
+		close(done)
+	}(ended)
 
 	var peak float64
 	for ticks := time.Tick(10 * time.Millisecond); ended != nil; {
@@ -161,7 +164,7 @@ func BenchmarkReviewOfLargePlans(b *testing.B) {
 		})
 	}
 
-	for name, repeated := range map[string]repeating{"resources without end": `{"address":"aws_instance.a","type":"aws_instance"},`, "spaces without end": " "} {
+	for name, repeated := range map[string]repeating{"resources without end": repeating(`{"address":"aws_instance.a","type":"aws_instance","change":{"after":` + mostlyOthers()[1].after + "}},"), "spaces without end": " "} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
 				w.reviewMeasured(b, io.MultiReader(strings.NewReader(`{"resource_changes":[`), repeated), 1)

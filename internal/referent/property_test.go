@@ -235,13 +235,13 @@ func TestARestatedPolicyWithTheConstantDirectoryIsThePolicy(t *testing.T) {
 		for _, l := range r.ConstantLocations() {
 			constant.Locations[l.ID] = &l
 		}
-		for moment, real := range moments {
-			original, restated := access.Compile([]*policy.Policy{p.WithStrengthFrom(real.Strengths)}), access.Compile([]*policy.Policy{r.ForReplay(moment, p)})
+		for moment, actual := range moments {
+			original, restated := access.Compile([]*policy.Policy{p.WithStrengthFrom(actual.Strengths)}), access.Compile([]*policy.Policy{r.ForReplay(moment, p)})
 			eachSignIn(func(who person, address, country string, has []string) {
 				if len(who.besides) > 1 || t.Failed() {
 					return
 				}
-				if want, got := original.Evaluate(signInAt(real, who, address, country, has)), restated.Evaluate(signInAt(constant, who, address, country, has)); got != want {
+				if want, got := original.Evaluate(signInAt(actual, who, address, country, has)), restated.Evaluate(signInAt(constant, who, address, country, has)); got != want {
 					t.Errorf("seed %d, moment %d: %v from %s in %s: got %v, want %v", seed, moment, who, address, country, got, want)
 				}
 			})

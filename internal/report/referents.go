@@ -20,8 +20,8 @@ type Unjudged struct {
 	What, Why string
 	// IsUnread is true of another provider's resource.
 	IsUnread bool
-	// IsFarFetched is true if nothing suggests that a policy is concerned. There is then no finding.
-	IsFarFetched bool
+	// IsUnlikely is true if nothing suggests that a policy is concerned. There is then no finding.
+	IsUnlikely bool
 }
 
 // unjudgedChanges are all of one kind.
@@ -41,7 +41,7 @@ func (d *Document) AddUnjudged(c *Change, u Unjudged) {
 
 	c.SignInsKnown = false
 	c.DevicesKnown = !u.IsUnread
-	if u.IsFarFetched {
+	if u.IsUnlikely {
 		c.Remarks = append(c.Remarks, prose.Capitalized(u.verb())+": "+u.Why+".")
 	} else {
 		c.Findings = append(c.Findings, finding.Warn(finding.Unchecked, "This change was "+u.verb(), "It can open or close access, but "+u.Why+"."))

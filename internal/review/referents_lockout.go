@@ -12,32 +12,41 @@ import (
 
 // withReferents returns a change of the policies together with all that the plan does to the referents, for the lock-out guard.
 func (w *wholePlan) withReferents(c guard.Change) guard.Change {
-	return w.referents.forGuard(c, w.mayTakeAWayIn(w.referents.changes))
+	r := w.referents
+	c = withStrengths(c, r.before.Strengths, r.after.Strengths)
+	if slices.ContainsFunc(r.changes, func(c referent.Change) bool { return c.Kind != referent.Strength && w.mayTakeAWayIn(c) }) {
+		c.After.Planned = &guard.PlannedDirectory{Directory: plannedDirectory{today: r.facts, Directory: r.after}, Ghosts: r.ghosts(c.After.Policies)}
+	}
+	return c
 }
 
 // administrators stands for the role that a way in needs, whether or not a policy names it.
 var administrators = &policy.Policy{Conditions: policy.Conditions{Users: policy.Users{IncludeRoles: []string{access.GlobalAdministrator}}}}
 
-// mayTakeAWayIn reports whether an enabled policy, or the administrators' role, reaches one of the changes.
-func (w *wholePlan) mayTakeAWayIn(changes []referent.Change) bool {
-	policies := append(policy.Where(w.After.Policies, (*policy.Policy).MayBeEnforced), administrators)
-	return slices.ContainsFunc(changes, func(c referent.Change) bool {
-		return slices.ContainsFunc(policies, func(p *policy.Policy) bool { return w.referents.Reaches(p, c) })
-	})
+// mayTakeAWayIn reports whether an enabled policy, or the administrators' role, reaches the change.
+func (w *wholePlan) mayTakeAWayIn(c referent.Change) bool {
+	return slices.ContainsFunc(w.referringTo(c), (*policy.Policy).MayBeEnforced) || w.referents.Reaches(administrators, c)
 }
 
-// alone is forGuard for some changes to the referents, and nothing else.
-func (r *referents) alone(t guard.Tenant, changes []referent.Change) guard.Change {
-	return newReferents(r.facts, t.Policies, r.before, changes).forGuard(guard.Change{Before: t, After: t}, true)
-}
+const severalProposals = -1
 
-func (r *referents) forGuard(c guard.Change, matters bool) guard.Change {
-	c = withStrengths(c, r.before.Strengths, r.after.Strengths)
-	changesDirectory := slices.ContainsFunc(r.changes, func(c referent.Change) bool { return c.Kind != referent.Strength })
-	if matters && changesDirectory {
-		c.After.Planned = &guard.PlannedDirectory{Directory: plannedDirectory{today: r.facts, Directory: r.after}, Ghosts: r.ghosts(c.After.Policies)}
+// referentSuspects has one for all the changes to the referents together, or none.
+func (w *wholePlan) referentSuspects(guards []guard.Guard) []suspect {
+	var proposals []int
+	for i, p := range w.proposals {
+		if slices.ContainsFunc(p.Referents, w.mayTakeAWayIn) {
+			proposals = append(proposals, i)
+		}
 	}
-	return c
+	if proposals == nil {
+		return nil
+	}
+
+	alone := comparison{Change: w.withReferents(guard.Change{Before: w.Before, After: w.Before}), guards: guards, subject: Subject{Cause: ByPlan}, isJudgedAgain: true}
+	if len(proposals) > 1 {
+		return []suspect{{proposal: severalProposals, alone: alone}}
+	}
+	return []suspect{{proposal: proposals[0], alone: alone}}
 }
 
 // ghosts are the accounts, groups and locations that the changes take away.

@@ -73,6 +73,8 @@ type wholePlan struct {
 	// Change leads from the tenant as it is to the one that the plan leaves.
 	guard.Change
 	referents *referents
+	// referring remembers the policies that refer to each referent, by its id.
+	referring map[string][]*policy.Policy
 	// replays are those of a change to the referents alone, by policy.
 	replays map[*policy.Policy]Outcome
 	report  Report

@@ -65,6 +65,7 @@ func (w *wholePlan) planWhere(hasStep func(laidStep) bool, hasTags func(TagStep)
 
 // suspect is a step that could have a part in a lock-out.
 type suspect struct {
+	// proposal is severalProposals for the changes to the referents, unless they are one resource's.
 	proposal int
 	// alone makes that step and no other.
 	alone        comparison
@@ -97,7 +98,7 @@ func (w *wholePlan) judgeLockout(outcomes []Outcome) {
 
 	if refuses(verdicts) {
 		culprits := slices.DeleteFunc(suspects, func(s suspect) bool { return s.allowLockout || !refuses(w.facts.judge(s.alone)) })
-		if len(culprits) == 1 {
+		if len(culprits) == 1 && culprits[0].proposal != severalProposals {
 			verdicts[0].Subject = culprits[0].alone.subject
 			o := &outcomes[culprits[0].proposal]
 			o.Verdicts = append(o.Verdicts, verdicts...)
@@ -147,10 +148,6 @@ func (w *wholePlan) suspects(guards []guard.Guard) (suspects []suspect) {
 				suspects = append(suspects, suspect{proposal: i, alone: alone, allowLockout: s.Guards.AllowLockout})
 			}
 		}
-		if w.mayTakeAWayIn(p.Referents) {
-			alone := comparison{Change: w.referents.alone(w.Before, p.Referents), guards: guards, subject: Subject{Cause: ByPlan, IsForeign: true}, isJudgedAgain: true}
-			suspects = append(suspects, suspect{proposal: i, alone: alone})
-		}
 		for _, s := range p.Tags {
 			if len(w.After.Testing(s.written())) > 0 {
 				alone := comparison{Change: writes{tags: s.written()}.from(w.Before), guards: guards, subject: s.subject(), isJudgedAgain: true}
@@ -158,5 +155,5 @@ func (w *wholePlan) suspects(guards []guard.Guard) (suspects []suspect) {
 			}
 		}
 	}
-	return suspects
+	return append(suspects, w.referentSuspects(guards)...)
 }

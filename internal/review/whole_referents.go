@@ -35,6 +35,23 @@ func (w *wholePlan) layReferents() {
 	w.referents = newReferents(w.facts, policies, today, changes)
 	w.facts.referents = w.referents
 	w.replays = map[*policy.Policy]Outcome{}
+	w.referring = map[string][]*policy.Policy{}
+}
+
+// referringTo returns the policies that are not disabled and refer to what the change is to: after the plan, or else before it.
+func (w *wholePlan) referringTo(c referent.Change) []*policy.Policy {
+	if found, ok := w.referring[c.ID]; ok {
+		return found
+	}
+	refers := func(p *policy.Policy) bool { return p.State != policy.StateDisabled && w.referents.Reaches(p, c) }
+	found := guard.Tenant{Policies: policy.Where(w.After.Policies, refers)}
+	for _, p := range policy.Where(w.Before.Policies, refers) {
+		if found.Find(p.ID) == nil {
+			found.Policies = append(found.Policies, p)
+		}
+	}
+	w.referring[c.ID] = found.Policies
+	return found.Policies
 }
 
 // addReferentEffects replays each policy that refers to one of the changes, and is enabled before and after the plan.
@@ -43,14 +60,9 @@ func (w *wholePlan) addReferentEffects(o *Outcome, changes []referent.Change) {
 	if changes == nil {
 		return
 	}
-	refers := func(p *policy.Policy) bool {
-		return p.State != policy.StateDisabled && slices.ContainsFunc(changes, func(c referent.Change) bool { return w.referents.Reaches(p, c) })
-	}
-	o.Referring = policy.Where(w.After.Policies, refers)
-	for _, p := range policy.Where(w.Before.Policies, refers) {
-		if (guard.Tenant{Policies: o.Referring}).Find(p.ID) == nil {
-			o.Referring = append(o.Referring, p)
-		}
+	for _, c := range changes {
+		isNew := func(p *policy.Policy) bool { return !slices.Contains(o.Referring, p) }
+		o.Referring = append(o.Referring, policy.Where(w.referringTo(c), isNew)...)
 	}
 	if !w.options.Replay {
 		return
