@@ -45,7 +45,7 @@ const (
 	// DoubtLocation is whether the addresses or countries that a plan moves are in the location Subject, which was not read.
 	// Without a Subject, it is whether they are in some trusted location that was not read.
 	DoubtLocation
-	// DoubtMembers is whether anyone is in the made-up group Subject: those who join or leave a real one during apply.
+	// DoubtMembers is whether the user or the group Subject joins or leaves anything, which is not known until apply.
 	DoubtMembers
 	// DoubtUnread is the part of a policy at the path Subject, which is not known until apply or cannot be read.
 	DoubtUnread

@@ -14,8 +14,8 @@ type Referents struct {
 	Maps []Map
 	// HasAllLocations is true if the tenant has no trusted location besides those on the maps.
 	HasAllLocations bool
-	// AwaitedMembers are made-up groups, for those who join or leave a real one in a way that is not known until apply. There may be none.
-	AwaitedMembers []string
+	// InDoubt are users and groups of whom it is not known until apply whether they move. No kind about them is certain.
+	InDoubt []Principal
 }
 
 // Map divides the addresses, or the countries. A sign-in is in one of its Areas, in one of its Moves, or in neither.
@@ -110,11 +110,12 @@ func (s *space) draw(m Map, drawing *placeDrawing) {
 	s.AtMostOne(parts...)
 }
 
-func (s *space) doubtMembers(awaited []string) {
-	for _, p := range among(principalsOf(Group, awaited...), s.who.list) {
+func (s *space) doubtMembers(inDoubt []Principal) {
+	s.inDoubt = among(inDoubt, s.who.list)
+	for _, p := range s.inDoubt {
 		thereAreSome := s.doubt(access.Doubt{Kind: access.DoubtMembers, Subject: p.ID})
 		s.Require(s.who.is[p].Not(), thereAreSome)
-		s.who.is[p] = s.And(s.who.is[p], thereAreSome) // so that no kind about them is certain
+		s.who.is[p] = s.And(s.who.is[p], thereAreSome)
 	}
 }
 

@@ -65,5 +65,5 @@ func (c *change) includedGroups() []Principal {
 	for _, g := range slices.Concat(c.before.gates, c.after.gates) {
 		included = append(included, g.conditions[access.Users].included.sure...)
 	}
-	return among(c.who.ofKind(Group), included)
+	return without(among(c.who.ofKind(Group), included), c.inDoubt...)
 }

@@ -22,6 +22,8 @@ type space struct {
 	hasMaps bool
 	// inMoves has a literal for each of the maps' moves.
 	inMoves []sat.Literal
+	// inDoubt is as in Referents.
+	inDoubt []Principal
 	// dependencies hold if the sign-in also meets the policies of an application.
 	dependencies []dependency
 	likeness     map[string]string // by application
@@ -157,7 +159,7 @@ func newSpace(formulas []*formula, about setting) *space {
 	s.addTargets(formulas, about.signIns)
 	s.addPrincipals(formulas)
 	s.drawPlaces(about.referents)
-	s.doubtMembers(about.referents.AwaitedMembers)
+	s.doubtMembers(about.referents.InDoubt)
 	if about.devicesAreGiven {
 		s.given = &ruleInputs{solver: s.Solver}
 	} else {

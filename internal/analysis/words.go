@@ -20,6 +20,8 @@ type Words struct {
 	Moves map[string]*policy.NamedLocation
 	// Alike are the users and groups that each one stands for besides itself, as they join and leave the same groups.
 	Alike map[string][]string
+	// Crossed are the groups and roles that each such user or group joins or leaves.
+	Crossed map[string][]string
 	// Awaited say what is behind a doubt about a value that is not known until apply.
 	Awaited []Awaited
 	// AwaitedMembers say whom each made-up group stands for, by its id.

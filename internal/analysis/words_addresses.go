@@ -15,7 +15,7 @@ import (
 	"terraform-provider-entra/internal/prose"
 )
 
-const sensitivePlaces = "places that are not shown, as they are sensitive"
+const sensitivePlaces = "places that are not shown, as a location is sensitive"
 
 // Contents names some of the addresses or countries that the locations hold, the widest range first.
 func Contents(conjunction string, most int, locations ...*policy.NamedLocation) string {

@@ -77,6 +77,8 @@ func (w Words) exemptLine(k Kind) string {
 // spared names those whom the policy itself leaves as they are, unless the summary has.
 func (w Words) spared(k Kind) (lines []string) {
 	who := k.Scope.Who
+	who.Kept = w.withoutCrossed(who.Kept, who.AnyOf)
+	who.Excluded = w.withoutCrossed(who.Excluded, who.AnyOf)
 	if k.Opens && !who.isEveryone() && who.Kept != nil {
 		lines = append(lines, "Except "+w.people(who.Kept)+", whom it still includes")
 	}
@@ -98,6 +100,17 @@ func (w Words) spared(k Kind) (lines []string) {
 		lines = append(lines, "Except "+w.guestsFrom(who.PartlyKept)+", whom it still includes")
 	}
 	return lines
+}
+
+// withoutCrossed leaves out a group or a role that all who are meant join or leave: "Ana, who leaves Sales" needs no "except Sales".
+func (w Words) withoutCrossed(spared []Principal, meant Alternatives) []Principal {
+	if meant.Sets == nil || meant.Others {
+		return spared
+	}
+	return filtered(spared, func(p Principal) bool {
+		crosses := func(mover Principal) bool { return slices.Contains(w.Crossed[mover.ID], p.ID) }
+		return slices.ContainsFunc(meant.Sets, func(all []Principal) bool { return !slices.ContainsFunc(all, crosses) })
+	})
 }
 
 func (w Words) exceptions(k Kind) (lines []string) {

@@ -111,7 +111,10 @@ func (w Words) doubt(d Doubt) string {
 		}
 		return "what " + w.place(Principal{Kind: Location, ID: d.Subject}) + " holds, which the plan does not say"
 	case access.DoubtMembers:
-		members := w.AwaitedMembers[d.Subject]
+		members, isMadeUp := w.AwaitedMembers[d.Subject]
+		if !isMadeUp {
+			return "whether a group that this plan creates for them counts in the same way"
+		}
 		return notKnownYet("who "+w.move(members, "s"), members.RefersTo)
 	case access.DoubtApplicationFilter:
 		return "the custom security attributes of the application, which a filter tests"

@@ -82,7 +82,7 @@ func (w Words) where(s Selection) string {
 		but = append(but, w.places(spared))
 	}
 	if s.PartlyExcluded != nil {
-		but = append(but, "locations that are not known yet")
+		but = append(but, "a location that is not known yet")
 	}
 
 	from := strings.Join(without([]string{w.anyPlace(s.AnyOf), w.anyPlace(s.Also.simplified())}, ""), " that is also ")

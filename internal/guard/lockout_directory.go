@@ -121,6 +121,11 @@ func (d *directory) hasWayFromARealPlace(q analysis.Question) bool {
 	locations, err := d.facts.NamedLocations()
 	q.Locations = locations
 	q.LocationsAreRead = true
+	for _, ghost := range d.planned {
+		if ghost.Kind == analysis.Location || ghost.Kind == analysis.TrustedLocation {
+			q.Absent = append(q.Absent, ghost.Principal)
+		}
+	}
 	return d.succeeded(err) && d.hasWay(q, anyone)
 }
 

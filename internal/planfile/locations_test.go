@@ -101,6 +101,34 @@ func TestASensitiveLocationShowsNoAddress(t *testing.T) {
 	}
 }
 
+func TestNoGapGivesASensitiveLocationAway(t *testing.T) {
+	hidden := marked(stays(locationType, network(office, true, officeRange)), "before_sensitive", "ip.ip_ranges")
+	r := reviewAlone(t, standing(1, outside("AllTrusted")), hidden, place(network(branch, false, "192.0.0.0/16"), network(branch, true, "192.0.0.0/16")))
+	if all := r.json + r.markdown; r.Access.Relation != "weaker" || strings.Contains(all, "192.0.3") || strings.Contains(all, "192.0.1") {
+		t.Error(all)
+	}
+}
+
+func TestTheOnlyWayInMayMoveWithCredentialsToo(t *testing.T) {
+	was := network(office, true, officeRange)
+	for name, c := range map[string]struct {
+		excluded string
+		after    object
+		want     string
+	}{
+		"a typo":                 {office, network(office, true, "192.0.3.0/24"), "both: access-weakened, lockout"},
+		"a typo that is trusted": {"AllTrusted", network(office, true, "192.0.3.0/24"), "both: access-weakened, lockout"},
+		"no more trust":          {"AllTrusted", network(office, false, officeRange), "stricter: lockout"},
+		"a part of it":           {office, network(office, true, "192.0.2.0/25"), "stricter"},
+	} {
+		sim := graphsim.New(graphsim.Config{Users: 5})
+		sim.AddOldPolicy(strings.Replace(mfaInGraphWith(`"locations":{"includeLocations":["All"],"excludeLocations":["`+c.excluded+`"]}`), `"mfa"`, `"block"`, 1))
+		if r := resultOf(t, reviewIn(t, signedIn(t, sim, graphsim.Token), planOf(t, place(was, c.after)))); r.told() != c.want {
+			t.Errorf("%s: got %q\n%s", name, r.told(), r.markdown)
+		}
+	}
+}
+
 func TestTheTenantsLocationsAndPoliciesCount(t *testing.T) {
 	sim := graphsim.New(graphsim.Config{})
 	sim.AddOldPolicy(mfaInGraphWith(`"locations":{"includeLocations":["All"],"excludeLocations":["AllTrusted"]}`))

@@ -2,6 +2,7 @@ package planfile
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strings"
 
@@ -40,10 +41,15 @@ func membersOf(group attributes) (members referent.Set, isWhole bool) {
 // readGroup passes over a new group: a policy can name it only by a list that is not known until apply.
 func readGroup(p *Plan, s sides) (edit referentEdit) {
 	c := referent.Change{Kind: referent.Group, ID: cmp.Or(s.before.ownID(), s.after.ownID(), s.knownAs)}
+	if c.ID == "" || s.isReplaced {
+		members, _ := membersOf(s.after)
+		maps.Copy(p.referents.Regrouped, members)
+	}
 	if c.ID == "" {
 		return edit
 	}
 	if s.after == nil || s.isReplaced {
+		p.referents.Regrouped[c.ID] = s.isReplaced
 		c.Deletes = true
 		return referentEdit{changes: []referent.Change{c}}
 	}
@@ -175,7 +181,7 @@ func (l link) read(p *Plan, s sides) (edit referentEdit) {
 		edit.changes = append(edit.changes, joins)
 	}
 	if edit.mayConcernAny {
-		edit.unjudged = &report.Unjudged{What: "the members of a group or role that is not known", Why: "the plan does not say which group or role it is for", IsUnlikely: true}
+		edit.unjudged = &report.Unjudged{What: "the members of a group or role that is not known", Why: "the plan does not say which group or role it is for"}
 	}
 	return edit
 }
@@ -183,24 +189,28 @@ func (l link) read(p *Plan, s sides) (edit referentEdit) {
 // joining has no ID for a new group, whose members matter only through a list that is not known until apply.
 func (l link) joining(p *Plan, s sides, edit *referentEdit) referent.Change {
 	c := referent.Change{Kind: l.kind, ID: l.holderOf(p, s.after)}
+	member := s.after.id(l.member)
 	if c.ID == "" {
-		targets := p.targetsOf(s.address, l.holder)
-		isNewGroup := func(t target) bool { return t.isNew && t.noun == "group" }
+		targets := p.soleTargetsOf(s.address, l.holder)
+		isOther := func(t target) bool { return !t.isNew || t.noun != "group" }
 		switch {
-		case targets != nil && !slices.ContainsFunc(targets, func(t target) bool { return !isNewGroup(t) }):
+		case targets != nil && !slices.ContainsFunc(targets, isOther):
+			p.referents.Regrouped[member] = true
+			p.takesGroupsForNew = true
 		case len(targets) == 1 && targets[0].roleID != "":
 			c.ID = targets[0].roleID
 			edit.remarks = append(edit.remarks, l.holder+" is not known until apply. It was taken for "+targets[0].String()+", to which the configuration refers.")
 		default:
 			edit.mayConcernAny = true
+			edit.remarks = append(edit.remarks, report.AwaitedValue(l.holder, p.refersTo(s.address, l.holder)))
 		}
 	}
 
-	if member := s.after.id(l.member); member != "" {
+	if member != "" {
 		c.Joining = []string{member}
 	} else {
 		c.IsAwaited = true
-		c.RefersTo = p.refersTo(s.address, l.member)
+		c.RefersTo = p.newThingsAt(s.address, l.member)
 	}
 	return c
 }

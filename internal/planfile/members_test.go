@@ -45,6 +45,7 @@ func TestMembersAreFollowedThroughThePolicies(t *testing.T) {
 	user := func(isEnabled bool) object {
 		return object{"object_id": ana, "user_principal_name": "ana@example.com", "account_enabled": isEnabled}
 	}
+	anotherAdmin := stays(assignmentType, assignment(bob, "/"))
 	forSales := settings{"conditions.users.included_users": nil, "conditions.users.included_groups": list(sales)}
 
 	for name, c := range map[string]struct {
@@ -73,15 +74,20 @@ func TestMembersAreFollowedThroughThePolicies(t *testing.T) {
 		"another group's rule":       {[]object{standing(1, settings{excluded: list(support)}), regroup(dynamic("a"), dynamic("b"))}, "no changes", ""},
 		"a member who is not known":  {[]object{spares, marked(joinsGroup(sales, ""), "after_unknown", "member_object_id")}, "weaker?: access-weakened", ""},
 		"members that are not known": {[]object{spares, marked(regroup(group(sales, ana), group(sales)), "after_unknown", "members")}, "both?: access-weakened", ""},
-		"a group that is not known":  {[]object{spares, marked(joinsGroup("", ana), "after_unknown", "group_object_id")}, "undecided", ""},
+		"a group that is not known":  {[]object{spares, marked(joinsGroup("", ana), "after_unknown", "group_object_id")}, "undecided: unchecked", ""},
 		"an eligible member": {
 			[]object{spares, changeOf("azuread_privileged_access_group_eligibility_schedule", "e", nil, object{"group_id": sales, "principal_id": ana})}, "undecided: unchecked", "",
 		},
 
-		"getting a role":        {[]object{standing(1, forAdmins), changeOf(assignmentType, "a", nil, assignment(ana, "/"))}, "stricter", "-" + ana},
-		"losing it":             {[]object{standing(1, forAdmins), changeOf(assignmentType, "a", assignment(ana, "/"), nil)}, "weaker: access-weakened", "+" + ana},
-		"a role for one unit":   {[]object{standing(1, forAdmins), changeOf(assignmentType, "a", assignment(ana, "/administrativeUnits/1"), nil)}, "no changes", ""},
-		"a group with the role": {[]object{standing(1, forAdmins), stays(assignmentType, assignment(sales, "/")), leavesGroup(sales, ana)}, "weaker: access-weakened", "+" + ana},
+		"getting a role": {[]object{standing(1, forAdmins), changeOf(assignmentType, "a", nil, assignment(ana, "/"))}, "stricter", "-" + ana},
+		"losing it":      {[]object{standing(1, forAdmins), anotherAdmin, changeOf(assignmentType, "a", assignment(ana, "/"), nil)}, "weaker: access-weakened", "+" + ana},
+		"a new user in a blocked role": {
+			[]object{standing(1, blocking(forAdmins)), marked(changeOf(assignmentType, "a", nil, assignment("", "/")), "after_unknown", "principal_object_id")}, "stricter?", "",
+		},
+		"the last known administrator": {[]object{standing(1, asIs), changeOf(assignmentType, "a", assignment(ana, "/"), nil)}, "same: lockout", ""},
+		"an excluded account":          {[]object{spares, stays(groupType, group(sales, ana)), changeOf("azuread_user", "u", user(true), nil)}, "same", ""},
+		"a role for one unit":          {[]object{standing(1, forAdmins), changeOf(assignmentType, "a", assignment(ana, "/administrativeUnits/1"), nil)}, "no changes", ""},
+		"a group with the role":        {[]object{standing(1, forAdmins), anotherAdmin, stays(assignmentType, assignment(sales, "/")), leavesGroup(sales, ana)}, "weaker: access-weakened", "+" + ana},
 
 		"the last known member of the only way in": {[]object{blocksOthers, leavesGroup(sales, ana)}, "stricter: lockout", "-" + ana},
 		"one of its two": {[]object{blocksOthers, stays(groupType, group(sales, ana, bob)), leavesGroup(sales, ana)}, "stricter", "-" + ana},
@@ -120,9 +126,12 @@ func TestTheTenantsMembersCount(t *testing.T) {
 		changes []object
 		want    string
 	}{
-		"the last member":              {map[string][]string{glass: {ana}}, nil, []object{leavesGroup(glass, ana)}, "stricter: error lockout"},
-		"the last, of a nested group":  {map[string][]string{glass: {inner}, inner: {ana}}, nil, []object{leavesGroup(inner, ana)}, "stricter: error lockout"},
-		"the last administrator":       {map[string][]string{glass: {ana, bob}}, nil, []object{leavesGroup(glass, ana)}, "stricter: lockout"},
+		"the last member":             {map[string][]string{glass: {ana}}, nil, []object{leavesGroup(glass, ana)}, "stricter: error lockout"},
+		"the last, of a nested group": {map[string][]string{glass: {inner}, inner: {ana}}, nil, []object{leavesGroup(inner, ana)}, "stricter: error lockout"},
+		"the last administrator":      {map[string][]string{glass: {ana, bob}}, nil, []object{leavesGroup(glass, ana)}, "stricter: lockout"},
+		"members that are not known": {
+			map[string][]string{glass: {ana}}, nil, []object{marked(changeOf(groupType, "g", group(glass, ana), group(glass)), "after_unknown", "members")}, "both?: access-weakened, lockout",
+		},
 		"another member":               {map[string][]string{glass: {ana, bob}}, nil, []object{leavesGroup(glass, bob)}, "stricter"},
 		"one who stays by nesting":     {map[string][]string{glass: {ana, inner}, inner: {ana}}, nil, []object{leavesGroup(glass, ana)}, "same"},
 		"a successor":                  {map[string][]string{glass: {ana}}, nil, []object{leavesGroup(glass, ana), joinsGroup(glass, graphsim.BreakGlassUser)}, "both: access-weakened"},

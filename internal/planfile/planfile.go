@@ -35,6 +35,8 @@ type Plan struct {
 	// roleTemplates are by the role's object id.
 	roleTemplates map[string]string
 	newIDs        int
+	// takesGroupsForNew is true if some member's group is not known until apply, and was taken for a new one.
+	takesGroupsForNew bool
 
 	// secrets are the values that the plan marks sensitive.
 	secrets        []string

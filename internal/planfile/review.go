@@ -22,6 +22,9 @@ func (p *Plan) Review(ctx context.Context, from *source.Tenant, now clock.Clock)
 	doc := report.NewDocument(now.Now(), p.secrets)
 	p.addCaveats(doc)
 	changesOwn := slices.ContainsFunc(p.resources, func(r resource) bool { return r.action != "" })
+	if p.takesGroupsForNew {
+		doc.Notes = append(doc.Notes, "A group_object_id that is not known until apply was taken for the id of the new group that its configuration refers to.")
+	}
 	if !changesOwn && p.referentResources == nil && p.drift.isEmpty() {
 		return doc, nil
 	}

@@ -10,15 +10,14 @@ import (
 	"terraform-provider-entra/internal/review"
 )
 
-// addReferentTo shows a change to a location or a strength, and one to a group or a role only if a policy reaches that.
-// An account is the lock-out guard's to speak of.
+// addReferentTo shows a change to a location or a strength, and one to an account, a group or a role only if a policy reaches that.
 func (p *Plan) addReferentTo(doc *report.Document, r referentResource, o review.Outcome, t *tenant) {
 	kinds := func(wanted ...referent.Kind) bool {
 		return slices.ContainsFunc(r.changes, func(c referent.Change) bool { return slices.Contains(wanted, c.Kind) })
 	}
-	isAboutMembers := kinds(referent.Group, referent.Role) || r.mayConcernAny
+	isAboutMembers := kinds(referent.Group, referent.Role, referent.User) || r.mayConcernAny
 	mayBeReached := r.mayConcernAny && slices.ContainsFunc(t.policies, namesMembers)
-	if kinds(referent.User) || (isAboutMembers && o.Referring == nil && !mayBeReached) {
+	if isAboutMembers && o.Referring == nil && !mayBeReached {
 		doc.Findings = append(doc.Findings, doc.ChangeOf(o).Findings...)
 		return
 	}
@@ -42,7 +41,12 @@ func (p *Plan) addReferentTo(doc *report.Document, r referentResource, o review.
 	if r.unjudged != nil {
 		doc.AddUnjudged(&c, *r.unjudged)
 	}
-	if o.Referring != nil || r.unjudged == nil {
+	isNewLocation := func(c referent.Change) bool { return c.Location != nil && p.referents.Locations[c.ID] == nil }
+	switch {
+	case o.Referring == nil && r.unjudged != nil:
+	case o.Referring == nil && slices.ContainsFunc(r.changes, isNewLocation):
+		c.Remarks = append(c.Remarks, "A policy can name it only by a list that is not known until apply.")
+	default:
 		c.Remarks = append(c.Remarks, report.Referring(o.Referring))
 	}
 	doc.Changes = append(doc.Changes, c)

@@ -80,7 +80,7 @@ func TestAPlanAlone(t *testing.T) {
 
 func TestAGroupThatNoPolicyNamesIsNoChange(t *testing.T) {
 	r := reviewAlone(t, edit(1, butSales, butSales), changeOf("azuread_group_member", "m", nil, object{"group_object_id": someID}))
-	if !strings.HasSuffix(r.headline(), "no changes") || len(r.Access.NotJudged) > 0 || len(r.Notes) != 1 {
+	if !strings.HasSuffix(r.headline(), "no changes") || len(r.Access.NotJudged) > 0 || len(r.Notes) != 2 {
 		t.Error(r.markdown)
 	}
 }

@@ -62,7 +62,30 @@ func (p *Plan) refersTo(address string, attributeNames ...string) string {
 	for _, name := range attributeNames {
 		targets = append(targets, p.targetsOf(address, name)...)
 	}
+	return named(targets)
+}
 
+// newThingsAt is refersTo for one id. If something new is among the targets, the others are not why that id is unknown.
+func (p *Plan) newThingsAt(address, attributeName string) string {
+	targets := p.targetsOf(address, attributeName)
+	if fresh := slices.DeleteFunc(slices.Clone(targets), func(t target) bool { return !t.isNew }); len(fresh) > 0 {
+		return named(fresh)
+	}
+	return named(targets)
+}
+
+// soleTargetsOf is targetsOf for an expression that seems to be the id of a target, and nil for any other.
+// One that names a single object and also uses its own index, for one, picks from a list that may have literal ids.
+func (p *Plan) soleTargetsOf(address, attributeName string) []target {
+	references := p.configs.of(address).referencesAt(attributeName)
+	usesIndex := slices.Contains(references, "each.key") || slices.Contains(references, "count.index")
+	if usesIndex && slices.ContainsFunc(references, idReference.MatchString) {
+		return nil
+	}
+	return p.targetsOf(address, attributeName)
+}
+
+func named(targets []target) string {
 	var fresh, others []string
 	seen := map[string]bool{}
 	for _, t := range targets {
@@ -98,6 +121,8 @@ type resolver struct {
 var (
 	variableReference = regexp.MustCompile(`^var\.([\w-]+)`)
 	outputReference   = regexp.MustCompile(`^module\.([\w-]+)(?:` + indexPattern + `)?\.([\w-]+)`)
+	moduleReference   = regexp.MustCompile(`^module\.([\w-]+)(?:` + indexPattern + `)?$`)
+	idReference       = regexp.MustCompile(`\.(object_id|template_id|id)$`)
 	objectReference   = regexp.MustCompile(`^((?:data\.)?[\w-]+\.[\w-]+)(` + indexPattern + `)?`)
 )
 
@@ -115,6 +140,7 @@ func (r *resolver) resolveAll(m *moduleConfig, references, forEach []string) {
 
 func (r *resolver) resolve(m *moduleConfig, reference string, forEach []string, isByKey bool) {
 	variable, output := variableReference.FindStringSubmatch(reference), outputReference.FindStringSubmatch(reference)
+	module := moduleReference.FindStringSubmatch(reference)
 	switch {
 	case reference == "each.key", reference == "count.index":
 	case strings.HasPrefix(reference, "each.value"):
@@ -124,6 +150,11 @@ func (r *resolver) resolve(m *moduleConfig, reference string, forEach []string, 
 	case output != nil && m.calls[output[1]] != nil:
 		child := m.calls[output[1]]
 		r.resolveAll(child, child.outputs[output[2]], nil)
+	case module != nil && m.calls[module[1]] != nil:
+		child := m.calls[module[1]]
+		for _, name := range sortedKeys(child.outputs) {
+			r.resolveAll(child, child.outputs[name], nil)
+		}
 	default:
 		r.targets = append(r.targets, r.instancesOf(m, reference, isByKey)...)
 	}

@@ -2,6 +2,7 @@ package planfile
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -32,13 +33,14 @@ func TestAValueThatIsNotKnownIsNamedByItsReferences(t *testing.T) {
 		`"B"`:                 inModule(referring(`azuread_group.team["b"].object_id`, `azuread_group.team["b"]`, "azuread_group.team"), "var.ids"),
 		`"A" "B"`:             inModule(referring("azuread_group.team"), "var.ids"),
 		`"People"`:            inModule(referring("module.people.id", "module.people"), "var.ids"),
+		`"People" `:           inModule(referring("module.people"), "var.ids"),
 		"module.ca.local.ids": inModule(nil, "local.ids"),
 		"":                    inModule(nil),
 	} {
 		r := resultOf(t, reviewIn(t, withoutCredentials(), planWith(t, configuration, others...)))
 		named := regexp.MustCompile(`"[A-Z]\w*"|module\.[\w.]*\w`).FindAllString(strings.Join(r.Changes[0].Notes, " "), -1)
 		// The references never bound the list: the group that it has today might leave it.
-		if got := strings.Join(named, " "); got != want || r.told() != "both?: access-weakened" {
+		if got := strings.Join(named, " "); got != strings.TrimSpace(want) || r.told() != "both?: access-weakened" {
 			t.Errorf("got %s and %q, want %s", got, r.told(), want)
 		}
 		if details := strings.Join(r.Access.Opened[0].Details, " "); !strings.Contains(details, strings.Split(want, " ")[0]) {
@@ -53,15 +55,40 @@ func TestAHolderThatIsNotKnownIsTakenFromItsReferences(t *testing.T) {
 	role := marked(changeOf(roleType, "r", nil, object{"display_name": "Global administrator"}), "after_unknown", "template_id")
 	policy := standing(1, settings{excluded: list(sales), "conditions.users.excluded_roles": list(graphsim.AdminRole)})
 
-	for want, c := range map[string]struct{ change, expressions object }{
-		"no changes":              {member, object{"group_object_id": referring("azuread_group.t.object_id", "azuread_group.t")}},
-		"undecided":               {member, object{"group_object_id": referring("local.id")}},
-		"weaker: access-weakened": {given, object{"role_id": referring(roleType+".r.template_id", roleType+".r")}},
+	for name, c := range map[string]struct {
+		change, expressions object
+		want                string
+	}{
+		"a new group":        {member, object{"group_object_id": referring("azuread_group.t.object_id", "azuread_group.t")}, "no changes"},
+		"a pick from a list": {member, object{"group_object_id": referring("azuread_group.t.object_id", "azuread_group.t", "count.index")}, "undecided: unchecked"},
+		"a local":            {member, object{"group_object_id": referring("local.id")}, "undecided: unchecked"},
+		"a role that is new": {given, object{"role_id": referring(roleType+".r.template_id", roleType+".r")}, "weaker: access-weakened"},
 	} {
 		configuration := configured(object{"resources": []object{block(c.change, c.expressions)}})
 		r := resultOf(t, reviewIn(t, withoutCredentials(), planWith(t, configuration, policy, role, newGroup("azuread_group.t", "T"), c.change)))
-		if r.told() != want {
-			t.Errorf("got %q, want %q\n%s", r.told(), want, r.markdown)
+		if r.told() != c.want || len(r.Notes) == 0 {
+			t.Errorf("%s: got %q\n%s", name, r.told(), r.markdown)
+		}
+	}
+}
+
+func TestWhoMovesToANewGroupMightKeepTheirExclusion(t *testing.T) {
+	awaitsGroups := func() object { return marked(edit(1, butSales, asIs), "after_unknown", excluded) }
+	successor := marked(changeOf(groupType, "n", nil, object{"members": list(ana)}), "after_unknown", "object_id")
+	replaced := withActions(marked(changeOf(groupType, "s", group(support, ana), object{"members": list(ana)}), "after_unknown", "object_id"), "delete", "create")
+	outer := marked(changeOf(groupType, "o", group(sales, support), group(sales)), "after_unknown", "members")
+	for name, c := range map[string]struct {
+		changes   []object
+		isCertain bool
+	}{
+		"a new group in the list":     {[]object{awaitsGroups(), successor, leavesGroup(sales, ana)}, false},
+		"one who is not in that":      {[]object{awaitsGroups(), successor, leavesGroup(sales, bob)}, true},
+		"a new group that none names": {[]object{standing(1, butSales), successor, leavesGroup(sales, ana)}, true},
+		"a nested group is replaced":  {[]object{standing(1, butSales), replaced, outer}, false},
+	} {
+		r := reviewAlone(t, c.changes...)
+		if len(r.Access.Closed) == 0 || slices.ContainsFunc(r.Access.Closed, func(k kind) bool { return k.Certain }) != c.isCertain {
+			t.Errorf("%s: %s", name, r.markdown)
 		}
 	}
 }

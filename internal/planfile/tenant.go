@@ -173,8 +173,11 @@ func (t *tenant) addNotes(doc *report.Document, destroysTags bool) {
 		note(true, prose.Sentence(t.refusal)+" So this review is as one without credentials.")
 	}
 	if doc.IsEmpty() {
+		note(t.isOffline, "Without credentials, only the policies in the plan are known ("+prose.Number(len(t.policies))+"). Another may refer to what the plan changes.")
 		return
 	}
+	note(t.isOffline, "Without credentials, only the policies in the plan were counted, as its state has them. "+
+		"So another may still stop what opens, and a lock-out that needs another goes unnoticed.")
 
 	note(doc.Access.RestsOnReferences, "A policy_id that is not known until apply was taken for the id of a policy that its configuration refers to. "+
 		"An index with each.key was taken to pick the new policy that has the filter's key.")
@@ -182,8 +185,6 @@ func (t *tenant) addNotes(doc *report.Document, destroysTags bool) {
 	if t.fleet != nil && t.fleet.Source != "" {
 		note(true, "Devices are from "+impact.Provenance(t.fleet, doc.Now)+".")
 	}
-	note(t.isOffline, "Without credentials, only the policies in the plan were counted, as its state has them. "+
-		"So another may still stop what opens, and a lock-out that needs another goes unnoticed.")
 	note(t.isPlanOnly() && !t.needsPoliciesOnly, "No devices were counted; --devices or credentials say which move.")
 	note(!t.Options.HasSignInLog() && doc.Changes != nil, "No sign-ins were replayed; --sign-ins says who would be blocked.")
 	doc.AddPolicyPlans(t.plans)

@@ -61,6 +61,9 @@ type Directory struct {
 	Listed Set
 	// These say what an id is known to be. Others are devices, contacts and service principals.
 	Users, Groups, Others Set
+	// Regrouped are the members of the groups that the plan creates, and the groups that it replaces.
+	// A list that is not known until apply may take them in again.
+	Regrouped Set
 
 	deleted, disabled Set
 	// awaited are the changes that are not known in full, by id.
@@ -80,7 +83,7 @@ func NewDirectory() Directory { return Directory{}.Clone() }
 func (d Directory) Clone() Directory {
 	return Directory{
 		Locations: cloned(d.Locations), HasAllLocations: d.HasAllLocations, Strengths: cloned(d.Strengths),
-		Members: cloned(d.Members), Listed: cloned(d.Listed), Users: cloned(d.Users), Groups: cloned(d.Groups), Others: cloned(d.Others),
+		Members: cloned(d.Members), Listed: cloned(d.Listed), Users: cloned(d.Users), Groups: cloned(d.Groups), Others: cloned(d.Others), Regrouped: cloned(d.Regrouped),
 		deleted: cloned(d.deleted), disabled: cloned(d.disabled), awaited: cloned(d.awaited),
 	}
 }

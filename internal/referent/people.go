@@ -21,6 +21,8 @@ type people struct {
 	above map[string]Set
 	// awaited says whom each made-up group stands for.
 	awaited map[string]analysis.AwaitedMembers
+	// awaitsAList is true if some members, or some policy's list of users, are not known until apply.
+	awaitsAList bool
 }
 
 // mover is some users, or some groups, that join or leave something. No policy tells them apart.
@@ -55,7 +57,32 @@ func newPeople(policies []*policy.Policy, moments []Directory) people {
 		}
 	}
 	p.addAwaited()
+	p.awaitsAList = len(p.awaited) > 0 || slices.ContainsFunc(policies, func(original *policy.Policy) bool { return original.Awaits("conditions.users") })
 	return p
+}
+
+// inDoubt returns the made-up groups, and the movers whom a new group may keep where they are.
+func (p *people) inDoubt() (all []analysis.Principal) {
+	for _, m := range p.movers {
+		if m.isAwaited || (p.awaitsAList && p.moments[0].Regrouped[m.ids[0]]) {
+			all = append(all, m.principal())
+		}
+	}
+	return all
+}
+
+func (m mover) principal() analysis.Principal {
+	if m.isGroup {
+		return analysis.Principal{Kind: analysis.Group, ID: m.ids[0]}
+	}
+	return analysis.Principal{Kind: analysis.User, ID: m.ids[0]}
+}
+
+// crossedBy returns the named groups and roles that the mover is in at some moment, and not at another.
+func (p *people) crossedBy(m mover) []string {
+	return slices.DeleteFunc(slices.Concat(p.groups, p.roles), func(id string) bool {
+		return !slices.ContainsFunc(m.within, func(within Set) bool { return within[id] != m.within[0][id] })
+	})
 }
 
 // addAwaited makes up a group for those who join at the last moment and are not known, and one for those who may leave.
@@ -133,7 +160,7 @@ func (p *people) likenessOf(m mover) string {
 	for _, within := range m.within {
 		named = append(named, among(slices.Concat(p.groups, p.roles), within))
 	}
-	return fmt.Sprint(m.isGroup, named)
+	return fmt.Sprint(m.isGroup, p.moments[0].Regrouped[m.ids[0]], named)
 }
 
 func among(ids []string, wanted Set) []string {
@@ -192,15 +219,15 @@ func (p *people) restate(moment int, original *policy.Policy, idsOf func(mover) 
 	return &restated
 }
 
-func (p *people) reaches(original *policy.Policy, id string) bool {
+// isWithin reports whether the id is one of the others, or is in one at some moment.
+func (p *people) isWithin(id string, others []string) bool {
 	if p.above[id] == nil {
 		p.above[id] = Set{id: true}
 		for _, n := range p.nestings {
 			maps.Copy(p.above[id], n.above(id))
 		}
 	}
-	u := original.Conditions.Users
-	return hasAny(p.above[id], idsIn(u.IncludeGroups, u.ExcludeGroups, u.IncludeRoles, u.ExcludeRoles))
+	return hasAny(p.above[id], others)
 }
 
 func (p *people) realize(moment int, example *access.SignIn) {

@@ -175,6 +175,7 @@ func (p *places) addMap(regions []*region, isDrawn func(*policy.NamedLocation) b
 		}
 	}
 
+	telling := p.tellingLayers(regions)
 	areas := Set{}
 	moves := map[string]*move{}
 	for _, r := range regions {
@@ -194,7 +195,7 @@ func (p *places) addMap(regions []*region, isDrawn func(*policy.NamedLocation) b
 			moves[likeness] = p.newMove(blank, within)
 			m.Moves = append(m.Moves, moves[likeness].ID)
 		}
-		p.addToMove(moves[likeness], r)
+		moves[likeness].add(r, telling)
 	}
 	for _, mv := range moves {
 		mv.finish()
@@ -227,15 +228,29 @@ func (p *places) newMove(blank policy.NamedLocation, within [][]string) *move {
 	return m
 }
 
-func (p *places) addToMove(m *move, r *region) {
+// tellingLayers says of each layer whether what moves in it would give a sensitive location away.
+// That holds of another form of the same location, and of one that overlaps it: the gap would show.
+func (p *places) tellingLayers(regions []*region) []bool {
+	isSensitive := make([]bool, len(p.layers))
+	for i, l := range p.layers {
+		isSensitive[i] = slices.ContainsFunc(p.moments, func(d Directory) bool { return d.Locations[l.ID] != nil && d.Locations[l.ID].IsSensitive })
+	}
+
+	telling := slices.Clone(isSensitive)
+	for _, r := range regions {
+		if slices.ContainsFunc(r.layers, func(layer int) bool { return isSensitive[layer] }) {
+			for _, layer := range r.layers {
+				telling[layer] = true
+			}
+		}
+	}
+	return telling
+}
+
+func (m *move) add(r *region, tellingLayers []bool) {
 	m.ranges = append(m.ranges, r.ranges...)
 	m.Countries = append(m.Countries, r.countries...)
-
-	// What one form of a location gains or loses says something of the other.
-	for _, layer := range r.layers {
-		id := p.layers[layer].ID
-		m.IsSensitive = m.IsSensitive || slices.ContainsFunc(p.moments, func(d Directory) bool { return d.Locations[id] != nil && d.Locations[id].IsSensitive })
-	}
+	m.IsSensitive = m.IsSensitive || slices.ContainsFunc(r.layers, func(layer int) bool { return tellingLayers[layer] })
 }
 
 func (m *move) finish() {

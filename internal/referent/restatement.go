@@ -1,7 +1,6 @@
 package referent
 
 import (
-	"maps"
 	"slices"
 
 	"terraform-provider-entra/internal/analysis"
@@ -26,7 +25,7 @@ func Restate(policies []*policy.Policy, moments ...Directory) *Restatement {
 // ForSolver says what the analysis must know of the restated policies' locations and groups.
 func (r *Restatement) ForSolver() analysis.Referents {
 	return analysis.Referents{
-		Maps: r.places.maps, HasAllLocations: r.moments[0].HasAllLocations, AwaitedMembers: slices.Sorted(maps.Keys(r.people.awaited)),
+		Maps: r.places.maps, HasAllLocations: r.moments[0].HasAllLocations, InDoubt: r.people.inDoubt(),
 	}
 }
 
@@ -66,11 +65,12 @@ func (r *Restatement) restate(moment int, p *policy.Policy, idsOf func(mover) []
 
 // Words returns what the sentences about the restated policies need. It takes the policies of the last moment.
 func (r *Restatement) Words(policies []*policy.Policy) analysis.Words {
-	w := analysis.Words{Moves: map[string]*policy.NamedLocation{}, Alike: map[string][]string{}, AwaitedMembers: r.people.awaited}
+	w := analysis.Words{Moves: map[string]*policy.NamedLocation{}, Alike: map[string][]string{}, Crossed: map[string][]string{}, AwaitedMembers: r.people.awaited}
 	for _, m := range r.places.moves {
 		w.Moves[m.ID] = m.NamedLocation
 	}
 	for _, m := range r.people.movers {
+		w.Crossed[m.ids[0]] = r.people.crossedBy(m)
 		if len(m.ids) > 1 {
 			w.Alike[m.ids[0]] = m.ids[1:]
 		}
@@ -94,18 +94,24 @@ func (r *Restatement) WithRealExamples(moment int, result analysis.Result) analy
 	return result
 }
 
-// Reaches reports whether the policy refers to what the change is to, at some moment.
+// Reaches reports whether the policy refers to what the change is to, at some moment. An account counts only if the policy excludes it.
 func (r *Restatement) Reaches(p *policy.Policy, c Change) bool {
+	users := p.Conditions.Users
 	switch c.Kind {
 	case Location:
 		return r.places.reaches(p, c)
 	case Strength:
 		return p.StrengthID() == c.ID
 	case User:
-		return slices.Contains(usersOf(p), c.ID) || r.people.reaches(p, c.ID)
+		return r.people.isWithin(c.ID, idsIn(users.ExcludeUsers, users.ExcludeGroups, users.ExcludeRoles))
 	default:
-		return r.people.reaches(p, c.ID)
+		return r.people.isWithin(c.ID, idsIn(users.IncludeGroups, users.ExcludeGroups, users.IncludeRoles, users.ExcludeRoles))
 	}
+}
+
+// ReachesRole reports whether the change is to a role, or to an account or a group that has it at some moment.
+func (r *Restatement) ReachesRole(roleID string, c Change) bool {
+	return r.people.isWithin(c.ID, []string{roleID})
 }
 
 // KeepsNothing reports whether a location that a policy names holds something at the first moment, and none of that at all others.

@@ -85,6 +85,8 @@ func noticeWords(n review.Notice, now time.Time) (summary, detail string) {
 		return "A lock-out by " + n.Policy.QuotedName() + " was not checked",
 			"If the filter moves to another policy, this one applies to every device. The guards judge that only during apply, and may stop it there. " +
 				"To have it judged now, apply what policy_id depends on first, with -target."
+	case review.NoAdministrator:
+		return noAdministratorWords(n)
 	case review.StaleReferent:
 		return staleReferentWords(n)
 	case review.ReferentsUnread:

@@ -16,7 +16,7 @@ func (d *Document) lead() []part {
 	if d.IsEmpty() {
 		return []part{{rank: rankHeadline, whole: func(p *page) {
 			p.WriteString(p.style.title("Conditional Access: no changes"))
-			p.paragraph("The plan changes no policy, device filter or extension attribute, and nothing that a known policy refers to.")
+			p.paragraph("The plan changes no policy, device filter or extension attribute, and no location, strength or membership that a known policy refers to.")
 		}}}
 	}
 

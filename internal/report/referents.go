@@ -20,8 +20,6 @@ type Unjudged struct {
 	What, Why string
 	// IsUnread is true of another provider's resource.
 	IsUnread bool
-	// IsUnlikely is true if nothing suggests that a policy is concerned. There is then no finding.
-	IsUnlikely bool
 }
 
 // unjudgedChanges are all of one kind.
@@ -41,11 +39,7 @@ func (d *Document) AddUnjudged(c *Change, u Unjudged) {
 
 	c.SignInsKnown = false
 	c.DevicesKnown = !u.IsUnread
-	if u.IsUnlikely {
-		c.Remarks = append(c.Remarks, prose.Capitalized(u.verb())+": "+u.Why+".")
-	} else {
-		c.Findings = append(c.Findings, finding.Warn(finding.Unchecked, "This change was "+u.verb(), "It can open or close access, but "+u.Why+"."))
-	}
+	c.Findings = append(c.Findings, finding.Warn(finding.Unchecked, "This change was "+u.verb(), "It can open or close access, but "+u.Why+"."))
 }
 
 func (u Unjudged) verb() string {
@@ -65,7 +59,7 @@ func someAddresses(addresses []string) string {
 
 // AwaitedValue takes an attribute's dotted name, and what its configuration refers to.
 func AwaitedValue(name, refersTo string) string {
-	return name[strings.LastIndexByte(name, '.')+1:] + " is not known until apply. " + referenceWords(refersTo)
+	return sentences(name[strings.LastIndexByte(name, '.')+1:]+" is not known until apply.", referenceWords(refersTo))
 }
 
 // referenceWords is "" if the plan shows no reference.
@@ -102,6 +96,8 @@ func (d *Document) ReferentRemarks(changes []referent.Change, today referent.Dir
 			remarks = append(remarks, d.locationRemark(c, today.Locations[c.ID]))
 		case referent.Strength:
 			remarks = append(remarks, strengthRemark(c, today.Strengths[c.ID]))
+		case referent.User:
+			remarks = append(remarks, d.accountRemark(c))
 		default:
 			remarks = append(remarks, d.memberRemark(c))
 		}
@@ -169,6 +165,14 @@ func strengthRemark(c referent.Change, was *policy.Strength) string {
 	return sentences(texts...)
 }
 
+func (d *Document) accountRemark(c referent.Change) string {
+	fate := "disabled"
+	if c.Deletes {
+		fate = "deleted"
+	}
+	return "The account " + d.named(c.ID) + " is " + fate + ", so no exclusion lets it in any more."
+}
+
 func (d *Document) memberRemark(c referent.Change) string {
 	holder := "the group " + d.named(c.ID)
 	joins, leaves, awaited := "Joins ", "Leaves ", "Who is in "
@@ -190,7 +194,7 @@ func (d *Document) memberRemark(c referent.Change) string {
 	case c.IsAwaited && len(c.Leaving) > 0:
 		return sentences(list(joins, c.Joining), awaited+holder+" is not known until apply, so "+prose.Counted(len(c.Leaving), "member")+" of today might leave.", referenceWords(c.RefersTo))
 	case c.IsAwaited:
-		return sentences(list(joins, c.Joining), "Someone who is not known until apply "+strings.ToLower(joins)+holder+".", referenceWords(c.RefersTo))
+		return sentences(list(joins, c.Joining), "A user or group whose id is not known until apply "+strings.ToLower(joins)+holder+".", referenceWords(c.RefersTo))
 	}
 	return sentences(list(joins, c.Joining), list(leaves, c.Leaving))
 }

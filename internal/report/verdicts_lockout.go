@@ -29,6 +29,15 @@ func lockedOutWords(v review.Verdict, b guard.LockedOut) (summary, detail string
 	return actorOf(v.Subject) + " would lock everyone out", paragraphs("After this change "+noWayIn+" In the way:", obstacleList(b.Obstacles), idleWords(b), advice)
 }
 
+func noAdministratorWords(n review.NoAdministrator) (summary, detail string) {
+	const advice = "Keep the role, and an enabled account, for at least one."
+	if n.IsSure {
+		return "This plan leaves no Global Administrator", "Each one loses the role, or is deleted or disabled. An eligible assignment does not count. " + advice
+	}
+	return "This plan might leave no Global Administrator",
+		"Each one that the plan shows loses the role, or is deleted or disabled. The tenant may have others. " + advice
+}
+
 func idleWords(b guard.LockedOut) string {
 	if !b.HasIdleWay {
 		return ""
@@ -105,9 +114,9 @@ func ghostLine(g guard.Ghost) string {
 	case g.Loss == guard.IsMoved:
 		return name + " is known to keep none of its addresses or countries"
 	case g.Loss == guard.MayBeEmptied:
-		return name + " loses members, and is not known to keep any"
+		return name + " is not known to keep a member who can sign in"
 	case g.Loss == guard.IsEmptied:
-		return name + " loses its last member"
+		return name + " loses its last member who can sign in"
 	case g.IsDisabled:
 		return "the account of " + name + " is disabled"
 	case g.Loss == guard.IsRemoved:
@@ -153,6 +162,7 @@ func doubtfulWayInWords(v review.Verdict, d guard.DoubtfulWayIn) (summary, detai
 	case guard.HasNoAdministrator:
 		cause = "only some accounts, groups or roles could reach the admin portals from a location that exists, and no enabled account among them has the role Global Administrator. " +
 			"An eligible assignment does not count."
+		advice += " It needs that role."
 	case guard.HasNoKnownAdministrator:
 		cause = "none of the Global Administrators whom the plan shows could reach the admin portals, and one can today. The tenant may have others."
 		advice = "Make sure that another has a way in."

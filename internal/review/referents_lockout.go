@@ -15,17 +15,15 @@ func (w *wholePlan) withReferents(c guard.Change) guard.Change {
 	r := w.referents
 	c = withStrengths(c, r.before.Strengths, r.after.Strengths)
 	if slices.ContainsFunc(r.changes, func(c referent.Change) bool { return c.Kind != referent.Strength && w.mayTakeAWayIn(c) }) {
-		c.After.Planned = &guard.PlannedDirectory{Directory: plannedDirectory{today: r.facts, Directory: r.after}, Ghosts: r.ghosts(c.After.Policies)}
+		atWorst := r.after.AtWorst()
+		c.After.Planned = &guard.PlannedDirectory{Directory: plannedDirectory{today: r.facts, Directory: atWorst}, Ghosts: r.ghosts(c.After.Policies, atWorst)}
 	}
 	return c
 }
 
-// administrators stands for the role that a way in needs, whether or not a policy names it.
-var administrators = &policy.Policy{Conditions: policy.Conditions{Users: policy.Users{IncludeRoles: []string{access.GlobalAdministrator}}}}
-
 // mayTakeAWayIn reports whether an enabled policy, or the administrators' role, reaches the change.
 func (w *wholePlan) mayTakeAWayIn(c referent.Change) bool {
-	return slices.ContainsFunc(w.referringTo(c), (*policy.Policy).MayBeEnforced) || w.referents.Reaches(administrators, c)
+	return slices.ContainsFunc(w.referringTo(c), (*policy.Policy).MayBeEnforced) || w.referents.ReachesRole(access.GlobalAdministrator, c)
 }
 
 const severalProposals = -1
@@ -50,14 +48,13 @@ func (w *wholePlan) referentSuspects(guards []guard.Guard) []suspect {
 }
 
 // ghosts are the accounts, groups and locations that the changes take away.
-func (r *referents) ghosts(policies []*policy.Policy) (ghosts []guard.Ghost) {
+func (r *referents) ghosts(policies []*policy.Policy, atWorst referent.Directory) (ghosts []guard.Ghost) {
 	add := func(kind analysis.PrincipalKind, id string, loss guard.Loss) {
 		if loss != guard.NoLoss {
 			ghost := guard.Ghost{Principal: analysis.Principal{Kind: kind, ID: id}, Loss: loss, IsDisabled: r.after.IsDisabled(id), Name: r.facts.options.Names[id]}
 			ghosts = append(ghosts, ghost)
 		}
 	}
-	atWorst := r.after.AtWorst()
 	for _, id := range referent.GroupsOf(policies...) {
 		add(analysis.Group, id, r.lossOfGroup(id, atWorst))
 	}
@@ -84,6 +81,30 @@ func (r *referents) lossOfGroup(id string, atWorst referent.Directory) guard.Los
 	if r.after.IsDeleted(id) {
 		return guard.IsRemoved
 	}
+	return r.lossOfMembers(id, atWorst)
+}
+
+// noAdministrator returns a notice if the plan leaves the role that a way in needs to nobody, whatever the policies.
+func (r *referents) noAdministrator() []Notice {
+	if r.changes == nil || r.after.Below(access.GlobalAdministrator).IsAwaited {
+		return nil
+	}
+	loss := r.lossOfMembers(access.GlobalAdministrator, r.after)
+	if loss == guard.NoLoss {
+		return nil
+	}
+	return []Notice{NoAdministrator{IsSure: loss == guard.IsEmptied}}
+}
+
+// isAboutAdministrators is true of a verdict that says only that none was found who has a way in.
+func isAboutAdministrators(v Verdict) bool {
+	way, isDoubtful := v.Gap.(guard.DoubtfulWayIn)
+	_, isUnverified := v.Gap.(guard.DirectoryUnreadable)
+	return isUnverified || (isDoubtful && way.Weakness == guard.HasNoAdministrator)
+}
+
+// lossOfMembers takes a group or a role, and the directory after the plan.
+func (r *referents) lossOfMembers(id string, atWorst referent.Directory) guard.Loss {
 	was, now := r.before.Below(id), atWorst.Below(id)
 	canSignIn := func(member string) bool {
 		return !r.after.Groups[member] && !r.after.Others[member] && !r.after.IsDisabled(member)
@@ -106,7 +127,7 @@ func (w *wholePlan) judgeByThePlanAlone(whole comparison) []Verdict {
 	if planned == nil {
 		return nil
 	}
-	whole.After.Planned = &guard.PlannedDirectory{Directory: heldDirectory{w.referents.after}, Ghosts: planned.Ghosts}
+	whole.After.Planned = &guard.PlannedDirectory{Directory: heldDirectory{w.referents.after.AtWorst()}, Ghosts: planned.Ghosts}
 	gd := w.options.lockoutGuard()
 	result := gd.Check(whole.Change, heldFacts{heldDirectory: heldDirectory{w.referents.before}, otherFacts: otherFacts{w.facts}})
 

@@ -59,6 +59,15 @@ type MayLoseFilter struct{ Policy *policy.Policy }
 // GuardsAwaitPolicy means that a review could not judge the guards of an awaited filter.
 type GuardsAwaitPolicy struct{}
 
+// NoAdministrator means that a finished plan leaves no Global Administrator who can sign in.
+type NoAdministrator struct {
+	// IsSure is false if the tenant may have some that the plan does not show.
+	IsSure bool
+}
+
+// Code implements Notice.
+func (NoAdministrator) Code() finding.Code { return finding.Lockout }
+
 // StaleReferent is a location or a strength that Graph has otherwise than the plan that changes it.
 type StaleReferent struct {
 	Kind referent.Kind

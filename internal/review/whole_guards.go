@@ -77,7 +77,11 @@ func (w *wholePlan) judgeLockout(outcomes []Outcome) {
 	guards := []guard.Guard{w.options.lockoutGuard()}
 	whole := comparison{Change: w.withReferents(w.Change), guards: guards, subject: Subject{Cause: ByPlan}, isJudgedAgain: true}
 	verdicts := w.facts.judge(whole)
-	if verdicts == nil {
+	if notices := w.referents.noAdministrator(); notices != nil {
+		w.report.Notices = append(w.report.Notices, notices...)
+		verdicts = slices.DeleteFunc(verdicts, isAboutAdministrators)
+	}
+	if len(verdicts) == 0 {
 		w.report.Verdicts = append(w.report.Verdicts, w.auditLockout(whole)...)
 		return
 	}

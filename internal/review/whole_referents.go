@@ -64,7 +64,7 @@ func (w *wholePlan) addReferentEffects(o *Outcome, changes []referent.Change) {
 		isNew := func(p *policy.Policy) bool { return !slices.Contains(o.Referring, p) }
 		o.Referring = append(o.Referring, policy.Where(w.referringTo(c), isNew)...)
 	}
-	if !w.options.Replay {
+	if !w.options.Replay || changes[0].Kind == referent.User {
 		return
 	}
 
