@@ -126,11 +126,24 @@ func (w Words) effect(k Kind, isSingular bool) string {
 
 // changesAStrength is true if the policy asks for the same custom strength in both forms, and that allows something else.
 func (k Kind) changesAStrength() bool {
-	return k.Instead != nil && slices.ContainsFunc(k.Instead.Controls, func(instead access.Control) bool {
-		return instead.Name == access.ControlStrength && slices.ContainsFunc(k.Need.Controls, func(own access.Control) bool {
-			return own.Name == instead.Name && own != instead && (instead.ID == own.ID || instead.ID == "")
-		})
-	})
+	if k.Instead == nil {
+		return false
+	}
+	own, instead := strengthAmong(k.Need.Controls), strengthAmong(k.Instead.Controls)
+	if own.Allows == "" || instead.Name == "" {
+		return false
+	}
+	areFurtherMethods := instead.ID == "" && instead.Allows != ""
+	isOneStrength := instead.ID == own.ID || areFurtherMethods
+	return isOneStrength && own != instead
+}
+
+// strengthAmong returns the zero value if there is none. A policy has at most one.
+func strengthAmong(controls []access.Control) access.Control {
+	if i := slices.IndexFunc(controls, func(c access.Control) bool { return c.Name == access.ControlStrength }); i >= 0 {
+		return controls[i]
+	}
+	return access.Control{}
 }
 
 // PolicyNames quotes a few.

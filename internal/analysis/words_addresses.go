@@ -87,11 +87,12 @@ func rangeName(r netipx.IPRange) string {
 func countryName(code string, byGPS bool) string {
 	name := "the country " + prose.Quote(code)
 	region, err := language.ParseRegion(code)
-	switch {
-	case code == policy.UnknownCountry:
+	isInISO := err == nil && region.IsCountry() && region.Canonicalize() == region
+	if english := display.English.Regions().Name(region); isInISO && english != "" {
+		name = english + " (" + code + ")"
+	}
+	if code == policy.UnknownCountry {
 		name = "an unknown country"
-	case err == nil && region.IsCountry() && region.Canonicalize() == region && display.English.Regions().Name(region) != "":
-		name = display.English.Regions().Name(region) + " (" + code + ")"
 	}
 	if byGPS {
 		name += " by GPS"

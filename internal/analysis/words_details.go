@@ -102,17 +102,6 @@ func (w Words) spared(k Kind) (lines []string) {
 	return lines
 }
 
-// withoutCrossed leaves out a group or a role that all who are meant join or leave: "Ana, who leaves Sales" needs no "except Sales".
-func (w Words) withoutCrossed(spared []Principal, meant Alternatives) []Principal {
-	if meant.Sets == nil || meant.Others {
-		return spared
-	}
-	return filtered(spared, func(p Principal) bool {
-		crosses := func(mover Principal) bool { return slices.Contains(w.Crossed[mover.ID], p.ID) }
-		return slices.ContainsFunc(meant.Sets, func(all []Principal) bool { return !slices.ContainsFunc(all, crosses) })
-	})
-}
-
 func (w Words) exceptions(k Kind) (lines []string) {
 	if (k.Need.Blocks || k.Exempt) && k.Exceptions != nil {
 		names := mapped(k.Exceptions, func(e Exception) string { return e.Policy.QuotedName() })

@@ -119,13 +119,6 @@ func (w Words) peopleByKind(principals []Principal) (phrases []string) {
 	return phrases
 }
 
-func (w Words) withAlike(ids []string) (all []string) {
-	for _, id := range ids {
-		all = append(append(all, id), w.Alike[id]...)
-	}
-	return all
-}
-
 // some names a few, those with a name first.
 func (w Words) some(ids []string, conjunction string) string {
 	named := filtered(ids, func(id string) bool { return w.Names[id] != "" })
@@ -136,31 +129,6 @@ func (w Words) some(ids []string, conjunction string) string {
 		most = max(2, min(len(named), mostNames)) // an id is long
 	}
 	return prose.JoinWords(prose.AtMost(names, most), conjunction)
-}
-
-// move is as in: join the group "Sales". ending is "s" for the singular.
-func (w Words) move(m AwaitedMembers, ending string) string {
-	switch {
-	case m.Of.Kind == Role && m.Leave:
-		return "lose" + ending + " the role " + w.role(m.Of.ID)
-	case m.Of.Kind == Role:
-		return "get" + ending + " the role " + w.role(m.Of.ID)
-	case m.Leave:
-		return "leave" + ending + " the group " + w.name(m.Of.ID)
-	}
-	return "join" + ending + " the group " + w.name(m.Of.ID)
-}
-
-// splitAwaited takes the made-up groups out.
-func (w Words) splitAwaited(ids []string) (awaited []AwaitedMembers, existing []string) {
-	for _, id := range ids {
-		if members, ok := w.AwaitedMembers[id]; ok {
-			awaited = append(awaited, members)
-		} else {
-			existing = append(existing, id)
-		}
-	}
-	return awaited, existing
 }
 
 func (w Words) groups(ids []string) string {

@@ -80,15 +80,15 @@ func (r *reading) addDriftedPolicy(e *entry) error {
 	}
 	r.addSecrets(recorded, now)
 
-	d := driftedPolicy{address: e.address}
-	for form, side := range map[**policy.Policy]tree{&d.recorded: recorded, &d.now: now} {
-		read, err := provider.ReadPlanned(r.ctx, e.typeName, side.value, side.value, nil)
-		if err != nil {
-			return err
-		}
-		*form = read.PolicyBefore()
+	was, err := provider.ReadPlanned(r.ctx, e.typeName, recorded.value, recorded.value, nil)
+	if err != nil {
+		return err
 	}
-	r.drift.policies = append(r.drift.policies, d)
+	is, err := provider.ReadPlanned(r.ctx, e.typeName, now.value, now.value, nil)
+	if err != nil {
+		return err
+	}
+	r.drift.policies = append(r.drift.policies, driftedPolicy{address: e.address, recorded: was.PolicyBefore(), now: is.PolicyBefore()})
 	return nil
 }
 
@@ -198,59 +198,4 @@ func (r *reading) hasMemberResources() bool {
 		}
 	}
 	return false
-}
-
-// driftForGate gives each drifted policy its three forms. A filter resource, where there is one, has the say on the filter.
-func (p *Plan) driftForGate(t *tenant) review.Drift {
-	d := review.Drift{Referents: p.drift.referents}
-	for _, drifted := range p.drift.policies {
-		d.Policies = append(d.Policies, review.DriftedPolicy{
-			Address: drifted.address, ID: drifted.recorded.ID, Recorded: drifted.recorded, Now: drifted.now, Planned: p.plannedForm(drifted),
-		})
-	}
-
-	for _, id := range sortedKeys(p.drift.filters) {
-		f := p.drift.filters[id]
-		i := slices.IndexFunc(d.Policies, func(drifted review.DriftedPolicy) bool { return drifted.ID == id })
-		if i < 0 && f.hasDrifted() {
-			on := t.find(id)
-			if on == nil && t.isOffline {
-				on = policy.StandIn(id, id)
-			}
-			i = len(d.Policies)
-			d.Policies = append(d.Policies, review.DriftedPolicy{Address: f.address, ID: id, Recorded: on, Now: on, Planned: on})
-		}
-		if i >= 0 {
-			f.layOn(&d.Policies[i])
-		}
-	}
-	d.Policies = slices.DeleteFunc(d.Policies, func(drifted review.DriftedPolicy) bool {
-		return drifted.Recorded == nil || !policy.Edit{Before: drifted.Recorded, After: drifted.Now}.Differs()
-	})
-	return d
-}
-
-func (f driftedFilter) layOn(d *review.DriftedPolicy) {
-	with := func(p *policy.Policy, filter *devicefilter.Filter) *policy.Policy {
-		if p == nil {
-			return nil
-		}
-		return p.WithDeviceFilter(filter)
-	}
-	d.Recorded = with(d.Recorded, f.recorded)
-	d.Now = with(d.Now, f.now)
-	d.Planned = with(d.Planned, f.planned)
-	if f.isAwaited && d.Planned != nil {
-		d.Planned = d.Planned.Awaiting(policy.DevicesPath)
-	}
-}
-
-// plannedForm is the policy that the plan leaves at the address.
-func (p *Plan) plannedForm(d driftedPolicy) *policy.Policy {
-	for _, r := range p.resources {
-		if r.address == d.address && r.writes() {
-			return r.PolicyAfter()
-		}
-	}
-	return d.now
 }

@@ -92,7 +92,8 @@ func (t tree) texts() (texts []string, isWhole bool) {
 // plainTexts is the quick way through a long list. It is nil unless the list has nothing but strings, and no mark.
 func (t tree) plainTexts() []string {
 	var texts []string
-	if !t.isList() || t.hasUnknown() || t.hasSensitive() || jsonv2.Unmarshal(t.value, &texts, lenient) != nil {
+	isMarkedInside := t.hasUnknown() || t.hasSensitive()
+	if !t.isList() || isMarkedInside || jsonv2.Unmarshal(t.value, &texts, lenient) != nil {
 		return nil
 	}
 	if len(texts) == 0 || slices.Contains(texts, "") {

@@ -51,12 +51,17 @@ func (rr *referentReader) noteFailure(kind referent.Kind, err error) {
 // readStrengths adds the custom strengths of the policies that known lacks, as far as they can be read. A policy may be nil.
 func (r *reader) readStrengths(known policy.Strengths, policies ...*policy.Policy) {
 	for _, p := range policies {
-		if p == nil || !policy.IsID(p.StrengthID()) || known[p.StrengthID()] != nil || policy.IsBuiltInStrength(p.StrengthID()) {
+		if p == nil {
 			continue
 		}
-		strength, err := read(r, func(ctx context.Context) (*policy.Strength, error) { return r.source.Strength(ctx, p.StrengthID()) })
+		id := p.StrengthID()
+		isCustom := policy.IsID(id) && !policy.IsBuiltInStrength(id)
+		if !isCustom || known[id] != nil {
+			continue
+		}
+		strength, err := read(r, func(ctx context.Context) (*policy.Strength, error) { return r.source.Strength(ctx, id) })
 		if err == nil {
-			known[p.StrengthID()] = strength
+			known[id] = strength
 		}
 	}
 }
@@ -122,7 +127,8 @@ func (rr *referentReader) addMembers() {
 
 // addGroup takes any id, and does nothing unless it is a group's.
 func (rr *referentReader) addGroup(id string) {
-	if rr.today.Listed[id] || rr.today.Others[id] || rr.today.Users[id] || rr.hasFailed(referent.Group) {
+	isNoGroup := rr.today.Users[id] || rr.today.Others[id]
+	if rr.today.Listed[id] || isNoGroup || rr.hasFailed(referent.Group) {
 		return
 	}
 	members, err := readDirectory(rr.reader, func(ctx context.Context) (map[string]policy.MemberKind, error) {

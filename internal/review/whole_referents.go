@@ -16,14 +16,15 @@ func (w *wholePlan) layReferents() {
 	}
 
 	policies := slices.Concat(w.Before.Policies, w.After.Policies)
-	editsLocations := false
+	wantsLocations := false
 	for _, s := range slices.Concat(w.steps...) {
 		forms := policy.Where([]*policy.Policy{s.edit.Before, s.edit.After}, func(p *policy.Policy) bool { return p != nil })
 		policies = append(policies, forms...)
-		editsLocations = editsLocations || (!s.writes.isEmpty() && s.edit.TouchesGrant() && slices.ContainsFunc(forms, referent.NamesLocations))
+		mayMoveSignIns := !s.writes.isEmpty() && s.edit.TouchesGrant()
+		wantsLocations = wantsLocations || (mayMoveSignIns && slices.ContainsFunc(forms, referent.NamesLocations))
 	}
 
-	today, notices := w.facts.readReferents(policies, changes, editsLocations)
+	today, notices := w.facts.readReferents(policies, changes, wantsLocations)
 	for _, n := range notices {
 		// A location that was not read is a doubt, so its failure needs no finding.
 		if unread, ok := n.(ReferentsUnread); ok && (unread.Kind == referent.Location || IsNotAllowed(unread.Err)) {
