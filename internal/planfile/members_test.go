@@ -161,6 +161,11 @@ func TestMembersThatFailToBeReadAreAWarning(t *testing.T) {
 	if r := resultOf(t, reviewIn(t, signedIn(t, sim, graphsim.Token), planOf(t, joinsGroup(graphsim.FinanceGroup, ana)))); r.told() != "undecided: unchecked" {
 		t.Error(r.markdown)
 	}
+
+	drift := object{"resource_drift": []object{changeOf(groupType, "g", group(graphsim.FinanceGroup), group(graphsim.FinanceGroup, ana))}}
+	if r := resultOf(t, reviewIn(t, signedIn(t, sim, graphsim.Token), planWith(t, drift))); r.codes() != "unchecked" {
+		t.Error(r.markdown)
+	}
 }
 
 func TestAReplayUsesThePlannedMembers(t *testing.T) {

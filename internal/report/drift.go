@@ -12,6 +12,7 @@ import (
 
 // AddDrift has a finding only if the drift opened or closed something, or might have.
 func (d *Document) AddDrift(r review.DriftResult) {
+	d.addUnread(r.Unread)
 	note := func(before string, addresses []string, after string) {
 		if addresses != nil {
 			d.Notes = append(d.Notes, before+someAddresses(addresses)+after)

@@ -89,8 +89,6 @@ func noticeWords(n review.Notice, now time.Time) (summary, detail string) {
 		return noAdministratorWords(n)
 	case review.StaleReferent:
 		return staleReferentWords(n)
-	case review.ReferentsUnread:
-		return referentsUnreadWords(n)
 	case review.FormerUnclear:
 		return formerUnclearWords(n)
 	case review.GuardsAwaitPolicy:

@@ -47,13 +47,11 @@ func (d *Document) AddWhole(w review.Whole) {
 	for _, n := range w.Notices {
 		_, isStale := n.(review.StaleReferent)
 		d.hasStaleReferent = d.hasStaleReferent || isStale
-		_, isUnread := n.(review.ReferentsUnread)
-		d.lacksMembers = d.lacksMembers || isUnread
 	}
-	for _, unread := range w.Unread {
-		d.addUnreadNote(unread)
-	}
-	d.Findings = slices.Concat(d.Findings, accessFindings(w.Access), Findings(w.Report, d.Now))
+	d.lacksMembers = slices.ContainsFunc(w.Unread, isFailure)
+	d.Findings = append(d.Findings, accessFindings(w.Access)...)
+	d.addUnread(w.Unread)
+	d.Findings = append(d.Findings, Findings(w.Report, d.Now)...)
 	d.Notes = append(d.Notes, verdictNotes(w.Report, d.Now)...)
 }
 

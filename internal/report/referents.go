@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"terraform-provider-entra/internal/analysis"
+	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/referent"
@@ -177,6 +178,24 @@ func referentsUnreadWords(n review.ReferentsUnread) (summary, detail string) {
 	default:
 		return "Only the members that the plan holds were counted",
 			sentences("A group that is nested in another elsewhere was not followed, and an id that the plan does not describe was taken for a user's.", cause)
+	}
+}
+
+// isFailure is false of what a review need not be allowed to read, and of locations: one that was not read is a doubt.
+func isFailure(n review.ReferentsUnread) bool {
+	return n.Kind != referent.Location && !review.IsNotAllowed(n.Err)
+}
+
+func (d *Document) addUnread(all []review.ReferentsUnread) {
+	for _, n := range all {
+		if !isFailure(n) {
+			d.addUnreadNote(n)
+			continue
+		}
+		summary, detail := referentsUnreadWords(n)
+		if f := finding.Warn(finding.Unchecked, summary, detail); !slices.Contains(d.Findings, f) {
+			d.Findings = append(d.Findings, f)
+		}
 	}
 }
 

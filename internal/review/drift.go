@@ -44,6 +44,7 @@ type DriftResult struct {
 	Addresses []string
 	// Unjudged and LeaversInDoubt are those of them that are so.
 	Unjudged, LeaversInDoubt []string
+	Unread                   []ReferentsUnread
 }
 
 // The moments of drift.
@@ -66,7 +67,8 @@ func (g *Gate) ReviewDrift(ctx context.Context, drift Drift) DriftResult {
 		forth = append(forth, r.Planned...)
 	}
 	namesLocations := slices.ContainsFunc(drift.Policies, func(p DriftedPolicy) bool { return slices.ContainsFunc(p.forms(), referent.NamesLocations) })
-	today, _ := facts.readReferents(policies, back, namesLocations) // what could not be read is a doubt
+	read := facts.readReferents(policies, back, namesLocations)
+	today := read.today
 	r := &referents{Restatement: referent.Restate(policies, today.With(back...), today.With(found...), today.With(forth...)), changes: back, before: today}
 
 	var restated [len(tenants)][]*policy.Policy
@@ -76,7 +78,7 @@ func (g *Gate) ReviewDrift(ctx context.Context, drift Drift) DriftResult {
 		}
 	}
 
-	var result DriftResult
+	result := DriftResult{Unread: read.unread}
 	result.Result, result.Undoing = r.ForSolver().CompareDrift(restated[asRecorded], restated[asFound], restated[asPlanned])
 	result.Result = r.WithRealExamples(asFound, result.Result)
 	result.Words = facts.words(r, tenants[asPlanned].Policies, slices.Concat(restated[:]...), result.Result)

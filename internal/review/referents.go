@@ -1,8 +1,6 @@
 package review
 
 import (
-	"context"
-	"errors"
 	"slices"
 
 	"terraform-provider-entra/internal/guard"
@@ -79,61 +77,4 @@ func (r *referents) restateTrial(t replay.Trial) replay.Trial {
 	t.OthersAfter = at(afterPlan, t.OthersAfter)
 	t.Directory = r.constant
 	return t
-}
-
-// constantDirectory answers a replay of restated policies: it has the members and the addresses that the plan leaves where they are.
-type constantDirectory struct {
-	replay.Directory
-	referents *referents
-	// members and locations are nil until they are needed.
-	members   *referent.Directory
-	locations []policy.NamedLocation
-}
-
-func (d *constantDirectory) constantMembers() *referent.Directory {
-	if d.members == nil {
-		d.members = new(d.referents.ConstantMembers())
-	}
-	return d.members
-}
-
-var errMembersMove = errors.New("the plan changes members, and it could not be read who stays")
-
-// movesMembers is true if Graph's own answer may not hold after the plan.
-func (d *constantDirectory) movesMembers() bool {
-	return slices.ContainsFunc(d.referents.changes, func(c referent.Change) bool { return c.Kind.HasMembers() })
-}
-
-func (d *constantDirectory) GroupMembers(ctx context.Context, groupID string) (map[string]bool, error) {
-	if below := d.constantMembers().Below(groupID); below.IsWhole {
-		return below.Members, nil
-	}
-	members, err := d.Directory.GroupMembers(ctx, groupID)
-	if members != nil && d.movesMembers() {
-		return nil, errMembersMove
-	}
-	return members, err
-}
-
-func (d *constantDirectory) RoleHolders(ctx context.Context, roleID string) ([]string, error) {
-	if constant := d.constantMembers(); constant.Listed[roleID] {
-		return constant.Members[roleID].Sorted(), nil
-	}
-	holders, err := d.Directory.RoleHolders(ctx, roleID)
-	if err == nil && d.movesMembers() {
-		return nil, errMembersMove
-	}
-	return holders, err
-}
-
-// NamedLocations returns those of the plan beside the error, if Graph does not list them.
-func (d *constantDirectory) NamedLocations(ctx context.Context) ([]policy.NamedLocation, error) {
-	listed, err := d.Directory.NamedLocations(ctx)
-	if err == nil && !d.referents.before.HasAllLocations {
-		return listed, nil // they were not read before, so none changes
-	}
-	if d.locations == nil {
-		d.locations = d.referents.ConstantLocations()
-	}
-	return d.locations, err
 }

@@ -17,15 +17,20 @@ type referentReader struct {
 	*reader
 	policies []*policy.Policy
 	changes  []referent.Change
+	referentsRead
+}
 
-	today   referent.Directory
-	notices []Notice
+type referentsRead struct {
+	today  referent.Directory
+	unread []ReferentsUnread
+	stale  []Notice
 }
 
 // readReferents reads the locations only if they change or wantsLocations, and the members only if some change.
-func (r *reader) readReferents(policies []*policy.Policy, changes []referent.Change, wantsLocations bool) (referent.Directory, []Notice) {
+func (r *reader) readReferents(policies []*policy.Policy, changes []referent.Change, wantsLocations bool) referentsRead {
 	policies = policy.Where(policies, func(p *policy.Policy) bool { return p.State != policy.StateDisabled })
-	rr := &referentReader{reader: r, policies: policies, changes: changes, today: r.options.Referents.Clone()}
+	rr := &referentReader{reader: r, policies: policies, changes: changes}
+	rr.today = r.options.Referents.Clone()
 	changesAny := func(kinds ...referent.Kind) bool {
 		return slices.ContainsFunc(changes, func(c referent.Change) bool { return slices.Contains(kinds, c.Kind) })
 	}
@@ -37,7 +42,7 @@ func (r *reader) readReferents(policies []*policy.Policy, changes []referent.Cha
 	if changesAny(referent.Group, referent.Role, referent.User) {
 		rr.addMembers()
 	}
-	return rr.today, rr.notices
+	return rr.referentsRead
 }
 
 func (rr *referentReader) isChanged(id string) bool {
@@ -45,7 +50,7 @@ func (rr *referentReader) isChanged(id string) bool {
 }
 
 func (rr *referentReader) noteFailure(kind referent.Kind, err error) {
-	rr.notices = append(rr.notices, ReferentsUnread{Kind: kind, Err: err})
+	rr.unread = append(rr.unread, ReferentsUnread{Kind: kind, Err: err})
 }
 
 // readStrengths adds the custom strengths of the policies that known lacks, as far as they can be read. A policy may be nil.
@@ -77,7 +82,7 @@ func (rr *referentReader) addStrengths() {
 			narrowed := &policy.Strength{Name: held.Name, Combinations: held.Combinations, Narrowed: listed.Narrowed}
 			rr.today.Strengths[id] = narrowed
 			if !narrowed.IsLike(listed) {
-				rr.notices = append(rr.notices, StaleReferent{Kind: referent.Strength, Name: cmp.Or(rr.options.Names[id], id)})
+				rr.stale = append(rr.stale, StaleReferent{Kind: referent.Strength, Name: cmp.Or(rr.options.Names[id], id)})
 			}
 		}
 	}
@@ -101,7 +106,7 @@ func (rr *referentReader) addLocations() {
 			l.IsSensitive = held.IsSensitive
 			rr.today.Locations[l.ID] = &l
 		case !held.IsLike(&l):
-			rr.notices = append(rr.notices, StaleReferent{Kind: referent.Location, Name: cmp.Or(rr.options.Names[l.ID], l.ID)})
+			rr.stale = append(rr.stale, StaleReferent{Kind: referent.Location, Name: cmp.Or(rr.options.Names[l.ID], l.ID)})
 		}
 	}
 }
@@ -157,10 +162,7 @@ func (rr *referentReader) addGroup(id string) {
 }
 
 func (rr *referentReader) hasFailed(kind referent.Kind) bool {
-	return slices.ContainsFunc(rr.notices, func(n Notice) bool {
-		unread, ok := n.(ReferentsUnread)
-		return ok && unread.Kind == kind
-	})
+	return slices.ContainsFunc(rr.unread, func(u ReferentsUnread) bool { return u.Kind == kind })
 }
 
 func (rr *referentReader) addRole(id string) {

@@ -31,7 +31,6 @@ type Proposal struct {
 type Whole struct {
 	Report
 	Access Access
-	// Unread is what the review need not be able to read, and could not.
 	Unread []ReferentsUnread
 }
 

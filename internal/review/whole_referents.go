@@ -24,16 +24,10 @@ func (w *wholePlan) layReferents() {
 		wantsLocations = wantsLocations || (mayMoveSignIns && slices.ContainsFunc(forms, referent.NamesLocations))
 	}
 
-	today, notices := w.facts.readReferents(policies, changes, wantsLocations)
-	for _, n := range notices {
-		// A location that was not read is a doubt, so its failure needs no finding.
-		if unread, ok := n.(ReferentsUnread); ok && (unread.Kind == referent.Location || IsNotAllowed(unread.Err)) {
-			w.unread = append(w.unread, unread)
-		} else {
-			w.report.Notices = append(w.report.Notices, n)
-		}
-	}
-	w.referents = newReferents(w.facts, policies, today, changes)
+	read := w.facts.readReferents(policies, changes, wantsLocations)
+	w.unread = read.unread
+	w.report.Notices = append(w.report.Notices, read.stale...)
+	w.referents = newReferents(w.facts, policies, read.today, changes)
 	w.facts.referents = w.referents
 	w.replays = map[*policy.Policy]Outcome{}
 	w.referring = map[string][]*policy.Policy{}
