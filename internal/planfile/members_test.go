@@ -207,3 +207,13 @@ func TestNamesComeFromListsTooAndStayText(t *testing.T) {
 		t.Error(r.markdown, text.String())
 	}
 }
+
+func TestAnExclusionThatIsNotKnownYetMayExclude(t *testing.T) {
+	blocksAll := func() object { return edit(1, asIs, blocking(asIs)) }
+	if r := reviewAlone(t, blocksAll()); !strings.Contains(r.codes(), "configuration") {
+		t.Error(r.markdown)
+	}
+	if r := reviewAlone(t, marked(blocksAll(), "after_unknown", excluded)); strings.Contains(r.codes(), "configuration") {
+		t.Error(r.markdown)
+	}
+}

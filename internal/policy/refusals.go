@@ -13,6 +13,8 @@ type Refusal struct {
 	Documented bool
 	// AboutFilter is true if the refusal rests on the device filter.
 	AboutFilter bool
+	// NeedsNoExclusion is true if any excluded user or device would end the refusal.
+	NeedsNoExclusion bool
 	// OnlyOfWrites is true if a tenant might hold such a policy all the same.
 	OnlyOfWrites bool
 }
@@ -132,8 +134,9 @@ func (p *Policy) Refusals() []Refusal {
 			Detail:  "Microsoft documents only location and risk as its conditions.",
 		}},
 		{p.Enforced() && p.Blocks() && !hasFilter && c.coverEveryone(), Refusal{
-			Summary: "A policy that blocks everyone is reported to be refused",
-			Detail:  "Exclude your break-glass accounts.",
+			Summary:          "A policy that blocks everyone is reported to be refused",
+			Detail:           "Exclude your break-glass accounts.",
+			NeedsNoExclusion: true,
 		}},
 		{c.ClientApplications != nil && controls > 0 && !p.Blocks(), Refusal{
 			Summary:    "A workload identity policy can only block",

@@ -212,7 +212,8 @@ func (r *policyResource) leavesNoControl(ctx context.Context, state, plan *polic
 // checkWritable reports what Graph would refuse of a write, beyond what validation has.
 func checkWritable(step review.Step, unknown unknowns, diags *diag.Diagnostics) {
 	if unknown.certain() && (step.Before == nil || len(policy.Diff(step.Before, step.After)) > 0) {
-		addRefusals(diags, step.After.Refusals(), func(r policy.Refusal) bool { return !r.IsInvalid() })
+		mayExclude := unknown.touch("conditions.users", "conditions.devices.filter")
+		addRefusals(diags, step.After.Refusals(), func(r policy.Refusal) bool { return !r.IsInvalid() && (!r.NeedsNoExclusion || !mayExclude) })
 	}
 	if step.Before != nil && unknown.certain() {
 		warnOfDropped(step.Before, step.After, diags)
