@@ -88,6 +88,10 @@ func (w Words) combinations(sets [][]Principal) (phrase string, isAll bool) {
 		return w.people(rest) + " (if among " + w.allOf(common) + ")", true
 	case differInOne && len(common) == 1 && common[0].Kind == User:
 		return w.people(common) + " (if among " + prose.JoinWords(w.peopleByKind(rest), "or") + ")", true
+	case differInOne && idsOf(rest, User) != nil:
+		users := principalsOf(User, idsOf(rest, User)...)
+		others := w.allOf(common) + " who are also " + prose.JoinWords(w.peopleByKind(without(rest, users...)), "or")
+		return w.people(users) + " (if among " + w.allOf(common) + ") and " + others, true
 	case differInOne:
 		return w.allOf(common) + " who are also " + prose.JoinWords(w.peopleByKind(rest), "or"), true
 	}

@@ -84,19 +84,18 @@ func (all resourceConfigs) add(m *moduleConfig) {
 // of takes the address of an instance.
 func (all resourceConfigs) of(address string) resourceConfig { return all[withoutIndexes(address)] }
 
-// referencesAt takes a dotted name, as in conditions.users.excluded_groups. A plan shows nothing of a dynamic block.
-func (c resourceConfig) referencesAt(name string) []string {
+// at takes a dotted name, as in conditions.users.excluded_groups. A plan shows nothing of a dynamic block.
+func (c resourceConfig) at(name string) json.RawMessage {
 	at := tree{value: c.expressions}
 	for step := range strings.SplitSeq(name, ".") {
 		at = at.block().members()[step]
 	}
-	return referencesOf(at.value)
+	return at.value
 }
 
-// sets reports whether the block gives an attribute of its own a value.
-func (c resourceConfig) sets(name string) bool {
-	return tree{value: c.expressions}.members()[name].value != nil
-}
+func (c resourceConfig) referencesAt(name string) []string { return referencesOf(c.at(name)) }
+
+func (c resourceConfig) sets(name string) bool { return c.at(name) != nil }
 
 func referencesOf(expression json.RawMessage) []string {
 	return decoded[[]string](decoded[map[string]json.RawMessage](expression)["references"])

@@ -21,6 +21,8 @@ type drift struct {
 type driftedPolicy struct {
 	address       string
 	recorded, now *policy.Policy
+	// leavesFilterToOthers is true if its configuration shows no devices block.
+	leavesFilterToOthers bool
 }
 
 // driftedFilter is a filter resource, which may be as it was. A form is nil for no filter.
@@ -28,9 +30,13 @@ type driftedFilter struct {
 	address                string
 	recorded, now, planned *devicefilter.Filter
 	isAwaited              bool
+	// isLeftOut is true if Terraform has not refreshed it, as under -target. Only recorded is known then.
+	isLeftOut bool
 }
 
-func (f driftedFilter) hasDrifted() bool { return !devicefilter.SameFilter(f.recorded, f.now) }
+func (f driftedFilter) hasDrifted() bool {
+	return !f.isLeftOut && !devicefilter.SameFilter(f.recorded, f.now)
+}
 
 func (d drift) isEmpty() bool {
 	for _, f := range d.filters {
@@ -59,6 +65,11 @@ func (r *reading) addDrift(changes map[instance]*entry) error {
 		}
 	}
 
+	for _, e := range r.document.state {
+		if e.typeName == provider.FilterType && changes[e.instance()] == nil {
+			r.addLeftOutFilter(e)
+		}
+	}
 	for at, e := range changes {
 		if e.typeName == provider.FilterType && drifted[at] == nil {
 			r.addFilter(e.address, r.before(e), r.before(e), e)
@@ -88,20 +99,29 @@ func (r *reading) addDriftedPolicy(e *entry) error {
 	if err != nil {
 		return err
 	}
-	r.drift.policies = append(r.drift.policies, driftedPolicy{address: e.address, recorded: was.PolicyBefore(), now: is.PolicyBefore()})
+	config := r.configs.of(e.address)
+	r.drift.policies = append(r.drift.policies, driftedPolicy{
+		address: e.address, recorded: was.PolicyBefore(), now: is.PolicyBefore(), leavesFilterToOthers: config.sets("conditions") && !config.sets("conditions.devices"),
+	})
 	return nil
+}
+
+func filterOf(object tree) *devicefilter.Filter {
+	a := attributesIn(object)
+	if a["rule"].text() == "" {
+		return nil
+	}
+	return &devicefilter.Filter{Mode: devicefilter.Mode(a["mode"].text()), Rule: a["rule"].text()}
+}
+
+func (r *reading) addLeftOutFilter(e *entry) {
+	if id := attributesIn(e.state).id("policy_id"); id != "" {
+		r.drift.filters[id] = driftedFilter{address: e.address, recorded: filterOf(e.state), isLeftOut: true}
+	}
 }
 
 // addFilter takes nil for a change that the plan does not have. A filter that is destroyed counts as staying.
 func (r *reading) addFilter(address string, recorded, now tree, change *entry) {
-	filterOf := func(object tree) *devicefilter.Filter {
-		a := attributesIn(object)
-		if a["rule"].text() == "" {
-			return nil
-		}
-		return &devicefilter.Filter{Mode: devicefilter.Mode(a["mode"].text()), Rule: a["rule"].text()}
-	}
-
 	r.addSecrets(recorded)
 	f := driftedFilter{address: address, recorded: filterOf(recorded), now: filterOf(now)}
 	f.planned = f.now
@@ -127,11 +147,13 @@ func (r *reading) addDriftedReferent(reader referentReader, e, change *entry) {
 	}
 
 	back := edit(now, recorded)
-	d := review.DriftedReferent{Address: e.address, Back: back.changes, IsUnjudged: back.unjudged != nil}
-	if !d.IsUnjudged {
+	d := review.DriftedReferent{Address: e.address, Back: back.changes}
+	if back.unjudged != nil {
+		d.WhyUnjudged = back.unjudged.Why
+	} else {
 		d.Back = slices.DeleteFunc(d.Back, r.changesNothing)
 	}
-	if e.typeName == groupType && now != nil && !d.IsUnjudged {
+	if e.typeName == groupType && now != nil && back.unjudged == nil {
 		r.allowForMemberResources(&d)
 	}
 	if now == nil {

@@ -74,3 +74,65 @@ func TestWhoLeftAGroupMayBeTheLastApplysDoing(t *testing.T) {
 		}
 	}
 }
+
+func TestDriftThatIsNotJudgedIsAWarning(t *testing.T) {
+	dynamic := func(rule string) object {
+		return plus(group(sales), "dynamic_membership", []object{{"enabled": true, "rule": rule}})
+	}
+	hours := func(n int) settings {
+		return settings{"session_controls.sign_in_frequency": n, "session_controls.sign_in_frequency_period": "hours"}
+	}
+	newRule := changeOf(groupType, "g", dynamic("a"), dynamic("b"))
+	for name, c := range map[string]struct {
+		drift, stays object
+		want         string
+	}{
+		"a dynamic rule":             {newRule, standing(1, butSales), "unchecked"},
+		"one that no policy reaches": {newRule, standing(1, asIs), ""},
+		"session controls":           {edit(1, hours(4), hours(20)), standing(1, hours(20)), "unchecked"},
+	} {
+		if r := resultOf(t, reviewIn(t, withoutCredentials(), planWith(t, object{"resource_drift": []object{c.drift}}, c.stays))); r.codes() != c.want {
+			t.Errorf("%s: %s", name, r.markdown)
+		}
+	}
+}
+
+func TestAFilterResourceExplainsItsPolicysDrift(t *testing.T) {
+	const compliant, either = "device.isCompliant -eq True", `device.isCompliant -eq True -or device.trustType -eq "ServerAD"`
+	filtered := func(text string) settings { return settings{mode: "exclude", rule: text} }
+	drifted := edit(1, asIs, filtered(compliant))
+	inState := func(text string) object {
+		filter := object{"address": provider.FilterType + ".f", "mode": "managed", "type": provider.FilterType, "values": filterOn(idOf(1), text)}
+		return object{"prior_state": object{"values": object{"root_module": object{"resources": []object{filter}}}}}
+	}
+	conditions := func(expressions object) object {
+		return configured(object{"resources": []object{block(drifted, object{"conditions": []object{expressions}})}})
+	}
+
+	for name, c := range map[string]struct {
+		more              object
+		isDrift, isHedged bool
+	}{
+		"one that -target leaves out":  {inState(compliant), false, false},
+		"such a one with another rule": {inState(either), true, false},
+		"none, and no devices block":   {conditions(object{}), true, true},
+		"none, and a devices block":    {conditions(object{"devices": []object{{}}}), true, false},
+	} {
+		c.more["resource_drift"] = []object{drifted}
+		r := resultOf(t, reviewIn(t, withoutCredentials(), planWith(t, c.more, standing(1, filtered(compliant)))))
+		isHedged := strings.Count(r.markdown, ".p1") > 1
+		if (r.codes() == "drift") != c.isDrift || isHedged != c.isHedged {
+			t.Errorf("%s: %s", name, r.markdown)
+		}
+	}
+}
+
+func TestAShortPageKeepsWhatDriftOpened(t *testing.T) {
+	butAna := settings{"conditions.users.excluded_users": list(ana)}
+	changes := []object{standing(1, butAna), edit(2, nil, blocking(settings{"conditions.users.included_users": list(bob)}))}
+	doc := reviewIn(t, withoutCredentials(), planWith(t, object{"resource_drift": []object{edit(1, asIs, butAna)}}, changes...))
+	var page strings.Builder
+	if err := doc.WriteText(&page, 700); err != nil || !strings.Contains(page.String(), ana) {
+		t.Error(err, page.String())
+	}
+}

@@ -165,8 +165,9 @@ type result struct {
 			Name          string
 			Before, After []string
 		}
-		Entering []string `json:"entering_device_ids"`
-		Blocked  []string `json:"newly_blocked_user_ids"`
+		Entering     []string `json:"entering_device_ids"`
+		Blocked      []string `json:"newly_blocked_user_ids"`
+		MaybeBlocked []string `json:"maybe_blocked_user_ids"`
 	}
 
 	json, markdown string

@@ -1,7 +1,6 @@
 package planfile
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -165,19 +164,6 @@ func TestMembersThatFailToBeReadAreAWarning(t *testing.T) {
 	drift := object{"resource_drift": []object{changeOf(groupType, "g", group(graphsim.FinanceGroup), group(graphsim.FinanceGroup, ana))}}
 	if r := resultOf(t, reviewIn(t, signedIn(t, sim, graphsim.Token), planWith(t, drift))); r.codes() != "unchecked" {
 		t.Error(r.markdown)
-	}
-}
-
-func TestAReplayUsesThePlannedMembers(t *testing.T) {
-	sim := graphsim.New(graphsim.Config{Seed: 1, Devices: 20, Users: 30, SignIns: 600})
-	sim.AddOldPolicy(strings.Replace(strings.Replace(mfaInGraph, `"mfa"`, `"block"`, 1), `"users":{`,
-		`"users":{"excludeUsers":["`+graphsim.BreakGlassUser+`"],"excludeGroups":["`+graphsim.StaffGroup+`"],`, 1))
-	direct, nested := sim.User(2).ID, sim.User(3).ID
-	changes := []object{leavesGroup(graphsim.StaffGroup, direct), leavesGroup(graphsim.FinanceGroup, nested)}
-
-	r := resultOf(t, reviewIn(t, withLog(t, signedIn(t, sim, graphsim.Token), sim), planOf(t, changes...)))
-	if got := fmt.Sprint(r.Changes[0].Blocked, r.Changes[1].Blocked); got != fmt.Sprint(list(direct), list(nested)) || strings.Count(r.markdown, "Newly blocked") != 1 {
-		t.Error(got, r.markdown)
 	}
 }
 

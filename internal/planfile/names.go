@@ -2,9 +2,11 @@ package planfile
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/signinlog"
 )
 
 // nameSource says which attributes of an object hold an id that a policy can name, and which its name.
@@ -109,4 +111,16 @@ func (p *Plan) hideSensitiveNames() {
 			p.names[strings.ToLower(policy.BareID(secret))] = ""
 		}
 	}
+}
+
+// withoutHiddenNames leaves a user only the id, if the plan has the name or the id as sensitive.
+func withoutHiddenNames(log *signinlog.Log, names map[string]string) *signinlog.Log {
+	shown := *log
+	shown.Users = slices.Clone(log.Users)
+	for i, user := range shown.Users {
+		if name, isNamed := names[user.ID]; isNamed && name == "" {
+			shown.Users[i].Name = ""
+		}
+	}
+	return &shown
 }

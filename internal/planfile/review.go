@@ -31,7 +31,7 @@ func (p *Plan) Review(ctx context.Context, from *source.Tenant, now clock.Clock)
 
 	// A filter is laid on its policy as the policy's own resource leaves that.
 	slices.SortStableFunc(p.resources, func(a, b resource) int { return slices.Index(reviewed, a.kind) - slices.Index(reviewed, b.kind) })
-	t := &tenant{Tenant: from, needsPoliciesOnly: !changesOwn}
+	t := &tenant{Tenant: from, needsPoliciesOnly: !changesOwn, names: p.names}
 	validated, err := p.validateWhileReading(ctx, t)
 	if err != nil {
 		return nil, err

@@ -13,7 +13,8 @@ func (p *Plan) driftForGate(t *tenant) review.Drift {
 	d := review.Drift{Referents: p.drift.referents}
 	for _, drifted := range p.drift.policies {
 		d.Policies = append(d.Policies, review.DriftedPolicy{
-			Address: drifted.address, ID: drifted.recorded.ID, Recorded: drifted.recorded, Now: drifted.now, Planned: p.plannedForm(drifted),
+			Addresses: []string{drifted.address}, ID: drifted.recorded.ID, Recorded: drifted.recorded, Now: drifted.now, Planned: p.plannedForm(drifted),
+			IsPerhapsByAFilter: p.isPerhapsByAFilter(drifted),
 		})
 	}
 
@@ -26,7 +27,7 @@ func (p *Plan) driftForGate(t *tenant) review.Drift {
 				on = policy.StandIn(id, id)
 			}
 			i = len(d.Policies)
-			d.Policies = append(d.Policies, review.DriftedPolicy{Address: f.address, ID: id, Recorded: on, Now: on, Planned: on})
+			d.Policies = append(d.Policies, review.DriftedPolicy{ID: id, Recorded: on, Now: on, Planned: on})
 		}
 		if i >= 0 {
 			f.layOn(&d.Policies[i])
@@ -46,11 +47,31 @@ func (f driftedFilter) layOn(d *review.DriftedPolicy) {
 		return p.WithDeviceFilter(filter)
 	}
 	d.Recorded = with(d.Recorded, f.recorded)
+	if f.isLeftOut {
+		return
+	}
+
+	if !(policy.Edit{Before: d.Recorded, After: with(d.Now, f.recorded)}).Differs() {
+		d.Addresses = nil
+	}
+	if f.hasDrifted() {
+		d.Addresses = append(d.Addresses, f.address)
+	}
 	d.Now = with(d.Now, f.now)
 	d.Planned = with(d.Planned, f.planned)
 	if f.isAwaited && d.Planned != nil {
 		d.Planned = d.Planned.Awaiting(policy.DevicesPath)
 	}
+}
+
+// isPerhapsByAFilter looks for all that a filter resource can do. A policy's own state learns of that only at the next refresh.
+func (p *Plan) isPerhapsByAFilter(d driftedPolicy) bool {
+	_, hasFilterResource := p.drift.filters[d.recorded.ID]
+	if hasFilterResource || !d.leavesFilterToOthers || d.now == nil {
+		return false
+	}
+	e := policy.Edit{Before: d.recorded, After: d.now}
+	return e.ChangesFilter() || (e.Disables() && d.now.DeviceFilter() != nil)
 }
 
 // plannedForm is the policy that the plan leaves at the address.

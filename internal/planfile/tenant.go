@@ -15,6 +15,7 @@ import (
 	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/report"
 	"terraform-provider-entra/internal/review"
+	"terraform-provider-entra/internal/signinlog"
 	"terraform-provider-entra/internal/source"
 )
 
@@ -31,7 +32,12 @@ type tenant struct {
 	// refusal is nil unless the review is offline because the identity may not read the policies.
 	refusal error
 	plans   review.PolicyPlans
+	// names are the plan's, and log is nil unless there is one.
+	names map[string]string
+	log   *signinlog.Log
 }
+
+func (t *tenant) SignIns(context.Context) (*signinlog.Log, error) { return t.log, nil }
 
 func (t *tenant) Policies(context.Context) ([]*policy.Policy, error) { return t.policies, nil }
 
@@ -66,6 +72,10 @@ func (t *tenant) Account(ctx context.Context, userID string) (policy.Account, er
 
 func (t *tenant) GroupExists(ctx context.Context, groupID string) (bool, error) {
 	return unlessOffline(t, func() (bool, error) { return t.Tenant.GroupExists(ctx, groupID) })
+}
+
+func (t *tenant) GroupMembers(ctx context.Context, groupID string) (map[string]bool, error) {
+	return unlessOffline(t, func() (map[string]bool, error) { return t.Tenant.GroupMembers(ctx, groupID) })
 }
 
 func (t *tenant) RoleHolders(ctx context.Context, roleID string) ([]string, error) {
@@ -151,7 +161,10 @@ func (t *tenant) read(ctx context.Context, o source.Options) (err error) {
 	if !o.HasSignInLog() {
 		return nil
 	}
-	_, err = t.SignIns(ctx)
+	log, err := t.Tenant.SignIns(ctx)
+	if err == nil {
+		t.log = withoutHiddenNames(log, t.names)
+	}
 	return err
 }
 

@@ -111,7 +111,7 @@ func (r *Result) limits(j *judge) (notes []string) {
 		notes = append(notes, "A role that is not active now may be missed, although its user can activate it")
 	}
 	for _, err := range []error{j.people.failure, j.places.failure, j.devices.failure} {
-		if err != nil {
+		if err != nil && !slices.Contains(notes, prose.Sentence(err)) {
 			notes = append(notes, prose.Sentence(err))
 		}
 	}

@@ -12,12 +12,12 @@ import (
 )
 
 // Directory answers what a log does not. Ids are in lower case.
+// A method may return some beside its error. The tenant may then have others.
 type Directory interface {
 	// GroupMembers includes those of nested groups. It returns nil if there is no such group.
 	GroupMembers(ctx context.Context, groupID string) (map[string]bool, error)
 	// RoleHolders returns the users and groups that have a role now, for the whole tenant.
 	RoleHolders(ctx context.Context, roleID string) ([]string, error)
-	// NamedLocations may return some beside its error. The tenant may then have others.
 	NamedLocations(ctx context.Context) ([]policy.NamedLocation, error)
 }
 

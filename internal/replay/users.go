@@ -14,7 +14,7 @@ import (
 
 // people knows the members of the groups and roles that a policy names.
 type people struct {
-	// groups and roles are nil until they are read. One that cannot be is in unread.
+	// groups and roles are nil until they are read. One that cannot be is in unread, and may have some members all the same.
 	groups, roles map[string][]map[string]bool
 	unread        []string
 	failure       error
@@ -78,22 +78,18 @@ func namesGroup(p *policy.Policy, id string) bool {
 
 // roleMembers takes a holder for a group unless it has signed in, since nothing else says which it is.
 func (j *judge) roleMembers(roleID string) ([]map[string]bool, error) {
-	holders, err := j.Directory.RoleHolders(j.ctx, roleID)
-	if err != nil {
-		return nil, err
-	}
+	holders, failure := j.Directory.RoleHolders(j.ctx, roleID)
 	var sets []map[string]bool
 	for _, id := range holders {
 		members := map[string]bool{id: true}
 		if !slices.ContainsFunc(j.log.Users, func(u signinlog.User) bool { return u.ID == id }) {
+			var err error
 			members, err = j.Directory.GroupMembers(j.ctx, id)
-		}
-		if err != nil {
-			return nil, err
+			failure = cmp.Or(failure, err)
 		}
 		sets = append(sets, members)
 	}
-	return sets, nil
+	return sets, failure
 }
 
 func having(userID string, members map[string][]map[string]bool) (ids []string) {
@@ -132,7 +128,8 @@ func (j *judge) testUser(c signinlog.Case, m memberships) access.Matches {
 			j.readMembers()
 		}
 		id, named := j.log.Users[c.User].ID, j.comparison.NamedUsers()
-		s := access.Logged{SignIn: access.SignIn{GroupIDs: having(id, p.groups), RoleIDs: having(id, p.roles), HomeTenantID: client.HomeTenantID}, DoubtfulIDs: p.unread}
+		s := access.Logged{SignIn: access.SignIn{GroupIDs: having(id, p.groups), RoleIDs: having(id, p.roles), HomeTenantID: client.HomeTenantID}}
+		s.DoubtfulIDs = slices.DeleteFunc(slices.Clone(p.unread), func(id string) bool { return slices.Contains(s.GroupIDs, id) || slices.Contains(s.RoleIDs, id) })
 		// A list that is not known yet could name the user, or a group or role that nobody has read.
 		s.UserID, s.GroupIDs, s.RoleIDs = "another", append(s.GroupIDs, "another"), append(s.RoleIDs, "another")
 		if slices.Contains(named, id) {

@@ -13,18 +13,12 @@ import (
 // AddDrift has a finding only if the drift opened or closed something, or might have.
 func (d *Document) AddDrift(r review.DriftResult) {
 	d.addUnread(r.Unread)
-	note := func(before string, addresses []string, after string) {
-		if addresses != nil {
-			d.Notes = append(d.Notes, before+someAddresses(addresses)+after)
-		}
+	if r.LeaversInDoubt != nil {
+		d.Notes = append(d.Notes, "Not counted as drift: members have left "+someAddresses(r.LeaversInDoubt)+", which the last apply may have done itself.")
 	}
-	note("Not judged: a change outside Terraform to ", r.Unjudged, ".")
-	note("Not counted as drift: members have left ", r.LeaversInDoubt, ", which the last apply may have done itself.")
-	if r.Sessions != nil {
-		d.Notes = append(d.Notes, "Not judged: what drift does to the session controls of "+analysis.PolicyNames(r.Sessions)+".")
-	}
-	if r.Workloads != nil {
-		d.Notes = append(d.Notes, "Not judged: what drift in "+analysis.PolicyNames(r.Workloads)+" does to workload identities and agents.")
+	if unjudged := unjudgedDrift(r); unjudged != nil {
+		d.hasUnjudgedDrift = true
+		d.Findings = append(d.Findings, finding.Warn(finding.Unchecked, "A change outside Terraform was not judged", paragraphs(unjudged...)))
 	}
 	if r.Relation == analysis.Undecided {
 		d.Findings = append(d.Findings, finding.Warn(finding.Unchecked, "It is undecided what drift has opened and closed", undecidedDetail))
@@ -38,8 +32,30 @@ func (d *Document) AddDrift(r review.DriftResult) {
 	for _, k := range slices.Concat(r.Opened.List, r.Closed.List) {
 		texts = append(texts, driftLabel(k)+": "+strings.Join(append([]string{r.Words.Summary(k)}, driftDetails(r, k)...), "\n- "))
 	}
-	summary := "A change outside Terraform " + verbOf(r.Result) + ", and " + undoingWords[r.Undoing]
+	summary := "A change outside Terraform " + verbOf(r.Result) + ", and " + undoingOf(r)
 	d.Findings = append(d.Findings, finding.Warn(finding.Drift, summary, paragraphs(append(texts, driftMore(r))...)))
+}
+
+func unjudgedDrift(r review.DriftResult) (sentences []string) {
+	for _, drifted := range r.Unjudged {
+		sentences = append(sentences, prose.Shorten(drifted.Address, 200)+" has changed since the last apply. That can open or close access, but "+drifted.WhyUnjudged+".")
+	}
+	if r.Sessions != nil {
+		sentences = append(sentences, "Since the last apply, the session controls of "+analysis.PolicyNames(r.Sessions)+" have changed, or apply to other sign-ins.")
+	}
+	if r.Workloads != nil {
+		sentences = append(sentences, "Since the last apply, "+analysis.PolicyNames(r.Workloads)+" has changed for workload identities or agents.")
+	}
+	return sentences
+}
+
+// undoingOf is certain of a part if a whole kind stays.
+func undoingOf(r review.DriftResult) string {
+	stays := func(k analysis.Kind) bool { return k.Undoing == analysis.UndoesNone }
+	if r.Undoing == analysis.UndoesPart && slices.ContainsFunc(slices.Concat(r.Opened.List, r.Closed.List), stays) {
+		return "this plan leaves some of it"
+	}
+	return undoingWords[r.Undoing]
 }
 
 var (
@@ -52,7 +68,12 @@ var (
 )
 
 func driftSource(r review.DriftResult) string {
-	return "Changed since the last apply: " + someAddresses(r.Addresses) + "."
+	source := "Changed since the last apply: " + someAddresses(r.Addresses) + "."
+	if r.PerhapsByAFilter == nil {
+		return source
+	}
+	return source + " The configuration of " + someAddresses(r.PerhapsByAFilter) + " does not set the device filter. " +
+		"So the change may be Terraform's own: that of a filter resource which was destroyed, or is in another workspace."
 }
 
 func driftLabel(k analysis.Kind) string {
@@ -78,15 +99,28 @@ func driftMore(r review.DriftResult) string {
 	return ""
 }
 
-func (p *page) driftFinding(f finding.Finding) {
-	r := *p.drift
-	p.findingTitle(f)
-	p.paragraph(p.line(driftSource(r)))
+// driftParts rank what drift has opened next to what the plan opens.
+func (d *Document) driftParts(f finding.Finding) []part {
+	r := *d.drift
+	title := func(p *page) { p.findingTitle(f) }
+	parts := []part{{rank: rankDrift, findings: 1, brief: title, whole: func(p *page) {
+		title(p)
+		p.paragraph(p.line(driftSource(r)))
+	}}}
+
 	for _, k := range slices.Concat(r.Opened.List, r.Closed.List) {
-		p.paragraph(p.style.strong(driftLabel(k)+":") + " " + p.text(r.Words.Summary(k)))
-		p.bullets(driftDetails(r, k))
+		summary := func(p *page) { p.paragraph(p.style.strong(driftLabel(k)+":") + " " + p.text(r.Words.Summary(k))) }
+		kind := part{rank: rankCloses, kinds: 1, brief: summary, whole: func(p *page) {
+			summary(p)
+			p.bullets(driftDetails(r, k))
+		}}
+		if k.Opens {
+			kind.rank = rankDrift
+		}
+		parts = append(parts, kind)
 	}
 	if more := driftMore(r); more != "" {
-		p.paragraph(more)
+		parts = append(parts, part{rank: rankCloses, whole: func(p *page) { p.paragraph(more) }})
 	}
+	return parts
 }

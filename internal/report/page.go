@@ -90,11 +90,14 @@ func alarm(c Change) int {
 	return 0
 }
 
+// firstToShow prefers a policy's own change, which always shows its replay.
 func firstToShow(changes []Change) map[*replay.Result]string {
 	first := map[*replay.Result]string{}
-	for _, c := range slices.Backward(changes) {
+	for _, c := range changes {
 		for _, e := range c.Effects {
-			first[e.Replay] = c.Address
+			if first[e.Replay] == "" || !c.IsReferent {
+				first[e.Replay] = c.Address
+			}
 		}
 	}
 	return first
@@ -104,7 +107,7 @@ func firstToShow(changes []Change) map[*replay.Result]string {
 func (d *Document) parts(changes []Change) []part {
 	parts := d.lead()
 	for _, f := range d.Findings {
-		parts = append(parts, d.findingPart(f))
+		parts = append(parts, d.findingParts(f)...)
 	}
 
 	sections, members, policies := split(changes)
@@ -131,13 +134,12 @@ func (d *Document) parts(changes []Change) []part {
 	return parts
 }
 
-func (d *Document) findingPart(f finding.Finding) part {
-	whole := func(p *page) { p.finding(f) }
+func (d *Document) findingParts(f finding.Finding) []part {
 	switch f.Code {
 	case finding.AccessWeakened:
 		f.Detail = "What opens is listed above."
 	case finding.Drift:
-		whole = func(p *page) { p.driftFinding(f) }
+		return d.driftParts(f)
 	default:
 	}
 
@@ -145,7 +147,7 @@ func (d *Document) findingPart(f finding.Finding) part {
 	if f.Severity == finding.Error {
 		rank = rankError
 	}
-	return part{rank: rank, findings: 1, whole: whole, brief: func(p *page) { p.findingTitle(f) }}
+	return []part{{rank: rank, findings: 1, whole: func(p *page) { p.finding(f) }, brief: func(p *page) { p.findingTitle(f) }}}
 }
 
 // changePart puts the errors of a change before the details of anything else.

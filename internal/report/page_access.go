@@ -49,6 +49,8 @@ func (d *Document) headline() (parts []string) {
 	a := d.Access
 	switch {
 	case len(d.Changes) == 0:
+	case verbOf(a.Result) != "" && d.isStale():
+		parts = append(parts, verbOf(a.Result), "the plan may be stale")
 	case verbOf(a.Result) != "":
 		parts = append(parts, verbOf(a.Result))
 	case d.relation() == analysis.Undecided:
@@ -65,6 +67,9 @@ func (d *Document) headline() (parts []string) {
 	}
 	if d.drift != nil {
 		parts = append(parts, undoingHeadlines[d.drift.Undoing])
+	}
+	if d.hasUnjudgedDrift {
+		parts = append(parts, "has drift that was not judged")
 	}
 
 	var counts []string

@@ -24,6 +24,7 @@ const (
 	rankHeadline rank = iota
 	rankError
 	rankOpens
+	rankDrift
 	rankNotJudged
 	rankCloses
 	rankWarning

@@ -38,8 +38,9 @@ type Document struct {
 	lacksMembers bool
 	unjudged     []unjudgedChanges
 	// drift is nil unless that has opened or closed something.
-	drift   *review.DriftResult
-	secrets secrets
+	drift            *review.DriftResult
+	hasUnjudgedDrift bool
+	secrets          secrets
 }
 
 // IsEmpty is true if there is no change and no finding.
@@ -50,11 +51,12 @@ func NewDocument(now time.Time, sensitive []string) *Document {
 	return &Document{Now: now, Access: review.Access{Result: analysis.Result{Relation: analysis.Same}}, secrets: newSecrets(sensitive)}
 }
 
+func (d *Document) isStale() bool { return d.Stale != nil || d.hasStaleReferent }
+
 // relation is undecided for a part of a plan, and for a stale one. It is never the same beside a change that was not judged.
 func (d *Document) relation() analysis.Relation {
-	isStale := d.Stale != nil || d.hasStaleReferent
 	mayMoveUnseen := (d.unjudged != nil || d.lacksMembers) && d.Access.Relation == analysis.Same
-	if d.IsPartial || isStale || mayMoveUnseen {
+	if d.IsPartial || d.isStale() || mayMoveUnseen {
 		return analysis.Undecided
 	}
 	return d.Access.Relation

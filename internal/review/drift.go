@@ -18,7 +18,11 @@ type Drift struct {
 
 // DriftedPolicy has three forms of one policy. A form is nil if the policy does not exist.
 type DriftedPolicy struct {
-	Address, ID string
+	ID string
+	// Addresses are those of its resource and of its filter's, as far as each has drifted.
+	Addresses []string
+	// IsPerhapsByAFilter is true if a filter resource that the plan does not have may have made the change.
+	IsPerhapsByAFilter bool
 	// Recorded is as the last apply left it, and Planned as this plan would.
 	Recorded, Now, Planned *policy.Policy
 }
@@ -30,8 +34,8 @@ type DriftedReferent struct {
 	Back, Planned []referent.Change
 	// Found deletes an object that is gone, and is nil for any other.
 	Found []referent.Change
-	// IsUnjudged is true if Back does not say all that has changed.
-	IsUnjudged bool
+	// WhyUnjudged is a clause, or "" if Back says all that has changed.
+	WhyUnjudged string
 	// HasLeaversInDoubt is true if Back omits members who have left a group, perhaps through the last apply.
 	HasLeaversInDoubt bool
 }
@@ -42,9 +46,10 @@ type DriftResult struct {
 	Undoing analysis.Undoing
 	// Addresses are those of the resources that an enabled policy is, or refers to.
 	Addresses []string
-	// Unjudged and LeaversInDoubt are those of them that are so.
-	Unjudged, LeaversInDoubt []string
-	Unread                   []ReferentsUnread
+	// PerhapsByAFilter, LeaversInDoubt and Unjudged are those of them that are so.
+	PerhapsByAFilter, LeaversInDoubt []string
+	Unjudged                         []DriftedReferent
+	Unread                           []ReferentsUnread
 }
 
 // The moments of drift.
@@ -118,8 +123,12 @@ func (d Drift) tenants(live guard.Tenant) (tenants [3]guard.Tenant) {
 
 func (result *DriftResult) noteAddresses(d Drift, r *referents, enforced []*policy.Policy) {
 	for _, p := range d.Policies {
-		if p.Recorded.MayBeEnforced() || p.Now.MayBeEnforced() {
-			result.Addresses = append(result.Addresses, p.Address)
+		if !p.Recorded.MayBeEnforced() && !p.Now.MayBeEnforced() {
+			continue
+		}
+		result.Addresses = append(result.Addresses, p.Addresses...)
+		if p.IsPerhapsByAFilter {
+			result.PerhapsByAFilter = append(result.PerhapsByAFilter, p.Addresses...)
 		}
 	}
 	for _, drifted := range d.Referents {
@@ -130,8 +139,8 @@ func (result *DriftResult) noteAddresses(d Drift, r *referents, enforced []*poli
 			continue
 		}
 		result.Addresses = append(result.Addresses, drifted.Address)
-		if drifted.IsUnjudged {
-			result.Unjudged = append(result.Unjudged, drifted.Address)
+		if drifted.WhyUnjudged != "" {
+			result.Unjudged = append(result.Unjudged, drifted)
 		}
 		if drifted.HasLeaversInDoubt {
 			result.LeaversInDoubt = append(result.LeaversInDoubt, drifted.Address)

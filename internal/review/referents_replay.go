@@ -11,6 +11,7 @@ import (
 )
 
 // constantDirectory answers a replay of restated policies: it has the members and the addresses that the plan leaves where they are.
+// If Graph does not answer, it returns those that the plan holds beside the error.
 type constantDirectory struct {
 	replay.Directory
 	referents *referents
@@ -41,28 +42,35 @@ func (d *constantDirectory) movesLocations() bool {
 }
 
 func (d *constantDirectory) GroupMembers(ctx context.Context, groupID string) (map[string]bool, error) {
-	if below := d.constantMembers().Below(groupID); below.IsWhole {
+	below := d.constantMembers().Below(groupID)
+	if below.IsWhole {
 		return below.Members, nil
 	}
 	members, err := d.Directory.GroupMembers(ctx, groupID)
 	if members != nil && d.movesMembers() {
-		return nil, errMembersMove
+		err = errMembersMove
 	}
-	return members, err
+	if err != nil {
+		return below.Members, err
+	}
+	return members, nil
 }
 
 func (d *constantDirectory) RoleHolders(ctx context.Context, roleID string) ([]string, error) {
-	if constant := d.constantMembers(); constant.Listed[roleID] {
+	constant := d.constantMembers()
+	if constant.Listed[roleID] {
 		return constant.Members[roleID].Sorted(), nil
 	}
 	holders, err := d.Directory.RoleHolders(ctx, roleID)
 	if err == nil && d.movesMembers() {
-		return nil, errMembersMove
+		err = errMembersMove
 	}
-	return holders, err
+	if err != nil {
+		return constant.Members[roleID].Sorted(), err
+	}
+	return holders, nil
 }
 
-// NamedLocations returns those of the plan beside the error, if Graph does not list them.
 func (d *constantDirectory) NamedLocations(ctx context.Context) ([]policy.NamedLocation, error) {
 	listed, err := d.Directory.NamedLocations(ctx)
 	if err == nil && !d.referents.before.HasAllLocations {

@@ -74,7 +74,7 @@ type wholePlan struct {
 	referents *referents
 	// referring remembers the policies that refer to each referent, by its id.
 	referring map[string][]*policy.Policy
-	// replays are those of a change to the referents alone, by policy.
+	// replays are those that the changes to the referents share, by policy.
 	replays map[*policy.Policy]Outcome
 	report  Report
 	unread  []ReferentsUnread

@@ -41,6 +41,7 @@ func (w *wholePlan) addPolicyEffect(o *Outcome, s laidStep) {
 	}
 	if w.options.Replay && e.TouchesGrant() {
 		e.Replay = w.replayInto(o, w.facts, w.Change, e.Edit)
+		w.shareReplay(s.id, *e)
 	}
 }
 

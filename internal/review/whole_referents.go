@@ -80,6 +80,15 @@ func (w *wholePlan) addReferentEffects(o *Outcome, changes []referent.Change) {
 	}
 }
 
+// shareReplay keeps that of a policy's own edit for the changes to its referents, since it has them all.
+func (w *wholePlan) shareReplay(policyID string, e Effect) {
+	isWholeEdit := e.Before == w.Before.Find(policyID) && e.After == w.After.Find(policyID)
+	if isWholeEdit && e.Replay != nil {
+		shared := Effect{Edit: policy.Edit{Before: e.After, After: e.After}, Replay: e.Replay}
+		w.replays[e.After] = Outcome{SignInsKnown: e.Replay.Unreliable == "", Effects: []Effect{shared}}
+	}
+}
+
 // replayReferents makes all changes to the referents at once, since two may cancel out: a range can move between trusted locations.
 func (w *wholePlan) replayReferents(p *policy.Policy) Outcome {
 	o, isDone := w.replays[p]

@@ -1,0 +1,82 @@
+package planfile
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"terraform-provider-entra/internal/graphsim"
+)
+
+// staffOnly is a tenant with a log, whose one policy blocks all but the staff.
+func staffOnly() *graphsim.Server {
+	sim := graphsim.New(graphsim.Config{Seed: 1, Devices: 20, Users: 30, SignIns: 600})
+	sim.AddOldPolicy(strings.Replace(strings.Replace(mfaInGraph, `"mfa"`, `"block"`, 1), `"users":{`,
+		`"users":{"excludeUsers":["`+graphsim.BreakGlassUser+`"],"excludeGroups":["`+graphsim.StaffGroup+`"],`, 1))
+	return sim
+}
+
+func TestAReplayUsesThePlannedMembers(t *testing.T) {
+	sim := staffOnly()
+	direct, nested := sim.User(2).ID, sim.User(3).ID
+	changes := []object{leavesGroup(graphsim.StaffGroup, direct), leavesGroup(graphsim.FinanceGroup, nested)}
+
+	r := resultOf(t, reviewIn(t, withLog(t, signedIn(t, sim, graphsim.Token), sim), planOf(t, changes...)))
+	if got := fmt.Sprint(r.Changes[0].Blocked, r.Changes[1].Blocked); got != fmt.Sprint(list(direct), list(nested)) || strings.Count(r.markdown, "Newly blocked") != 1 {
+		t.Error(got, r.markdown)
+	}
+}
+
+func TestAReplayDoesNotNameASensitiveMember(t *testing.T) {
+	sim := staffOnly()
+	user := sim.User(2)
+	leaves := func() object { return leavesGroup(graphsim.StaffGroup, user.ID) }
+	named := func() object {
+		return stays("azuread_user", object{"object_id": user.ID, "user_principal_name": user.Name})
+	}
+	for name, c := range map[string]struct {
+		changes []object
+		isNamed bool
+	}{
+		"nothing":  {[]object{leaves(), named()}, true},
+		"the id":   {[]object{marked(leaves(), "before_sensitive", "member_object_id")}, false},
+		"the name": {[]object{leaves(), marked(marked(named(), "before_sensitive", "user_principal_name"), "after_sensitive", "user_principal_name")}, false},
+	} {
+		r := resultOf(t, reviewIn(t, withLog(t, signedIn(t, sim, graphsim.Token), sim), planOf(t, c.changes...)))
+		if len(r.Changes[0].Blocked) != 1 || strings.Contains(r.json, user.Name) != c.isNamed {
+			t.Errorf("%s is sensitive: %s", name, r.json)
+		}
+	}
+}
+
+func TestAReplayWithoutCredentialsCountsTheMembersThatThePlanHolds(t *testing.T) {
+	sim := staffOnly()
+	member, other := sim.User(2).ID, sim.User(3).ID
+	for name, c := range map[string]struct {
+		after   settings
+		blocked bool
+	}{
+		"an excluded group": {butSales, false},
+		"an included group": {settings{"conditions.users.included_users": list(), "conditions.users.included_groups": list(sales)}, true},
+	} {
+		changes := []object{edit(1, nil, blocking(c.after)), stays(groupType, group(sales, member))}
+		got := resultOf(t, reviewIn(t, withLog(t, withoutCredentials(), sim), planOf(t, changes...))).Changes[0]
+		if slices.Contains(got.Blocked, member) != c.blocked || slices.Contains(got.MaybeBlocked, member) || !slices.Contains(got.MaybeBlocked, other) {
+			t.Errorf("%s: got %v and %v", name, got.Blocked, got.MaybeBlocked)
+		}
+	}
+}
+
+func TestAnEditedPolicyIsReplayedOnce(t *testing.T) {
+	sim := staffOnly()
+	leaver := sim.User(2).ID
+	forStaff := settings{excluded: list(graphsim.StaffGroup)}
+	changes := []object{edit(1, forStaff, blocking(forStaff)), leavesGroup(graphsim.StaffGroup, leaver)}
+	r := resultOf(t, reviewIn(t, withLog(t, signedIn(t, sim, graphsim.Token), sim), planOf(t, changes...)))
+
+	const replays = 2 // the other is of the tenant's own policy
+	if strings.Count(r.markdown, "Newly blocked") != replays || !slices.Equal(r.Changes[1].Blocked, list(leaver)) {
+		t.Error(r.markdown)
+	}
+}
