@@ -153,7 +153,11 @@ func (r *reading) addDriftedReferent(reader referentReader, e, change *entry) {
 	} else {
 		d.Back = slices.DeleteFunc(d.Back, r.changesNothing)
 	}
-	if e.typeName == groupType && now != nil && back.unjudged == nil {
+	switch hasOtherMembers := e.typeName == groupType && now != nil && back.unjudged == nil && len(d.Back) > 0; {
+	case hasOtherMembers && dynamicRuleOf(now) != "":
+		d.Back = []referent.Change{{Kind: referent.Group, ID: d.Back[0].ID}}
+		d.FollowsItsRule = true
+	case hasOtherMembers:
 		r.allowForMemberResources(&d)
 	}
 	if now == nil {
@@ -194,19 +198,20 @@ func (r *reading) noteLink(e *entry) {
 // allowForMemberResources is for a group's own list, which learns only at the next refresh of what azuread_group_member did.
 // Whoever has such a resource is that resource's to report. Whoever else left may have had one until the last apply.
 func (r *reading) allowForMemberResources(d *review.DriftedReferent) {
-	if len(d.Back) == 0 {
-		return
-	}
 	c := &d.Back[0]
 	hasOwnResource := func(member string) bool { return r.links[[2]string{c.ID, member}] }
 	c.Leaving = slices.DeleteFunc(c.Leaving, hasOwnResource)
 	c.Joining = slices.DeleteFunc(c.Joining, hasOwnResource)
 
 	config := r.configs.of(d.Address)
-	leavesMembersToOthers := config.module != nil && !config.sets("members") && r.hasMemberResources()
-	if leavesMembersToOthers && len(c.Joining) > 0 {
+	leavesMembersToOthers := config.module != nil && !config.sets("members")
+	switch {
+	case !leavesMembersToOthers || len(c.Joining) == 0:
+	case r.hasMemberResources():
 		c.Joining = nil
 		d.HasLeaversInDoubt = true
+	default:
+		d.IsPerhapsByAMember = true
 	}
 	if len(c.Joining)+len(c.Leaving) == 0 && !d.HasLeaversInDoubt {
 		d.Back = nil

@@ -136,3 +136,26 @@ func TestAShortPageKeepsWhatDriftOpened(t *testing.T) {
 		t.Error(err, page.String())
 	}
 }
+
+func TestWhoFollowsADynamicRuleIsNoDrift(t *testing.T) {
+	dynamic := func(members ...string) object {
+		return plus(group(sales, members...), "dynamic_membership", []object{{"enabled": true, "rule": "a"}})
+	}
+	drift := object{"resource_drift": []object{changeOf(groupType, "g", dynamic(ana), dynamic(bob))}}
+	r := resultOf(t, reviewIn(t, withoutCredentials(), planWith(t, drift, standing(1, butSales))))
+	if r.told() != "no changes" || !strings.Contains(strings.Join(r.Notes, " "), "azuread_group.g") {
+		t.Error(r.markdown)
+	}
+}
+
+func TestTheLastMemberResourceMayHaveMadeTheDrift(t *testing.T) {
+	drifted := changeOf(groupType, "g", group(sales, ana), group(sales))
+	for mentions, expressions := range map[int]object{1: {"members": object{}}, 2: {}} {
+		more := configured(object{"resources": []object{block(drifted, expressions)}})
+		more["resource_drift"] = []object{drifted}
+		r := resultOf(t, reviewIn(t, withoutCredentials(), planWith(t, more, standing(1, butSales))))
+		if r.codes() != "drift" || strings.Count(r.markdown, "group.g") != mentions {
+			t.Error(r.markdown)
+		}
+	}
+}

@@ -56,6 +56,7 @@ func readGroup(p *Plan, s sides) (edit referentEdit) {
 
 	wasRule, rule := dynamicRuleOf(s.before), dynamicRuleOf(s.after)
 	if s.before != nil && wasRule != rule {
+		c.IsUnjudged = true
 		edit.changes = []referent.Change{c}
 		edit.unjudged = &report.Unjudged{What: "the rule of a dynamic group", Why: "its dynamic membership rule changes, and only Entra knows whom that takes in"}
 		return edit

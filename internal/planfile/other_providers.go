@@ -49,7 +49,7 @@ func (p *Plan) addOtherProvider(e *entry, before, after attributes) {
 	p.referentResources = append(p.referentResources, r)
 }
 
-// holdersIn returns a change that does nothing, for each id that may be a group's or a role's.
+// holdersIn returns a change for each id that may be a group's or a role's.
 func holdersIn(sides ...attributes) (changes []referent.Change) {
 	ids := referent.Set{}
 	for _, side := range sides {
@@ -62,7 +62,7 @@ func holdersIn(sides ...attributes) (changes []referent.Change) {
 		}
 	}
 	for _, id := range ids.Sorted() {
-		changes = append(changes, referent.Change{Kind: referent.Group, ID: id})
+		changes = append(changes, referent.Change{Kind: referent.Group, ID: id, IsUnjudged: true})
 	}
 	return changes
 }

@@ -80,3 +80,42 @@ func TestAnEditedPolicyIsReplayedOnce(t *testing.T) {
 		t.Error(r.markdown)
 	}
 }
+
+func TestAReplayDoubtsMembersWhoAreNotKnownYet(t *testing.T) {
+	sim := graphsim.New(graphsim.Config{Seed: 1, Devices: 20, Users: 30, SignIns: 600})
+	member, other := sim.User(2).ID, sim.User(3).ID
+	sim.SetDirectory(graphsim.Directory{Users: list(member, other), Groups: map[string][]string{sales: {member}}})
+	dynamic := func(rule string) object {
+		return plus(group(sales, member), "dynamic_membership", []object{{"enabled": true, "rule": rule}})
+	}
+	unknownList := marked(changeOf(groupType, "g", group(sales, member), group(sales)), "after_unknown", "members")
+	unknownJoiner := marked(joinsGroup(sales, ""), "after_unknown", "member_object_id")
+	onlySales := settings{"conditions.users.included_users": list(), "conditions.users.included_groups": list(sales)}
+
+	for name, c := range map[string]struct {
+		policy        settings
+		change        object
+		member, other string
+	}{
+		"known members":            {onlySales, stays(groupType, group(sales, member)), "blocked", ""},
+		"an unknown list":          {onlySales, unknownList, "maybe", "maybe"},
+		"one that is excluded":     {butSales, unknownList, "maybe", "maybe"},
+		"one who joins":            {onlySales, unknownJoiner, "blocked", "maybe"},
+		"one who joins the spared": {butSales, unknownJoiner, "", "maybe"},
+		"another dynamic rule":     {onlySales, changeOf(groupType, "g", dynamic("a"), dynamic("b")), "maybe", "maybe"},
+	} {
+		r := resultOf(t, reviewIn(t, withLog(t, signedIn(t, sim, graphsim.Token), sim), planOf(t, edit(1, nil, blocking(c.policy)), c.change)))
+		moveOf := func(user string) string {
+			switch {
+			case slices.Contains(r.Changes[0].Blocked, user):
+				return "blocked"
+			case slices.Contains(r.Changes[0].MaybeBlocked, user):
+				return "maybe"
+			}
+			return ""
+		}
+		if moveOf(member) != c.member || moveOf(other) != c.other {
+			t.Errorf("%s: got %q and %q", name, moveOf(member), moveOf(other))
+		}
+	}
+}

@@ -27,6 +27,7 @@ func readStrength(p *Plan, s sides) referentEdit {
 	switch {
 	case was.hasSameTexts(now):
 	case was.hasSensitive() || now.hasSensitive():
+		edit.changes[0].IsUnjudged = true
 		edit.unjudged = &report.Unjudged{What: "a sensitive authentication strength", Why: "its combinations are sensitive"}
 	default:
 		c := &edit.changes[0]

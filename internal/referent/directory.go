@@ -45,6 +45,8 @@ type Change struct {
 	IsAwaited, TrustIsAwaited bool
 	// RefersTo says what the configuration refers to there. It may be "".
 	RefersTo string
+	// IsUnjudged is true if the change does not say who joins or leaves, or what a strength allows. The analysis passes over it.
+	IsUnjudged bool
 }
 
 // Directory is what is known of the referents at one moment. Its methods return copies.
@@ -65,7 +67,7 @@ type Directory struct {
 	// A list that is not known until apply may take them in again.
 	Regrouped Set
 
-	deleted, disabled Set
+	deleted, disabled, unjudged Set
 	// awaited are the changes that are not known in full, by id.
 	awaited map[string]Change
 }
@@ -84,7 +86,7 @@ func (d Directory) Clone() Directory {
 	return Directory{
 		Locations: cloned(d.Locations), HasAllLocations: d.HasAllLocations, Strengths: cloned(d.Strengths),
 		Members: cloned(d.Members), Listed: cloned(d.Listed), Users: cloned(d.Users), Groups: cloned(d.Groups), Others: cloned(d.Others), Regrouped: cloned(d.Regrouped),
-		deleted: cloned(d.deleted), disabled: cloned(d.disabled), awaited: cloned(d.awaited),
+		deleted: cloned(d.deleted), disabled: cloned(d.disabled), unjudged: cloned(d.unjudged), awaited: cloned(d.awaited),
 	}
 }
 
@@ -129,6 +131,8 @@ func (d Directory) set(c Change) {
 		d.awaited[c.ID] = c.joinedWith(d.awaited[c.ID])
 	}
 	switch {
+	case c.IsUnjudged:
+		d.unjudged[c.ID] = true
 	case c.Kind == Location && c.Deletes:
 		d.Locations[c.ID] = &policy.NamedLocation{ID: c.ID, Countries: []string{}}
 		d.deleted[c.ID] = true

@@ -34,16 +34,6 @@ func (r *Restatement) ForAnalysis(moment int, p *policy.Policy) *policy.Policy {
 	return r.restate(moment, p, func(m mover) []string { return m.ids[:1] })
 }
 
-// ForReplay names them all, but for those who are not known until apply. It takes nil for a policy that does not exist.
-func (r *Restatement) ForReplay(moment int, p *policy.Policy) *policy.Policy {
-	return r.restate(moment, p, func(m mover) []string {
-		if m.isAwaited {
-			return nil
-		}
-		return m.ids
-	})
-}
-
 func (r *Restatement) restate(moment int, p *policy.Policy, idsOf func(mover) []string) *policy.Policy {
 	if p == nil {
 		return nil

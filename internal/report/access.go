@@ -41,7 +41,7 @@ func outsideRemarks(a review.Access) (remarks []string) {
 		remarks = append(remarks, "Not judged: the session controls of "+analysis.PolicyNames(a.Sessions)+". They change, or apply to other sign-ins.")
 	}
 	if a.Workloads != nil {
-		remarks = append(remarks, "Not judged: workload identities and agents, for which "+analysis.PolicyNames(a.Workloads)+" changes.")
+		remarks = append(remarks, "Not judged: workload identities and agents, for which there is a change in "+analysis.PolicyNames(a.Workloads)+".")
 	}
 	return remarks
 }

@@ -16,6 +16,9 @@ func (d *Document) AddDrift(r review.DriftResult) {
 	if r.LeaversInDoubt != nil {
 		d.Notes = append(d.Notes, "Not counted as drift: members have left "+someAddresses(r.LeaversInDoubt)+", which the last apply may have done itself.")
 	}
+	if r.FollowingTheirRules != nil {
+		d.Notes = append(d.Notes, "Not counted as drift: who has joined or left "+someAddresses(r.FollowingTheirRules)+" by a dynamic rule.")
+	}
 	if unjudged := unjudgedDrift(r); unjudged != nil {
 		d.hasUnjudgedDrift = true
 		d.Findings = append(d.Findings, finding.Warn(finding.Unchecked, "A change outside Terraform was not judged", paragraphs(unjudged...)))
@@ -44,7 +47,7 @@ func unjudgedDrift(r review.DriftResult) (sentences []string) {
 		sentences = append(sentences, "Since the last apply, the session controls of "+analysis.PolicyNames(r.Sessions)+" have changed, or apply to other sign-ins.")
 	}
 	if r.Workloads != nil {
-		sentences = append(sentences, "Since the last apply, "+analysis.PolicyNames(r.Workloads)+" has changed for workload identities or agents.")
+		sentences = append(sentences, "Since the last apply, there is a change for workload identities or agents in "+analysis.PolicyNames(r.Workloads)+".")
 	}
 	return sentences
 }
@@ -68,12 +71,15 @@ var (
 )
 
 func driftSource(r review.DriftResult) string {
-	source := "Changed since the last apply: " + someAddresses(r.Addresses) + "."
-	if r.PerhapsByAFilter == nil {
-		return source
+	perhaps := func(addresses []string, setting, resource string) string {
+		if addresses == nil {
+			return ""
+		}
+		return "The configuration of " + someAddresses(addresses) + " does not set " + setting + ". " +
+			"So the change may be Terraform's own: that of " + resource + " which was destroyed, or is in another workspace."
 	}
-	return source + " The configuration of " + someAddresses(r.PerhapsByAFilter) + " does not set the device filter. " +
-		"So the change may be Terraform's own: that of a filter resource which was destroyed, or is in another workspace."
+	return sentences("Changed since the last apply: "+someAddresses(r.Addresses)+".",
+		perhaps(r.PerhapsByAFilter, "the device filter", "a filter resource"), perhaps(r.PerhapsByAMember, "the members", "a member resource"))
 }
 
 func driftLabel(k analysis.Kind) string {

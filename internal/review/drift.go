@@ -38,6 +38,10 @@ type DriftedReferent struct {
 	WhyUnjudged string
 	// HasLeaversInDoubt is true if Back omits members who have left a group, perhaps through the last apply.
 	HasLeaversInDoubt bool
+	// FollowsItsRule is true if Back omits who has joined or left a dynamic group.
+	FollowsItsRule bool
+	// IsPerhapsByAMember is true if a member resource that the plan does not have may have made the change.
+	IsPerhapsByAMember bool
 }
 
 // DriftResult is what the drift opened and closed, and whether the plan's changes to the same resources undo that.
@@ -46,10 +50,12 @@ type DriftResult struct {
 	Undoing analysis.Undoing
 	// Addresses are those of the resources that an enabled policy is, or refers to.
 	Addresses []string
-	// PerhapsByAFilter, LeaversInDoubt and Unjudged are those of them that are so.
-	PerhapsByAFilter, LeaversInDoubt []string
-	Unjudged                         []DriftedReferent
-	Unread                           []ReferentsUnread
+	// These are those of them that are so.
+	PerhapsByAFilter, PerhapsByAMember []string
+	Unjudged                           []DriftedReferent
+	// These are the addresses of groups of which some change is not counted.
+	LeaversInDoubt, FollowingTheirRules []string
+	Unread                              []ReferentsUnread
 }
 
 // The moments of drift.
@@ -138,12 +144,18 @@ func (result *DriftResult) noteAddresses(d Drift, r *referents, enforced []*poli
 		if !isReached {
 			continue
 		}
-		result.Addresses = append(result.Addresses, drifted.Address)
+		note := func(list *[]string, applies bool) {
+			if applies {
+				*list = append(*list, drifted.Address)
+			}
+		}
+		isOnlyANote := drifted.FollowsItsRule || (drifted.HasLeaversInDoubt && len(drifted.Back[0].Leaving) == 0)
+		note(&result.Addresses, !isOnlyANote)
+		note(&result.FollowingTheirRules, drifted.FollowsItsRule)
+		note(&result.LeaversInDoubt, drifted.HasLeaversInDoubt)
+		note(&result.PerhapsByAMember, drifted.IsPerhapsByAMember)
 		if drifted.WhyUnjudged != "" {
 			result.Unjudged = append(result.Unjudged, drifted)
-		}
-		if drifted.HasLeaversInDoubt {
-			result.LeaversInDoubt = append(result.LeaversInDoubt, drifted.Address)
 		}
 	}
 	slices.Sort(result.Addresses)

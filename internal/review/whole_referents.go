@@ -97,7 +97,7 @@ func (w *wholePlan) replayReferents(p *policy.Policy) Outcome {
 	}
 
 	o.SignInsKnown = true
-	if (policy.Edit{Before: w.referents.ForReplay(beforePlan, p), After: w.referents.ForReplay(afterPlan, p)}).TouchesGrant() {
+	if w.referents.IsWorthAReplay(p) {
 		e := Effect{Edit: policy.Edit{Before: p, After: p}}
 		tenant := w.After
 		tenant.Tags = w.Before.Tags
