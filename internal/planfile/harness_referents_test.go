@@ -19,6 +19,7 @@ const (
 	locationType   = "azuread_named_location"
 	strengthType   = "azuread_authentication_strength_policy"
 	assignmentType = "azuread_directory_role_assignment"
+	timedType      = "azuread_privileged_access_group_eligibility_schedule"
 
 	office   = graphsim.OfficeLocation
 	branch   = "00000000-0000-4000-8000-0000000000c2"

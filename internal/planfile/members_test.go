@@ -74,8 +74,9 @@ func TestMembersAreFollowedThroughThePolicies(t *testing.T) {
 		"a member who is not known":  {[]object{spares, marked(joinsGroup(sales, ""), "after_unknown", "member_object_id")}, "weaker?: access-weakened", ""},
 		"members that are not known": {[]object{spares, marked(regroup(group(sales, ana), group(sales)), "after_unknown", "members")}, "both?: access-weakened", ""},
 		"a group that is not known":  {[]object{spares, marked(joinsGroup("", ana), "after_unknown", "group_object_id")}, "undecided: unchecked", ""},
-		"an eligible member": {
-			[]object{spares, changeOf("azuread_privileged_access_group_eligibility_schedule", "e", nil, object{"group_id": sales, "principal_id": ana})}, "undecided: unchecked", "",
+		"an eligible member":         {[]object{spares, changeOf(timedType, "e", nil, object{"group_id": sales, "principal_id": ana})}, "undecided: unchecked", ""},
+		"one of a group that is not known": {
+			[]object{spares, marked(changeOf(timedType, "e", nil, object{"principal_id": ana}), "after_unknown", "group_id")}, "undecided: unchecked", "",
 		},
 
 		"getting a role": {[]object{standing(1, forAdmins), changeOf(assignmentType, "a", nil, assignment(ana, "/"))}, "stricter", "-" + ana},

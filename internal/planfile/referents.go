@@ -85,8 +85,6 @@ type referentEdit struct {
 	remarks  []string
 	// unjudged is nil if the changes say all that the resource does.
 	unjudged *report.Unjudged
-	// mayConcernAny is true if the group or role that is changed is not known.
-	mayConcernAny bool
 }
 
 // referentResource is a resource that changes a referent, or may.

@@ -84,13 +84,23 @@ func TestAnEditedPolicyIsReplayedOnce(t *testing.T) {
 func TestAReplayDoubtsMembersWhoAreNotKnownYet(t *testing.T) {
 	sim := graphsim.New(graphsim.Config{Seed: 1, Devices: 20, Users: 30, SignIns: 600})
 	member, other := sim.User(2).ID, sim.User(3).ID
-	sim.SetDirectory(graphsim.Directory{Users: list(member, other), Groups: map[string][]string{sales: {member}}})
+	sim.SetDirectory(graphsim.Directory{Users: list(member, other), Groups: map[string][]string{sales: {member}}, Roles: map[string][]string{graphsim.AdminRole: {member}}})
 	dynamic := func(rule string) object {
 		return plus(group(sales, member), "dynamic_membership", []object{{"enabled": true, "rule": rule}})
 	}
 	unknownList := marked(changeOf(groupType, "g", group(sales, member), group(sales)), "after_unknown", "members")
 	unknownJoiner := marked(joinsGroup(sales, ""), "after_unknown", "member_object_id")
 	onlySales := settings{"conditions.users.included_users": list(), "conditions.users.included_groups": list(sales)}
+	unknownGroup := marked(joinsGroup("", other), "after_unknown", "group_object_id")
+	unknownRole := marked(changeOf(assignmentType, "a", nil, object{"principal_object_id": other}), "after_unknown", "role_id")
+	unknownScope := marked(changeOf(assignmentType, "scoped", nil, assignment(other, "")), "after_unknown", "directory_scope_id")
+	timed := object{"group_id": sales, "principal_id": member}
+	newcomer := marked(changeOf(memberType, "newcomer", nil, membership(sales, "")), "after_unknown", "member_object_id")
+	newUser := marked(changeOf("azuread_user", "u", nil, object{"user_principal_name": "new@example.com"}), "after_unknown", "object_id")
+	configuration := configured(object{"resources": []object{
+		block(newcomer, object{"member_object_id": referring("azuread_user.u.object_id", "azuread_user.u")}),
+		block(unknownScope, object{"directory_scope_id": referring("local.scope")}),
+	}})
 
 	for name, c := range map[string]struct {
 		policy        settings
@@ -103,8 +113,18 @@ func TestAReplayDoubtsMembersWhoAreNotKnownYet(t *testing.T) {
 		"one who joins":            {onlySales, unknownJoiner, "blocked", "maybe"},
 		"one who joins the spared": {butSales, unknownJoiner, "", "maybe"},
 		"another dynamic rule":     {onlySales, changeOf(groupType, "g", dynamic("a"), dynamic("b")), "maybe", "maybe"},
+		"a new account that joins": {onlySales, newcomer, "blocked", ""},
+
+		"a group that is not known":    {onlySales, unknownGroup, "blocked", "maybe"},
+		"which may be the spared":      {butSales, unknownGroup, "", "maybe"},
+		"which may have the role":      {forAdmins, unknownGroup, "blocked", "maybe"},
+		"a role that is not known":     {forAdmins, unknownRole, "blocked", "maybe"},
+		"which is no group":            {onlySales, unknownRole, "blocked", ""},
+		"a scope that is not known":    {forAdmins, unknownScope, "blocked", "maybe"},
+		"a timed membership":           {butSales, changeOf(timedType, "t", nil, timed), "", "maybe"},
+		"a timed membership that ends": {butSales, changeOf(timedType, "t", timed, nil), "maybe", "maybe"},
 	} {
-		r := resultOf(t, reviewIn(t, withLog(t, signedIn(t, sim, graphsim.Token), sim), planOf(t, edit(1, nil, blocking(c.policy)), c.change)))
+		r := resultOf(t, reviewIn(t, withLog(t, signedIn(t, sim, graphsim.Token), sim), planWith(t, configuration, edit(1, nil, blocking(c.policy)), newUser, c.change)))
 		moveOf := func(user string) string {
 			switch {
 			case slices.Contains(r.Changes[0].Blocked, user):

@@ -3,7 +3,6 @@ package planfile
 import (
 	"slices"
 
-	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/provider"
 	"terraform-provider-entra/internal/referent"
 	"terraform-provider-entra/internal/report"
@@ -15,9 +14,8 @@ func (p *Plan) addReferentTo(doc *report.Document, r referentResource, o review.
 	kinds := func(wanted ...referent.Kind) bool {
 		return slices.ContainsFunc(r.changes, func(c referent.Change) bool { return slices.Contains(wanted, c.Kind) })
 	}
-	isAboutMembers := kinds(referent.Group, referent.Role, referent.User) || r.mayConcernAny
-	mayBeReached := r.mayConcernAny && slices.ContainsFunc(t.policies, namesMembers)
-	if isAboutMembers && o.Referring == nil && !mayBeReached {
+	isAboutMembers := kinds(referent.Group, referent.Role, referent.User)
+	if isAboutMembers && o.Referring == nil {
 		doc.Findings = append(doc.Findings, doc.ChangeOf(o).Findings...)
 		return
 	}
@@ -43,17 +41,13 @@ func (p *Plan) addReferentTo(doc *report.Document, r referentResource, o review.
 	}
 	isNewLocation := func(c referent.Change) bool { return c.Location != nil && p.referents.Locations[c.ID] == nil }
 	switch {
-	case o.Referring == nil && r.unjudged != nil:
+	case o.Referring == nil && r.unjudged != nil, slices.ContainsFunc(r.changes, isForUnknown):
 	case o.Referring == nil && slices.ContainsFunc(r.changes, isNewLocation):
 		c.Remarks = append(c.Remarks, "A policy can name it only by a list that is not known until apply.")
 	default:
 		c.Remarks = append(c.Remarks, report.Referring(o.Referring))
 	}
 	doc.Changes = append(doc.Changes, c)
-}
-
-func namesMembers(p *policy.Policy) bool {
-	return p.MayBeEnforced() && len(referent.GroupsOf(p))+len(referent.RolesOf(p)) > 0
 }
 
 // mayMatter is false of a change that no policy, read or not, could notice.

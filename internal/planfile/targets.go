@@ -85,6 +85,11 @@ func (p *Plan) soleTargetsOf(address, attributeName string) []target {
 	return p.targetsOf(address, attributeName)
 }
 
+// areNew reports whether there are targets, and the plan creates each as a group, a user or the like.
+func areNew(targets []target, noun string) bool {
+	return len(targets) > 0 && !slices.ContainsFunc(targets, func(t target) bool { return !t.isNew || t.noun != noun })
+}
+
 func named(targets []target) string {
 	var fresh, others []string
 	seen := map[string]bool{}

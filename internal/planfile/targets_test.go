@@ -92,3 +92,28 @@ func TestWhoMovesToANewGroupMightKeepTheirExclusion(t *testing.T) {
 		}
 	}
 }
+
+func TestAScopeThatIsNotKnownMayBeTheWholeTenant(t *testing.T) {
+	const unit = "azuread_administrative_unit.u"
+	given := func(before object) object {
+		return marked(changeOf(assignmentType, "a", before, assignment(ana, "")), "after_unknown", "directory_scope_id")
+	}
+	for name, c := range map[string]struct {
+		before, scope object
+		want          string
+	}{
+		"one that is left out":    {nil, nil, "stricter"},
+		"a variable that is null": {nil, referring("var.scope"), "stricter"},
+		"a local":                 {nil, referring("local.scope"), "undecided: unchecked"},
+		"a new unit":              {nil, referring(unit+".object_id", unit), "no changes"},
+		"a new unit, or null":     {nil, referring("var.is_scoped", unit+".object_id", unit), "undecided: unchecked"},
+		"one that may stay wide":  {assignment(ana, "/"), referring("local.scope"), "both?: access-weakened, unchecked"},
+	} {
+		change := given(c.before)
+		configuration := configured(object{"resources": []object{block(change, object{"directory_scope_id": c.scope})}})
+		r := resultOf(t, reviewIn(t, withoutCredentials(), planWith(t, configuration, standing(1, forAdmins), change)))
+		if r.told() != c.want {
+			t.Errorf("%s: got %q\n%s", name, r.told(), r.markdown)
+		}
+	}
+}

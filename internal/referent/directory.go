@@ -28,6 +28,9 @@ const (
 // HasMembers is true of a group and of a role.
 func (k Kind) HasMembers() bool { return k == Group || k == Role }
 
+// Unknown is the id of a change to a group or a role, if the plan does not say which.
+const Unknown = "unknown"
+
 // Change is what one resource does to one referent. Ids are in lower case.
 type Change struct {
 	Kind Kind
@@ -47,7 +50,14 @@ type Change struct {
 	RefersTo string
 	// IsUnjudged is true if the change does not say who joins or leaves, or what a strength allows. The analysis passes over it.
 	IsUnjudged bool
+	// OnlyAdds is true of an unjudged change by which nobody leaves.
+	OnlyAdds bool
+	// IsForANewUser is true if the member who is awaited is an account that the plan creates. No log has their sign-ins.
+	IsForANewUser bool
 }
+
+// MayConcern reports whether a change to an Unknown group or role may bear on the members of one of that kind. A group may have a role.
+func (c Change) MayConcern(k Kind) bool { return c.ID == Unknown && (c.Kind == Group || k == Role) }
 
 // Directory is what is known of the referents at one moment. Its methods return copies.
 type Directory struct {
@@ -67,7 +77,9 @@ type Directory struct {
 	// A list that is not known until apply may take them in again.
 	Regrouped Set
 
-	deleted, disabled, unjudged Set
+	deleted, disabled Set
+	// untold are the changes that leave it open whether a user of today is a member, or what a strength allows.
+	untold []Change
 	// awaited are the changes that are not known in full, by id.
 	awaited map[string]Change
 }
@@ -86,7 +98,7 @@ func (d Directory) Clone() Directory {
 	return Directory{
 		Locations: cloned(d.Locations), HasAllLocations: d.HasAllLocations, Strengths: cloned(d.Strengths),
 		Members: cloned(d.Members), Listed: cloned(d.Listed), Users: cloned(d.Users), Groups: cloned(d.Groups), Others: cloned(d.Others), Regrouped: cloned(d.Regrouped),
-		deleted: cloned(d.deleted), disabled: cloned(d.disabled), unjudged: cloned(d.unjudged), awaited: cloned(d.awaited),
+		deleted: cloned(d.deleted), disabled: cloned(d.disabled), untold: slices.Clone(d.untold), awaited: cloned(d.awaited),
 	}
 }
 
@@ -111,6 +123,9 @@ func (d Directory) With(changes ...Change) Directory {
 
 	for _, c := range changes {
 		d.set(c)
+		if c.isUntold() {
+			d.untold = append(d.untold, c)
+		}
 		for _, member := range c.Leaving {
 			if !c.IsAwaited {
 				delete(membersOf(c.ID), member)
@@ -125,6 +140,10 @@ func (d Directory) With(changes ...Change) Directory {
 	return d
 }
 
+func (c Change) isUntold() bool {
+	return c.IsUnjudged || (c.Kind.HasMembers() && c.IsAwaited && !c.IsForANewUser)
+}
+
 // set makes all of a change but that to the members.
 func (d Directory) set(c Change) {
 	if c.IsAwaited || c.TrustIsAwaited {
@@ -132,7 +151,6 @@ func (d Directory) set(c Change) {
 	}
 	switch {
 	case c.IsUnjudged:
-		d.unjudged[c.ID] = true
 	case c.Kind == Location && c.Deletes:
 		d.Locations[c.ID] = &policy.NamedLocation{ID: c.ID, Countries: []string{}}
 		d.deleted[c.ID] = true

@@ -2,7 +2,6 @@ package referent
 
 import (
 	"slices"
-	"strings"
 
 	"terraform-provider-entra/internal/policy"
 )
@@ -13,7 +12,7 @@ func (r *Restatement) ForReplay(moment int, p *policy.Policy) *policy.Policy {
 	if p == nil {
 		return nil
 	}
-	if r.moments[moment].unjudged[p.StrengthID()] {
+	if slices.ContainsFunc(r.moments[moment].untold, func(c Change) bool { return c.ID == p.StrengthID() }) {
 		p = p.Awaiting(policy.GrantPath + ".authenticationStrength")
 	}
 	return r.restate(moment, r.people.withDoubts(moment, p), knownIDs)
@@ -33,43 +32,54 @@ func knownIDs(m mover) []string {
 
 // withDoubts takes a group or a role off its list if any member may leave it. The list may then name anyone.
 func (p *people) withDoubts(moment int, original *policy.Policy) *policy.Policy {
-	mayGain, mayLose := p.moments[moment].unknownMembers()
 	restated := *original
 	u := &restated.Conditions.Users
+	lists := []struct {
+		name string
+		kind Kind
+		ids  *[]string
+	}{
+		{"excludeGroups", Group, &u.ExcludeGroups}, {"excludeRoles", Role, &u.ExcludeRoles},
+		{"includeGroups", Group, &u.IncludeGroups}, {"includeRoles", Role, &u.IncludeRoles},
+	}
 
 	var paths []string
-	for name, list := range map[string]*[]string{
-		"includeGroups": &u.IncludeGroups, "excludeGroups": &u.ExcludeGroups, "includeRoles": &u.IncludeRoles, "excludeRoles": &u.ExcludeRoles,
-	} {
-		if !p.reachesAny(idsIn(*list), mayGain) {
-			continue
+	for _, list := range lists {
+		var kept []string
+		isInDoubt := false
+		for _, id := range *list.ids {
+			changes := p.untoldOf(moment, list.kind, id)
+			isInDoubt = isInDoubt || changes != nil
+			if !slices.ContainsFunc(changes, Change.mayRemove) {
+				kept = append(kept, id)
+			}
 		}
-		paths = append(paths, "conditions.users."+name)
-		*list = slices.DeleteFunc(slices.Clone(*list), func(id string) bool { return p.reachesAny([]string{strings.ToLower(id)}, mayLose) })
+		if isInDoubt {
+			*list.ids = kept
+			paths = append(paths, "conditions.users."+list.name)
+		}
 	}
 	if paths == nil {
 		return original
 	}
-	slices.Sort(paths)
 	return restated.Awaiting(paths...)
 }
 
-func (p *people) reachesAny(holders, ids []string) bool {
-	return slices.ContainsFunc(ids, func(id string) bool { return p.isWithin(id, holders) })
-}
-
-// unknownMembers returns what anyone may join, and that part of it which a member may leave.
-func (d Directory) unknownMembers() (mayGain, mayLose []string) {
-	mayGain = d.unjudged.Sorted()
-	mayLose = d.unjudged.Sorted()
-	for id, c := range d.awaited {
-		if !c.Kind.HasMembers() || d.deleted[id] {
-			continue
-		}
-		mayGain = append(mayGain, id)
-		if len(c.Leaving) > 0 {
-			mayLose = append(mayLose, id)
+// untoldOf returns the changes that leave it open who is in a group or has a role.
+func (p *people) untoldOf(moment int, kind Kind, id string) (changes []Change) {
+	d, holder := p.moments[moment], idsIn([]string{id})
+	for _, c := range d.untold {
+		if !d.deleted[c.ID] && (c.MayConcern(kind) || p.isWithin(c.ID, holder)) {
+			changes = append(changes, c)
 		}
 	}
-	return mayGain, mayLose
+	return changes
+}
+
+// mayRemove takes a change that is untold.
+func (c Change) mayRemove() bool {
+	if c.IsUnjudged {
+		return !c.OnlyAdds
+	}
+	return len(c.Leaving) > 0
 }

@@ -94,9 +94,10 @@ func (r *Restatement) Reaches(p *policy.Policy, c Change) bool {
 		return p.StrengthID() == c.ID
 	case User:
 		return r.people.isWithin(c.ID, idsIn(users.ExcludeUsers, users.ExcludeGroups, users.ExcludeRoles))
-	default:
-		return r.people.isWithin(c.ID, idsIn(users.IncludeGroups, users.ExcludeGroups, users.IncludeRoles, users.ExcludeRoles))
 	}
+	groups, roles := GroupsOf(p), RolesOf(p)
+	mayBeAny := (len(groups) > 0 && c.MayConcern(Group)) || (len(roles) > 0 && c.MayConcern(Role))
+	return mayBeAny || r.people.isWithin(c.ID, slices.Concat(groups, roles))
 }
 
 // ReachesRole reports whether the change is to a role, or to an account or a group that has it at some moment.

@@ -41,7 +41,7 @@ func (r *referents) forAnalysis(c guard.Change) guard.Change {
 // concerned returns the groups and users that change, join or leave.
 func (r *referents) concerned() (groups, users []string) {
 	for _, c := range r.changes {
-		if c.Kind == referent.Group {
+		if c.Kind == referent.Group && c.ID != referent.Unknown {
 			groups = append(groups, c.ID)
 		}
 		for _, id := range slices.Concat(c.Joining, c.Leaving) {

@@ -72,8 +72,8 @@ type wholePlan struct {
 	// Change leads from the tenant as it is to the one that the plan leaves.
 	guard.Change
 	referents *referents
-	// referring remembers the policies that refer to each referent, by its id.
-	referring map[string][]*policy.Policy
+	// referring remembers the policies that refer to each referent.
+	referring map[referentKey][]*policy.Policy
 	// replays are those that the changes to the referents share, by policy.
 	replays map[*policy.Policy]Outcome
 	report  Report

@@ -30,12 +30,19 @@ func (w *wholePlan) layReferents() {
 	w.referents = newReferents(w.facts, policies, read.today, changes)
 	w.facts.referents = w.referents
 	w.replays = map[*policy.Policy]Outcome{}
-	w.referring = map[string][]*policy.Policy{}
+	w.referring = map[referentKey][]*policy.Policy{}
 }
+
+type referentKey struct {
+	kind referent.Kind
+	id   string
+}
+
+func keyOf(c referent.Change) referentKey { return referentKey{c.Kind, c.ID} }
 
 // referringTo returns the policies that are not disabled and refer to what the change is to: after the plan, or else before it.
 func (w *wholePlan) referringTo(c referent.Change) []*policy.Policy {
-	if found, ok := w.referring[c.ID]; ok {
+	if found, ok := w.referring[keyOf(c)]; ok {
 		return found
 	}
 	refers := func(p *policy.Policy) bool { return p.State != policy.StateDisabled && w.referents.Reaches(p, c) }
@@ -45,7 +52,7 @@ func (w *wholePlan) referringTo(c referent.Change) []*policy.Policy {
 			found.Policies = append(found.Policies, p)
 		}
 	}
-	w.referring[c.ID] = found.Policies
+	w.referring[keyOf(c)] = found.Policies
 	return found.Policies
 }
 
