@@ -19,8 +19,8 @@ const (
 
 var scopeAttributes = []string{"directory_scope_id", "directory_scope_object_id", "app_scope_id", "app_scope_object_id"}
 
-// narrowReference is to something that a role can be limited to.
-var narrowReference = regexp.MustCompile(`^(data\.)?azuread_(administrative_unit|application|application_registration|service_principal)\.`)
+// narrowReference is to something that a role can be limited to, or to its id. It has no index.
+var narrowReference = regexp.MustCompile(`^(data\.)?azuread_(administrative_unit|application|application_registration|service_principal)\.[\w-]+(\.(object_)?id)?$`)
 
 // scopeOf is tenantWide for what has no scope, such as a group's member.
 func (p *Plan) scopeOf(address string, side attributes) scope {
@@ -43,9 +43,10 @@ func (p *Plan) unknownScopeAt(address, name string) scope {
 	if !slices.ContainsFunc(p.targetsOf(address, name), mayBeAwaited) {
 		return tenantWide
 	}
-	// Any other reference may be the condition that chooses null.
+	// Any other reference may be a condition that chooses null, and a resource with count may have no instance.
+	references := p.configs.of(address).referencesAt(name)
 	isOther := func(reference string) bool { return !narrowReference.MatchString(reference) }
-	if slices.ContainsFunc(p.configs.of(address).referencesAt(name), isOther) {
+	if slices.ContainsFunc(references, isOther) || !slices.ContainsFunc(references, idReference.MatchString) {
 		return awaitedScope
 	}
 	return narrow

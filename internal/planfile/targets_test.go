@@ -107,6 +107,8 @@ func TestAScopeThatIsNotKnownMayBeTheWholeTenant(t *testing.T) {
 		"a local":                 {nil, referring("local.scope"), "undecided: unchecked"},
 		"a new unit":              {nil, referring(unit+".object_id", unit), "no changes"},
 		"a new unit, or null":     {nil, referring("var.is_scoped", unit+".object_id", unit), "undecided: unchecked"},
+		"a unit with count":       {nil, referring(unit+"[0].object_id", unit+"[0]", unit), "undecided: unchecked"},
+		"a splat of one":          {nil, referring(unit), "undecided: unchecked"},
 		"one that may stay wide":  {assignment(ana, "/"), referring("local.scope"), "both?: access-weakened, unchecked"},
 	} {
 		change := given(c.before)

@@ -81,7 +81,7 @@ func (r *Result) Figures() (lines []string) {
 	}
 	awaited := func(move moves) {
 		if t := r.awaited[move]; t != nil {
-			lines = append(lines, "  Up to "+prose.Number(t.SignIns())+" more by "+prose.Counted(len(t), "user")+", depending on an exclusion that is not known until apply")
+			lines = append(lines, "  Up to "+prose.Number(t.SignIns())+" more by "+prose.Counted(len(t), "user")+", depending on what is excluded, which is not known until apply")
 		}
 	}
 
