@@ -113,7 +113,7 @@ func (w Words) doubt(d Doubt) string {
 	case access.DoubtMembers:
 		members, isMadeUp := w.AwaitedMembers[d.Subject]
 		if !isMadeUp {
-			return "whether a group that this plan creates for them counts in the same way"
+			return "whether this plan puts them in a group or role that counts in the same way, which is not known until apply"
 		}
 		return notKnownYet("who "+w.move(members, "s"), members.RefersTo)
 	case access.DoubtApplicationFilter:

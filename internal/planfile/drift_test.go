@@ -46,7 +46,10 @@ func TestDriftSaysWhatMovedAndWhetherThePlanUndoesIt(t *testing.T) {
 		},
 		"a further member":         {[]object{regroup(group(sales), group(sales, ana))}, []object{standing(1, butSales), regroup(group(sales, ana), group(sales))}, "all", "+" + ana},
 		"a member who was removed": {[]object{member(membership(sales, ana), nil)}, []object{standing(1, butSales), member(nil, membership(sales, ana))}, "all", "-" + ana},
-		"a deleted group":          {[]object{regroup(group(sales), nil)}, []object{standing(1, butSales)}, "none", ""},
+		"one who may join again": {
+			[]object{member(membership(sales, ana), nil)}, []object{standing(1, butSales), marked(member(nil, membership("", ana)), "after_unknown", "group_object_id")}, "part", "-" + ana,
+		},
+		"a deleted group": {[]object{regroup(group(sales), nil)}, []object{standing(1, butSales)}, "none", ""},
 		"a member with a resource": {
 			[]object{regroup(group(sales), group(sales, ana))}, []object{standing(1, butSales), stays(groupType, group(sales, ana)), stays(memberType, membership(sales, ana))}, "", "",
 		},

@@ -64,6 +64,12 @@ func membership(groupID, member string) object {
 func joinsGroup(groupID, member string) object {
 	return changeOf(memberType, "j"+member, nil, membership(groupID, member))
 }
+
+// joinsSome is for a group that is not known until apply.
+func joinsSome(member string) object {
+	return marked(joinsGroup("", member), "after_unknown", "group_object_id")
+}
+
 func leavesGroup(groupID, member string) object {
 	return changeOf(memberType, "l"+member, membership(groupID, member), nil)
 }

@@ -18,29 +18,9 @@ func (l link) reader() referentReader {
 }
 
 var (
-	timedMember   = report.Unjudged{What: "eligible or timed members", Why: "it counts only while it is active"}
 	unknownHolder = report.Unjudged{What: "the members of a group or role that is not known", Why: "the plan does not say which group or role it is for"}
 	unknownScope  = report.Unjudged{What: "a role whose scope is not known", Why: "the plan does not say whether the role is for the whole tenant"}
 )
-
-// timedReader is for Privileged Identity Management, where a membership counts only while it is active.
-func (l link) timedReader() referentReader {
-	read := func(p *Plan, s sides) (edit referentEdit) {
-		if s.before != nil {
-			edit.changes = append(edit.changes, referent.Change{Kind: l.kind, ID: l.holderOf(p, s.before), IsUnjudged: true})
-		}
-		if s.after != nil {
-			if holder, _ := l.plannedHolder(p, s); holder != "" {
-				edit.changes = append(edit.changes, referent.Change{Kind: l.kind, ID: holder, IsUnjudged: true, OnlyAdds: true})
-			}
-		}
-		if edit.changes != nil {
-			edit.unjudged = &timedMember
-		}
-		return edit
-	}
-	return referentReader{read: read, shown: []string{l.holder, l.member}}
-}
 
 // holderOf gives a built-in role's template id for its object id. It may be referent.Unknown.
 func (l link) holderOf(p *Plan, side attributes) string {
@@ -62,12 +42,20 @@ func (l link) plannedHolder(p *Plan, s sides) (holder, remark string) {
 	}
 	targets := p.soleTargetsOf(s.address, l.holder)
 	switch {
-	case areNew(targets, "group"):
+	case areNew(targets, groupType, "azuread_group_without_members"):
 		return "", ""
 	case len(targets) == 1 && targets[0].roleID != "":
 		return targets[0].roleID, l.holder + " is not known until apply. It was taken for " + targets[0].String() + ", to which the configuration refers."
 	}
 	return referent.Unknown, report.AwaitedValue(l.holder, p.refersTo(s.address, l.holder))
+}
+
+// boundsOf takes no invitation for a new user, since that may return a guest who exists.
+func (l link) boundsOf(p *Plan, address string, side attributes) referent.Bounds {
+	if member := side.id(l.member); member != "" {
+		return referent.Bounds{Member: member}
+	}
+	return referent.Bounds{IsForANewUser: areNew(p.soleTargetsOf(address, l.member), "azuread_user")}
 }
 
 func isForUnknown(c referent.Change) bool { return c.ID == referent.Unknown }
@@ -87,16 +75,15 @@ func (l link) read(p *Plan, s sides) referentEdit {
 	}
 
 	leaves := referent.Change{Kind: l.kind, ID: l.holderOf(p, s.before), Leaving: []string{s.before.id(l.member)}}
-	if isForUnknown(leaves) {
-		leaves = referent.Change{Kind: l.kind, ID: referent.Unknown, IsUnjudged: true}
+	isUndone := func(joins referent.Change) bool {
+		return joins.ID == leaves.ID && slices.Equal(joins.Joining, leaves.Leaving)
+	}
+	switch {
+	case isForUnknown(leaves):
+		leaves = referent.Change{Kind: l.kind, ID: referent.Unknown, IsUnjudged: true, Bounds: l.boundsOf(p, s.address, s.before)}
 		edit.unjudged = &unknownHolder
-	} else if edit.changes != nil {
-		joins := edit.changes[0]
-		if joins.ID == leaves.ID && slices.Equal(joins.Joining, leaves.Leaving) {
-			return referentEdit{}
-		}
-		// What replaces it may turn out to be the same.
-		leaves.IsAwaited = isForUnknown(joins) || (joins.ID == leaves.ID && joins.Joining == nil)
+	case slices.ContainsFunc(edit.changes, isUndone):
+		return referentEdit{}
 	}
 	edit.changes = slices.Insert(edit.changes, 0, leaves)
 	return edit
@@ -116,7 +103,7 @@ func (l link) joining(p *Plan, s sides) (edit referentEdit) {
 		return edit
 	}
 
-	c := referent.Change{Kind: l.kind, ID: holder}
+	c := referent.Change{Kind: l.kind, ID: holder, Bounds: l.boundsOf(p, s.address, s.after)}
 	switch {
 	case holder == referent.Unknown:
 		edit.unjudged = &unknownHolder
@@ -127,10 +114,9 @@ func (l link) joining(p *Plan, s sides) (edit referentEdit) {
 	default:
 		c.IsAwaited = true
 		c.RefersTo = p.newThingsAt(s.address, l.member)
-		c.IsForANewUser = areNew(p.soleTargetsOf(s.address, l.member), "user")
 	}
 	c.IsUnjudged = edit.unjudged != nil
-	c.OnlyAdds = c.IsUnjudged
+	c.Bounds.OnlyAdds = true
 
 	edit.changes = []referent.Change{c}
 	if remark != "" {

@@ -44,6 +44,7 @@ func TestMembersAreFollowedThroughThePolicies(t *testing.T) {
 	user := func(isEnabled bool) object {
 		return object{"object_id": ana, "user_principal_name": "ana@example.com", "account_enabled": isEnabled}
 	}
+	eligible := stays(timedType, object{"group_id": sales, "principal_id": support})
 	anotherAdmin := stays(assignmentType, assignment(bob, "/"))
 	forSales := settings{"conditions.users.included_users": nil, "conditions.users.included_groups": list(sales)}
 
@@ -73,11 +74,17 @@ func TestMembersAreFollowedThroughThePolicies(t *testing.T) {
 		"another group's rule":       {[]object{standing(1, settings{excluded: list(support)}), regroup(dynamic("a"), dynamic("b"))}, "no changes", ""},
 		"a member who is not known":  {[]object{spares, marked(joinsGroup(sales, ""), "after_unknown", "member_object_id")}, "weaker?: access-weakened", ""},
 		"members that are not known": {[]object{spares, marked(regroup(group(sales, ana), group(sales)), "after_unknown", "members")}, "both?: access-weakened", ""},
-		"a group that is not known":  {[]object{spares, marked(joinsGroup("", ana), "after_unknown", "group_object_id")}, "undecided: unchecked", ""},
+		"a group that is not known":  {[]object{spares, joinsSome(ana)}, "undecided: unchecked", ""},
 		"an eligible member":         {[]object{spares, changeOf(timedType, "e", nil, object{"group_id": sales, "principal_id": ana})}, "undecided: unchecked", ""},
 		"one of a group that is not known": {
 			[]object{spares, marked(changeOf(timedType, "e", nil, object{"principal_id": ana}), "after_unknown", "group_id")}, "undecided: unchecked", "",
 		},
+
+		"joining a group that is eligible": {[]object{spares, eligible, joinsGroup(support, ana)}, "undecided: unchecked", ""},
+		"eligible for what none names":     {[]object{standing(1, settings{excluded: list(support)}), eligible, joinsGroup(support, ana)}, "weaker: access-weakened", "+" + ana},
+
+		"one who may join again": {[]object{spares, leavesGroup(sales, ana), joinsSome(ana)}, "stricter?: unchecked", "-" + ana},
+		"while another joins":    {[]object{spares, leavesGroup(sales, ana), joinsSome(bob)}, "stricter: unchecked", "-" + ana},
 
 		"getting a role": {[]object{standing(1, forAdmins), changeOf(assignmentType, "a", nil, assignment(ana, "/"))}, "stricter", "-" + ana},
 		"losing it":      {[]object{standing(1, forAdmins), anotherAdmin, changeOf(assignmentType, "a", assignment(ana, "/"), nil)}, "weaker: access-weakened", "+" + ana},
@@ -131,6 +138,10 @@ func TestTheTenantsMembersCount(t *testing.T) {
 		"the last administrator":      {map[string][]string{glass: {ana, bob}}, nil, []object{leavesGroup(glass, ana)}, "stricter: lockout"},
 		"members that are not known": {
 			map[string][]string{glass: {ana}}, nil, []object{marked(changeOf(groupType, "g", group(glass, ana), group(glass)), "after_unknown", "members")}, "both?: access-weakened, lockout",
+		},
+		"one who may join again": {map[string][]string{glass: {ana}}, nil, []object{leavesGroup(glass, ana), joinsSome(ana)}, "stricter?: lockout, unchecked"},
+		"one who is only eligible then": {
+			map[string][]string{glass: {ana}}, nil, []object{leavesGroup(glass, ana), changeOf(timedType, "e", nil, object{"group_id": glass, "principal_id": ana})}, "stricter?: error lockout, unchecked",
 		},
 		"another member":               {map[string][]string{glass: {ana, bob}}, nil, []object{leavesGroup(glass, bob)}, "stricter"},
 		"one who stays by nesting":     {map[string][]string{glass: {ana, inner}, inner: {ana}}, nil, []object{leavesGroup(glass, ana)}, "same"},

@@ -55,6 +55,7 @@ func (r *reading) read() error {
 		}
 	}
 	r.parsing.Wait()
+	r.followTimed()
 	return r.addDrift(changes)
 }
 

@@ -83,22 +83,29 @@ func TestAnEditedPolicyIsReplayedOnce(t *testing.T) {
 
 func TestAReplayDoubtsMembersWhoAreNotKnownYet(t *testing.T) {
 	sim := graphsim.New(graphsim.Config{Seed: 1, Devices: 20, Users: 30, SignIns: 600})
-	member, other := sim.User(2).ID, sim.User(3).ID
-	sim.SetDirectory(graphsim.Directory{Users: list(member, other), Groups: map[string][]string{sales: {member}}, Roles: map[string][]string{graphsim.AdminRole: {member}}})
+	member, other, third := sim.User(2).ID, sim.User(3).ID, sim.User(4).ID
+	sim.SetDirectory(graphsim.Directory{Users: list(member, other, third), Groups: map[string][]string{sales: {member}, support: {other}, idOf(77): {}}, Roles: map[string][]string{graphsim.AdminRole: {member}}})
 	dynamic := func(rule string) object {
 		return plus(group(sales, member), "dynamic_membership", []object{{"enabled": true, "rule": rule}})
 	}
 	unknownList := marked(changeOf(groupType, "g", group(sales, member), group(sales)), "after_unknown", "members")
 	unknownJoiner := marked(joinsGroup(sales, ""), "after_unknown", "member_object_id")
 	onlySales := settings{"conditions.users.included_users": list(), "conditions.users.included_groups": list(sales)}
-	unknownGroup := marked(joinsGroup("", other), "after_unknown", "group_object_id")
+	unknownGroup := joinsSome(other)
 	unknownRole := marked(changeOf(assignmentType, "a", nil, object{"principal_object_id": other}), "after_unknown", "role_id")
 	unknownScope := marked(changeOf(assignmentType, "scoped", nil, assignment(other, "")), "after_unknown", "directory_scope_id")
-	timed := object{"group_id": sales, "principal_id": member}
-	newcomer := marked(changeOf(memberType, "newcomer", nil, membership(sales, "")), "after_unknown", "member_object_id")
+	timed := object{"group_id": sales, "principal_id": other}
+	joiner := func(name string) object {
+		return marked(changeOf(memberType, name, nil, membership(sales, "")), "after_unknown", "member_object_id")
+	}
+	timedNewcomer := marked(changeOf(timedType, "newcomer", nil, object{"group_id": sales}), "after_unknown", "principal_id")
+	invitation := marked(changeOf("azuread_invitation", "i", nil, object{"user_email_address": "guest@example.com"}), "after_unknown", "user_id")
 	newUser := marked(changeOf("azuread_user", "u", nil, object{"user_principal_name": "new@example.com"}), "after_unknown", "object_id")
 	configuration := configured(object{"resources": []object{
-		block(newcomer, object{"member_object_id": referring("azuread_user.u.object_id", "azuread_user.u")}),
+		block(joiner("newcomer"), object{"member_object_id": referring("azuread_user.u.object_id", "azuread_user.u")}),
+		block(joiner("manager"), object{"member_object_id": referring("azuread_user.u.manager_id", "azuread_user.u")}),
+		block(joiner("guest"), object{"member_object_id": referring("azuread_invitation.i.user_id", "azuread_invitation.i")}),
+		block(timedNewcomer, object{"principal_id": referring("azuread_user.u.object_id", "azuread_user.u")}),
 		block(unknownScope, object{"directory_scope_id": referring("local.scope")}),
 	}})
 
@@ -107,24 +114,31 @@ func TestAReplayDoubtsMembersWhoAreNotKnownYet(t *testing.T) {
 		change        object
 		member, other string
 	}{
-		"known members":            {onlySales, stays(groupType, group(sales, member)), "blocked", ""},
-		"an unknown list":          {onlySales, unknownList, "maybe", "maybe"},
-		"one that is excluded":     {butSales, unknownList, "maybe", "maybe"},
-		"one who joins":            {onlySales, unknownJoiner, "blocked", "maybe"},
-		"one who joins the spared": {butSales, unknownJoiner, "", "maybe"},
-		"another dynamic rule":     {onlySales, changeOf(groupType, "g", dynamic("a"), dynamic("b")), "maybe", "maybe"},
-		"a new account that joins": {onlySales, newcomer, "blocked", ""},
+		"known members":             {onlySales, stays(groupType, group(sales, member)), "blocked", ""},
+		"an unknown list":           {onlySales, unknownList, "maybe", "maybe"},
+		"one that is excluded":      {butSales, unknownList, "maybe", "maybe"},
+		"one who joins":             {onlySales, unknownJoiner, "blocked", "maybe"},
+		"one who joins the spared":  {butSales, unknownJoiner, "", "maybe"},
+		"another dynamic rule":      {onlySales, changeOf(groupType, "g", dynamic("a"), dynamic("b")), "maybe", "maybe"},
+		"a new account that joins":  {onlySales, joiner("newcomer"), "blocked", ""},
+		"one that joins for a time": {onlySales, timedNewcomer, "blocked", ""},
+		"its manager":               {onlySales, joiner("manager"), "blocked", "maybe"},
+		"a guest, who may exist":    {onlySales, joiner("guest"), "blocked", "maybe"},
 
 		"a group that is not known":    {onlySales, unknownGroup, "blocked", "maybe"},
+		"one that a third user joins":  {onlySales, joinsSome(third), "blocked", ""},
+		"one that their group joins":   {onlySales, joinsSome(support), "blocked", "maybe"},
 		"which may be the spared":      {butSales, unknownGroup, "", "maybe"},
+		"which may be one of two":      {plus(onlySales, excluded, list(idOf(77))), unknownGroup, "blocked", "maybe"},
 		"which may have the role":      {forAdmins, unknownGroup, "blocked", "maybe"},
 		"a role that is not known":     {forAdmins, unknownRole, "blocked", "maybe"},
 		"which is no group":            {onlySales, unknownRole, "blocked", ""},
 		"a scope that is not known":    {forAdmins, unknownScope, "blocked", "maybe"},
 		"a timed membership":           {butSales, changeOf(timedType, "t", nil, timed), "", "maybe"},
+		"that of a third user":         {butSales, changeOf(timedType, "t", nil, object{"group_id": sales, "principal_id": third}), "", "blocked"},
 		"a timed membership that ends": {butSales, changeOf(timedType, "t", timed, nil), "maybe", "maybe"},
 	} {
-		r := resultOf(t, reviewIn(t, withLog(t, signedIn(t, sim, graphsim.Token), sim), planWith(t, configuration, edit(1, nil, blocking(c.policy)), newUser, c.change)))
+		r := resultOf(t, reviewIn(t, withLog(t, signedIn(t, sim, graphsim.Token), sim), planWith(t, configuration, edit(1, nil, blocking(c.policy)), newUser, invitation, c.change)))
 		moveOf := func(user string) string {
 			switch {
 			case slices.Contains(r.Changes[0].Blocked, user):

@@ -20,6 +20,10 @@ func (p *Plan) addReferentTo(doc *report.Document, r referentResource, o review.
 		return
 	}
 
+	if isAboutMembers && !o.ReachesUnjudged {
+		r.unjudged = nil
+	}
+
 	c := doc.ChangeOf(o)
 	c.Address = r.address
 	c.Action = r.action

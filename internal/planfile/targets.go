@@ -17,9 +17,9 @@ import (
 type target struct {
 	// address is that of an instance, or else the reference itself.
 	address string
-	// noun and name are "" unless the plan describes it.
-	noun, name string
-	isNew      bool
+	// typeName, noun and name are "" unless the plan describes it.
+	typeName, noun, name string
+	isNew                bool
 	// roleID is the template id of a built-in role, or "".
 	roleID string
 }
@@ -40,7 +40,7 @@ func (p *Plan) addTarget(e *entry, object attributes, isNew bool) {
 	if !ok || source.list != "" || object == nil {
 		return
 	}
-	t := target{address: e.address, noun: source.noun, isNew: isNew}
+	t := target{address: e.address, typeName: e.typeName, noun: source.noun, isNew: isNew}
 	if name := object[source.name]; !isMarked(name.sensitive) {
 		t.name = name.text()
 	}
@@ -79,15 +79,18 @@ func (p *Plan) newThingsAt(address, attributeName string) string {
 func (p *Plan) soleTargetsOf(address, attributeName string) []target {
 	references := p.configs.of(address).referencesAt(attributeName)
 	usesIndex := slices.Contains(references, "each.key") || slices.Contains(references, "count.index")
-	if usesIndex && slices.ContainsFunc(references, idReference.MatchString) {
+	isToOtherAttribute := func(reference string) bool {
+		return attributeReference.MatchString(reference) && !idReference.MatchString(reference)
+	}
+	if (usesIndex && slices.ContainsFunc(references, idReference.MatchString)) || slices.ContainsFunc(references, isToOtherAttribute) {
 		return nil
 	}
 	return p.targetsOf(address, attributeName)
 }
 
-// areNew reports whether there are targets, and the plan creates each as a group, a user or the like.
-func areNew(targets []target, noun string) bool {
-	return len(targets) > 0 && !slices.ContainsFunc(targets, func(t target) bool { return !t.isNew || t.noun != noun })
+// areNew reports whether there are targets, and the plan creates each with one of the types.
+func areNew(targets []target, typeNames ...string) bool {
+	return len(targets) > 0 && !slices.ContainsFunc(targets, func(t target) bool { return !t.isNew || !slices.Contains(typeNames, t.typeName) })
 }
 
 func named(targets []target) string {
@@ -124,11 +127,12 @@ type resolver struct {
 }
 
 var (
-	variableReference = regexp.MustCompile(`^var\.([\w-]+)`)
-	outputReference   = regexp.MustCompile(`^module\.([\w-]+)(?:` + indexPattern + `)?\.([\w-]+)`)
-	moduleReference   = regexp.MustCompile(`^module\.([\w-]+)(?:` + indexPattern + `)?$`)
-	idReference       = regexp.MustCompile(`\.(object_id|template_id|id)$`)
-	objectReference   = regexp.MustCompile(`^((?:data\.)?[\w-]+\.[\w-]+)(` + indexPattern + `)?`)
+	variableReference  = regexp.MustCompile(`^var\.([\w-]+)`)
+	outputReference    = regexp.MustCompile(`^module\.([\w-]+)(?:` + indexPattern + `)?\.([\w-]+)`)
+	moduleReference    = regexp.MustCompile(`^module\.([\w-]+)(?:` + indexPattern + `)?$`)
+	idReference        = regexp.MustCompile(`\.(object_id|template_id|id)$`)
+	attributeReference = regexp.MustCompile(`^azuread_\w+\.[\w-]+(` + indexPattern + `)?\.\w`)
+	objectReference    = regexp.MustCompile(`^((?:data\.)?[\w-]+\.[\w-]+)(` + indexPattern + `)?`)
 )
 
 func (r *resolver) resolveAll(m *moduleConfig, references, forEach []string) {

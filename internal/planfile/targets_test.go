@@ -109,7 +109,7 @@ func TestAScopeThatIsNotKnownMayBeTheWholeTenant(t *testing.T) {
 		"a new unit, or null":     {nil, referring("var.is_scoped", unit+".object_id", unit), "undecided: unchecked"},
 		"a unit with count":       {nil, referring(unit+"[0].object_id", unit+"[0]", unit), "undecided: unchecked"},
 		"a splat of one":          {nil, referring(unit), "undecided: unchecked"},
-		"one that may stay wide":  {assignment(ana, "/"), referring("local.scope"), "both?: access-weakened, unchecked"},
+		"one that may stay wide":  {assignment(ana, "/"), referring("local.scope"), "weaker?: access-weakened, lockout, unchecked"},
 	} {
 		change := given(c.before)
 		configuration := configured(object{"resources": []object{block(change, object{"directory_scope_id": c.scope})}})

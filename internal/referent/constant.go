@@ -14,7 +14,10 @@ import (
 // ConstantMembers returns a directory with the members who stay where they are. It has no locations.
 func (r *Restatement) ConstantMembers() Directory {
 	first := r.moments[0]
-	d := Directory{Members: map[string]Set{}, Listed: first.Listed, Groups: first.Groups}
+	d := Directory{Members: map[string]Set{}, Listed: cloned(first.Listed), Groups: first.Groups}
+	for _, id := range slices.Concat(r.people.groups, r.people.roles) {
+		d.Listed[r.people.proxyOf(id)] = true
+	}
 	for holder, members := range first.Members {
 		d.Members[holder] = cloned(members)
 		maps.DeleteFunc(d.Members[holder], func(member string, _ bool) bool {

@@ -28,9 +28,6 @@ const (
 // HasMembers is true of a group and of a role.
 func (k Kind) HasMembers() bool { return k == Group || k == Role }
 
-// Unknown is the id of a change to a group or a role, if the plan does not say which.
-const Unknown = "unknown"
-
 // Change is what one resource does to one referent. Ids are in lower case.
 type Change struct {
 	Kind Kind
@@ -50,14 +47,9 @@ type Change struct {
 	RefersTo string
 	// IsUnjudged is true if the change does not say who joins or leaves, or what a strength allows. The analysis passes over it.
 	IsUnjudged bool
-	// OnlyAdds is true of an unjudged change by which nobody leaves.
-	OnlyAdds bool
-	// IsForANewUser is true if the member who is awaited is an account that the plan creates. No log has their sign-ins.
-	IsForANewUser bool
+	// Bounds are for a change to the members that is awaited or unjudged.
+	Bounds Bounds
 }
-
-// MayConcern reports whether a change to an Unknown group or role may bear on the members of one of that kind. A group may have a role.
-func (c Change) MayConcern(k Kind) bool { return c.ID == Unknown && (c.Kind == Group || k == Role) }
 
 // Directory is what is known of the referents at one moment. Its methods return copies.
 type Directory struct {
@@ -78,7 +70,7 @@ type Directory struct {
 	Regrouped Set
 
 	deleted, disabled Set
-	// untold are the changes that leave it open whether a user of today is a member, or what a strength allows.
+	// untold are the changes that leave it open who is a member, or what a strength allows.
 	untold []Change
 	// awaited are the changes that are not known in full, by id.
 	awaited map[string]Change
@@ -138,10 +130,6 @@ func (d Directory) With(changes ...Change) Directory {
 		}
 	}
 	return d
-}
-
-func (c Change) isUntold() bool {
-	return c.IsUnjudged || (c.Kind.HasMembers() && c.IsAwaited && !c.IsForANewUser)
 }
 
 // set makes all of a change but that to the members.

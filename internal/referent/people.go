@@ -31,6 +31,8 @@ type mover struct {
 	isGroup bool
 	// isAwaited is true of a made-up group, for members who are not known until apply.
 	isAwaited bool
+	// mayReturn is true if a change that is not told in full may put them back.
+	mayReturn bool
 	// within has the groups and roles that they are in, by moment.
 	within []Set
 }
@@ -61,10 +63,10 @@ func newPeople(policies []*policy.Policy, moments []Directory) people {
 	return p
 }
 
-// inDoubt returns the made-up groups, and the movers whom a new group may keep where they are.
+// inDoubt returns the made-up groups, and the movers whom a new group or an untold change may keep where they are.
 func (p *people) inDoubt() (all []analysis.Principal) {
 	for _, m := range p.movers {
-		if m.isAwaited || (p.awaitsAList && p.moments[0].Regrouped[m.ids[0]]) {
+		if m.isAwaited || m.mayReturn || (p.awaitsAList && p.moments[0].Regrouped[m.ids[0]]) {
 			all = append(all, m.principal())
 		}
 	}
@@ -151,6 +153,7 @@ func (p *people) moverOf(id string) mover {
 	for _, n := range p.nestings {
 		m.within = append(m.within, n.above(id))
 	}
+	m.mayReturn = p.mayReturn(m)
 	return m
 }
 
@@ -160,7 +163,7 @@ func (p *people) likenessOf(m mover) string {
 	for _, within := range m.within {
 		named = append(named, among(slices.Concat(p.groups, p.roles), within))
 	}
-	return fmt.Sprint(m.isGroup, p.moments[0].Regrouped[m.ids[0]], named)
+	return fmt.Sprint(m.isGroup, m.mayReturn, p.moments[0].Regrouped[m.ids[0]], named)
 }
 
 func among(ids []string, wanted Set) []string {

@@ -1,7 +1,9 @@
 package referent
 
 import (
+	"fmt"
 	"slices"
+	"strings"
 
 	"terraform-provider-entra/internal/policy"
 )
@@ -31,55 +33,72 @@ func knownIDs(m mover) []string {
 }
 
 // withDoubts takes a group or a role off its list if any member may leave it. The list may then name anyone.
+// If only certain users may join it, the policy names its proxy beside it.
 func (p *people) withDoubts(moment int, original *policy.Policy) *policy.Policy {
+	if len(p.moments[moment].untold) == 0 {
+		return original
+	}
+
 	restated := *original
 	u := &restated.Conditions.Users
 	lists := []struct {
-		name string
-		kind Kind
-		ids  *[]string
+		name        string
+		kind        Kind
+		ids, groups *[]string
 	}{
-		{"excludeGroups", Group, &u.ExcludeGroups}, {"excludeRoles", Role, &u.ExcludeRoles},
-		{"includeGroups", Group, &u.IncludeGroups}, {"includeRoles", Role, &u.IncludeRoles},
+		{"excludeGroups", Group, &u.ExcludeGroups, &u.ExcludeGroups}, {"excludeRoles", Role, &u.ExcludeRoles, &u.ExcludeGroups},
+		{"includeGroups", Group, &u.IncludeGroups, &u.IncludeGroups}, {"includeRoles", Role, &u.IncludeRoles, &u.IncludeGroups},
 	}
 
 	var paths []string
 	for _, list := range lists {
-		var kept []string
-		isInDoubt := false
+		var kept, proxies []string
+		mayNameAnyone := false
 		for _, id := range *list.ids {
 			changes := p.untoldOf(moment, list.kind, id)
-			isInDoubt = isInDoubt || changes != nil
 			if !slices.ContainsFunc(changes, Change.mayRemove) {
 				kept = append(kept, id)
 			}
+			if slices.ContainsFunc(changes, p.addsOneUser) {
+				proxies = append(proxies, p.proxyOf(id))
+			}
+			mayNameAnyone = mayNameAnyone || slices.ContainsFunc(changes, func(c Change) bool { return !p.addsOneUser(c) })
 		}
-		if isInDoubt {
-			*list.ids = kept
+
+		if proxies == nil && !mayNameAnyone {
+			continue
+		}
+		*list.ids = kept
+		*list.groups = union(*list.groups, proxies)
+		if mayNameAnyone {
 			paths = append(paths, "conditions.users."+list.name)
 		}
-	}
-	if paths == nil {
-		return original
 	}
 	return restated.Awaiting(paths...)
 }
 
-// untoldOf returns the changes that leave it open who is in a group or has a role.
-func (p *people) untoldOf(moment int, kind Kind, id string) (changes []Change) {
-	d, holder := p.moments[moment], idsIn([]string{id})
-	for _, c := range d.untold {
-		if !d.deleted[c.ID] && (c.MayConcern(kind) || p.isWithin(c.ID, holder)) {
-			changes = append(changes, c)
-		}
-	}
-	return changes
+func (p *people) addsOneUser(c Change) bool {
+	return c.Bounds.Member != "" && !p.isGroup(c.Bounds.Member) && !c.mayRemove()
 }
 
-// mayRemove takes a change that is untold.
-func (c Change) mayRemove() bool {
-	if c.IsUnjudged {
-		return !c.OnlyAdds
+// proxyOf is the id of a made-up group, for those who may join a group or a role that a policy names. Nobody is known to be in it.
+func (p *people) proxyOf(id string) string {
+	return fmt.Sprintf("ffffffff-0003-4000-8000-%012x", slices.Index(slices.Concat(p.groups, p.roles), strings.ToLower(policy.BareID(id))))
+}
+
+// MayJoin returns, by user, the proxies that they may be in at the last moment.
+func (r *Restatement) MayJoin() map[string][]string {
+	p, byUser := &r.people, map[string][]string{}
+	add := func(kind Kind, ids []string) {
+		for _, id := range ids {
+			for _, c := range p.untoldOf(len(r.moments)-1, kind, id) {
+				if p.addsOneUser(c) {
+					byUser[c.Bounds.Member] = union(byUser[c.Bounds.Member], []string{p.proxyOf(id)})
+				}
+			}
+		}
 	}
-	return len(c.Leaving) > 0
+	add(Group, p.groups)
+	add(Role, p.roles)
+	return byUser
 }

@@ -94,10 +94,11 @@ func (r *Restatement) Reaches(p *policy.Policy, c Change) bool {
 		return p.StrengthID() == c.ID
 	case User:
 		return r.people.isWithin(c.ID, idsIn(users.ExcludeUsers, users.ExcludeGroups, users.ExcludeRoles))
+	default:
+		groups, roles := idsIn(users.IncludeGroups, users.ExcludeGroups), idsIn(users.IncludeRoles, users.ExcludeRoles)
+		mayBeAny := (groups != nil && c.mayConcern(Group)) || (roles != nil && c.mayConcern(Role))
+		return mayBeAny || r.people.isWithin(c.ID, slices.Concat(groups, roles))
 	}
-	groups, roles := GroupsOf(p), RolesOf(p)
-	mayBeAny := (len(groups) > 0 && c.MayConcern(Group)) || (len(roles) > 0 && c.MayConcern(Role))
-	return mayBeAny || r.people.isWithin(c.ID, slices.Concat(groups, roles))
 }
 
 // ReachesRole reports whether the change is to a role, or to an account or a group that has it at some moment.

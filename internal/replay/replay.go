@@ -30,6 +30,8 @@ type Trial struct {
 	OthersBefore, OthersAfter []*policy.Policy
 	// OldTags and NewTags are laid over the fleet.
 	OldTags, NewTags inventory.Tags
+	// MayJoin has, by user, the groups that they may or may not be in.
+	MayJoin map[string][]string
 	// TenantID may be "".
 	TenantID string
 

@@ -138,7 +138,7 @@ func (j *judge) testUser(c signinlog.Case, m memberships) access.Matches {
 		if id == "" {
 			s.MembershipsUnknown, s.DoubtfulIDs = true, named
 		}
-		s.DoubtfulIDs = slices.Concat(s.DoubtfulIDs, j.lapsedRoles(c.User))
+		s.DoubtfulIDs = slices.Concat(s.DoubtfulIDs, j.lapsedRoles(c.User), j.MayJoin[id])
 		if m == asAtTheTime {
 			groupIDs, roleIDs := access.Compile([]*policy.Policy{j.before}).Memberships()
 			s.DoubtfulIDs = slices.Concat(s.DoubtfulIDs, groupIDs, roleIDs)
@@ -160,6 +160,8 @@ func (j *judge) doubtOfUser(user uint32) string {
 		return "it is not known whom the policy names"
 	case j.log.Users[user].ID == "":
 		return "the log does not give the user's id"
+	case j.MayJoin[j.log.Users[user].ID] != nil:
+		return "a change that is not judged may give them a group or role"
 	case j.people.unread != nil:
 		return "the members of a group or role could not be read"
 	case j.lapsedRoles(user) != nil:

@@ -52,13 +52,24 @@ func unjudgedDrift(r review.DriftResult) (sentences []string) {
 	return sentences
 }
 
-// undoingOf is certain of a part if a whole kind stays.
-func undoingOf(r review.DriftResult) string {
+// leavesAPart is certain of that only if a whole kind stays.
+func leavesAPart(r review.DriftResult) bool {
 	stays := func(k analysis.Kind) bool { return k.Undoing == analysis.UndoesNone }
-	if r.Undoing == analysis.UndoesPart && slices.ContainsFunc(slices.Concat(r.Opened.List, r.Closed.List), stays) {
+	return r.Undoing == analysis.UndoesPart && slices.ContainsFunc(slices.Concat(r.Opened.List, r.Closed.List), stays)
+}
+
+func undoingOf(r review.DriftResult) string {
+	if leavesAPart(r) {
 		return "this plan leaves some of it"
 	}
 	return undoingWords[r.Undoing]
+}
+
+func undoingHeadline(r review.DriftResult) string {
+	if leavesAPart(r) {
+		return "keeps some drift"
+	}
+	return undoingHeadlines[r.Undoing]
 }
 
 var (
@@ -67,7 +78,7 @@ var (
 		analysis.UndoesPart: "this plan may leave some of it",
 		analysis.UndoesNone: "this plan does not undo it",
 	}
-	undoingHeadlines = map[analysis.Undoing]string{analysis.UndoesAll: "undoes drift", analysis.UndoesPart: "keeps some drift", analysis.UndoesNone: "keeps drift"}
+	undoingHeadlines = map[analysis.Undoing]string{analysis.UndoesAll: "undoes drift", analysis.UndoesPart: "may keep drift", analysis.UndoesNone: "keeps drift"}
 )
 
 func driftSource(r review.DriftResult) string {

@@ -66,7 +66,7 @@ func (d *Document) headline() (parts []string) {
 		parts = append(parts, "changes "+prose.JoinWords(outside, "and"))
 	}
 	if d.drift != nil {
-		parts = append(parts, undoingHeadlines[d.drift.Undoing])
+		parts = append(parts, undoingHeadline(*d.drift))
 	}
 	if d.hasUnjudgedDrift {
 		parts = append(parts, "has drift that was not judged")

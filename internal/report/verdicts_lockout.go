@@ -35,7 +35,7 @@ func noAdministratorWords(n review.NoAdministrator) (summary, detail string) {
 		return "This plan leaves no Global Administrator", "Each one loses the role, or is deleted or disabled. An eligible assignment does not count. " + advice
 	}
 	return "This plan might leave no Global Administrator",
-		"Each one that the plan shows loses the role, or is deleted or disabled. The tenant may have others. " + advice
+		"Each one that the plan shows loses the role, or is deleted or disabled. The tenant may have or get others. " + advice
 }
 
 func idleWords(b guard.LockedOut) string {
@@ -88,7 +88,7 @@ func adviceOnLosses(ghosts []guard.Ghost) string {
 	}
 	switch {
 	case has(guard.MayBeEmptied):
-		return "This is only a warning, as the group may have members that the plan does not show. Keep an administrator in it."
+		return "This is only a warning, as the group may have or get members that the plan does not show. Keep an administrator in it."
 	case has(guard.IsMoved):
 		return "This is only a warning, as administrators may sign in from the new places. Check them, or keep the old ones until the new ones are seen to work."
 	}

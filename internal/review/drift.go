@@ -93,7 +93,11 @@ func (g *Gate) ReviewDrift(ctx context.Context, drift Drift) DriftResult {
 	result.Result, result.Undoing = r.ForSolver().CompareDrift(restated[asRecorded], restated[asFound], restated[asPlanned])
 	result.Result = r.WithRealExamples(asFound, result.Result)
 	result.Words = facts.words(r, tenants[asPlanned].Policies, slices.Concat(restated[:]...), result.Result)
-	result.noteAddresses(drift, r, policy.Where(policies, (*policy.Policy).MayBeEnforced))
+	enforced := policy.Where(policies, (*policy.Policy).MayBeEnforced)
+	result.noteAddresses(drift, r, enforced)
+	if slices.ContainsFunc(forth, func(c referent.Change) bool { return c.IsUnjudged && r.isReachedBy(enforced, c) }) {
+		result.doubtWhatStays()
+	}
 
 	was, is := guard.Tenant{Policies: restated[asRecorded]}, guard.Tenant{Policies: restated[asFound]}
 	for _, p := range was.Policies {
@@ -127,6 +131,25 @@ func (d Drift) tenants(live guard.Tenant) (tenants [3]guard.Tenant) {
 	return tenants
 }
 
+func (r *referents) isReachedBy(policies []*policy.Policy, c referent.Change) bool {
+	return slices.ContainsFunc(policies, func(p *policy.Policy) bool { return r.Reaches(p, c) })
+}
+
+// doubtWhatStays is for a plan with a change that is not judged, and that may undo the drift.
+func (result *DriftResult) doubtWhatStays() {
+	doubt := func(u *analysis.Undoing) {
+		if *u == analysis.UndoesNone {
+			*u = analysis.UndoesPart
+		}
+	}
+	doubt(&result.Undoing)
+	for _, kinds := range [][]analysis.Kind{result.Opened.List, result.Closed.List} {
+		for i := range kinds {
+			doubt(&kinds[i].Undoing)
+		}
+	}
+}
+
 func (result *DriftResult) noteAddresses(d Drift, r *referents, enforced []*policy.Policy) {
 	for _, p := range d.Policies {
 		if !p.Recorded.MayBeEnforced() && !p.Now.MayBeEnforced() {
@@ -138,10 +161,7 @@ func (result *DriftResult) noteAddresses(d Drift, r *referents, enforced []*poli
 		}
 	}
 	for _, drifted := range d.Referents {
-		isReached := slices.ContainsFunc(drifted.Back, func(c referent.Change) bool {
-			return slices.ContainsFunc(enforced, func(p *policy.Policy) bool { return r.Reaches(p, c) })
-		})
-		if !isReached {
+		if !slices.ContainsFunc(drifted.Back, func(c referent.Change) bool { return r.isReachedBy(enforced, c) }) {
 			continue
 		}
 		note := func(list *[]string, applies bool) {

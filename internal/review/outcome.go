@@ -22,6 +22,8 @@ type Outcome struct {
 	IsSensitive bool
 	// Referring are the policies, enabled or report-only, that refer to what the proposal changes.
 	Referring []*policy.Policy
+	// ReachesUnjudged is true if one of them refers to a change that is not judged.
+	ReachesUnjudged bool
 }
 
 // Effect is what a proposal does to one policy.

@@ -76,5 +76,6 @@ func (r *referents) restateTrial(t replay.Trial) replay.Trial {
 	t.OthersBefore = at(r.replaysFrom, t.OthersBefore)
 	t.OthersAfter = at(afterPlan, t.OthersAfter)
 	t.Directory = r.constant
+	t.MayJoin = r.MayJoin()
 	return t
 }

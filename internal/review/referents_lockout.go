@@ -81,7 +81,7 @@ func (r *referents) lossOfGroup(id string, atWorst referent.Directory) guard.Los
 	if r.after.IsDeleted(id) {
 		return guard.IsRemoved
 	}
-	return r.lossOfMembers(id, atWorst)
+	return r.lossOfMembers(referent.Group, id, atWorst)
 }
 
 // noAdministrator returns a notice if the plan leaves the role that a way in needs to nobody, whatever the policies.
@@ -89,7 +89,7 @@ func (r *referents) noAdministrator() []Notice {
 	if r.changes == nil || r.after.Below(access.GlobalAdministrator).IsAwaited {
 		return nil
 	}
-	loss := r.lossOfMembers(access.GlobalAdministrator, r.after)
+	loss := r.lossOfMembers(referent.Role, access.GlobalAdministrator, r.after)
 	if loss == guard.NoLoss {
 		return nil
 	}
@@ -104,7 +104,7 @@ func isAboutAdministrators(v Verdict) bool {
 }
 
 // lossOfMembers takes a group or a role, and the directory after the plan.
-func (r *referents) lossOfMembers(id string, atWorst referent.Directory) guard.Loss {
+func (r *referents) lossOfMembers(kind referent.Kind, id string, atWorst referent.Directory) guard.Loss {
 	was, now := r.before.Below(id), atWorst.Below(id)
 	canSignIn := func(member string) bool {
 		return !r.after.Groups[member] && !r.after.Others[member] && !r.after.IsDisabled(member)
@@ -114,7 +114,7 @@ func (r *referents) lossOfMembers(id string, atWorst referent.Directory) guard.L
 	switch {
 	case slices.ContainsFunc(now.Members.Sorted(), canSignIn), !slices.ContainsFunc(was.Members.Sorted(), isGone):
 		return guard.NoLoss
-	case now.IsWhole && !now.IsAwaited:
+	case now.IsWhole && !now.IsAwaited && !atWorst.MayGain(kind, id):
 		return guard.IsEmptied
 	}
 	return guard.MayBeEmptied

@@ -127,6 +127,9 @@ func (rr *referentReader) addMembers() {
 				rr.addGroup(id)
 			}
 		}
+		if c.IsUnjudged && c.Bounds.Member != "" {
+			rr.addGroup(c.Bounds.Member)
+		}
 	}
 }
 

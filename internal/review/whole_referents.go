@@ -65,6 +65,7 @@ func (w *wholePlan) addReferentEffects(o *Outcome, changes []referent.Change) {
 	for _, c := range changes {
 		isNew := func(p *policy.Policy) bool { return !slices.Contains(o.Referring, p) }
 		o.Referring = append(o.Referring, policy.Where(w.referringTo(c), isNew)...)
+		o.ReachesUnjudged = o.ReachesUnjudged || (c.IsUnjudged && len(w.referringTo(c)) > 0)
 	}
 	if !w.options.Replay || changes[0].Kind == referent.User {
 		return
