@@ -49,6 +49,22 @@ func TestDriftSaysWhatMovedAndWhetherThePlanUndoesIt(t *testing.T) {
 		"one who may join again": {
 			[]object{member(membership(sales, ana), nil)}, []object{standing(1, butSales), marked(member(nil, membership("", ana)), "after_unknown", "group_object_id")}, "part", "-" + ana,
 		},
+		"one whom another resource keeps": {
+			[]object{regroup(group(sales), group(sales, ana))}, []object{standing(1, butSales), regroup(group(sales, ana), group(sales)), joinsGroup(sales, ana)}, "none", "+" + ana,
+		},
+		"one whom it may keep": {
+			[]object{regroup(group(sales), group(sales, ana))}, []object{standing(1, butSales), regroup(group(sales, ana), group(sales)), joinsSome(ana)}, "part", "+" + ana,
+		},
+		"while another may join": {
+			[]object{regroup(group(sales), group(sales, ana))}, []object{standing(1, butSales), regroup(group(sales, ana), group(sales)), joinsSome(bob)}, "all", "+" + ana,
+		},
+		"those of a group that none names": {
+			[]object{edit(1, asIs, butAna), regroup(group(sales), group(sales, ana))},
+			[]object{edit(1, butAna, asIs), marked(regroup(group(sales, ana), group(sales)), "after_unknown", "members")}, "all", "+" + ana,
+		},
+		"members that are not known": {
+			[]object{regroup(group(sales), group(sales, ana))}, []object{standing(1, butSales), marked(regroup(group(sales, ana), group(sales)), "after_unknown", "members")}, "part", "+" + ana,
+		},
 		"a deleted group": {[]object{regroup(group(sales), nil)}, []object{standing(1, butSales)}, "none", ""},
 		"a member with a resource": {
 			[]object{regroup(group(sales), group(sales, ana))}, []object{standing(1, butSales), stays(groupType, group(sales, ana)), stays(memberType, membership(sales, ana))}, "", "",
@@ -92,9 +108,10 @@ func TestDriftThatIsNotJudgedIsAWarning(t *testing.T) {
 	}{
 		"a dynamic rule":             {newRule, standing(1, butSales), "unchecked"},
 		"one that no policy reaches": {newRule, standing(1, asIs), ""},
+		"a group that is eligible":   {changeOf(groupType, "g", group(support), group(support, ana)), standing(1, butSales), "unchecked"},
 		"session controls":           {edit(1, hours(4), hours(20)), standing(1, hours(20)), "unchecked"},
 	} {
-		if r := resultOf(t, reviewIn(t, withoutCredentials(), planWith(t, object{"resource_drift": []object{c.drift}}, c.stays))); r.codes() != c.want {
+		if r := resultOf(t, reviewIn(t, withoutCredentials(), planWith(t, object{"resource_drift": []object{c.drift}}, c.stays, isEligible(support, sales)))); r.codes() != c.want {
 			t.Errorf("%s: %s", name, r.markdown)
 		}
 	}

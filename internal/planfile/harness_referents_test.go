@@ -74,6 +74,11 @@ func leavesGroup(groupID, member string) object {
 	return changeOf(memberType, "l"+member, membership(groupID, member), nil)
 }
 
+func isEligible(member, groupID string) object {
+	held := object{"group_id": groupID, "principal_id": member}
+	return changeOf(timedType, "e"+member, held, held)
+}
+
 func assignment(principal, scope string) object {
 	return object{"role_id": graphsim.AdminRole, "principal_object_id": principal, "directory_scope_id": scope}
 }

@@ -44,7 +44,7 @@ func TestMembersAreFollowedThroughThePolicies(t *testing.T) {
 	user := func(isEnabled bool) object {
 		return object{"object_id": ana, "user_principal_name": "ana@example.com", "account_enabled": isEnabled}
 	}
-	eligible := stays(timedType, object{"group_id": sales, "principal_id": support})
+	eligible := isEligible(support, sales)
 	anotherAdmin := stays(assignmentType, assignment(bob, "/"))
 	forSales := settings{"conditions.users.included_users": nil, "conditions.users.included_groups": list(sales)}
 
@@ -81,6 +81,7 @@ func TestMembersAreFollowedThroughThePolicies(t *testing.T) {
 		},
 
 		"joining a group that is eligible": {[]object{spares, eligible, joinsGroup(support, ana)}, "undecided: unchecked", ""},
+		"one that is so in two steps":      {[]object{spares, eligible, isEligible(idOf(77), support), joinsGroup(idOf(77), ana)}, "undecided: unchecked", ""},
 		"eligible for what none names":     {[]object{standing(1, settings{excluded: list(support)}), eligible, joinsGroup(support, ana)}, "weaker: access-weakened", "+" + ana},
 
 		"one who may join again": {[]object{spares, leavesGroup(sales, ana), joinsSome(ana)}, "stricter?: unchecked", "-" + ana},
@@ -92,9 +93,12 @@ func TestMembersAreFollowedThroughThePolicies(t *testing.T) {
 			[]object{standing(1, blocking(forAdmins)), marked(changeOf(assignmentType, "a", nil, assignment("", "/")), "after_unknown", "principal_object_id")}, "stricter?", "",
 		},
 		"the last known administrator": {[]object{standing(1, asIs), changeOf(assignmentType, "a", assignment(ana, "/"), nil)}, "same: lockout", ""},
-		"an excluded account":          {[]object{spares, stays(groupType, group(sales, ana)), changeOf("azuread_user", "u", user(true), nil)}, "same", ""},
-		"a role for one unit":          {[]object{standing(1, forAdmins), changeOf(assignmentType, "a", assignment(ana, "/administrativeUnits/1"), nil)}, "no changes", ""},
-		"a group with the role":        {[]object{standing(1, forAdmins), anotherAdmin, stays(assignmentType, assignment(sales, "/")), leavesGroup(sales, ana)}, "weaker: access-weakened", "+" + ana},
+		"a successor who is not known": {
+			[]object{standing(1, asIs), marked(changeOf(assignmentType, "a", assignment(ana, "/"), assignment("", "/")), "after_unknown", "principal_object_id")}, "same: lockout", "",
+		},
+		"an excluded account":   {[]object{spares, stays(groupType, group(sales, ana)), changeOf("azuread_user", "u", user(true), nil)}, "same", ""},
+		"a role for one unit":   {[]object{standing(1, forAdmins), changeOf(assignmentType, "a", assignment(ana, "/administrativeUnits/1"), nil)}, "no changes", ""},
+		"a group with the role": {[]object{standing(1, forAdmins), anotherAdmin, stays(assignmentType, assignment(sales, "/")), leavesGroup(sales, ana)}, "weaker: access-weakened", "+" + ana},
 
 		"the last known member of the only way in": {[]object{blocksOthers, leavesGroup(sales, ana)}, "stricter: lockout", "-" + ana},
 		"one of its two": {[]object{blocksOthers, stays(groupType, group(sales, ana, bob)), leavesGroup(sales, ana)}, "stricter", "-" + ana},
@@ -142,6 +146,9 @@ func TestTheTenantsMembersCount(t *testing.T) {
 		"one who may join again": {map[string][]string{glass: {ana}}, nil, []object{leavesGroup(glass, ana), joinsSome(ana)}, "stricter?: lockout, unchecked"},
 		"one who is only eligible then": {
 			map[string][]string{glass: {ana}}, nil, []object{leavesGroup(glass, ana), changeOf(timedType, "e", nil, object{"group_id": glass, "principal_id": ana})}, "stricter?: error lockout, unchecked",
+		},
+		"a group below an eligible one": {
+			map[string][]string{glass: {ana}, inner: {idOf(77)}, idOf(77): {}}, nil, []object{isEligible(inner, glass), joinsGroup(idOf(77), bob)}, "undecided: unchecked",
 		},
 		"another member":               {map[string][]string{glass: {ana, bob}}, nil, []object{leavesGroup(glass, bob)}, "stricter"},
 		"one who stays by nesting":     {map[string][]string{glass: {ana, inner}, inner: {ana}}, nil, []object{leavesGroup(glass, ana)}, "same"},

@@ -29,8 +29,6 @@ type Plan struct {
 	parsing sync.WaitGroup
 	// links are the members that have a resource of their own, by group or role and member.
 	links map[[2]string]bool
-	// timed are today's eligible or timed memberships.
-	timed []referent.Change
 	// roleTemplates are by the role's object id.
 	roleTemplates map[string]string
 	newIDs        int

@@ -55,7 +55,6 @@ func (r *reading) read() error {
 		}
 	}
 	r.parsing.Wait()
-	r.followTimed()
 	return r.addDrift(changes)
 }
 

@@ -11,6 +11,9 @@ import (
 // driftForGate gives each drifted policy its three forms. A filter resource, where there is one, has the say on the filter.
 func (p *Plan) driftForGate(t *tenant) review.Drift {
 	d := review.Drift{Referents: p.drift.referents}
+	for _, r := range p.referentResources {
+		d.Planned = append(d.Planned, r.changes...)
+	}
 	for _, drifted := range p.drift.policies {
 		d.Policies = append(d.Policies, review.DriftedPolicy{
 			Addresses: []string{drifted.address}, ID: drifted.recorded.ID, Recorded: drifted.recorded, Now: drifted.now, Planned: p.plannedForm(drifted),

@@ -20,8 +20,11 @@ func (p *Plan) addReferentTo(doc *report.Document, r referentResource, o review.
 		return
 	}
 
-	if isAboutMembers && !o.ReachesUnjudged {
+	switch {
+	case isAboutMembers && !o.ReachesUnjudged:
 		r.unjudged = nil
+	case isAboutMembers && r.unjudged == nil:
+		r.unjudged = &timedByGroup
 	}
 
 	c := doc.ChangeOf(o)

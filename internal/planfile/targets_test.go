@@ -119,3 +119,15 @@ func TestAScopeThatIsNotKnownMayBeTheWholeTenant(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyANewUserSucceedsTheLastAdministratorForCertain(t *testing.T) {
+	handover := marked(changeOf(assignmentType, "a", assignment(ana, "/"), assignment("", "/")), "after_unknown", "principal_object_id")
+	user := marked(changeOf("azuread_user", "u", nil, object{"user_principal_name": "new@example.com"}), "after_unknown", "object_id")
+	for successor, want := range map[string]string{"azuread_user.u": "", "azuread_group.t": "lockout"} {
+		configuration := configured(object{"resources": []object{block(handover, object{"principal_object_id": referring(successor+".object_id", successor)})}})
+		r := resultOf(t, reviewIn(t, withoutCredentials(), planWith(t, configuration, standing(1, asIs), user, newGroup("azuread_group.t", "T"), handover)))
+		if r.codes() != want {
+			t.Errorf("%s: %s", successor, r.markdown)
+		}
+	}
+}

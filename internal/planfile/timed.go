@@ -1,8 +1,6 @@
 package planfile
 
 import (
-	"slices"
-
 	"terraform-provider-entra/internal/referent"
 	"terraform-provider-entra/internal/report"
 )
@@ -11,7 +9,7 @@ import (
 
 var (
 	timedMember  = report.Unjudged{What: "eligible or timed members", Why: "it counts only while it is active"}
-	timedByGroup = report.Unjudged{What: "eligible or timed members", Why: "the group has an eligible or timed membership, which counts only while it is active"}
+	timedByGroup = report.Unjudged{What: "eligible or timed members", Why: report.ThroughTimed}
 )
 
 func (l link) timedReader() referentReader {
@@ -25,7 +23,7 @@ func (l link) timedChange(holder string, bounds referent.Bounds) referent.Change
 
 func (l link) holdTimed(p *Plan, object attributes) {
 	if member := object.id(l.member); member != "" {
-		p.timed = append(p.timed, l.timedChange(l.holderOf(p, object), referent.Bounds{Member: member}))
+		p.referents.Timed = append(p.referents.Timed, l.timedChange(l.holderOf(p, object), referent.Bounds{Member: member}))
 	}
 }
 
@@ -44,32 +42,4 @@ func (l link) readTimed(p *Plan, s sides) (edit referentEdit) {
 		edit.unjudged = &timedMember
 	}
 	return edit
-}
-
-// followTimed adds what a change to a group's members does through the group's own timed memberships.
-func (p *Plan) followTimed() {
-	byGroup := map[string][]referent.Change{}
-	for _, held := range p.timed {
-		member := held.Bounds.Member
-		for _, id := range append(p.referents.Below(member).Members.Sorted(), member) {
-			byGroup[id] = append(byGroup[id], held)
-		}
-	}
-
-	for i := range p.referentResources {
-		r := &p.referentResources[i]
-		for _, c := range slices.Clone(r.changes) {
-			if c.Kind != referent.Group {
-				continue
-			}
-			for _, through := range byGroup[c.ID] {
-				through.Bounds = c.Bounds
-				through.Bounds.IsTimed = true
-				r.changes = append(r.changes, through)
-				if r.unjudged == nil {
-					r.unjudged = &timedByGroup
-				}
-			}
-		}
-	}
 }

@@ -68,6 +68,8 @@ type Directory struct {
 	// Regrouped are the members of the groups that the plan creates, and the groups that it replaces.
 	// A list that is not known until apply may take them in again.
 	Regrouped Set
+	// Timed are the eligible or timed memberships that the plan holds, each with its member in Bounds.
+	Timed []Change
 
 	deleted, disabled Set
 	// untold are the changes that leave it open who is a member, or what a strength allows.
@@ -90,7 +92,7 @@ func (d Directory) Clone() Directory {
 	return Directory{
 		Locations: cloned(d.Locations), HasAllLocations: d.HasAllLocations, Strengths: cloned(d.Strengths),
 		Members: cloned(d.Members), Listed: cloned(d.Listed), Users: cloned(d.Users), Groups: cloned(d.Groups), Others: cloned(d.Others), Regrouped: cloned(d.Regrouped),
-		deleted: cloned(d.deleted), disabled: cloned(d.disabled), untold: slices.Clone(d.untold), awaited: cloned(d.awaited),
+		Timed: d.Timed, deleted: cloned(d.deleted), disabled: cloned(d.disabled), untold: slices.Clone(d.untold), awaited: cloned(d.awaited),
 	}
 }
 

@@ -66,3 +66,20 @@ func (p *people) mayReturn(m mover) bool {
 	}
 	return slices.ContainsFunc(p.groups, returnsTo(Group)) || slices.ContainsFunc(p.roles, returnsTo(Role))
 }
+
+// GetsANewUser reports whether an account that the plan creates joins a group, or gets a role, for certain.
+func (d Directory) GetsANewUser(id string) bool {
+	below := d.Below(id).Members
+	return slices.ContainsFunc(d.untold, func(c Change) bool {
+		return !c.IsUnjudged && c.Bounds.IsForANewUser && (c.ID == id || below[c.ID])
+	})
+}
+
+// MayUndo reports whether a change is untold, and may move the same members as the other.
+func (c Change) MayUndo(other Change) bool {
+	if !c.isUntold() || c.Bounds.IsForANewUser || (c.ID != other.ID && c.ID != Unknown) {
+		return false
+	}
+	member := c.Bounds.Member
+	return member == "" || slices.Contains(other.Joining, member) || slices.Contains(other.Leaving, member)
+}

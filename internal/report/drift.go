@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -41,7 +42,7 @@ func (d *Document) AddDrift(r review.DriftResult) {
 
 func unjudgedDrift(r review.DriftResult) (sentences []string) {
 	for _, drifted := range r.Unjudged {
-		sentences = append(sentences, prose.Shorten(drifted.Address, 200)+" has changed since the last apply. That can open or close access, but "+drifted.WhyUnjudged+".")
+		sentences = append(sentences, prose.Shorten(drifted.Address, 200)+" has changed since the last apply. That can open or close access, but "+cmp.Or(drifted.WhyUnjudged, ThroughTimed)+".")
 	}
 	if r.Sessions != nil {
 		sentences = append(sentences, "Since the last apply, the session controls of "+analysis.PolicyNames(r.Sessions)+" have changed, or apply to other sign-ins.")

@@ -15,6 +15,9 @@ type Unjudged struct {
 	IsUnread bool
 }
 
+// ThroughTimed is the Why of a change to the members of a group that is itself eligible for something.
+const ThroughTimed = "the group has an eligible or timed membership, which counts only while it is active"
+
 // unjudgedChanges are all of one kind.
 type unjudgedChanges struct {
 	Unjudged

@@ -14,6 +14,8 @@ import (
 type Drift struct {
 	Policies  []DriftedPolicy
 	Referents []DriftedReferent
+	// Planned are all the plan's changes to referents.
+	Planned []referent.Change
 }
 
 // DriftedPolicy has three forms of one policy. A form is nil if the policy does not exist.
@@ -52,7 +54,8 @@ type DriftResult struct {
 	Addresses []string
 	// These are those of them that are so.
 	PerhapsByAFilter, PerhapsByAMember []string
-	Unjudged                           []DriftedReferent
+	// Unjudged has no WhyUnjudged for a group that has a timed membership.
+	Unjudged []DriftedReferent
 	// These are the addresses of groups of which some change is not counted.
 	LeaversInDoubt, FollowingTheirRules []string
 	Unread                              []ReferentsUnread
@@ -77,6 +80,7 @@ func (g *Gate) ReviewDrift(ctx context.Context, drift Drift) DriftResult {
 		found = append(found, r.Found...)
 		forth = append(forth, r.Planned...)
 	}
+	forth = append(forth, drift.toSameMembers(back)...)
 	namesLocations := slices.ContainsFunc(drift.Policies, func(p DriftedPolicy) bool { return slices.ContainsFunc(p.forms(), referent.NamesLocations) })
 	read := facts.readReferents(policies, back, namesLocations)
 	today := read.today
@@ -93,10 +97,11 @@ func (g *Gate) ReviewDrift(ctx context.Context, drift Drift) DriftResult {
 	result.Result, result.Undoing = r.ForSolver().CompareDrift(restated[asRecorded], restated[asFound], restated[asPlanned])
 	result.Result = r.WithRealExamples(asFound, result.Result)
 	result.Words = facts.words(r, tenants[asPlanned].Policies, slices.Concat(restated[:]...), result.Result)
-	enforced := policy.Where(policies, (*policy.Policy).MayBeEnforced)
-	result.noteAddresses(drift, r, enforced)
-	if slices.ContainsFunc(forth, func(c referent.Change) bool { return c.IsUnjudged && r.isReachedBy(enforced, c) }) {
-		result.doubtWhatStays()
+	isReached := r.reachOf(policy.Where(policies, (*policy.Policy).MayBeEnforced))
+	result.noteAddresses(drift, today.TimedPaths(), isReached)
+	judged := slices.DeleteFunc(slices.Clone(back), func(c referent.Change) bool { return c.IsUnjudged || !isReached(c) })
+	if slices.ContainsFunc(forth, func(c referent.Change) bool { return slices.ContainsFunc(judged, c.MayUndo) }) {
+		result.doubtUndoing()
 	}
 
 	was, is := guard.Tenant{Policies: restated[asRecorded]}, guard.Tenant{Policies: restated[asFound]}
@@ -131,26 +136,38 @@ func (d Drift) tenants(live guard.Tenant) (tenants [3]guard.Tenant) {
 	return tenants
 }
 
-func (r *referents) isReachedBy(policies []*policy.Policy, c referent.Change) bool {
-	return slices.ContainsFunc(policies, func(p *policy.Policy) bool { return r.Reaches(p, c) })
-}
-
-// doubtWhatStays is for a plan with a change that is not judged, and that may undo the drift.
-func (result *DriftResult) doubtWhatStays() {
-	doubt := func(u *analysis.Undoing) {
-		if *u == analysis.UndoesNone {
-			*u = analysis.UndoesPart
+// toSameMembers returns the planned changes that are, or may be, to a group or a role that has drifted.
+func (d Drift) toSameMembers(back []referent.Change) []referent.Change {
+	drifted := referent.Set{}
+	for _, c := range back {
+		if c.Kind.HasMembers() {
+			drifted[c.ID] = true
+			drifted[referent.Unknown] = true
 		}
 	}
-	doubt(&result.Undoing)
+	return slices.DeleteFunc(slices.Clone(d.Planned), func(c referent.Change) bool { return !drifted[c.ID] })
+}
+
+// doubtUndoing is for a plan of which it is not known what it does to the members who drifted.
+func (result *DriftResult) doubtUndoing() {
+	if result.Undoing != "" {
+		result.Undoing = analysis.UndoesPart
+	}
 	for _, kinds := range [][]analysis.Kind{result.Opened.List, result.Closed.List} {
 		for i := range kinds {
-			doubt(&kinds[i].Undoing)
+			kinds[i].Undoing = analysis.UndoesPart
 		}
 	}
 }
 
-func (result *DriftResult) noteAddresses(d Drift, r *referents, enforced []*policy.Policy) {
+// reachOf returns a test of whether one of the policies refers to what a change is to.
+func (r *referents) reachOf(policies []*policy.Policy) func(referent.Change) bool {
+	return func(c referent.Change) bool {
+		return slices.ContainsFunc(policies, func(p *policy.Policy) bool { return r.Reaches(p, c) })
+	}
+}
+
+func (result *DriftResult) noteAddresses(d Drift, timed referent.TimedPaths, isReached func(referent.Change) bool) {
 	for _, p := range d.Policies {
 		if !p.Recorded.MayBeEnforced() && !p.Now.MayBeEnforced() {
 			continue
@@ -161,7 +178,8 @@ func (result *DriftResult) noteAddresses(d Drift, r *referents, enforced []*poli
 		}
 	}
 	for _, drifted := range d.Referents {
-		if !slices.ContainsFunc(drifted.Back, func(c referent.Change) bool { return r.isReachedBy(enforced, c) }) {
+		isReachedWhileActive := !drifted.FollowsItsRule && slices.ContainsFunc(timed.From(drifted.Back), isReached)
+		if !isReachedWhileActive && !slices.ContainsFunc(drifted.Back, isReached) {
 			continue
 		}
 		note := func(list *[]string, applies bool) {
@@ -174,7 +192,7 @@ func (result *DriftResult) noteAddresses(d Drift, r *referents, enforced []*poli
 		note(&result.FollowingTheirRules, drifted.FollowsItsRule)
 		note(&result.LeaversInDoubt, drifted.HasLeaversInDoubt)
 		note(&result.PerhapsByAMember, drifted.IsPerhapsByAMember)
-		if drifted.WhyUnjudged != "" {
+		if drifted.WhyUnjudged != "" || isReachedWhileActive {
 			result.Unjudged = append(result.Unjudged, drifted)
 		}
 	}

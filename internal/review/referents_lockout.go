@@ -86,7 +86,7 @@ func (r *referents) lossOfGroup(id string, atWorst referent.Directory) guard.Los
 
 // noAdministrator returns a notice if the plan leaves the role that a way in needs to nobody, whatever the policies.
 func (r *referents) noAdministrator() []Notice {
-	if r.changes == nil || r.after.Below(access.GlobalAdministrator).IsAwaited {
+	if r.changes == nil || r.after.GetsANewUser(access.GlobalAdministrator) {
 		return nil
 	}
 	loss := r.lossOfMembers(referent.Role, access.GlobalAdministrator, r.after)

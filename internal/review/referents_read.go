@@ -120,6 +120,7 @@ func (rr *referentReader) addMembers() {
 		rr.addRole(id)
 	}
 
+	rr.addTimedGroups()
 	// Nothing but Graph says whether an id that joins is a group's.
 	for _, c := range rr.changes {
 		for _, id := range c.Joining {
@@ -130,6 +131,21 @@ func (rr *referentReader) addMembers() {
 		if c.IsUnjudged && c.Bounds.Member != "" {
 			rr.addGroup(c.Bounds.Member)
 		}
+	}
+}
+
+// addTimedGroups lists each group that is eligible for something that is listed, until there are no more.
+func (rr *referentReader) addTimedGroups() {
+	isAsked := referent.Set{}
+	isNext := func(held referent.Change) bool { return rr.today.Listed[held.ID] && !isAsked[held.Bounds.Member] }
+	for {
+		i := slices.IndexFunc(rr.today.Timed, isNext)
+		if i < 0 {
+			return
+		}
+		member := rr.today.Timed[i].Bounds.Member
+		isAsked[member] = true
+		rr.addGroup(member)
 	}
 }
 

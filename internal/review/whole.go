@@ -72,6 +72,7 @@ type wholePlan struct {
 	// Change leads from the tenant as it is to the one that the plan leaves.
 	guard.Change
 	referents *referents
+	timed     referent.TimedPaths
 	// referring remembers the policies that refer to each referent.
 	referring map[referentKey][]*policy.Policy
 	// replays are those that the changes to the referents share, by policy.

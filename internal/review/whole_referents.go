@@ -27,7 +27,8 @@ func (w *wholePlan) layReferents() {
 	read := w.facts.readReferents(policies, changes, wantsLocations)
 	w.unread = read.unread
 	w.report.Notices = append(w.report.Notices, read.stale...)
-	w.referents = newReferents(w.facts, policies, read.today, changes)
+	w.timed = read.today.TimedPaths()
+	w.referents = newReferents(w.facts, policies, read.today, slices.Concat(changes, w.timed.From(changes)))
 	w.facts.referents = w.referents
 	w.replays = map[*policy.Policy]Outcome{}
 	w.referring = map[referentKey][]*policy.Policy{}
@@ -62,7 +63,7 @@ func (w *wholePlan) addReferentEffects(o *Outcome, changes []referent.Change) {
 	if changes == nil {
 		return
 	}
-	for _, c := range changes {
+	for _, c := range slices.Concat(changes, w.timed.From(changes)) {
 		isNew := func(p *policy.Policy) bool { return !slices.Contains(o.Referring, p) }
 		o.Referring = append(o.Referring, policy.Where(w.referringTo(c), isNew)...)
 		o.ReachesUnjudged = o.ReachesUnjudged || (c.IsUnjudged && len(w.referringTo(c)) > 0)
