@@ -19,6 +19,8 @@ type people struct {
 	groups, roles []string
 	// above remembers what a group is in at any moment, itself included.
 	above map[string]Set
+	// untold remembers the untold changes that bear on a group or a role.
+	untold map[holderAt][]Change
 	// awaited says whom each made-up group stands for.
 	awaited map[string]analysis.AwaitedMembers
 	// awaitsAList is true if some members, or some policy's list of users, are not known until apply.
@@ -38,7 +40,7 @@ type mover struct {
 }
 
 func newPeople(policies []*policy.Policy, moments []Directory) people {
-	p := people{moments: moments, groups: GroupsOf(policies...), roles: RolesOf(policies...), above: map[string]Set{}}
+	p := people{moments: moments, groups: GroupsOf(policies...), roles: RolesOf(policies...), above: map[string]Set{}, untold: map[holderAt][]Change{}}
 	for _, d := range moments {
 		p.nestings = append(p.nestings, nestingOf(d))
 	}

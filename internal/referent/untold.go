@@ -1,6 +1,10 @@
 package referent
 
-import "slices"
+import (
+	"slices"
+
+	"terraform-provider-entra/internal/policy"
+)
 
 // A change is untold if it leaves it open who is a member, or what a strength allows. This file says what one may do.
 
@@ -39,17 +43,26 @@ func (d Directory) MayGain(kind Kind, id string) bool {
 	})
 }
 
+type holderAt struct {
+	moment int
+	id     string
+}
+
 // untoldOf returns the changes that leave it open who of today's users is in a group, or has a role.
-func (p *people) untoldOf(moment int, kind Kind, id string) (changes []Change) {
-	d, holder := p.moments[moment], idsIn([]string{id})
-	if holder == nil {
-		return nil
+func (p *people) untoldOf(moment int, kind Kind, id string) []Change {
+	key := holderAt{moment, id}
+	changes, isKnown := p.untold[key]
+	if isKnown || !policy.IsID(id) {
+		return changes
 	}
+
+	d, holder := p.moments[moment], idsIn([]string{id})
 	for _, c := range d.untold {
 		if !d.deleted[c.ID] && !c.Bounds.IsForANewUser && (c.mayConcern(kind) || p.isWithin(c.ID, holder)) {
 			changes = append(changes, c)
 		}
 	}
+	p.untold[key] = changes
 	return changes
 }
 
@@ -57,7 +70,7 @@ func (p *people) untoldOf(moment int, kind Kind, id string) (changes []Change) {
 func (p *people) mayReturn(m mover) bool {
 	mayTakeThem := func(c Change) bool {
 		member := c.Bounds.Member
-		return member == "" || p.isWithin(m.ids[0], []string{member})
+		return member == "" || member == m.ids[0] || m.within[1][member]
 	}
 	returnsTo := func(kind Kind) func(string) bool {
 		return func(id string) bool {
