@@ -153,7 +153,9 @@ func (r *reading) addDriftedReferent(reader referentReader, e, change *entry) {
 	} else {
 		d.Back = slices.DeleteFunc(d.Back, r.changesNothing)
 	}
-	switch hasOtherMembers := e.typeName == groupType && now != nil && back.unjudged == nil && len(d.Back) > 0; {
+	isStandingGroup := e.typeName == groupType && now != nil
+	hasOtherMembers := isStandingGroup && back.unjudged == nil && len(d.Back) > 0
+	switch {
 	case hasOtherMembers && dynamicRuleOf(now) != "":
 		d.Back = []referent.Change{{Kind: referent.Group, ID: d.Back[0].ID}}
 		d.FollowsItsRule = true

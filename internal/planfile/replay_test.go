@@ -153,3 +153,14 @@ func TestAReplayDoubtsMembersWhoAreNotKnownYet(t *testing.T) {
 		}
 	}
 }
+
+func TestAReplayHasANoteOnEligibleMembers(t *testing.T) {
+	sim := staffOnly()
+	leaves := leavesGroup(graphsim.StaffGroup, sim.User(2).ID)
+	notes := func(changes ...object) int {
+		return len(resultOf(t, reviewIn(t, withLog(t, signedIn(t, sim, graphsim.Token), sim), planOf(t, changes...))).Notes)
+	}
+	if with, without := notes(leaves, isEligible(sim.User(3).ID, graphsim.StaffGroup)), notes(leaves); with != without+1 {
+		t.Errorf("got %d notes with an eligible member, and %d without", with, without)
+	}
+}

@@ -22,9 +22,7 @@ func (p *Plan) Review(ctx context.Context, from *source.Tenant, now clock.Clock)
 	doc := report.NewDocument(now.Now(), p.secrets)
 	p.addCaveats(doc)
 	changesOwn := slices.ContainsFunc(p.resources, func(r resource) bool { return r.action != "" })
-	if p.takesGroupsForNew {
-		doc.Notes = append(doc.Notes, "A group_object_id that is not known until apply was taken for the id of the new group that its configuration refers to.")
-	}
+	p.addAssumptions(doc)
 	if !changesOwn && p.referentResources == nil && p.drift.isEmpty() {
 		return doc, nil
 	}
@@ -60,6 +58,9 @@ func (p *Plan) Review(ctx context.Context, from *source.Tenant, now clock.Clock)
 		p.addReferentTo(doc, r, outcomes[len(p.resources)+i], t)
 	}
 	t.addStale(doc)
+	if doc.Replayed && doc.Changes != nil && p.referents.Timed != nil {
+		doc.Notes = append(doc.Notes, "The plan holds eligible or timed memberships. A replay misses whoever has only such a one, unless the plan changes it.")
+	}
 	slices.SortStableFunc(doc.Changes, func(a, b report.Change) int { return strings.Compare(a.Address, b.Address) })
 	t.addNotes(doc, slices.ContainsFunc(proposals, destroysTags))
 	return doc, nil
@@ -196,6 +197,17 @@ func (r resource) withoutSensitiveRule(findings []finding.Finding) []finding.Fin
 		}
 	}
 	return findings
+}
+
+// addAssumptions says what was made of the ids that are not known until apply.
+func (p *Plan) addAssumptions(doc *report.Document) {
+	if p.takesGroupsForNew {
+		doc.Notes = append(doc.Notes, "A group_object_id that is not known until apply was taken for the id of the new group that its configuration refers to.")
+	}
+	if p.takesScopesForNarrow {
+		doc.Notes = append(doc.Notes, "A role's scope that is not known until apply was taken for the administrative unit or the application "+
+			"that its configuration refers to. Policies do not see such a role.")
+	}
 }
 
 func (p *Plan) addCaveats(doc *report.Document) {

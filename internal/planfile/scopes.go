@@ -49,5 +49,6 @@ func (p *Plan) unknownScopeAt(address, name string) scope {
 	if slices.ContainsFunc(references, isOther) || !slices.ContainsFunc(references, idReference.MatchString) {
 		return awaitedScope
 	}
+	p.takesScopesForNarrow = true
 	return narrow
 }

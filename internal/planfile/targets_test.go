@@ -114,7 +114,8 @@ func TestAScopeThatIsNotKnownMayBeTheWholeTenant(t *testing.T) {
 		change := given(c.before)
 		configuration := configured(object{"resources": []object{block(change, object{"directory_scope_id": c.scope})}})
 		r := resultOf(t, reviewIn(t, withoutCredentials(), planWith(t, configuration, standing(1, forAdmins), change)))
-		if r.told() != c.want {
+		// "No changes" rests on an assumption here, which a note must state.
+		if r.told() != c.want || (c.want == "no changes" && len(r.Notes) == 0) {
 			t.Errorf("%s: got %q\n%s", name, r.told(), r.markdown)
 		}
 	}

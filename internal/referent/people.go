@@ -68,7 +68,8 @@ func newPeople(policies []*policy.Policy, moments []Directory) people {
 // inDoubt returns the made-up groups, and the movers whom a new group or an untold change may keep where they are.
 func (p *people) inDoubt() (all []analysis.Principal) {
 	for _, m := range p.movers {
-		if m.isAwaited || m.mayReturn || (p.awaitsAList && p.moments[0].Regrouped[m.ids[0]]) {
+		mayStayByANewGroup := p.awaitsAList && p.moments[0].Regrouped[m.ids[0]]
+		if m.isAwaited || m.mayReturn || mayStayByANewGroup {
 			all = append(all, m.principal())
 		}
 	}

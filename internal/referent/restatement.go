@@ -96,8 +96,9 @@ func (r *Restatement) Reaches(p *policy.Policy, c Change) bool {
 		return r.people.isWithin(c.ID, idsIn(users.ExcludeUsers, users.ExcludeGroups, users.ExcludeRoles))
 	default:
 		groups, roles := idsIn(users.IncludeGroups, users.ExcludeGroups), idsIn(users.IncludeRoles, users.ExcludeRoles)
-		mayBeAny := (groups != nil && c.mayConcern(Group)) || (roles != nil && c.mayConcern(Role))
-		return mayBeAny || r.people.isWithin(c.ID, slices.Concat(groups, roles))
+		mayBeAGroup := groups != nil && c.mayConcern(Group)
+		mayBeARole := roles != nil && c.mayConcern(Role)
+		return mayBeAGroup || mayBeARole || r.people.isWithin(c.ID, slices.Concat(groups, roles))
 	}
 }
 

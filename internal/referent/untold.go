@@ -37,10 +37,18 @@ func (c Change) mayRemove() bool {
 
 // MayGain reports whether an unjudged change may put someone in a group, or give them a role, for good.
 func (d Directory) MayGain(kind Kind, id string) bool {
-	below := d.Below(id).Members
+	holders := d.withNested(id)
 	return slices.ContainsFunc(d.untold, func(c Change) bool {
-		return c.IsUnjudged && !c.Bounds.IsTimed && (c.ID == id || below[c.ID] || c.mayConcern(kind))
+		mayLast := c.IsUnjudged && !c.Bounds.IsTimed
+		return mayLast && (holders[c.ID] || c.mayConcern(kind))
 	})
+}
+
+// withNested returns a group or a role, and all that is in it.
+func (d Directory) withNested(id string) Set {
+	all := d.Below(id).Members
+	all[id] = true
+	return all
 }
 
 type holderAt struct {
@@ -58,7 +66,8 @@ func (p *people) untoldOf(moment int, kind Kind, id string) []Change {
 
 	d, holder := p.moments[moment], idsIn([]string{id})
 	for _, c := range d.untold {
-		if !d.deleted[c.ID] && !c.Bounds.IsForANewUser && (c.mayConcern(kind) || p.isWithin(c.ID, holder)) {
+		bearsOnIt := c.mayConcern(kind) || p.isWithin(c.ID, holder)
+		if bearsOnIt && !d.deleted[c.ID] && !c.Bounds.IsForANewUser {
 			changes = append(changes, c)
 		}
 	}
@@ -82,15 +91,16 @@ func (p *people) mayReturn(m mover) bool {
 
 // GetsANewUser reports whether an account that the plan creates joins a group, or gets a role, for certain.
 func (d Directory) GetsANewUser(id string) bool {
-	below := d.Below(id).Members
+	holders := d.withNested(id)
 	return slices.ContainsFunc(d.untold, func(c Change) bool {
-		return !c.IsUnjudged && c.Bounds.IsForANewUser && (c.ID == id || below[c.ID])
+		return !c.IsUnjudged && c.Bounds.IsForANewUser && holders[c.ID]
 	})
 }
 
 // MayUndo reports whether a change is untold, and may move the same members as the other.
 func (c Change) MayUndo(other Change) bool {
-	if !c.isUntold() || c.Bounds.IsForANewUser || (c.ID != other.ID && c.ID != Unknown) {
+	mayBeToTheSame := c.ID == other.ID || c.ID == Unknown
+	if !mayBeToTheSame || !c.isUntold() || c.Bounds.IsForANewUser {
 		return false
 	}
 	member := c.Bounds.Member

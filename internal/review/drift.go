@@ -52,11 +52,11 @@ type DriftResult struct {
 	Undoing analysis.Undoing
 	// Addresses are those of the resources that an enabled policy is, or refers to.
 	Addresses []string
-	// These are those of them that are so.
+	// These are the addresses whose change may be that of a filter resource, or a member resource, that the plan does not have.
 	PerhapsByAFilter, PerhapsByAMember []string
 	// Unjudged has no WhyUnjudged for a group that has a timed membership.
 	Unjudged []DriftedReferent
-	// These are the addresses of groups of which some change is not counted.
+	// These are the addresses of groups whose leavers, or whose moves by a dynamic rule, are not counted.
 	LeaversInDoubt, FollowingTheirRules []string
 	Unread                              []ReferentsUnread
 }

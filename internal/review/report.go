@@ -84,8 +84,6 @@ type ReferentsUnread struct {
 func (StaleReferent) Code() finding.Code { return finding.Unchecked }
 
 // Code implements Notice.
-
-// Code implements Notice.
 func (NeverApplies) Code() finding.Code { return finding.NeverApplies }
 
 // Code implements Notice.
