@@ -2,12 +2,11 @@
 package main
 
 import (
-	"context"
 	"flag"
 	"log"
 	"os"
 
-	"github.com/hashicorp/terraform-plugin-framework/providerserver"
+	"github.com/hashicorp/terraform-plugin-go/tfprotov6/tf6server"
 
 	"terraform-provider-entra/internal/graph"
 	"terraform-provider-entra/internal/provider"
@@ -29,9 +28,13 @@ func main() {
 	if os.Getenv(protocolLog) == "" {
 		_ = os.Setenv(protocolLog, "off") // it fails only on a bad name
 	}
-	err := providerserver.Serve(context.Background(), provider.New(version, graph.Options{}),
-		providerserver.ServeOpts{Address: address, Debug: *debug, ProtocolVersion: 6})
-	if err != nil {
+	var options []tf6server.ServeOpt
+	if *debug {
+		options = append(options, tf6server.WithManagedDebug())
+	}
+
+	server := provider.Server(provider.New(version, graph.Options{})())
+	if err := tf6server.Serve(address, server, options...); err != nil {
 		log.Fatal(err)
 	}
 }

@@ -1,4 +1,4 @@
-// Command entra-ca reviews a plan's Conditional Access changes, explains a device, and exports a tenant's data.
+// Command entra-ca reviews a plan's Conditional Access changes, audits policies, explains a device, and exports a tenant's data.
 package main
 
 import (
@@ -9,15 +9,12 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
-	"slices"
-	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"terraform-provider-entra/internal/auth"
 	"terraform-provider-entra/internal/graph"
-	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/provider"
 	"terraform-provider-entra/internal/source"
 )
@@ -26,7 +23,7 @@ import (
 var version = "dev"
 
 // errFindings means that the command ran, and that --fail-on is met.
-var errFindings = errors.New("the review has findings")
+var errFindings = errors.New("there are findings")
 
 // gcPercent trades memory for speed: most of what a run allocates lives until its end.
 const gcPercent = 200
@@ -46,17 +43,18 @@ func run() (status int) {
 	root := &cobra.Command{
 		Use:   "entra-ca",
 		Short: "Review Conditional Access changes before they are applied",
-		Long: "entra-ca reviews the Conditional Access changes in a Terraform plan, explains which filters cover a device, and exports\n" +
-			"devices and sign-ins. It signs in with the provider's environment variables, and without any reviews the plan alone.\n\n" +
-			"It exits with 0, with 1 if it could not run, and with 2 if a review meets --fail-on.",
-		Example:      "  terraform show -json tfplan | entra-ca review\n  entra-ca explain LAPTOP-0042\n  entra-ca export devices -o devices.json",
+		Long: "entra-ca reviews the Conditional Access changes in a Terraform plan, audits policies against requirements, explains\n" +
+			"which filters cover a device, and exports devices and sign-ins. It signs in with the provider's environment variables,\n" +
+			"and without any goes by the files alone.\n\n" +
+			"It exits with 0, with 1 if it could not run, and with 2 if a review or an audit meets --fail-on.",
+		Example:      "  terraform show -json tfplan | entra-ca review\n  entra-ca audit ./policies\n  entra-ca explain LAPTOP-0042\n  entra-ca export devices -o devices.json",
 		Version:      version,
 		SilenceUsage: true, SilenceErrors: true,
 	}
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w. See %s --help", err, cmd.CommandPath())
 	})
-	root.AddCommand(reviewCommand(), explainCommand(), exportCommand())
+	root.AddCommand(reviewCommand(), auditCommand(), explainCommand(), exportCommand())
 
 	switch err := root.ExecuteContext(ctx); {
 	case err == nil:
@@ -95,29 +93,3 @@ func openTenant(ctx context.Context, devices, signIns string) (*source.Tenant, e
 func newClient(settings auth.Settings) *graph.Client {
 	return graph.New(settings, graph.Options{UserAgent: "entra-ca/" + version})
 }
-
-// choice is a flag with a fixed set of values.
-type choice struct {
-	value   string
-	allowed []string
-}
-
-func addChoice(cmd *cobra.Command, name, usage string, allowed ...string) *choice {
-	c := &choice{value: allowed[0], allowed: allowed}
-	cmd.Flags().Var(c, name, usage)
-	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(allowed, cobra.ShellCompDirectiveNoFileComp)) // the flag exists
-	return c
-}
-
-func (c *choice) String() string { return c.value }
-func (c *choice) Type() string   { return strings.Join(c.allowed, "|") }
-
-func (c *choice) Set(value string) error {
-	if !slices.Contains(c.allowed, value) {
-		return errors.New("it takes " + prose.JoinWords(c.allowed, "or"))
-	}
-	c.value = value
-	return nil
-}
-
-const devicesUsage = "an export `file` of the devices, in place of Graph (ENTRA_INVENTORY_FILE)"

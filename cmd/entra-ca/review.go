@@ -9,9 +9,8 @@ import (
 	"math"
 	"os"
 
-	"terraform-provider-entra/internal/finding"
-	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/report"
+	"terraform-provider-entra/internal/requirementfile"
 
 	"github.com/mattn/go-isatty"
 	"github.com/spf13/cobra"
@@ -31,6 +30,7 @@ func reviewCommand() *cobra.Command {
 			"unless a file is named, and may have up to 1 GiB.",
 		Example: "  terraform show -json tfplan | entra-ca review > comment.md\n" +
 			"  terraform show -json tfplan | entra-ca review --format text\n" +
+			"  entra-ca review plan.json --requirements requirements.yaml\n" +
 			"  entra-ca review plan.json --devices devices.json --sign-ins sign-ins.json\n" +
 			"  entra-ca review plan.json --format csv --fail-on never > moves.csv",
 		Args: cobra.MaximumNArgs(1),
@@ -39,12 +39,19 @@ func reviewCommand() *cobra.Command {
 	signIns := cmd.Flags().String("sign-ins", "", "an export `file` of the sign-in log, or a folder of them, to replay (ENTRA_SIGN_IN_LOG_FILE)")
 	format := addChoice(cmd, "format", "what to print", "markdown", "text", "json", "csv")
 	maxLength := cmd.Flags().Int("max-length", 0, fmt.Sprintf("the most `characters` of markdown or text (default %d for markdown, which fits GitHub)", report.CommentLength))
-	failOn := addChoice(cmd, "fail-on", "the least finding that makes the exit status 2", "error", "warning", "never")
+	requirements := cmd.Flags().String("requirements", "", "a YAML `file` of requirements and protected sign-ins: a new gap, or a sign-in that is worse off, is an error")
+	failOn := addFailOn(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		write, err := writerFor(format.value, *maxLength, cmd.Flags().Changed("max-length"))
 		if err != nil {
 			return err
+		}
+		var required requirementfile.File
+		if cmd.Flags().Changed("requirements") {
+			if required, err = readRequirements(cmd.Context(), *requirements); err != nil {
+				return err
+			}
 		}
 		plan, err := readPlan(cmd, args)
 		if err != nil {
@@ -54,7 +61,7 @@ func reviewCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		doc, err := plan.Review(cmd.Context(), tenant, clock.System{})
+		doc, err := plan.Review(cmd.Context(), tenant, clock.System{}, required)
 		if err != nil {
 			return err
 		}
@@ -63,12 +70,7 @@ func reviewCommand() *cobra.Command {
 		if err := errors.Join(write(doc, out), out.Flush()); err != nil {
 			return err
 		}
-		errs, warnings := doc.Count(finding.Error), doc.Count(finding.Warning)
-		if failOn.value == "error" && errs > 0 || failOn.value == "warning" && errs+warnings > 0 {
-			cmd.PrintErrf("entra-ca: the review has %s and %s\n", prose.Counted(errs, "error"), prose.Counted(warnings, "warning"))
-			return errFindings
-		}
-		return nil
+		return failOn.check(cmd, doc.Count)
 	}
 	return cmd
 }

@@ -1,4 +1,4 @@
-// Package analysis reasons about every possible sign-in at once: what a change opens, and what it closes.
+// Package analysis reasons about every possible sign-in at once: what a change opens and closes, and where a requirement has gaps.
 //
 //	allowed(sign-in) = every enabled policy either does not apply, or has its controls met
 //

@@ -61,58 +61,67 @@ const (
 )
 
 // causes cover every sign-in that moves.
-func (d *direction) causes() []*cause {
-	var newlyExcluded []Principal
-	for _, g := range d.lenient.gatesNotIn(d.strict) {
-		newlyExcluded = append(newlyExcluded, d.newlyExcludedBy(g)...)
-	}
-
-	var causes []*cause
+func (d *direction) causes() (causes []*cause) {
+	newlyExcluded := d.newlyExcluded()
 	for _, g := range d.changed {
-		other := d.lenient.find(g.policy.ID)
-		own := slices.Concat(g.conditions[access.Users].included.all(), newlyExcluded, d.newlyExcludedBy(other))
-		ordinary := d.hasNoneBut(own)
+		causes = append(causes, d.causesOf(g, newlyExcluded)...)
+	}
+	return causes
+}
 
-		for _, demand := range g.demands {
-			first := len(causes)
-			add := func(a access.Aspect, letsGo sat.Literal) *cause {
-				region := d.And(g.applies, demand.met.Not(), letsGo)
-				causes = append(causes, &cause{gate: g, other: other, demand: demand, aspect: a, region: region, own: own, ordinary: ordinary, told: sat.False})
-				return causes[len(causes)-1]
+// causesOf takes a gate of the strict tenant, and the principals that the change is about besides the gate's own.
+func (d *direction) causesOf(g *gate, concerned []Principal) (causes []*cause) {
+	other := d.lenient.find(g.policy.ID)
+	own := slices.Concat(g.conditions[access.Users].included.all(), concerned, newlyExcludedBy(other, g))
+	ordinary := d.hasNoneBut(own)
+
+	for _, demand := range g.demands {
+		first := len(causes)
+		add := func(a access.Aspect, letsGo sat.Literal) *cause {
+			region := d.And(g.applies, demand.met.Not(), letsGo)
+			causes = append(causes, &cause{gate: g, other: other, demand: demand, aspect: a, region: region, own: own, ordinary: ordinary, told: sat.False})
+			return causes[len(causes)-1]
+		}
+		if other == nil {
+			add(wholePolicy, sat.True)
+			continue
+		}
+
+		if other.enforced != g.enforced {
+			add(wholePolicy, other.enforced.Not())
+		}
+		for a := range access.AspectCount {
+			if holds := other.conditions[a].holds; holds != g.conditions[a].holds {
+				add(a, holds.Not())
 			}
-			if other == nil {
-				add(wholePolicy, sat.True)
-				continue
-			}
-			if other.enforced != g.enforced {
-				add(wholePolicy, other.enforced.Not())
-			}
-			for a := range access.AspectCount {
-				if holds := other.conditions[a].holds; holds != g.conditions[a].holds {
-					add(a, holds.Not())
-				}
-			}
-			if other.met != g.met {
-				// The lenient form applies, so those whom it includes are the change's own too.
-				c := add(itsControls, other.applies)
-				c.own = distinct(slices.Concat(own, other.conditions[access.Users].included.all()))
-				c.ordinary = d.hasNoneBut(c.own)
-			}
-			if len(causes) == first+1 {
-				causes[first].isSole = true
-			}
+		}
+		if other.met != g.met {
+			// The lenient form applies, so those whom it includes are the change's own too.
+			c := add(itsControls, other.applies)
+			c.own = distinct(slices.Concat(own, other.conditions[access.Users].included.all()))
+			c.ordinary = d.hasNoneBut(c.own)
+		}
+		if len(causes) == first+1 {
+			causes[first].isSole = true
 		}
 	}
 	return causes
 }
 
-// newlyExcludedBy takes a gate of the lenient tenant, or nil.
-func (d *direction) newlyExcludedBy(g *gate) []Principal {
-	if g == nil {
+func (d *direction) newlyExcluded() (all []Principal) {
+	for _, g := range d.lenient.gatesNotIn(d.strict) {
+		all = append(all, newlyExcludedBy(g, d.strict.find(g.policy.ID))...)
+	}
+	return all
+}
+
+// newlyExcludedBy takes the two forms of a policy. Either may be nil.
+func newlyExcludedBy(lenient, strict *gate) []Principal {
+	if lenient == nil {
 		return nil
 	}
-	excluded := g.conditions[access.Users].excluded.all()
-	if strict := d.strict.find(g.policy.ID); strict != nil {
+	excluded := lenient.conditions[access.Users].excluded.all()
+	if strict != nil {
 		return without(excluded, strict.conditions[access.Users].excluded.sure...)
 	}
 	return excluded

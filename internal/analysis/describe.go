@@ -20,6 +20,9 @@ func (d *direction) describe(l *lead) {
 	}
 
 	k := &Kind{Opens: d.opens, Policies: d.blame(l), Need: l.demand.Need, Exempt: l.exempt, Example: l.example}
+	if l.gate.isRequired {
+		k.Lacks = &l.demand.Need
+	}
 	k.Certain = l.certain && refused == access.Yes && alsoRefused == access.No
 	if !k.Certain {
 		k.Doubts = mapped(d.doubtsBehind(d.And(l.region, d.lenient.allows), l.model), d.doubtAnswered)
@@ -52,15 +55,26 @@ func (d *direction) describe(l *lead) {
 // escapedBy returns the lenient policies that would refuse the example, if they did not exclude its user.
 func (d *direction) escapedBy(l *lead) (policies []*policy.Policy) {
 	for _, g := range without(d.lenient.gates, l.other) {
-		needs := []sat.Literal{g.met.Not(), g.conditions[access.Users].included.holds, g.conditions[access.Users].excluded.holds}
-		for _, c := range g.conditions[access.Users+1:] {
-			needs = append(needs, c.holds)
-		}
-		if !g.probe.IsUnread(access.Users) && !slices.ContainsFunc(sat.Negated(needs), l.model.Holds) {
+		if g.isEscapedByExclusion(l.model.Holds) {
 			policies = append(policies, g.policy)
 		}
 	}
 	return policies
+}
+
+// isEscapedByExclusion reports whether the policy would refuse a sign-in, if it did not exclude its user.
+func (g *gate) isEscapedByExclusion(holds func(sat.Literal) bool) bool {
+	needs := append(g.conditionsButExclusions(), g.met.Not(), g.conditions[access.Users].excluded.holds)
+	return !g.probe.IsUnread(access.Users) && !slices.ContainsFunc(sat.Negated(needs), holds)
+}
+
+// conditionsButExclusions all hold where the policy would apply, if it excluded no user.
+func (f *formula) conditionsButExclusions() []sat.Literal {
+	needs := []sat.Literal{f.conditions[access.Users].included.holds}
+	for _, c := range f.conditions[access.Users+1:] {
+		needs = append(needs, c.holds)
+	}
+	return needs
 }
 
 // bareTargets finds Intune enrolment, for one, when a compliant device will do: Entra spares it that control.

@@ -56,7 +56,11 @@ func (s *space) preferPlain() []sat.Literal {
 	}
 	slices.Reverse(has)
 	preferred = slices.Concat(preferred, plainestWho, plainestWhere, sat.Negated(has))
-	preferred = append(preferred, s.device.IsManaged(), s.device.Is(devicefilter.TrustType, "Workplace"))
+	return append(preferred, s.preferPlainDevice()...)
+}
+
+func (s *space) preferPlainDevice() []sat.Literal {
+	preferred := []sat.Literal{s.device.IsManaged(), s.device.Is(devicefilter.TrustType, "Workplace")}
 	for i := range devicefilter.AttributeCount {
 		preferred = append(preferred, s.device.Has(devicefilter.AttributeCount-1-i).Not())
 	}

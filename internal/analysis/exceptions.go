@@ -31,6 +31,9 @@ func (d *direction) exceptionsTo(l *lead, k *Kind) (exceptions []Exception, more
 
 	// That legacy clients or risky sign-ins stay blocked is no exception to a lifted block that does not speak of them.
 	everyday := []sat.Literal{l.region, l.inScope, d.oneOf(access.Applications, k.Scope.Values[access.Applications])}
+	if l.other != nil {
+		everyday = append(everyday, l.other.refuses.Not())
+	}
 	for _, a := range without(enums, access.Platform) {
 		if k.Need.Blocks && k.Scope.Values[a] == nil {
 			everyday = append(everyday, d.oneOf(a, ordinaryValues[a]))
@@ -94,7 +97,7 @@ func (d *direction) scopeWithin(g *gate, outer Scope) Scope {
 		s.AnyOf.Others = partly != nil && (tenants == nil || slices.ContainsFunc(partly, func(p Principal) bool { return p.ID == OtherID }))
 		return s
 	}
-	scope := Scope{Who: selection(g.conditions[access.Users]), Where: selection(g.conditions[access.Location]), Device: g.deviceScope()}
+	scope := Scope{Who: selection(g.conditions[access.Users]), Where: selection(g.conditions[access.Location]), Device: g.devices}
 
 	for _, a := range choices {
 		all := outer.Values[a]

@@ -20,6 +20,8 @@ type formula struct {
 	enforced   sat.Literal
 	conditions [access.AspectCount]condition
 	applies    sat.Literal
+	// devices are those that its filter covers.
+	devices DeviceScope
 }
 
 // condition is one of a policy's, with what a sentence needs to know of it.
@@ -72,6 +74,11 @@ func newFormula(p *policy.Policy, strengths policy.Strengths, about setting) *fo
 		judged.Unmodelled = append(slices.Clip(p.Unmodelled), "conditions.devices")
 		f.judged = &judged
 		f.probe = access.NewProbe(f.judged, strengths)
+	}
+
+	f.devices = DeviceScope{Inside: p.DeviceFilter()}
+	if f.probe.IsUnread(access.Device) {
+		f.devices = DeviceScope{IsUnread: true}
 	}
 	return f
 }

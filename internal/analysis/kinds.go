@@ -13,7 +13,9 @@ import (
 type Kind struct {
 	// Opens is true if the sign-ins no longer have the Need, and false if they now do.
 	Opens bool
-	// Policies are to blame. Each is in the form that has the Need.
+	// Lacks is nil but in a requirement's gap, which Opens too. It is what the requirement needs of the sign-ins.
+	Lacks *Need
+	// Policies are to blame. Each is in the form that has the Need. A gap may have none.
 	Policies []*policy.Policy
 	Need     Need
 	// Instead is what the policy's other form asks for, if it is the controls that change.
@@ -48,10 +50,11 @@ type Doubt struct {
 
 const mostKinds = 5
 
-func (d *direction) kinds() Kinds {
+func (d *direction) kinds() Kinds { return d.kindsOf(d.causes()) }
+
+func (d *direction) kindsOf(causes []*cause) Kinds {
 	d.surely = d.Surely(d.isDoubt)
 	d.plainness = d.preferPlain()
-	causes := d.causes()
 
 	leads := d.leadsOf(causes, d.surely.Rewrite)
 	if !slices.ContainsFunc(leads, func(l *lead) bool { return l.certain }) {
@@ -97,7 +100,7 @@ func next(leads []*lead, isFirst bool) *lead {
 func (d *direction) add(told []*lead, l *lead) []*lead {
 	for _, other := range told {
 		k, theirs := l.kind, other.kind
-		asksTheSame := reflect.DeepEqual(k.Need, theirs.Need) && reflect.DeepEqual(k.Instead, theirs.Instead)
+		asksTheSame := reflect.DeepEqual(k.Need, theirs.Need) && reflect.DeepEqual(k.Lacks, theirs.Lacks) && reflect.DeepEqual(k.Instead, theirs.Instead)
 		hasTheSameCaveats := k.Certain == theirs.Certain && k.Exempt == theirs.Exempt
 		if hasTheSameCaveats && asksTheSame && reflect.DeepEqual(k.scopeAsTold(), theirs.scopeAsTold()) {
 			theirs.Scope.Who.Excluded = among(theirs.Scope.Who.Excluded, k.Scope.Who.Excluded)

@@ -92,13 +92,13 @@ func (d *direction) valuesOf(a access.Aspect, candidates []string, assumptions [
 }
 
 // targetsWith is valuesOf for the targets, which are many. A model for one usually serves for most.
-func (d *direction) targetsWith(candidates []string, assumptions ...sat.Literal) []string {
-	all := d.choices[access.Applications].values
+func (s *space) targetsWith(candidates []string, assumptions ...sat.Literal) []string {
+	all := s.choices[access.Applications].values
 	found := map[string]bool{}
 	isLeft := func(target string) bool { return !found[target] }
-	doubts := d.applicationDoubts() // with these, the most policies cover the most targets
-	for d.best(doubts, and(assumptions, d.oneOf(access.Applications, filtered(candidates, isLeft)))...) {
-		for i, holds := range d.Vary(d.Model(), d.choices[access.Applications].literals, assumptions...) {
+	doubts := s.applicationDoubts() // with these, the most policies cover the most targets
+	for s.best(doubts, and(assumptions, s.oneOf(access.Applications, filtered(candidates, isLeft)))...) {
+		for i, holds := range s.Vary(s.Model(), s.choices[access.Applications].literals, assumptions...) {
 			found[all[i]] = found[all[i]] || holds
 		}
 	}
@@ -125,20 +125,13 @@ func (d *direction) deviceScopeOf(l *lead) DeviceScope {
 	if !l.narrows(access.Device) {
 		return DeviceScope{}
 	}
-	scope := l.gate.deviceScope()
+	scope := l.gate.devices
 	if l.aspect == access.Device {
-		other := l.other.deviceScope()
+		other := l.other.devices
 		scope.Outside = other.Inside
 		scope.IsUnread = scope.IsUnread || other.IsUnread
 	}
 	scope.Registered = d.possible(and(l.moves, d.registered)...)
 	scope.Unregistered = d.possible(and(l.moves, d.registered.Not())...)
 	return scope
-}
-
-func (f *formula) deviceScope() DeviceScope {
-	if f.probe.IsUnread(access.Device) {
-		return DeviceScope{IsUnread: true}
-	}
-	return DeviceScope{Inside: f.policy.DeviceFilter()}
 }

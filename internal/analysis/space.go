@@ -141,6 +141,8 @@ type setting struct {
 	// later are the policies of a third tenant, if it hasLater.
 	later    []*policy.Policy
 	hasLater bool
+	// others are in no tenant, and get a formula all the same.
+	others []*policy.Policy
 }
 
 func everySignIn(budget int) setting { return setting{budget: budget} }

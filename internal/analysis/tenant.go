@@ -14,6 +14,8 @@ type change struct {
 	before, after *tenant
 	// later is nil unless it is asked whether a further change undoes this one.
 	later *tenant
+	// formulas are those of the tenants' policies, and of the setting's others.
+	formulas map[*policy.Policy]*formula
 	// answered spares asking again about a control that several policies share.
 	answered map[access.Control]sat.Literal
 }
@@ -34,6 +36,8 @@ type gate struct {
 	demands []demand
 	met     sat.Literal
 	refuses sat.Literal
+	// isRequired is true if it is one need of a requirement. Its policy is then the one that its gaps are blamed on.
+	isRequired bool
 }
 
 type demand struct {
@@ -57,8 +61,8 @@ func counts(p *policy.Policy) bool {
 
 func newChange(before, after []*policy.Policy, about setting) *change {
 	before, after = filtered(before, counts), filtered(after, counts)
-	s, formulas := encode(slices.Concat(before, after, about.later), about)
-	c := &change{space: s, answered: map[access.Control]sat.Literal{}}
+	s, formulas := encode(slices.Concat(before, after, about.later, about.others), about)
+	c := &change{space: s, formulas: formulas, answered: map[access.Control]sat.Literal{}}
 	c.before = c.newTenant(before, formulas)
 	c.after = c.newTenant(after, formulas)
 	if about.hasLater {

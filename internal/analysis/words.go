@@ -55,7 +55,10 @@ func (w Words) Hypothetical() Words {
 
 // Label starts the line that has a kind's Summary.
 func (k Kind) Label() string {
-	if k.Opens {
+	switch {
+	case k.Lacks != nil:
+		return "Gap"
+	case k.Opens:
 		return "Opens"
 	}
 	return "Closes"
@@ -63,6 +66,9 @@ func (k Kind) Label() string {
 
 // MoreLine is for kinds of which there are More.
 func (ks Kinds) MoreLine() string {
+	if ks.List[0].Lacks != nil {
+		return "There are more gaps: these are the " + prose.Number(len(ks.List)) + " gravest kinds."
+	}
 	return "It " + strings.ToLower(ks.List[0].Label()) + " more: these are the " + prose.Number(len(ks.List)) + " gravest kinds."
 }
 
@@ -79,7 +85,12 @@ func (w Words) Summary(k Kind) string {
 		who += " from any tenant but " + w.some(tenants, "and")
 	}
 
-	text := strings.Join(slices.Concat([]string{who + " " + w.effect(k, isSingular)}, w.circumstances(k.Scope, k.Opens)), ", ")
+	devices := w.devices(k.Scope.Device, k.Opens)
+	if k.Lacks != nil {
+		devices = w.gapDevices(k.Scope.Device)
+	}
+
+	text := strings.Join(slices.Concat([]string{who + " " + w.effect(k, isSingular)}, w.circumstances(k.Scope, devices)), ", ")
 	switch {
 	case k.Instead == nil:
 	case k.Opens && (k.Instead.HasUnread || !k.Certain):
@@ -89,10 +100,17 @@ func (w Words) Summary(k Kind) string {
 	default:
 		text += "; until now " + w.need(*k.Instead) + " would do"
 	}
+	if k.Policies == nil {
+		return text
+	}
 	return text + " (" + PolicyNames(k.Policies) + ")"
 }
 
 func (w Words) effect(k Kind, isSingular bool) string {
+	if k.Lacks != nil {
+		return w.gapEffect(k)
+	}
+
 	need := w.need(k.Need)
 	if k.Opens && k.changesAStrength() {
 		need = "all that " + need + " asked for"

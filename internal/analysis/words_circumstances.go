@@ -8,15 +8,15 @@ import (
 	"terraform-provider-entra/internal/prose"
 )
 
-// circumstances are the phrases for all of a scope but its users.
-func (w Words) circumstances(s Scope, opens bool) []string {
+// circumstances are the phrases for all of a scope but its users. It takes the one for its devices.
+func (w Words) circumstances(s Scope, devices string) []string {
 	phrases := []string{w.targets(s.Values[access.Applications], s.OtherTargets, s.MaybeTargets)}
 	for _, a := range enums {
 		if values := s.Values[a]; values != nil {
 			phrases = append(phrases, enumPhrase(a, values))
 		}
 	}
-	return without(append(phrases, w.where(s.Where), w.devices(s.Device, opens)), "")
+	return without(append(phrases, w.where(s.Where), devices), "")
 }
 
 var valueNames = map[string]string{
@@ -196,7 +196,7 @@ func (w Words) ruleEdit(before, after *devicefilter.Filter) string {
 func (w Words) devicesOf(f *devicefilter.Filter, inScope bool) string {
 	matches := inScope == (f.Mode == devicefilter.Include)
 	rule := prose.Printable(devicefilter.Normalize(f.Rule))
-	isQuotable := !w.isSensitive(f) && len(rule) <= longestRule
+	isQuotable := w.isQuotable(f)
 	switch {
 	case isQuotable && matches:
 		return "on a device that matches " + rule
@@ -206,4 +206,8 @@ func (w Words) devicesOf(f *devicefilter.Filter, inScope bool) string {
 		return "on a device that its filter covers"
 	}
 	return "on a device that its filter leaves out"
+}
+
+func (w Words) isQuotable(f *devicefilter.Filter) bool {
+	return !w.isSensitive(f) && len(prose.Printable(devicefilter.Normalize(f.Rule))) <= longestRule
 }

@@ -129,7 +129,7 @@ func (w Words) exceptions(k Kind) (lines []string) {
 
 func (w Words) exception(e Exception) string {
 	who, isSingular := w.who(e.Scope.Who)
-	circumstances := strings.Join(w.circumstances(e.Scope, true), ", ")
+	circumstances := strings.Join(w.circumstances(e.Scope, w.devices(e.Scope.Device, true)), ", ")
 
 	verb := "still need it"
 	switch {

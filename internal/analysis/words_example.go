@@ -110,28 +110,38 @@ func combinationName(combination string) string {
 
 func (w Words) device(k Kind) string {
 	e := k.Example
-	switch {
-	case e.Device == nil:
+	if e.Device == nil {
 		return "no device identity"
-	case w.HidesDevice(e.Device):
-		return "a device that is not shown, as a rule is sensitive"
 	}
 
-	// The plainest way to be registered goes without saying, unless it is all that the device has.
-	shown := *e.Device
-	if shown.Get(devicefilter.TrustType) == "Workplace" {
-		shown.Set(devicefilter.TrustType)
-	}
-	text := "a registered device"
-	attributes, hasAny := strings.CutPrefix(shown.String(), "a device with ")
-	if hasAny {
-		text += " that has " + attributes
-	}
-	if e.IsSelfMade && k.Opens {
+	text := w.registeredDevice(e.Device)
+	if e.IsSelfMade && k.Opens && !w.HidesDevice(e.Device) {
 		text += ". Any user could register such a device"
-		if hasAny {
+		if attributesOf(e.Device) != "" {
 			text += " and name it for themselves"
 		}
 	}
 	return text
+}
+
+func (w Words) registeredDevice(d *devicefilter.Device) string {
+	switch {
+	case w.HidesDevice(d):
+		return "a device that is not shown, as a rule is sensitive"
+	case attributesOf(d) == "":
+		return "a registered device"
+	}
+	return "a registered device that has " + attributesOf(d)
+}
+
+// attributesOf leaves out the plainest way to be registered, which goes without saying. It is "" if that is all.
+func attributesOf(d *devicefilter.Device) string {
+	shown := *d
+	if shown.Get(devicefilter.TrustType) == "Workplace" {
+		shown.Set(devicefilter.TrustType)
+	}
+	if attributes, hasAny := strings.CutPrefix(shown.String(), "a device with "); hasAny {
+		return attributes
+	}
+	return ""
 }

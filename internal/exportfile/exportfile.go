@@ -52,6 +52,11 @@ func Read(ctx context.Context, name string, limit Limits, parse func(*File) erro
 		return nil, err
 	}
 	defer file.Close()
+	return ReadOpen(ctx, file, limit, parse)
+}
+
+// ReadOpen is Read for a file that is open, such as standard input.
+func ReadOpen(ctx context.Context, file *os.File, limit Limits, parse func(*File) error) (notes []string, err error) {
 	content, err := unpack(file, limit)
 	if err != nil {
 		return nil, err

@@ -50,6 +50,9 @@ func openZip(file *os.File, size int64, limit Limits) (io.Reader, error) {
 		if entry.Name == "[Content_Types].xml" {
 			return nil, errors.New("it is an Excel workbook or another Office file. Save the sheet as CSV UTF-8")
 		}
+		if entry.Name == "tfplan" {
+			return nil, errors.New("it is a binary plan. Run terraform show -json on it")
+		}
 		if !entry.FileInfo().IsDir() && !strings.HasPrefix(path.Base(entry.Name), ".") {
 			entries, names = append(entries, entry), append(names, entry.Name)
 		}

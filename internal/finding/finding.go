@@ -26,6 +26,7 @@ const (
 	BlocksMostUsers Code = "blocks-most-users"
 	Drift           Code = "drift"
 	NeverApplies    Code = "never-applies"
+	Requirement     Code = "requirement"
 
 	Configuration  Code = "configuration"
 	DuplicateName  Code = "duplicate-name"

@@ -16,6 +16,7 @@ import (
 	"terraform-provider-entra/internal/graphsim"
 	"terraform-provider-entra/internal/provider"
 	"terraform-provider-entra/internal/report"
+	"terraform-provider-entra/internal/requirementfile"
 	"terraform-provider-entra/internal/source"
 )
 
@@ -127,7 +128,7 @@ func reviewIn(t testing.TB, tenant *source.Tenant, text []byte) *report.Document
 	if err != nil {
 		t.Fatal(err)
 	}
-	doc, err := plan.Review(t.Context(), tenant, clock.System{})
+	doc, err := plan.Review(t.Context(), tenant, clock.System{}, requirementfile.File{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -13,22 +13,22 @@ import (
 	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/provider"
 	"terraform-provider-entra/internal/report"
+	"terraform-provider-entra/internal/requirementfile"
 	"terraform-provider-entra/internal/review"
 	"terraform-provider-entra/internal/source"
 )
 
-// Review reads nothing if the plan changes nothing that can bear on access.
-func (p *Plan) Review(ctx context.Context, from *source.Tenant, now clock.Clock) (*report.Document, error) {
+// Review reads nothing if the plan changes nothing that can bear on access, and nothing is required.
+func (p *Plan) Review(ctx context.Context, from *source.Tenant, now clock.Clock, required requirementfile.File) (*report.Document, error) {
 	doc := report.NewDocument(now.Now(), p.secrets)
 	p.addCaveats(doc)
 	changesOwn := slices.ContainsFunc(p.resources, func(r resource) bool { return r.action != "" })
 	p.addAssumptions(doc)
-	if !changesOwn && p.referentResources == nil && p.drift.isEmpty() {
+	if !changesOwn && p.referentResources == nil && p.drift.isEmpty() && required.IsEmpty() {
 		return doc, nil
 	}
 
-	// A filter is laid on its policy as the policy's own resource leaves that.
-	slices.SortStableFunc(p.resources, func(a, b resource) int { return slices.Index(reviewed, a.kind) - slices.Index(reviewed, b.kind) })
+	p.putFiltersAfterPolicies()
 	t := &tenant{Tenant: from, needsPoliciesOnly: !changesOwn, names: p.names}
 	validated, err := p.validateWhileReading(ctx, t)
 	if err != nil {
@@ -38,8 +38,15 @@ func (p *Plan) Review(ctx context.Context, from *source.Tenant, now clock.Clock)
 	if err != nil {
 		return nil, err
 	}
+	// The guards of policies and filters are about the changes to those.
+	if t.needsPoliciesOnly {
+		clear(proposals[:len(p.resources)])
+	}
 
-	gate := review.NewGate(t, p.gateOptions(t, now))
+	options := p.gateOptions(t, now)
+	options.Requirements = required.Requirements
+	options.ProtectedSignIns = required.ProtectedSignIns
+	gate := review.NewGate(t, options)
 	outcomes, whole := gate.ReviewWhole(ctx, proposals)
 	doc.Replayed = from.Options.HasSignInLog()
 	doc.Fleet = t.fleet
@@ -66,10 +73,15 @@ func (p *Plan) Review(ctx context.Context, from *source.Tenant, now clock.Clock)
 	return doc, nil
 }
 
+// putFiltersAfterPolicies has a filter laid on its policy as the policy's own resource leaves that.
+func (p *Plan) putFiltersAfterPolicies() {
+	slices.SortStableFunc(p.resources, func(a, b resource) int { return slices.Index(reviewed, a.kind) - slices.Index(reviewed, b.kind) })
+}
+
 func (p *Plan) validateWhileReading(ctx context.Context, t *tenant) ([][]finding.Finding, error) {
 	validated := make([][]finding.Finding, len(p.resources))
 	var group errgroup.Group
-	group.Go(func() error { return t.read(ctx, t.Options) })
+	group.Go(func() error { return t.read(ctx) })
 	group.Go(func() (err error) {
 		for i, r := range p.resources {
 			if r.action != "" && !r.isForgotten && err == nil {
@@ -134,10 +146,6 @@ func (p *Plan) propose(ctx context.Context, t *tenant) ([]review.Proposal, error
 		proposals[i].RefersTo, _ = p.awaitedValues(r)
 	}
 
-	// The guards of policies and filters are about the changes to those.
-	if t.needsPoliciesOnly {
-		clear(proposals)
-	}
 	for _, r := range p.referentResources {
 		proposals = append(proposals, review.Proposal{Referents: r.changes})
 	}

@@ -11,10 +11,7 @@ import (
 
 // addReferentTo shows a change to a location or a strength, and one to an account, a group or a role only if a policy reaches that.
 func (p *Plan) addReferentTo(doc *report.Document, r referentResource, o review.Outcome, t *tenant) {
-	kinds := func(wanted ...referent.Kind) bool {
-		return slices.ContainsFunc(r.changes, func(c referent.Change) bool { return slices.Contains(wanted, c.Kind) })
-	}
-	isAboutMembers := kinds(referent.Group, referent.Role, referent.User)
+	isAboutMembers := r.isAboutMembers()
 	if isAboutMembers && o.Referring == nil {
 		doc.Findings = append(doc.Findings, doc.ChangeOf(o).Findings...)
 		return
@@ -55,6 +52,10 @@ func (p *Plan) addReferentTo(doc *report.Document, r referentResource, o review.
 		c.Remarks = append(c.Remarks, report.Referring(o.Referring))
 	}
 	doc.Changes = append(doc.Changes, c)
+}
+
+func (r referentResource) isAboutMembers() bool {
+	return slices.ContainsFunc(r.changes, func(c referent.Change) bool { return c.Kind.HasMembers() || c.Kind == referent.User })
 }
 
 // mayMatter is false of a change that no policy, read or not, could notice.

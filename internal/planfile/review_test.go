@@ -11,6 +11,7 @@ import (
 	"terraform-provider-entra/internal/clock"
 	"terraform-provider-entra/internal/graphsim"
 	"terraform-provider-entra/internal/provider"
+	"terraform-provider-entra/internal/requirementfile"
 )
 
 var (
@@ -231,7 +232,7 @@ func TestCredentialsThatFailAreNotNone(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if _, err := plan.Review(t.Context(), signedIn(t, graphsim.New(graphsim.Config{}), "wrong"), clock.System{}); err == nil {
+	if _, err := plan.Review(t.Context(), signedIn(t, graphsim.New(graphsim.Config{}), "wrong"), clock.System{}, requirementfile.File{}); err == nil {
 		t.Error("the review went on")
 	}
 }

@@ -82,6 +82,13 @@ func (t *tenant) RoleHolders(ctx context.Context, roleID string) ([]string, erro
 	return unlessOffline(t, func() ([]string, error) { return t.Tenant.RoleHolders(ctx, roleID) })
 }
 
+func (t *tenant) Memberships(ctx context.Context, userID string, groupIDs, roleIDs []string) (groups, roles []string, err error) {
+	if t.isOffline {
+		return nil, nil, review.ErrNotSignedIn
+	}
+	return t.Tenant.Memberships(ctx, userID, groupIDs, roleIDs)
+}
+
 func (t *tenant) NamedLocations(ctx context.Context) ([]policy.NamedLocation, error) {
 	return unlessOffline(t, func() ([]policy.NamedLocation, error) { return t.Tenant.NamedLocations(ctx) })
 }
@@ -137,20 +144,28 @@ func (t *tenant) deviceID(objectID string) string {
 	return ""
 }
 
-// read fails rather than have a review that looks whole rest on nothing.
-func (t *tenant) read(ctx context.Context, o source.Options) (err error) {
+// readPolicies fails rather than have a result that looks whole rest on nothing.
+func (t *tenant) readPolicies(ctx context.Context) error {
 	t.plans.Names, t.plans.Failure = t.PolicyPlans(ctx) // first, so that it need not wait for its turn
 	policies, err := t.Tenant.Policies(ctx)
 	t.listed = policies
 	t.policies = slices.Clone(policies)
-	t.isOffline = o.MayStayOffline && errors.Is(err, auth.ErrSignIn) && !errors.Is(err, auth.ErrAccountRefused)
+	t.isOffline = t.Options.MayStayOffline && errors.Is(err, auth.ErrSignIn) && !errors.Is(err, auth.ErrAccountRefused)
 	// A workspace that has only groups may sign in as an identity that never needed to read policies.
 	if t.needsPoliciesOnly && review.IsNotAllowed(err) && !t.isOffline {
 		t.isOffline = true
 		t.refusal = err
 	}
 	if err != nil && !t.isOffline {
-		return fmt.Errorf("%w. To review without a tenant, unset the credentials and set ARM_USE_CLI=false", err)
+		return fmt.Errorf("%w. To go by the plan alone, unset the credentials and set ARM_USE_CLI=false", err)
+	}
+	return nil
+}
+
+// read also reads the devices and the log.
+func (t *tenant) read(ctx context.Context) (err error) {
+	if err := t.readPolicies(ctx); err != nil {
+		return err
 	}
 
 	if !t.isPlanOnly() && !t.needsPoliciesOnly {
@@ -158,7 +173,7 @@ func (t *tenant) read(ctx context.Context, o source.Options) (err error) {
 			return t.withAdvice(err)
 		}
 	}
-	if !o.HasSignInLog() {
+	if !t.Options.HasSignInLog() {
 		return nil
 	}
 	log, err := t.Tenant.SignIns(ctx)

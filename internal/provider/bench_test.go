@@ -305,7 +305,9 @@ func BenchmarkCommand(b *testing.B) {
 }
 
 // largeConfig has 240 policies that share 60 groups and 30 locations. A third have a filter.
-func largeConfig(alsoExcluded string) string {
+func largeConfig(alsoExcluded string) string { return variedConfig(240, alsoExcluded) }
+
+func variedConfig(policies int, alsoExcluded string) string {
 	r := rand.New(rand.NewPCG(7, 8))
 	some := func(kind, among int) string {
 		var ids []string
@@ -316,7 +318,7 @@ func largeConfig(alsoExcluded string) string {
 	}
 
 	var config strings.Builder
-	for n := range 240 {
+	for n := range policies {
 		p := policyConfig{label: fmt.Sprint("p", n), name: fmt.Sprint("P", n), users: "included_groups = " + some(1, 60) + "\nexcluded_groups = " + some(1, 60)}
 		p.control = []string{grant("mfa"), grant("block"), grant("compliantDevice"), grant("mfa", "compliantDevice")}[r.IntN(4)]
 		p.applications = "included_applications = " + []string{`["All"]`, `["Office365"]`, some(5, 40)}[r.IntN(3)]
@@ -345,5 +347,46 @@ func BenchmarkReviewOfOneEditAmong240(b *testing.B) {
 	review() // it builds the command
 	for b.Loop() {
 		b.ReportMetric(seconds(review), "review-s")
+	}
+}
+
+func BenchmarkAuditOf240(b *testing.B) {
+	w := benchWorkspace(b, 1, graphsim.Behaviour{})
+	w.set("%s", largeConfig(""))
+	w.run("apply", "-auto-approve")
+	w.savePlan(asItIs)
+	exported, err := json.Marshal(w.Policies())
+	must(b, err)
+	w.write("policies.json", string(exported))
+
+	audit := func(name string) func() {
+		return func() { w.entraCAAlone(2, "audit", name).has("240 policies").lacks("did not finish") }
+	}
+	audit("policies.json")() // it builds the command
+	for b.Loop() {
+		b.ReportMetric(seconds(audit("policies.json")), "export-s")
+		b.ReportMetric(seconds(audit("plan.json")), "plan-s")
+	}
+}
+
+// BenchmarkFunctionCalls plans 25 new policies, and 200 calls that each have them all and a second argument of their own.
+func BenchmarkFunctionCalls(b *testing.B) {
+	w := benchWorkspace(b, 1, graphsim.Behaviour{})
+	w.configure("preview = false")
+	var addresses []string
+	for n := range 25 {
+		addresses = append(addresses, fmt.Sprint(policyType, ".p", n))
+	}
+
+	plan := func(call string) float64 {
+		call = strings.NewReplacer("POLICIES", "local.policies", "GROUP", `format("%08d-0000-4000-8000-%012d", 1 + n % 2, n)`).Replace(call)
+		w.set("%s\nlocals { policies = [%s] }\noutput \"calls\" { value = length([for n in range(200) : %s]) }", variedConfig(25, ""), strings.Join(addresses, ", "), call)
+		return seconds(func() { w.run("plan").has("calls = 200") })
+	}
+	for b.Loop() {
+		b.ReportMetric(plan(`GROUP`), "no-call-s")
+		b.ReportMetric(plan(`jsonencode([[for p in POLICIES : [p.display_name, p.state, p.conditions, p.grant_controls]], GROUP])`), "jsonencode-s")
+		b.ReportMetric(plan(`provider::entra::what_if(POLICIES, { `+toPortal+`, group_ids = [GROUP] }).outcome`), "what_if-s")
+		b.ReportMetric(plan(`provider::entra::verify(POLICIES, { when = { group_ids = [GROUP] }, needs = ["mfa"] }).result`), "verify-s")
 	}
 }

@@ -146,7 +146,7 @@ func (r *deviceReader) object(value attr.Value) error {
 	}
 	for _, key := range slices.Sorted(maps.Keys(members)) {
 		if err := r.member(key, underlying(members[key])); err != nil {
-			return fmt.Errorf("%s: %w", prose.Shorten(key, 40), err)
+			return under(key, err)
 		}
 	}
 	return nil

@@ -136,9 +136,9 @@ func TestScenariosAssertTheirAim(t *testing.T) {
 			w := newWorkspace(t)
 			w.write("provider.tf", "")
 			w.copyExample("scenarios/" + name)
-			w.run("test").has("1 passed, 0 failed")
+			w.run("test").has(`run "for_every_sign_in"... pass`, " 0 failed")
 			w.write("main.tf", strings.Replace(w.read("main.tf"), slip[0], slip[1], 1))
-			w.fails("test").has("Test assertion failed")
+			w.fails("test").has(`run "aim"... fail`, `run "for_every_sign_in"... fail`)
 		})
 	}
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 )
 
-// plannedPolicyModel is readPolicyModel for a finished plan, which may hold hundreds of policies. It
+// plannedPolicyModel is readPolicyModel for a finished plan or a function, which may have hundreds of policies. It
 // goes by the same struct tags, in a thirtieth of the time: the framework checks each value's type again.
 func plannedPolicyModel(ctx context.Context, raw tftypes.Value, diags *diag.Diagnostics) *policyModel {
 	if raw.IsNull() {

@@ -12,7 +12,6 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
-	"github.com/hashicorp/terraform-plugin-framework/tfsdk"
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
 	"terraform-provider-entra/internal/policy"
@@ -49,18 +48,17 @@ func readPolicyValue(ctx context.Context, value tftypes.Value) (policyValue, err
 	maps.DeleteFunc(attributes, func(name string, _ tftypes.Value) bool { return !slices.Contains(readOfAPolicy, name) })
 
 	var fit fitter
-	state := tfsdk.State{Schema: policySchema()}
-	state.Raw, err = fit.object("", attributes, state.Schema.Type().TerraformType(ctx))
+	raw, err := fit.object("", attributes, terraformTypes()[PolicyType])
 	if err != nil {
 		return policyValue{}, err
 	}
 	var diags diag.Diagnostics
-	m := readPolicyModel(ctx, state, &diags)
+	m := plannedPolicyModel(ctx, raw, &diags)
 	if diags.HasError() {
 		return policyValue{}, errors.New(diags.Errors()[0].Detail())
 	}
 
-	unknown := unknownsIn(state.Raw)
+	unknown := unknownsIn(raw)
 	if !ours {
 		// azuread leaves it unknown until the create when it is left out.
 		unknown = slices.DeleteFunc(unknown, func(name string) bool { return name == "conditions.insider_risk_levels" })

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/hashicorp/terraform-plugin-framework/attr"
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/provider/schema"
@@ -29,42 +30,49 @@ var protectedSignInsAttribute = schema.DynamicAttribute{
 
 // readProtectedSignIns leaves out those that are not known until apply, and says whether there are any.
 func readProtectedSignIns(ctx context.Context, config tfsdk.Config, diags *diag.Diagnostics) (signIns []guard.ProtectedSignIn, incomplete bool) {
-	at := path.Root(protectedSignInsName)
+	root := path.Root(protectedSignInsName)
 	var value types.Dynamic
-	diags.Append(config.GetAttribute(ctx, at, &value)...)
+	diags.Append(config.GetAttribute(ctx, root, &value)...)
 	if value.IsUnknown() || value.IsUnderlyingValueUnknown() {
 		return nil, true
 	}
 	byName, ok := entries(value)
 	if !ok {
-		diags.AddAttributeError(at, "Invalid "+protectedSignInsName, `It must be a map from a name to a sign-in, such as { break_glass = { user_id = "..." } }.`)
+		diags.AddAttributeError(root, "Invalid "+protectedSignInsName, `It must be a map from a name to a sign-in, such as { break_glass = { user_id = "..." } }.`)
 	}
 
 	for _, name := range slices.Sorted(maps.Keys(byName)) {
-		s := guard.ProtectedSignIn{Name: name}
-		var r signInReader
-		keys := r.keys()
-		keys["device_id"] = oneID(&s.DeviceID, advice("Give the device's deviceId"))
-		err := r.read(ctx, byName[name], keys)
-		if err == nil && r.given["device"] && r.given["device_id"] {
-			err = errors.New("it has device and device_id. Keep one")
-		}
-
+		s, isKnown, err := readProtectedSignIn(ctx, name, byName[name])
 		switch {
 		case err != nil:
-			diags.AddAttributeError(at, "Invalid "+protectedSignInsName, fmt.Sprintf("In the sign-in %s, %v.", prose.Quote(name), err))
-		case r.incomplete:
-			incomplete = true
-		default:
-			s.SignIn = r.SignIn
-			if s.UserID != "" {
-				hasGroups, hasRoles := r.given["group_ids"], r.given["role_ids"]
-				s.MembershipsUnknown = !hasGroups && !hasRoles
-				s.OmitsGroups = hasRoles && !hasGroups
-				s.OmitsRoles = hasGroups && !hasRoles
-			}
+			diags.AddAttributeError(root, "Invalid "+protectedSignInsName, fmt.Sprintf("In the sign-in %s, %v.", prose.Quote(name), err))
+		case isKnown:
 			signIns = append(signIns, s)
+		default:
+			incomplete = true
 		}
 	}
 	return signIns, incomplete
+}
+
+func readProtectedSignIn(ctx context.Context, name string, value attr.Value) (s guard.ProtectedSignIn, isKnown bool, err error) {
+	s.Name = name
+	var r signInReader
+	keys := r.keys()
+	keys["device_id"] = oneID(&s.DeviceID, advice("Give the device's deviceId"))
+	if err := r.read(ctx, value, keys); err != nil {
+		return s, false, err
+	}
+	if r.given["device"] && r.given["device_id"] {
+		return s, false, errors.New("it has device and device_id. Keep one")
+	}
+
+	s.SignIn = r.SignIn
+	if s.UserID != "" {
+		hasGroups, hasRoles := r.given["group_ids"], r.given["role_ids"]
+		s.MembershipsUnknown = !hasGroups && !hasRoles
+		s.OmitsGroups = hasRoles && !hasGroups
+		s.OmitsRoles = hasGroups && !hasRoles
+	}
+	return s, !r.incomplete, nil
 }

@@ -82,6 +82,6 @@ func (*entraProvider) ListResources(context.Context) []func() list.ListResource 
 func (*entraProvider) Functions(context.Context) []func() function.Function {
 	return []func() function.Function{
 		validateRuleFunction, lintRuleFunction, formatRuleFunction, matchesFunction,
-		conditionFunction, allOfFunction, anyOfFunction, compareRulesFunction, whatIfFunction,
+		conditionFunction, allOfFunction, anyOfFunction, compareRulesFunction, whatIfFunction, verifyFunction,
 	}
 }

@@ -7,7 +7,6 @@ import (
 	"maps"
 	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/hashicorp/terraform-plugin-framework/attr"
 
@@ -25,8 +24,6 @@ type signInReader struct {
 	incomplete bool            // some value is not known yet
 }
 
-type keyReader func(attr.Value) error
-
 var authenticationContext = regexp.MustCompile(`^c[1-9]\d?$`)
 
 func (r *signInReader) keys() map[string]keyReader {
@@ -42,7 +39,7 @@ func (r *signInReader) keys() map[string]keyReader {
 		"client_app":             oneWord(&r.ClientApp, access.ClientApps),
 		"platform":               oneWord(&r.Platform, access.Platforms),
 		"location_ids":           manyIDs(&r.LocationIDs, advice("Give the ids of named locations, [] for none, and say with trusted_location whether the place is trusted")),
-		"trusted_location":       r.readTrust,
+		"trusted_location":       oneBool(&r.TrustedLocation),
 		"sign_in_risk":           oneWord(&r.SignInRisk, policy.RiskLevels),
 		"user_risk":              oneWord(&r.UserRisk, policy.RiskLevels),
 		"insider_risk":           oneWord(&r.InsiderRisk, append([]string{"none"}, policy.InsiderRisks...)),
@@ -96,7 +93,7 @@ func (r *signInReader) read(ctx context.Context, value attr.Value, keys map[stri
 	for _, key := range slices.Sorted(maps.Keys(members)) {
 		read, ok := keys[key]
 		if !ok {
-			return unknownKey(key, slices.Sorted(maps.Keys(keys)))
+			return at(key, unknownKey(key, slices.Sorted(maps.Keys(keys))))
 		}
 		if !isWhollyKnown(ctx, members[key]) {
 			r.incomplete = true
@@ -108,7 +105,7 @@ func (r *signInReader) read(ctx context.Context, value attr.Value, keys map[stri
 		}
 		r.given[key] = true
 		if err := read(member); err != nil {
-			return fmt.Errorf("%s: %w", key, err)
+			return under(key, err)
 		}
 	}
 	r.LocationsKnown = r.given["location_ids"]
@@ -123,76 +120,6 @@ func (r *signInReader) read(ctx context.Context, value attr.Value, keys map[stri
 	return nil
 }
 
-func oneText(value attr.Value) (string, error) {
-	values, isList, err := texts(value)
-	if err != nil || isList {
-		return "", errors.New("it takes one string")
-	}
-	return values[0], nil
-}
-
-// oneWord accepts any letter case, and reads "none" as the default.
-func oneWord(into *string, words []string) keyReader {
-	return func(value attr.Value) error {
-		text, err := oneText(value)
-		if err != nil {
-			return err
-		}
-		i := slices.IndexFunc(words, func(word string) bool { return strings.EqualFold(word, text) })
-		if i < 0 {
-			return fmt.Errorf("%s is not one of its values. Write %s", prose.Quote(text), prose.JoinWords(words, "or"))
-		}
-		if words[i] != "none" {
-			*into = words[i]
-		}
-		return nil
-	}
-}
-
-// adviser says what to write in place of a name.
-type adviser func(name string) string
-
-func advice(text string) adviser { return func(string) string { return text } }
-
-func adviseOnApplication(string) string {
-	return fmt.Sprintf("A sign-in goes to one application, not to a bundle or a name. Give its application id, such as %q for the Azure portal "+
-		"(in MicrosoftAdminPortals) or %q for Exchange Online (in Office365)", access.AzurePortal, access.ExchangeOnline)
-}
-
-func readID(text string, advise adviser) (string, error) {
-	if !policy.IsID(text) {
-		return "", fmt.Errorf("%s is not a GUID. %s", prose.Quote(text), advise(text))
-	}
-	return strings.ToLower(policy.BareID(text)), nil
-}
-
-func oneID(into *string, advise adviser) keyReader {
-	return func(value attr.Value) error {
-		text, err := oneText(value)
-		if err == nil {
-			*into, err = readID(text, advise)
-		}
-		return err
-	}
-}
-
-func manyIDs(into *[]string, advise adviser) keyReader {
-	return func(value attr.Value) error {
-		values, isList, err := texts(value)
-		if err != nil || !isList {
-			return errors.New("it takes a list of strings, none of them null; put a single id in brackets")
-		}
-		for _, text := range values {
-			id, err := readID(text, advise)
-			if err != nil {
-				return err
-			}
-			*into = append(*into, id)
-		}
-		return nil
-	}
-}
-
 func (r *signInReader) readContext(value attr.Value) error {
 	text, err := oneText(value)
 	if err == nil && !authenticationContext.MatchString(text) {
@@ -202,18 +129,12 @@ func (r *signInReader) readContext(value attr.Value) error {
 	return err
 }
 
-// readTrust accepts text too, which is what a map makes of a bool.
-func (r *signInReader) readTrust(value attr.Value) error {
-	text, _ := oneText(value)
-	trusted := strings.EqualFold(text, "true")
-	if !trusted && !strings.EqualFold(text, "false") {
-		return errors.New("it takes true or false")
-	}
-	r.TrustedLocation = &trusted
-	return nil
-}
-
 func (r *signInReader) readDevice(value attr.Value) (err error) {
 	r.Device, err = readDevice(value)
 	return err
+}
+
+func adviseOnApplication(string) string {
+	return fmt.Sprintf("A sign-in goes to one application, not to a bundle or a name. Give its application id, such as %q for the Azure portal "+
+		"(in MicrosoftAdminPortals) or %q for Exchange Online (in Office365)", access.AzurePortal, access.ExchangeOnline)
 }

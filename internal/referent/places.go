@@ -71,6 +71,14 @@ func NamesLocations(p *policy.Policy) bool {
 	return l != nil && len(entriesOf(l.Include))+len(entriesOf(l.Exclude)) > 0
 }
 
+// LacksLocationsOf reports whether the policies name a location of which it is not known what it holds.
+func (d Directory) LacksLocationsOf(policies []*policy.Policy) bool {
+	return slices.ContainsFunc(policy.Where(policies, NamesLocations), func(p *policy.Policy) bool {
+		l := p.Conditions.Locations
+		return slices.ContainsFunc(idsIn(l.Include, l.Exclude), func(id string) bool { return !d.Locations[id].IsRead() })
+	})
+}
+
 func (p *places) noteLists(policies []*policy.Policy) {
 	seen := Set{}
 	for _, original := range policy.Where(policies, NamesLocations) {

@@ -21,6 +21,8 @@ type (
 		Findings      []jsonFinding `json:"findings"`
 		Notes         []string      `json:"notes"`
 		Changes       []jsonChange  `json:"changes"`
+
+		Requirements []jsonRequirementChange `json:"requirements,omitempty"`
 	}
 	jsonFinding struct {
 		Severity string `json:"severity"`
@@ -49,6 +51,7 @@ type (
 func (d *Document) WriteJSON(to io.Writer) error {
 	notes := mapped(slices.Concat(reportOnlyLines(d.Access), d.Notes), d.secrets.hide)
 	out := jsonDocument{FormatVersion: 1, Access: d.jsonAccess(), Drift: d.jsonDrift(), Findings: d.jsonFindings(d.Findings), Notes: notes, Changes: []jsonChange{}}
+	out.Requirements = d.jsonRequirements()
 	first := firstToShow(d.Changes)
 	var deviceIDs func(inventory.Set) []string
 	if d.Fleet != nil {
@@ -75,10 +78,14 @@ func (d *Document) WriteJSON(to io.Writer) error {
 		out.Changes = append(out.Changes, change)
 	}
 
+	return jsonEncoder(to).Encode(out)
+}
+
+func jsonEncoder(to io.Writer) *json.Encoder {
 	encoder := json.NewEncoder(to)
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)
-	return encoder.Encode(out)
+	return encoder
 }
 
 func (d *Document) notesOf(c Change, firstToShow map[*replay.Result]string) []string {

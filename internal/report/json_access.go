@@ -134,17 +134,17 @@ func (d *Document) jsonKind(words analysis.Words, k analysis.Kind) jsonKind {
 			ApplicationID: shown(e.ApplicationID), UserAction: shown(e.UserAction), AuthenticationContext: shown(e.AuthenticationContext),
 			ClientApp: shown(e.ClientApp), Platform: shown(e.Platform), LocationIDs: mapped(e.LocationIDs, shown), TrustedLocation: e.TrustedLocation,
 			SignInRisk: shown(e.SignInRisk), UserRisk: shown(e.UserRisk), InsiderRisk: shown(e.InsiderRisk), AuthenticationFlow: shown(e.AuthenticationFlow),
-			Device: d.jsonDevice(e.Device), Has: mapped(e.Has, d.secrets.hide),
+			Device: d.jsonDevice(words, e.Device), Has: mapped(e.Has, d.secrets.hide),
 		},
 	}
 }
 
 // jsonDevice has the names of rules. It is nil for no device.
-func (d *Document) jsonDevice(device *devicefilter.Device) json.RawMessage {
+func (d *Document) jsonDevice(words analysis.Words, device *devicefilter.Device) json.RawMessage {
 	if device == nil {
 		return nil
 	}
-	if d.Access.Words.HidesDevice(device) {
+	if words.HidesDevice(device) {
 		return encoded(hidden)
 	}
 

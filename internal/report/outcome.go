@@ -49,6 +49,9 @@ func (d *Document) AddWhole(w review.Whole) {
 		d.hasStaleReferent = d.hasStaleReferent || isStale
 	}
 	d.lacksMembers = slices.ContainsFunc(w.Unread, isFailure)
+	if w.Requirements != nil {
+		d.addRequirements(w.Requirements)
+	}
 	d.Findings = append(d.Findings, accessFindings(w.Access)...)
 	d.addUnread(w.Unread)
 	d.Findings = append(d.Findings, Findings(w.Report, d.Now)...)

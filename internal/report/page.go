@@ -138,16 +138,21 @@ func (d *Document) findingParts(f finding.Finding) []part {
 	switch f.Code {
 	case finding.AccessWeakened:
 		f.Detail = "What opens is listed above."
+	case finding.Requirement:
+		return []part{{rank: rankOf(f), findings: 1, whole: func(p *page) { p.gapsFinding(f) }, brief: func(p *page) { p.findingTitle(f) }}}
 	case finding.Drift:
 		return d.driftParts(f)
 	default:
 	}
 
-	rank := rankWarning
+	return []part{{rank: rankOf(f), findings: 1, whole: func(p *page) { p.finding(f) }, brief: func(p *page) { p.findingTitle(f) }}}
+}
+
+func rankOf(f finding.Finding) rank {
 	if f.Severity == finding.Error {
-		rank = rankError
+		return rankError
 	}
-	return []part{{rank: rank, findings: 1, whole: func(p *page) { p.finding(f) }, brief: func(p *page) { p.findingTitle(f) }}}
+	return rankWarning
 }
 
 // changePart puts the errors of a change before the details of anything else.

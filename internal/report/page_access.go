@@ -153,6 +153,18 @@ func (d *Document) kindParts(kinds analysis.Kinds, rank rank) (parts []part) {
 	return parts
 }
 
+// gapsFinding is finding for a detail that has kindParagraphs.
+func (p *page) gapsFinding(f finding.Finding) {
+	p.findingTitle(f)
+	for paragraph := range strings.SplitSeq(f.Detail, "\n\n") {
+		lines := strings.Split(paragraph, "\n- ")
+		p.paragraph(p.line(lines[0]))
+		if len(lines) > 1 {
+			p.bullets(lines[1:])
+		}
+	}
+}
+
 func (p *page) bullets(lines []string) {
 	for _, line := range lines {
 		p.WriteString("- " + p.line(line) + "\n")

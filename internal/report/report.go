@@ -40,7 +40,9 @@ type Document struct {
 	// drift is nil unless that has opened or closed something.
 	drift            *review.DriftResult
 	hasUnjudgedDrift bool
-	secrets          secrets
+	// requirements is nil unless the review has some.
+	requirements *review.Requirements
+	secrets      secrets
 }
 
 // IsEmpty is true if there is no change and no finding.

@@ -59,6 +59,8 @@ func breachWords(v review.Verdict, breach guard.Breach, now time.Time) (summary,
 		return ghostWords(v, b)
 	case guard.SignInBlocked:
 		return stops("protected_sign_ins", v), signInBlockedDetail(v, b)
+	case guard.AccountIsOut:
+		return stops("protected_sign_ins", v), accountIsTakenDetail(v, b)
 	case guard.DevicesInScope:
 		return stops(v.Guard.Setting(), v), devicesInScopeDetail(v, b)
 	case guard.TooManyDevices:

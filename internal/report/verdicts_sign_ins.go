@@ -72,6 +72,14 @@ func accountIsOutWords(v review.Verdict, b guard.AccountIsOut) (summary, detail 
 	return summary, noSuchUser(b.UserID)
 }
 
+func accountIsTakenDetail(v review.Verdict, b guard.AccountIsOut) string {
+	verb := "deletes"
+	if b.Account == policy.AccountDisabled {
+		verb = "disables"
+	}
+	return "It " + verb + " the account of the sign-in " + signInName(v) + ". To go on, take the sign-in out of protected_sign_ins."
+}
+
 func noSuchUser(id string) string {
 	return "User " + id + " does not exist. Correct user_id, which takes the object id, or take the sign-in out of protected_sign_ins."
 }

@@ -2,6 +2,7 @@ package review
 
 import (
 	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/analysis"
 	"terraform-provider-entra/internal/clock"
 	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/guard"
@@ -15,6 +16,8 @@ type Options struct {
 	Replay bool
 	// ProtectedSignIns get their Cloud from the gate.
 	ProtectedSignIns []guard.ProtectedSignIn
+	// Requirements are for a finished plan.
+	Requirements []analysis.Requirement
 	// TenantID is "" if the settings do not show it.
 	TenantID       string
 	IsUSGovernment bool

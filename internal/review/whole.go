@@ -32,11 +32,27 @@ type Whole struct {
 	Report
 	Access Access
 	Unread []ReferentsUnread
+	// Requirements is nil unless the options have some.
+	Requirements *Requirements
 }
 
 // ReviewWhole judges each proposal with all the others made, and then the tenant that they leave.
 // It lays tags first, as depends_on would, and policies in the order given.
 func (g *Gate) ReviewWhole(ctx context.Context, proposals []Proposal) ([]Outcome, Whole) {
+	w := g.newWholePlan(ctx, proposals)
+	w.layReferents()
+
+	outcomes := make([]Outcome, len(proposals))
+	for i, p := range w.proposals {
+		outcomes[i] = w.review(p, w.steps[i])
+		outcomes[i].Remarks = append(w.remarksOnRenames(i), outcomes[i].Remarks...)
+	}
+	w.judgeLockout(outcomes)
+	w.judgeProtectedSignIns()
+	return outcomes, Whole{Report: w.report, Access: w.access(), Unread: w.unread, Requirements: w.requirements()}
+}
+
+func (g *Gate) newWholePlan(ctx context.Context, proposals []Proposal) *wholePlan {
 	w := &wholePlan{gate: g, options: g.options, facts: g.newReader(ctx, InReview), proposals: proposals}
 	for _, p := range proposals {
 		if p.Awaited != nil {
@@ -47,15 +63,7 @@ func (g *Gate) ReviewWhole(ctx context.Context, proposals []Proposal) ([]Outcome
 		}
 	}
 	w.lay()
-	w.layReferents()
-
-	outcomes := make([]Outcome, len(proposals))
-	for i, p := range w.proposals {
-		outcomes[i] = w.review(p, w.steps[i])
-		outcomes[i].Remarks = append(w.remarksOnRenames(i), outcomes[i].Remarks...)
-	}
-	w.judgeLockout(outcomes)
-	return outcomes, Whole{Report: w.report, Access: w.access(), Unread: w.unread}
+	return w
 }
 
 type wholePlan struct {

@@ -50,9 +50,15 @@ func (w *wholePlan) access() Access {
 		}
 		a.ShutOutAtWorst = referred.ShutOutBy(known(before), known(strictest))
 	}
-	a.Words = w.facts.words(w.referents, placed.after.Policies, slices.Concat(before.Policies, after.Policies), a.Result, a.IfEnabled)
-	a.Words.Awaited = append(w.awaitedValues(), a.Words.Awaited...)
+	a.Words = w.words(placed.after.Policies, slices.Concat(before.Policies, after.Policies), a.Result, a.IfEnabled)
 	return a
+}
+
+// words are the reader's, with what the plan's unknown values refer to.
+func (w *wholePlan) words(last, restated []*policy.Policy, results ...analysis.Result) analysis.Words {
+	words := w.facts.words(w.referents, last, restated, results...)
+	words.Awaited = append(w.awaitedValues(), words.Awaited...)
+	return words
 }
 
 // awaitedValues are those of the policies' own resources that refer to something.

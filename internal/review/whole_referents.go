@@ -10,13 +10,10 @@ import (
 
 // layReferents reads what the policies refer to, and makes the plan's changes to that.
 func (w *wholePlan) layReferents() {
-	var changes []referent.Change
-	for _, p := range w.proposals {
-		changes = append(changes, p.Referents...)
-	}
+	changes := w.referentChanges()
 
-	policies := slices.Concat(w.Before.Policies, w.After.Policies)
-	wantsLocations := false
+	policies := slices.Concat(w.Before.Policies, w.After.Policies, policiesOf(w.options.Requirements))
+	wantsLocations := w.options.Requirements != nil
 	for _, s := range slices.Concat(w.steps...) {
 		forms := policy.Where([]*policy.Policy{s.edit.Before, s.edit.After}, func(p *policy.Policy) bool { return p != nil })
 		policies = append(policies, forms...)
@@ -32,6 +29,13 @@ func (w *wholePlan) layReferents() {
 	w.facts.referents = w.referents
 	w.replays = map[*policy.Policy]Outcome{}
 	w.referring = map[referentKey][]*policy.Policy{}
+}
+
+func (w *wholePlan) referentChanges() (changes []referent.Change) {
+	for _, p := range w.proposals {
+		changes = append(changes, p.Referents...)
+	}
+	return changes
 }
 
 type referentKey struct {

@@ -30,3 +30,27 @@ run "aim" {
     error_message = "The break-glass account must never be blocked."
   }
 }
+
+run "for_every_sign_in" {
+  command = plan
+
+  # The rule is Microsoft's, as printed. It meets the aim...
+  assert {
+    condition = provider::entra::verify([entra_conditional_access_policy.block], {
+      when   = { device = "device.operatingSystem -eq \"Windows\" -and device.operatingSystemVersion -notStartsWith \"10.0\"" }
+      except = { user_ids = var.break_glass_user_ids }
+      needs  = ["block"]
+    }).holds
+    error_message = "Every Windows before 10 must be blocked."
+  }
+
+  # ...and does far more: no Mac, phone or unregistered device gets in either.
+  assert {
+    condition = provider::entra::verify([entra_conditional_access_policy.block], {
+      when   = { device = "device.operatingSystem -ne \"Windows\"" }
+      except = { user_ids = var.break_glass_user_ids }
+      needs  = ["block"]
+    }).holds
+    error_message = "The rule now spares other systems. If that is meant, delete this assertion."
+  }
+}

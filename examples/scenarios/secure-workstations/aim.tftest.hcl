@@ -34,3 +34,26 @@ run "aim" {
     error_message = "The break-glass account must never be blocked."
   }
 }
+
+run "for_every_sign_in" {
+  command = plan
+
+  # The rule is Microsoft's, as printed, and it does what it says.
+  assert {
+    condition = provider::entra::verify([entra_conditional_access_policy.require, entra_conditional_access_policy.block], {
+      when   = { role_ids = local.admin_roles, application_ids = [local.azure_management] }
+      except = { user_ids = var.break_glass_user_ids, device = "device.extensionAttribute1 -eq \"SAW\"" }
+      needs  = ["block"]
+    }).holds
+    error_message = "Admins must reach Azure only from a secure workstation."
+  }
+
+  assert {
+    condition = provider::entra::verify([entra_conditional_access_policy.require, entra_conditional_access_policy.block], {
+      when   = { role_ids = local.admin_roles, application_ids = [local.azure_management] }
+      except = { user_ids = var.break_glass_user_ids }
+      needs  = ["mfa", "compliant_device"]
+    }).holds
+    error_message = "Admins must need MFA and a compliant device there too."
+  }
+}

@@ -42,3 +42,41 @@ run "aim" {
     error_message = "The break-glass account must never be blocked."
   }
 }
+
+run "for_every_sign_in" {
+  command = plan
+
+  assert {
+    condition = provider::entra::verify([entra_conditional_access_policy.require, entra_conditional_access_policy.block], {
+      when   = { user_ids = var.service_account_ids }
+      except = { device = "device.extensionAttribute2 -eq \"TeamsPhoneDevice\"" }
+      needs  = ["mfa"]
+    }).holds
+    error_message = "Service accounts may skip MFA on a Teams phone only."
+  }
+
+  assert {
+    condition = provider::entra::verify([entra_conditional_access_policy.require, entra_conditional_access_policy.block], {
+      except = { user_ids = concat(var.service_account_ids, var.break_glass_user_ids) }
+      needs  = ["mfa"]
+    }).holds
+    error_message = "Everyone else must need MFA."
+  }
+}
+
+run "as_microsoft_prints_it" {
+  command = plan
+
+  variables {
+    phone_rule = "device.extensionAttribute2 -ne \"TeamsPhoneDevice\""
+  }
+
+  assert {
+    condition = provider::entra::verify([entra_conditional_access_policy.require, entra_conditional_access_policy.block], {
+      when   = { user_ids = var.service_account_ids }
+      except = { device = "device.extensionAttribute2 -eq \"TeamsPhoneDevice\"" }
+      needs  = ["mfa"]
+    }).result == "fails"
+    error_message = "With -ne, a service account gets in from anything but a phone, with a password alone."
+  }
+}

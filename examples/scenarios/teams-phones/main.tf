@@ -8,6 +8,12 @@ variable "phone_device_ids" {
   type        = set(string)
 }
 
+variable "phone_rule" {
+  description = "Matches the phones. Microsoft prints \"not equals\" here, which blocks the phones and nothing else."
+  type        = string
+  default     = "device.extensionAttribute2 -eq \"TeamsPhoneDevice\""
+}
+
 resource "entra_device_extension_attributes" "phone" {
   for_each = var.phone_device_ids
 
@@ -54,11 +60,10 @@ resource "entra_conditional_access_policy" "block" {
       excluded_users = var.break_glass_user_ids
     }
 
-    # Microsoft prints "not equals" here, which blocks the phones and nothing else.
     devices {
       filter {
         mode = "exclude"
-        rule = "device.extensionAttribute2 -eq \"TeamsPhoneDevice\""
+        rule = var.phone_rule
       }
     }
   }

@@ -1,0 +1,178 @@
+package analysis
+
+import (
+	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/sat"
+)
+
+// Standing says how far a tenant meets a requirement.
+type Standing string
+
+// The standings.
+const (
+	// Holds means that there is no gap, however the doubts fall.
+	Holds Standing = "holds"
+	// Exempted means that there is a gap, and that each needs an Exemption.
+	Exempted Standing = "exempted"
+	// Fails means that there is another gap, however the doubts fall.
+	Fails Standing = "fails"
+	// Unsettled means that the answer turns on a doubt, or that the budget ran out.
+	Unsettled Standing = "undecided"
+)
+
+// Verification is the answer for one requirement.
+type Verification struct {
+	Requirement Requirement
+	Standing    Standing
+	// Gaps are those that need no exemption, if there may be any. Otherwise they are the rest.
+	Gaps Kinds
+	// Exemptions close every gap once the requirement excepts them, if the gaps NeedExemptions.
+	// Otherwise they are those of the policies that the gaps are blamed on.
+	Exemptions     []Exemption
+	NeedExemptions bool
+	// HasCertainGap is true if there is one however the doubts fall, through an exemption or not.
+	HasCertainGap bool
+	// IsCutShort is true if the budget ran out.
+	IsCutShort bool
+}
+
+// Exempted returns the ids of the exemptions of one kind.
+func (v Verification) Exempted(kind PrincipalKind) []string {
+	return idsOf(mapped(v.Exemptions, func(e Exemption) Principal { return e.Principal }), kind)
+}
+
+// CoversNothing reports whether it is proved that the requirement is about no sign-in at all.
+func (known Referents) CoversNothing(r Requirement) bool {
+	c, required := r.against(nil, known.everySignIn())
+	return !c.possible(required.gates[0].applies) && !c.isUndecided
+}
+
+func (r Requirement) against(policies []*policy.Policy, about setting) (*change, *tenant) {
+	s := r.statement()
+	about.others = s.policies()
+	c := newChange(nil, policies, about)
+	return c, c.required(s)
+}
+
+// Verify takes normalized policies. It counts only the sign-ins from places that there are.
+func (known Referents) Verify(policies []*policy.Policy, r Requirement) Verification {
+	return verify(policies, r, known.everySignIn())
+}
+
+func verify(policies []*policy.Policy, r Requirement, about setting) Verification {
+	c, required := r.against(policies, about)
+	exemptions := c.exemptionsAmong(policies, required.gates[0])
+	v := c.judge(required, exemptions)
+	v.Requirement = r
+	if v.Standing == Holds {
+		return v
+	}
+
+	told := sat.True
+	if !v.NeedExemptions {
+		told = c.Or(c.who.literals(exemptions)...).Not()
+	}
+	needs := c.towardsNearest(required.gates, told)
+	v.Gaps = c.gapsOf(needs, nil)
+
+	gap := c.And(required.allows.Not(), c.after.allows)
+	if v.NeedExemptions {
+		v.Exemptions = c.exemptionsBehind(gap, exemptions, needs)
+	} else {
+		v.Exemptions = c.exemptionsOfBlamed(gap, exemptions, needs)
+	}
+
+	// No gap is claimed without an example that access has confirmed.
+	v.IsCutShort = c.isUndecided
+	exemptionsAreCutShort := v.Standing == Exempted && v.IsCutShort
+	if !v.Gaps.IsCertain() || exemptionsAreCutShort {
+		v.Standing = Unsettled
+	}
+	return v
+}
+
+// StandingOf is Verify without the gaps, which take far longer.
+func (known Referents) StandingOf(policies []*policy.Policy, r Requirement) Standing {
+	c, required := r.against(policies, known.everySignIn())
+	return c.judge(required, c.exemptionsAmong(policies, required.gates[0])).Standing
+}
+
+// judge leaves out the gaps and the exemptions.
+func (c *change) judge(required *tenant, exemptions []Principal) Verification {
+	gap := c.And(required.allows.Not(), c.after.allows)
+	if !c.possible(gap) && !c.isUndecided {
+		return Verification{Standing: Holds}
+	}
+
+	certainGap := c.Surely(c.isDoubt).Rewrite(gap)
+	hasNoExemption := c.Or(c.who.literals(exemptions)...).Not()
+	v := Verification{Standing: Unsettled, HasCertainGap: c.possible(certainGap)}
+	v.NeedExemptions = !c.possible(gap, hasNoExemption) && !c.isUndecided
+
+	switch {
+	case v.NeedExemptions && v.HasCertainGap:
+		v.Standing = Exempted
+	case c.possible(certainGap, hasNoExemption):
+		v.Standing = Fails
+	}
+	return v
+}
+
+// NewGaps are the sign-ins that are a gap after a change, and were none before it.
+type NewGaps struct {
+	Kinds
+	// IsCutShort is true if the budget ran out, so that there may be others.
+	IsCutShort bool
+}
+
+// Moment is a tenant's policies, as a restatement has them at one time.
+type Moment struct {
+	Policies []*policy.Policy
+	// Restate does the same to another policy.
+	Restate func(*policy.Policy) *policy.Policy
+}
+
+// NewGaps blames each on the policy that used to stop it.
+func (known Referents) NewGaps(before, after Moment, r Requirement) NewGaps {
+	was, now := r.statement().restated(before.Restate), r.statement().restated(after.Restate)
+	about := known.everySignIn()
+	about.others = append(was.policies(), now.policies()...)
+
+	c := newChange(before.Policies, after.Policies, about)
+	requiredBefore, required := c.required(was), c.required(now)
+	if !c.possible(required.allows.Not(), c.after.allows, c.Or(requiredBefore.allows, c.before.allows.Not())) {
+		return NewGaps{IsCutShort: c.isUndecided}
+	}
+
+	var needs []*gate
+	opening := c.opening()
+	for _, stopped := range opening.changed {
+		for _, need := range required.gates {
+			if c.possible(need.refuses, stopped.refuses, c.after.allows) {
+				needs = append(needs, c.formerlyStoppedBy(stopped, need))
+			}
+		}
+	}
+
+	// Someone who gets a role, for one, may be newly covered.
+	isNewlyCovered := c.And(requiredBefore.allows, c.before.allows)
+	if c.possible(required.allows.Not(), c.after.allows, isNewlyCovered) {
+		needs = append(needs, c.towardsNearest(required.gates, isNewlyCovered)...)
+	}
+
+	gaps := c.gapsOf(needs, opening.newlyExcluded())
+	return NewGaps{Kinds: gaps, IsCutShort: c.isUndecided}
+}
+
+// formerlyStoppedBy returns the need for the sign-ins that a policy refused before the change.
+func (c *change) formerlyStoppedBy(stopped, need *gate) *gate {
+	f := *need.formula
+	for a := range access.AspectCount {
+		f.narrow(c.space, a, stopped.formula)
+	}
+
+	narrowed := *need
+	narrowed.formula = &f
+	return c.within(&narrowed, stopped.refuses, stopped.policy)
+}

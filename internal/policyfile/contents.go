@@ -1,0 +1,141 @@
+package policyfile
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"terraform-provider-entra/internal/prose"
+)
+
+// contents are the objects of one file that are of use.
+type contents struct {
+	file     string
+	policies []object
+	// others have an id and a name, such as groups and named locations.
+	others []object
+	// These count Graph's pages of policies: those that link to a next one, and those that do not.
+	linkedPages, lastPages int
+}
+
+// terraformKeys are at the top of its plans, states and logs.
+var terraformKeys = []string{"format_version", "terraform_version", "planned_values", "resource_changes", "applyable", "errored", "@level"}
+
+// IsTerraformFile looks at the start of the text, and leaves it to be read.
+func IsTerraformFile(text *bufio.Reader) bool {
+	head, _ := text.Peek(text.Size()) // a read error comes again later
+	decoder := jsontext.NewDecoder(bytes.NewReader(head))
+	if start, err := decoder.ReadToken(); err != nil || start.Kind() != '{' {
+		return false
+	}
+
+	for {
+		key, err := decoder.ReadToken()
+		switch {
+		case err != nil || key.Kind() != '"':
+			return false
+		case slices.Contains(terraformKeys, key.String()):
+			return true
+		case decoder.SkipValue() != nil:
+			return false
+		}
+	}
+}
+
+// readFile takes any number of JSON values, one after another.
+func readFile(name string, text io.Reader) (*contents, error) {
+	all, err := io.ReadAll(io.LimitReader(text, mostBytes+1))
+	switch {
+	case err != nil:
+		return nil, err
+	case len(all) > mostBytes:
+		return nil, fmt.Errorf("it is larger than %d MiB, which is the limit for exported policies", mostBytes>>20)
+	}
+
+	c := &contents{file: name}
+	decoder := json.NewDecoder(bytes.NewReader(all))
+	for {
+		var value json.RawMessage
+		err := decoder.Decode(&value)
+		if errors.Is(err, io.EOF) {
+			return c, nil
+		}
+		if err != nil {
+			return nil, notJSON(all, err)
+		}
+		c.search(value, 0)
+	}
+}
+
+func notJSON(text []byte, err error) error {
+	fault, isPlaced := errors.AsType[*json.SyntaxError](err)
+	if !isPlaced {
+		return errors.New("its JSON is cut short. Export it again")
+	}
+
+	line := bytes.Count(text[:min(int(fault.Offset), len(text))], []byte("\n")) + 1
+	return fmt.Errorf("it is not valid JSON on line %d: %s. Export the policies as JSON, with no comments and with each placeholder in quotes", line, prose.Shorten(fault.Error(), 100))
+}
+
+// deepestWrapping is how far into a file a policy may lie. Tools wrap Graph's list in objects of their own.
+const deepestWrapping = 8
+
+func (c *contents) search(value json.RawMessage, depth int) {
+	if depth > deepestWrapping {
+		return
+	}
+	for _, element := range elementsOf(value) {
+		c.search(element, depth+1)
+	}
+
+	o := objectOf(value)
+	if o.isPolicy() {
+		c.policies = append(c.policies, o)
+		return
+	}
+	if o.text("id") != "" && o.name() != "" {
+		c.others = append(c.others, o)
+		return
+	}
+
+	earlier := len(c.policies)
+	for _, key := range slices.Sorted(maps.Keys(o)) {
+		c.search(o[key], depth+1)
+	}
+	c.countPage(o, len(c.policies) > earlier)
+}
+
+func (c *contents) countPage(o object, hasPolicies bool) {
+	listed := elementsOf(o["value"])
+	isEmptyPage := len(listed) == 0 && strings.Contains(o.text("@odata.context"), "conditionalAccess/policies")
+	switch {
+	case listed == nil, !hasPolicies && !isEmptyPage:
+	case o.text("@odata.nextLink") != "":
+		c.linkedPages++
+	default:
+		c.lastPages++
+	}
+}
+
+// isPolicy is also true of one that an export has spoilt, so that it is not passed over in silence.
+func (o object) isPolicy() bool {
+	conditions := objectOf(o["conditions"])
+	return o.hasAny("grantControls", "sessionControls") || conditions.hasAny("users", "applications", "clientAppTypes")
+}
+
+func (o object) name() string {
+	for _, key := range []string{"userPrincipalName", "displayName"} {
+		if name := o.text(key); name != "" {
+			return name
+		}
+	}
+	return ""
+}
