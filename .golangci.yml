@@ -96,6 +96,26 @@ linters:
             - terraform-provider-entra/internal/policy$
             - terraform-provider-entra/internal/devicefilter$
             - terraform-provider-entra/internal/prose$
+        policyfile:
+          list-mode: lax
+          files: ["**/internal/policyfile/**", "!$test"]
+          deny: *upward
+          allow:
+            - terraform-provider-entra/internal/referent$
+            - terraform-provider-entra/internal/policy$
+            - terraform-provider-entra/internal/finding$
+            - terraform-provider-entra/internal/exportfile$
+            - terraform-provider-entra/internal/prose$
+        requirementfile:
+          list-mode: lax
+          files: ["**/internal/requirementfile/**", "!$test"]
+          deny: *upward
+          allow:
+            - terraform-provider-entra/internal/provider$
+            - terraform-provider-entra/internal/guard$
+            - terraform-provider-entra/internal/analysis$
+            - terraform-provider-entra/internal/exportfile$
+            - terraform-provider-entra/internal/prose$
         export:
           list-mode: lax
           files: ["**/internal/export/**", "!$test"]

@@ -79,3 +79,17 @@ func BenchmarkKindsOfCreating240(b *testing.B) {
 		}
 	}
 }
+
+func BenchmarkVerify(b *testing.B) {
+	for _, size := range []int{25, 240} {
+		policies := largeTenant(b, rand.New(rand.NewPCG(5, 6)))[:size]
+		b.Run(fmt.Sprint(size, " policies"), func(b *testing.B) {
+			for n := 0; b.Loop(); n++ {
+				r := Requirement{When: Criteria{GroupIDs: []string{fmt.Sprintf("00000001-0000-4000-8000-%012d", n%60)}}, Needs: NeedNames[n%len(NeedNames):][:1]}
+				if (Referents{}).Verify(policies, r).IsCutShort {
+					b.Fatalf("requirement %d is cut short", n)
+				}
+			}
+		})
+	}
+}

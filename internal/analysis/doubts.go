@@ -93,11 +93,18 @@ func (s *space) doubtsBehind(formula sat.Literal, model sat.Model) []sat.Literal
 	}).Rewrite(formula)
 
 	needed := filtered(s.Occurrences(ofSignIn), model.Holds)
-	for _, answer := range slices.Clone(needed) {
-		others := without(needed, answer)
+
+	// Most answers make no difference, and there may be thousands. So it tries to do without many at once.
+	var tryWithout func(answers []sat.Literal)
+	tryWithout = func(answers []sat.Literal) {
+		others := without(needed, answers...)
 		if s.Surely(s.isDoubt).Rewrite(s.Given(ofSignIn, others...)) == sat.True {
 			needed = others
+		} else if half := len(answers) / 2; half > 0 {
+			tryWithout(answers[:half])
+			tryWithout(answers[half:])
 		}
 	}
+	tryWithout(needed)
 	return needed
 }

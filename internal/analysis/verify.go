@@ -92,13 +92,12 @@ func verify(policies []*policy.Policy, r Requirement, about setting) Verificatio
 	return v
 }
 
-// StandingOf is Verify without the gaps, which take far longer.
-func (known Referents) StandingOf(policies []*policy.Policy, r Requirement) Standing {
+// Judge is Verify without the gaps and the exemptions, which take far longer.
+func (known Referents) Judge(policies []*policy.Policy, r Requirement) Verification {
 	c, required := r.against(policies, known.everySignIn())
-	return c.judge(required, c.exemptionsAmong(policies, required.gates[0])).Standing
+	return c.judge(required, c.exemptionsAmong(policies, required.gates[0]))
 }
 
-// judge leaves out the gaps and the exemptions.
 func (c *change) judge(required *tenant, exemptions []Principal) Verification {
 	gap := c.And(required.allows.Not(), c.after.allows)
 	if !c.possible(gap) && !c.isUndecided {

@@ -195,12 +195,12 @@ func TestVerifyAgainstEverySignInOfSmallTenants(t *testing.T) {
 		}
 
 		isClaimed := v.Standing == Fails || v.Standing == Exempted
-		if isClaimed != v.Gaps.IsCertain() || v.Standing != (Referents{}).StandingOf(policies, r) {
-			fail("the gaps or StandingOf say otherwise", access.SignIn{})
+		if isClaimed != v.Gaps.IsCertain() || v.Standing != (Referents{}).Judge(policies, r).Standing {
+			fail("the gaps or Judge say otherwise", access.SignIn{})
 		}
 		r.Except.UserIDs = append(r.Except.UserIDs, v.Exempted(User)...)
 		r.Except.GroupIDs = append(r.Except.GroupIDs, v.Exempted(Group)...)
-		if holds := (Referents{}).StandingOf(policies, r) == Holds; v.Standing != Holds && holds != v.NeedExemptions {
+		if holds := (Referents{}).Judge(policies, r).Standing == Holds; v.Standing != Holds && holds != v.NeedExemptions {
 			fail(fmt.Sprint("with its exemptions excepted, that it holds is ", holds), access.SignIn{})
 		}
 	}

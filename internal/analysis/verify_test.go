@@ -109,7 +109,7 @@ func TestKnownLocationsRuleOutAGap(t *testing.T) {
 	r := needing("mfa", Criteria{}, Criteria{TrustedLocation: new(true)})
 	trustedOffice := Referents{Maps: []Map{{Locations: []string{office}, Areas: []Area{{Locations: []string{office}, IsTrusted: true}}, IsOfAddresses: true}}}
 
-	if unread, read := (Referents{}).StandingOf(policies, r), trustedOffice.StandingOf(policies, r); unread != Fails || read != Holds {
+	if unread, read := (Referents{}).Judge(policies, r).Standing, trustedOffice.Judge(policies, r).Standing; unread != Fails || read != Holds {
 		t.Errorf("%s, and %s once the office is known to be trusted", unread, read)
 	}
 	r.When.LocationIDs = []string{office}

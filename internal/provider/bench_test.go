@@ -369,7 +369,7 @@ func BenchmarkAuditOf240(b *testing.B) {
 	}
 }
 
-// BenchmarkFunctionCalls plans 25 new policies, and 200 calls that each have them all and a second argument of their own.
+// BenchmarkFunctionCalls plans 25 policies that stay as they are, and 200 calls that each have them all and a second argument of their own.
 func BenchmarkFunctionCalls(b *testing.B) {
 	w := benchWorkspace(b, 1, graphsim.Behaviour{})
 	w.configure("preview = false")
@@ -378,6 +378,9 @@ func BenchmarkFunctionCalls(b *testing.B) {
 		addresses = append(addresses, fmt.Sprint(policyType, ".p", n))
 	}
 
+	w.set("%s", variedConfig(25, ""))
+	w.run("apply", "-auto-approve")
+
 	plan := func(call string) float64 {
 		call = strings.NewReplacer("POLICIES", "local.policies", "GROUP", `format("%08d-0000-4000-8000-%012d", 1 + n % 2, n)`).Replace(call)
 		w.set("%s\nlocals { policies = [%s] }\noutput \"calls\" { value = length([for n in range(200) : %s]) }", variedConfig(25, ""), strings.Join(addresses, ", "), call)
@@ -385,7 +388,7 @@ func BenchmarkFunctionCalls(b *testing.B) {
 	}
 	for b.Loop() {
 		b.ReportMetric(plan(`GROUP`), "no-call-s")
-		b.ReportMetric(plan(`jsonencode([[for p in POLICIES : [p.display_name, p.state, p.conditions, p.grant_controls]], GROUP])`), "jsonencode-s")
+		b.ReportMetric(plan(`jsonencode([POLICIES, GROUP])`), "jsonencode-s")
 		b.ReportMetric(plan(`provider::entra::what_if(POLICIES, { `+toPortal+`, group_ids = [GROUP] }).outcome`), "what_if-s")
 		b.ReportMetric(plan(`provider::entra::verify(POLICIES, { when = { group_ids = [GROUP] }, needs = ["mfa"] }).result`), "verify-s")
 	}

@@ -60,7 +60,7 @@ func (*policiesDataSource) Schema(_ context.Context, _ datasource.SchemaRequest,
 		}
 	}
 	resp.Schema = schema.Schema{
-		MarkdownDescription: "Lists whole Conditional Access policies, to look up a `policy_id`, audit every filter, or pass them to `what_if`. " +
+		MarkdownDescription: "Lists whole Conditional Access policies, to look up a `policy_id`, audit every filter, or pass them to `what_if` or `verify`. " +
 			"Graph v1.0 may leave out a policy that uses a preview feature, and lists no rule of a policy plan.",
 		Attributes: map[string]schema.Attribute{
 			"display_name":    schema.StringAttribute{Optional: true, MarkdownDescription: displayNameFilterDoc},

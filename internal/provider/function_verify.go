@@ -68,28 +68,48 @@ func runVerify(ctx context.Context, arguments function.ArgumentsData) (types.Obj
 	if failure != nil || !given.isKnown || !isKnown {
 		return unknown, failure
 	}
-	return verifyResult(given.values, analysis.Referents{}.Verify(given.policies(), requirement)), nil
+	// Terraform calls each function while it validates too, when nothing is known of any resource.
+	if len(given.values) > 0 && !slices.ContainsFunc(given.values, policyValue.hasKnownConditions) {
+		return unknown, nil
+	}
+
+	if given.awaits("state", "conditions", "grant_controls", "unmanaged_settings") {
+		return verifyResultSoFar(analysis.Referents{}.Judge(given.policies(), requirement)), nil
+	}
+
+	v := analysis.Referents{}.Verify(given.policies(), requirement)
+	result := verifyResult(v)
+	if v.Standing != analysis.Holds && given.awaits("display_name") {
+		result["gaps"] = types.ListUnknown(gapType)
+	}
+	return types.ObjectValueMust(verifyTypes, result), nil
 }
 
-// verifyResult leaves unknown whatever a value that is not known yet could change.
-func verifyResult(values []policyValue, v analysis.Verification) types.Object {
-	result := map[string]attr.Value{
+// awaits reports whether one of the parts is not known yet, in a policy that may be enabled.
+func (g givenPolicies) awaits(parts ...string) bool {
+	return slices.ContainsFunc(g.values, func(p policyValue) bool { return p.MayBeEnforced() && p.unknown.touch(parts...) })
+}
+
+func verifyResult(v analysis.Verification) map[string]attr.Value {
+	return map[string]attr.Value{
 		"holds": types.BoolValue(v.Standing == analysis.Holds), "result": types.StringValue(string(v.Standing)),
 		"gaps": gapsValue(v.Gaps.List), "exemptions": exemptionsValue(v),
 	}
-	awaits := func(parts ...string) bool {
-		return v.Standing != analysis.Holds && slices.ContainsFunc(values, func(p policyValue) bool { return p.MayBeEnforced() && p.unknown.touch(parts...) })
+}
+
+// verifyResultSoFar leaves unknown whatever a value that is not known yet could change. Terraform holds the rest against the apply's answer.
+func verifyResultSoFar(v analysis.Verification) types.Object {
+	result := verifyResult(v)
+	if v.Standing == analysis.Holds {
+		return types.ObjectValueMust(verifyTypes, result)
 	}
 
-	if awaits(readOfAPolicy...) {
-		result["gaps"] = types.ListUnknown(gapType)
-		result["exemptions"] = types.ObjectUnknown(exemptionsType.AttrTypes)
-	}
-	awaitsEffect := awaits("state", "conditions", "grant_controls", "unmanaged_settings")
-	if awaitsEffect && v.Standing != analysis.Fails {
+	result["gaps"] = types.ListUnknown(gapType)
+	result["exemptions"] = types.ObjectUnknown(exemptionsType.AttrTypes)
+	if v.Standing != analysis.Fails {
 		result["result"] = types.StringUnknown()
 	}
-	if awaitsEffect && !v.HasCertainGap {
+	if !v.HasCertainGap {
 		result["holds"] = types.BoolUnknown()
 	}
 	return types.ObjectValueMust(verifyTypes, result)

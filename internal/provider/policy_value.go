@@ -30,6 +30,8 @@ type policyValue struct {
 	unknown unknowns
 }
 
+func (v policyValue) hasKnownConditions() bool { return !slices.Contains(v.unknown, "conditions") }
+
 // readOfAPolicy are the attributes that bear on a sign-in.
 var readOfAPolicy = []string{"display_name", "state", "conditions", "grant_controls", "unmanaged_settings"}
 

@@ -144,7 +144,7 @@ func (e endState) verify(r analysis.Requirement) Audited {
 
 	isDormant := func(p *policy.Policy) bool { return !p.MayBeEnforced() && p.HasGrantControls() }
 	if v.Standing != analysis.Holds && slices.ContainsFunc(e.policies, isDormant) {
-		audited.OnceEnabled = e.referred.StandingOf(allEnabled(e.policies), r)
+		audited.OnceEnabled = e.referred.Judge(allEnabled(e.policies), r).Standing
 	}
 	return audited
 }

@@ -48,11 +48,16 @@ func (s *Solver) termsOf(l Literal) []Literal {
 
 // Given returns the circuit with the literals, which are about inputs, taken to hold.
 func (s *Solver) Given(l Literal, holding ...Literal) Literal {
+	holds := make(map[Literal]bool, len(holding))
+	for _, given := range holding {
+		holds[given] = true
+	}
+
 	return s.NewRewriter(func(occurrence Literal) Literal {
 		switch {
-		case slices.Contains(holding, occurrence):
+		case holds[occurrence]:
 			return True
-		case slices.Contains(holding, occurrence.Not()):
+		case holds[occurrence.Not()]:
 			return False
 		}
 		return occurrence
