@@ -59,8 +59,12 @@ func (c *collection) add(found *contents) {
 	for _, o := range found.others {
 		c.addOther(o)
 	}
-	for _, o := range found.policies {
-		c.addPolicy(found.file, o)
+	for i, o := range found.policies {
+		fallbackName := strings.TrimSuffix(path.Base(found.file), path.Ext(found.file))
+		if len(found.policies) > 1 {
+			fallbackName += fmt.Sprint(", policy ", i+1)
+		}
+		c.addPolicy(found.file, fallbackName, o)
 	}
 }
 
@@ -95,7 +99,7 @@ func (c *collection) addOther(o object) {
 // noState makes a doubt of whether the policy is enabled.
 const noState = "notGiven"
 
-func (c *collection) addPolicy(file string, o object) {
+func (c *collection) addPolicy(file, fallbackName string, o object) {
 	c.tidier.unread = nil
 	o = c.tidier.object("", o)
 	e := entry{file: file}
@@ -105,7 +109,7 @@ func (c *collection) addPolicy(file string, o object) {
 
 	o["id"] = encoded(fmt.Sprint("exported ", len(c.entries)))
 	if o.text("displayName") == "" {
-		o["displayName"] = encoded(strings.TrimSuffix(path.Base(file), path.Ext(file)))
+		o["displayName"] = encoded(fallbackName)
 	}
 	if o.text("state") == "" {
 		o["state"] = encoded(noState)

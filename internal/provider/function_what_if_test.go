@@ -106,7 +106,7 @@ func TestWhatIfErrorsGiveTheFix(t *testing.T) {
 		{"[]", `application_id = "Office365"`, access.ExchangeOnline},
 		{"[]", toPortal + `, role_ids = ["Global Admin"]`, `Write its template id, "` + access.GlobalAdministrator},
 		{"[]", toPortal + `, user_id = "ana@example.com"`, "Give the user's object id"},
-		{"[]", toPortal + `, group_ids = "a"`, "put a single id in brackets"},
+		{"[]", toPortal + `, group_ids = "a"`, "put a single value in brackets"},
 		{"[]", toPortal + `, client_app = "all"`, "Write browser, mobileApps"},
 		{"[]", toPortal + `, home_tenant_id = "` + someGUID + `"`, "Add a guest_type"},
 		{"[]", toPortal + `, trusted_location = "yes"`, "true or false"},

@@ -91,7 +91,7 @@ func many(into *[]string, read func(text string) (string, error)) keyReader {
 	return func(value attr.Value) error {
 		values, isList, err := texts(value)
 		if err != nil || !isList {
-			return errors.New("it takes a list of strings, none of them null; put a single one in brackets")
+			return errors.New("it takes a list of strings, none of them null; put a single value in brackets")
 		}
 
 		*into = make([]string, len(values))

@@ -11,12 +11,16 @@ import (
 // The names in these never change within a format_version.
 type (
 	jsonAudit struct {
-		FormatVersion  int               `json:"format_version"`
-		Requirements   []jsonRequirement `json:"requirements"`
-		SelfRegistered []jsonEarned      `json:"self_registered"`
-		Findings       []jsonFinding     `json:"findings"`
-		PassedOver     []jsonPassedOver  `json:"passed_over"`
-		Notes          []string          `json:"notes"`
+		FormatVersion  int              `json:"format_version"`
+		Requirements   []jsonAudited    `json:"requirements"`
+		SelfRegistered []jsonEarned     `json:"self_registered"`
+		Findings       []jsonFinding    `json:"findings"`
+		PassedOver     []jsonPassedOver `json:"passed_over"`
+		Notes          []string         `json:"notes"`
+	}
+	jsonAudited struct {
+		jsonRequirement
+		OnceEnabled analysis.Standing `json:"result_once_enabled"`
 	}
 	jsonRequirement struct {
 		Name       string            `json:"name"`
@@ -46,7 +50,9 @@ type (
 func (a *Audit) WriteJSON(to io.Writer) error {
 	words := a.result.Words
 	out := jsonAudit{FormatVersion: 1, Findings: a.jsonFindings(a.Findings), Notes: mapped(append([]string{a.basis()}, a.notes()...), a.secrets.hide)}
-	out.Requirements = mapped(a.result.Results, func(r review.Audited) jsonRequirement { return a.jsonRequirement(words, r.Verification) })
+	out.Requirements = mapped(a.result.Results, func(r review.Audited) jsonAudited {
+		return jsonAudited{jsonRequirement: a.jsonRequirement(words, r.Verification), OnceEnabled: r.OnceEnabled}
+	})
 	out.SelfRegistered = mapped(a.result.Earned, func(e analysis.Earned) jsonEarned {
 		return jsonEarned{Policy: a.secrets.hide(e.Policy.DisplayName), Summary: a.secrets.hide(words.Earned(e)), Certain: e.Certain, Device: a.jsonDevice(words, e.Device)}
 	})

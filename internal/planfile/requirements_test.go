@@ -1,0 +1,197 @@
+package planfile
+
+import (
+	"bytes"
+	"encoding/json"
+	"strings"
+	"testing"
+
+	"terraform-provider-entra/internal/clock"
+	"terraform-provider-entra/internal/graphsim"
+	"terraform-provider-entra/internal/provider"
+	"terraform-provider-entra/internal/requirementfile"
+	"terraform-provider-entra/internal/review"
+)
+
+var namedIDs = strings.NewReplacer("SALES", sales, "SUPPORT", support, "ANA", ana, "OFFICE", office, "ADMIN", graphsim.AdminRole)
+
+func required(t *testing.T, text string) requirementfile.File {
+	t.Helper()
+	f, err := requirementfile.Parse(t.Context(), strings.NewReader(namedIDs.Replace(text)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return f
+}
+
+func planFrom(t *testing.T, changes ...object) *Plan {
+	t.Helper()
+	plan, err := Read(t.Context(), bytes.NewReader(planOf(t, changes...)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return plan
+}
+
+// reviewRequiring leaves out the findings that the review has without the file too.
+func reviewRequiring(t *testing.T, text string, changes ...object) (codes string, r result) {
+	t.Helper()
+	doc, err := planFrom(t, changes...).Review(t.Context(), withoutCredentials(), clock.System{}, required(t, text))
+	if err != nil {
+		t.Fatal(err)
+	}
+
+	r = resultOf(t, doc)
+	own := r
+	own.Changes, own.Findings = nil, nil
+	anyway := map[coded]int{}
+	for _, f := range reviewAlone(t, changes...).Findings {
+		anyway[f]++
+	}
+	for _, f := range r.Findings {
+		if anyway[f]--; anyway[f] < 0 {
+			own.Findings = append(own.Findings, f)
+		}
+	}
+	return own.codes(), r
+}
+
+func resultsIn(t *testing.T, text string) string {
+	t.Helper()
+	var doc struct{ Requirements []struct{ Result string } }
+	if err := json.Unmarshal([]byte(text), &doc); err != nil {
+		t.Fatal(err)
+	}
+	var results []string
+	for _, r := range doc.Requirements {
+		results = append(results, r.Result)
+	}
+	return strings.Join(results, " ")
+}
+
+func TestARequirementFailsAReviewOnlyForANewGap(t *testing.T) {
+	const (
+		mfa        = "{needs: [mfa]}"
+		butSales   = "{needs: [mfa], except: {group_ids: [SALES]}}"
+		butTrusted = "{needs: [mfa], except: {trusted_location: true}}"
+		admins     = "{needs: [phishing_resistant_mfa], when: {role_ids: [ADMIN]}}"
+		newGap     = "error requirement"
+	)
+	sparesSales := settings{excluded: list(sales)}
+	onApplications := func(included ...string) settings {
+		return settings{"conditions.applications.included_applications": included}
+	}
+	trustedOffice := network(office, true, officeRange)
+
+	for name, c := range map[string]struct {
+		requirement   string
+		changes       []object
+		codes, result string
+	}{
+		"no change":                      {mfa, []object{standing(1, settings{})}, "", "holds"},
+		"an old gap and no change":       {mfa, []object{standing(1, sparesSales)}, "", "exempted"},
+		"a new exemption":                {mfa, []object{edit(1, settings{}, sparesSales)}, newGap, "exempted"},
+		"an excepted one":                {butSales, []object{edit(1, settings{}, sparesSales)}, "", "holds"},
+		"a new gap beside an old one":    {mfa, []object{edit(1, sparesSales, settings{excluded: list(sales, support)})}, newGap, "exempted"},
+		"an old gap narrows":             {mfa, []object{edit(1, settings{excluded: list(sales, support)}, sparesSales)}, "", "exempted"},
+		"a deletion":                     {mfa, []object{edit(1, settings{}, nil)}, newGap, "fails"},
+		"another policy takes over":      {mfa, []object{edit(1, settings{}, nil), edit(2, nil, settings{})}, "", "holds"},
+		"a first policy":                 {mfa, []object{edit(1, nil, forAdmins)}, "", "fails"},
+		"a weakening that still meets":   {mfa, []object{edit(1, blocking(settings{}), settings{})}, "", "holds"},
+		"an unknown exclusion":           {mfa, []object{marked(edit(1, settings{}, settings{}), "after_unknown", excluded)}, newGap, "undecided"},
+		"a doubt of Microsoft's":         {"{needs: [mfa], when: {application_ids: [ANA]}}", []object{edit(1, settings{}, onApplications("Office365"))}, "requirement", "undecided"},
+		"joining an excluded group":      {mfa, []object{standing(1, sparesSales), joinsGroup(sales, ana)}, newGap, "exempted"},
+		"joining an excepted one":        {butSales, []object{standing(1, sparesSales), joinsGroup(sales, ana)}, "", "holds"},
+		"leaving an excepted one":        {butSales, []object{standing(1, sparesSales), leavesGroup(sales, ana)}, "", "holds"},
+		"a new admin is newly covered":   {admins, []object{standing(1, settings{}), changeOf(assignmentType, "a", nil, assignment(ana, "/"))}, newGap, "fails"},
+		"an excluded location grows":     {mfa, []object{standing(1, outside(office)), place(trustedOffice, network(office, true, "192.0.0.0/16"))}, newGap, "fails"},
+		"an excepted one grows":          {butTrusted, []object{standing(1, outside(office)), place(trustedOffice, network(office, true, "192.0.0.0/16"))}, "", "holds"},
+		"an unread one may be trusted":   {butTrusted, []object{standing(1, outside(office)), place(trustedOffice, network(office, false, officeRange))}, "requirement", "fails"},
+		"a strength takes a weak method": {"{needs: [phishing_resistant_mfa]}", []object{standing(1, needsStrength), changeOf(strengthType, "s", allowing("fido2"), allowing("fido2", "password,sms"))}, newGap, "fails"},
+		"a filter on an unread policy":   {mfa, []object{changeOf(provider.FilterType, "f", nil, object{"policy_id": someID, "mode": "exclude", "rule": `device.isCompliant -eq True`})}, "unchecked", "fails"},
+		"its location is deleted":        {"{needs: [mfa], when: {location_ids: [OFFICE]}}", []object{standing(1, settings{}), place(trustedOffice, nil)}, newGap, "undecided"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			codes, r := reviewRequiring(t, "requirements: {r: "+c.requirement+"}", c.changes...)
+			if codes != c.codes || resultsIn(t, r.json) != c.result {
+				t.Errorf("%q, and it %s:\n%s", codes, resultsIn(t, r.json), r.markdown)
+			}
+			if isOld := codes == ""; isOld && !strings.Contains(strings.Join(r.Notes, " "), `"r"`) {
+				t.Errorf("no note names the requirement: %q", r.Notes)
+			}
+		})
+	}
+}
+
+func TestAReviewProtectsSignIns(t *testing.T) {
+	const (
+		inSales   = "{user_id: ANA, group_ids: [SALES], role_ids: []}"
+		atTheDesk = "{user_id: ANA, group_ids: [], role_ids: [], location_ids: [OFFICE], trusted_location: true}"
+		worseOff  = "error protected-sign-ins"
+	)
+	blocksButSales := blocking(settings{excluded: list(sales)})
+	blocksSupport := blocking(settings{"conditions.users.included_users": nil, "conditions.users.included_groups": list(support)})
+	trustedOffice := network(office, true, officeRange)
+	user := object{"object_id": ana, "user_principal_name": "ana@example.com", "account_enabled": true}
+
+	for name, c := range map[string]struct {
+		signIn  string
+		changes []object
+		codes   string
+	}{
+		"a block that spares it":       {inSales, []object{edit(1, nil, blocksButSales)}, ""},
+		"a block that does not":        {inSales, []object{edit(1, blocksButSales, blocking(settings{excluded: list(support)}))}, worseOff},
+		"memberships that are unread":  {"{user_id: ANA}", []object{edit(1, nil, blocksButSales)}, "unchecked"},
+		"it leaves the group":          {inSales, []object{standing(1, blocksButSales), leavesGroup(sales, ana)}, worseOff},
+		"someone else does":            {inSales, []object{standing(1, blocksButSales), leavesGroup(sales, bob)}, ""},
+		"it moves to a nested group":   {inSales, []object{standing(1, blocksButSales), leavesGroup(sales, ana), joinsGroup(support, ana), stays(groupType, group(support)), joinsGroup(sales, support)}, ""},
+		"the group is deleted":         {inSales, []object{standing(1, blocksButSales), changeOf(groupType, "g", group(sales), nil)}, worseOff},
+		"it joins a blocked group":     {inSales, []object{standing(1, blocksSupport), joinsGroup(support, ana)}, worseOff},
+		"its group joins one":          {inSales, []object{standing(1, blocksSupport), stays(groupType, group(sales)), joinsGroup(support, sales)}, worseOff},
+		"someone else joins":           {inSales, []object{standing(1, blocksSupport), joinsGroup(support, bob)}, ""},
+		"its account is deleted":       {inSales, []object{changeOf("azuread_user", "u", user, nil)}, worseOff},
+		"its location is mistyped":     {atTheDesk, []object{standing(1, blocking(outside(office))), place(trustedOffice, network(office, true, "192.0.3.0/24"))}, worseOff},
+		"its location grows":           {atTheDesk, []object{standing(1, blocking(outside(office))), place(trustedOffice, network(office, true, "192.0.0.0/16"))}, ""},
+		"its location loses its trust": {atTheDesk, []object{standing(1, blocking(outside("AllTrusted"))), stays(locationType, network(branch, true, "198.51.100.0/24")), place(trustedOffice, network(office, false, officeRange))}, worseOff},
+		"it is blocked already":        {inSales, []object{standing(1, blocking(settings{excluded: list(support)})), edit(2, nil, settings{})}, "protected-sign-ins"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			if codes, r := reviewRequiring(t, "protected_sign_ins: {s: "+c.signIn+"}", c.changes...); codes != c.codes {
+				t.Errorf("%q:\n%s", codes, r.markdown)
+			}
+		})
+	}
+}
+
+func TestAnAuditOfAPlanJudgesItsEndState(t *testing.T) {
+	options := review.AuditOptions{Requirements: required(t, "requirements: {a: {needs: [mfa]}, b: {needs: [phishing_resistant_mfa]}}").Requirements}
+	hidden := marked(edit(1, nil, settings{excluded: list(sales), "display_name": "hush"}), "after_sensitive", excluded, "display_name")
+
+	for name, c := range map[string]struct {
+		changes   []object
+		asEnabled bool
+		want      string
+	}{
+		"a new policy":       {[]object{edit(1, nil, settings{})}, false, "holds fails"},
+		"a deleted one":      {[]object{edit(1, settings{}, nil)}, true, "fails fails"},
+		"a disabled one":     {[]object{edit(1, settings{}, settings{"state": "disabled"})}, false, "fails fails"},
+		"as enabled":         {[]object{edit(1, settings{}, settings{"state": "disabled"})}, true, "holds fails"},
+		"a strength narrows": {[]object{standing(1, needsStrength), changeOf(strengthType, "s", allowing("sms"), allowing("fido2"))}, false, "holds holds"},
+		"a filter is laid":   {[]object{standing(1, settings{}), changeOf(provider.FilterType, "f", nil, object{"policy_id": idOf(1), "mode": "exclude", "rule": `device.model -eq "x"`})}, false, "fails fails"},
+		"sensitive values":   {[]object{hidden}, false, "exempted fails"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			options.AsEnabled = c.asEnabled
+			doc, err := planFrom(t, c.changes...).Audit(t.Context(), withoutCredentials(), clock.System{}, options)
+			var asJSON, asText strings.Builder
+			if err != nil || doc.WriteJSON(&asJSON) != nil || doc.WriteText(&asText) != nil {
+				t.Fatal(err)
+			}
+
+			all := asJSON.String() + asText.String()
+			if got := resultsIn(t, asJSON.String()); got != c.want || strings.Contains(all, "hush") || strings.Contains(all, sales) {
+				t.Errorf("%s:\n%s", got, all)
+			}
+		})
+	}
+}
