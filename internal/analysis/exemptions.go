@@ -19,21 +19,42 @@ type Exemption struct {
 
 // exemptionsAmong takes all of the tenant's policies, since one with only session controls includes users too.
 func (c *change) exemptionsAmong(policies []*policy.Policy, need *gate) []Principal {
+	var included []Principal
+	for _, p := range policies {
+		included = append(included, includedBy(p)...)
+	}
+	return without(c.excludedAccounts(need), included...)
+}
+
+// excludedAccounts are the exemptions, and the populations.
+func (c *change) excludedAccounts(need *gate) []Principal {
 	var excluded []Principal
 	for _, g := range c.after.gates {
 		excluded = append(excluded, g.conditions[access.Users].excluded.sure...)
 	}
 
-	included := slices.Clone(need.conditions[access.Users].included.sure)
-	for _, p := range filtered(policies, (*policy.Policy).Enforced) {
-		u := p.Conditions.Users
-		included = append(included, without(listedUsers(u.IncludeUsers, u.IncludeGroups, u.IncludeRoles), listedUsers(u.ExcludeUsers, u.ExcludeGroups, u.ExcludeRoles)...)...)
-	}
-
 	return filtered(among(c.who.list, excluded), func(p Principal) bool {
 		isAdminRole := p.Kind == Role && policy.IsAdminRole(p.ID)
-		return p.Kind != Guest && !isAdminRole && !slices.Contains(included, p)
+		return p.Kind != Guest && !isAdminRole && !slices.Contains(need.conditions[access.Users].included.sure, p)
 	})
+}
+
+func (c *change) populationsIn(gaps Kinds, policies []*policy.Policy, need *gate) (found []Exemption) {
+	inExamples := slices.Concat(mapped(gaps.List, func(k Kind) []Principal { return k.Example.Who })...)
+	for _, principal := range among(c.excludedAccounts(need), inExamples) {
+		including := filtered(policies, func(p *policy.Policy) bool { return slices.Contains(includedBy(p), principal) })
+		found = append(found, Exemption{Principal: principal, Policies: including})
+	}
+	return found
+}
+
+// includedBy is nil unless the policy is enabled. It leaves out whom the policy excludes as well.
+func includedBy(p *policy.Policy) []Principal {
+	if !p.Enforced() {
+		return nil
+	}
+	u := p.Conditions.Users
+	return without(listedUsers(u.IncludeUsers, u.IncludeGroups, u.IncludeRoles), listedUsers(u.ExcludeUsers, u.ExcludeGroups, u.ExcludeRoles)...)
 }
 
 func listedUsers(users, groups, roles []string) []Principal {

@@ -122,11 +122,27 @@ func (s *space) fewest(ps *principals) (count, which []sat.Literal) {
 	if ps.fewest == nil {
 		atLeast := s.AtLeast(mostCounted, ps.literals(ps.list)...)
 		ps.fewest = sat.Negated(atLeast)
+		for _, fewer := range ps.fewest[2:] {
+			s.withoutCount[fewer] = sat.True
+		}
 		for _, lacks := range which {
-			ps.fewest = append(ps.fewest, s.Or(atLeast[mostCounted-1].Not(), lacks))
+			ifMany := s.Or(atLeast[mostCounted-1].Not(), lacks)
+			ps.fewest = append(ps.fewest, ifMany)
+			s.withoutCount[ifMany] = lacks
 		}
 	}
 	return slices.Clip(ps.fewest), which
+}
+
+// withoutCounting asks for no principal or one, and otherwise only that none could be dropped. To prove that
+// four exclusions are too few to escape forty policies can take longer than all else.
+func (s *space) withoutCounting(preferred []sat.Literal) []sat.Literal {
+	return mapped(preferred, func(l sat.Literal) sat.Literal {
+		if simpler, isCount := s.withoutCount[l]; isCount && l != sat.True {
+			return simpler
+		}
+		return l
+	})
 }
 
 // having returns a sign-in with the principals and no others.

@@ -33,7 +33,9 @@ func (c *change) nearest(need *gate) *gate {
 		shortfall, shared := c.fitOf(g, need)
 		shortfall += asksTooLittle * bit(asksLess[g.met])
 
-		if shortfall == 0 || shared > 0 || asksForTheSameThing(g, need) {
+		asksEnough := !asksLess[g.met] && !g.grant.Blocks // any block would, whatever it is for
+		isRelated := shortfall == 0 || shared > 0 || asksEnough || asksForTheSameThing(g, need)
+		if isRelated && shortfall < tooFar {
 			candidates = append(candidates, g)
 			distance[g] = []int{shortfall, bit(asksLess[g.met]), -shared}
 		}
@@ -41,7 +43,7 @@ func (c *change) nearest(need *gate) *gate {
 
 	slices.SortStableFunc(candidates, func(a, b *gate) int { return slices.Compare(distance[a], distance[b]) })
 	for _, g := range candidates {
-		if c.possible(append(g.conditionsButExclusions(), need.applies)...) {
+		if c.possible(g.applies) && c.possible(append(g.conditionsButExclusions(), need.applies)...) {
 			return g
 		}
 	}
@@ -75,6 +77,7 @@ const (
 	leavesOutSome = 1
 	asksTooLittle = 2
 	leavesOutMost = 3
+	tooFar        = 2 * leavesOutMost
 )
 
 func (s *space) shortfallOf(a access.Aspect, own, wanted condition) int {

@@ -26,13 +26,24 @@ func EarnedExemption(p *policy.Policy) *Earned {
 		return nil
 	}
 
-	bare := &policy.Policy{ID: p.ID, State: policy.StateEnabled, Conditions: policy.Conditions{Devices: p.Conditions.Devices}, Unmodelled: p.UnreadAt(policy.DevicesPath)}
-	s, formulas := encode([]*policy.Policy{bare}, everySignIn(budget))
-	if formulas[bare].devices.IsUnread {
+	s, formulas := encode([]*policy.Policy{p}, everySignIn(budget))
+	f := formulas[p]
+
+	// A policy on legacy clients, for one, sees no device.
+	seesDevice := []sat.Literal{s.registered}
+	for a, c := range f.conditions {
+		if access.Aspect(a) != access.Device {
+			seesDevice = append(seesDevice, c.holds)
+		}
+	}
+	if !s.possible(seesDevice...) && !s.isUndecided {
+		return nil
+	}
+	if f.devices.IsUnread {
 		return &Earned{Policy: p}
 	}
 
-	isExempt := formulas[bare].conditions[access.Device].holds.Not()
+	isExempt := f.conditions[access.Device].holds.Not()
 	e := &Earned{Policy: p, NeedsNoDevice: s.possible(isExempt, s.registered.Not())}
 	if e.NeedsNoDevice && filter.Mode == devicefilter.Include {
 		return nil

@@ -16,6 +16,11 @@ type space struct {
 	// isUndecided is set once a question has run out of budget, or access has refused an example.
 	isUndecided bool
 
+	// countingIsTooHard is set once the search for the fewest principals has run out of budget. withoutCount
+	// has what then stands for each such preference.
+	countingIsTooHard bool
+	withoutCount      map[sat.Literal]sat.Literal
+
 	choices    [access.AspectCount]*choice // nil for an aspect that is no enum
 	who, where *principals
 	// hasMaps is false if a sign-in can be in any combination of locations.
@@ -150,7 +155,7 @@ func everySignIn(budget int) setting { return setting{budget: budget} }
 // newSpace has what the formulas' policies can tell apart.
 func newSpace(formulas []*formula, about setting) *space {
 	s := &space{
-		Solver: sat.New(about.budget), has: map[string]sat.Literal{}, likeness: map[string]string{},
+		Solver: sat.New(about.budget), has: map[string]sat.Literal{}, likeness: map[string]string{}, withoutCount: map[sat.Literal]sat.Literal{},
 		doubts: map[access.Doubt]sat.Literal{}, doubtOf: map[sat.Literal]access.Doubt{}, supposed: map[access.Doubt]bool{},
 	}
 	s.suppose = s.answerDoubt
@@ -277,7 +282,15 @@ func (s *space) best(preferred []sat.Literal, assumptions ...sat.Literal) bool {
 	if s.isUndecided {
 		return false
 	}
+	if s.countingIsTooHard {
+		preferred = s.withoutCounting(preferred)
+	}
+
 	answer := s.SolvePreferring(preferred, assumptions...)
+	if answer == sat.OutOfBudget && !slices.Equal(preferred, s.withoutCounting(preferred)) {
+		s.countingIsTooHard = true
+		return s.best(preferred, assumptions...)
+	}
 	s.isUndecided = answer == sat.OutOfBudget
 	return answer == sat.Satisfiable
 }

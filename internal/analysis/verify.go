@@ -31,6 +31,9 @@ type Verification struct {
 	// Otherwise they are those of the policies that the gaps are blamed on.
 	Exemptions     []Exemption
 	NeedExemptions bool
+	Slips          []Slip
+	// Populations would be exemptions, if their Policies did not include them. Each is in the example of a gap.
+	Populations []Exemption
 	// HasCertainGap is true if there is one however the doubts fall, through an exemption or not.
 	HasCertainGap bool
 	// IsCutShort is true if the budget ran out.
@@ -65,6 +68,7 @@ func verify(policies []*policy.Policy, r Requirement, about setting) Verificatio
 	exemptions := c.exemptionsAmong(policies, required.gates[0])
 	v := c.judge(required, exemptions)
 	v.Requirement = r
+	v.Slips = slipsIn(r, policies)
 	if v.Standing == Holds {
 		return v
 	}
@@ -81,6 +85,7 @@ func verify(policies []*policy.Policy, r Requirement, about setting) Verificatio
 		v.Exemptions = c.exemptionsBehind(gap, exemptions, needs)
 	} else {
 		v.Exemptions = c.exemptionsOfBlamed(gap, exemptions, needs)
+		v.Populations = c.populationsIn(v.Gaps, policies, required.gates[0])
 	}
 
 	// No gap is claimed without an example that access has confirmed.

@@ -93,6 +93,8 @@ func (w Words) Summary(k Kind) string {
 	text := strings.Join(slices.Concat([]string{who + " " + w.effect(k, isSingular)}, w.circumstances(k.Scope, devices)), ", ")
 	switch {
 	case k.Instead == nil:
+	case k.Lacks != nil:
+		text += "; the policy accepts " + w.need(*k.Instead)
 	case k.Opens && (k.Instead.HasUnread || !k.Certain):
 		text += "; " + w.need(*k.Instead) + " might do"
 	case k.Opens:

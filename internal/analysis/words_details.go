@@ -21,7 +21,11 @@ func (w Words) Details(k Kind) []string {
 	}
 	lines = slices.Concat(lines, w.spared(k), w.exceptions(k))
 
-	if k.BareTargets != nil {
+	switch {
+	case k.BareTargets == nil:
+	case k.Lacks != nil:
+		lines = append(lines, "The example's user reaches "+w.targetList(k.BareTargets, nil)+" with a password alone and no device identity")
+	default:
 		lines = append(lines, "A password alone, with no device identity, is then enough for "+w.targetList(k.BareTargets, nil))
 	}
 	if k.leavesOneFactor() {

@@ -82,6 +82,9 @@ func unreadParts(p *policy.Policy, doubts []Doubt) string {
 	if p != nil {
 		text += " of " + p.QuotedName()
 	}
+	if p != nil && p.Awaited == nil {
+		return text + ", which cannot be read"
+	}
 	return text + ", not known until apply or not readable"
 }
 

@@ -43,6 +43,11 @@ func (w Words) Exempted(exemptions []Exemption) string {
 	return w.people(mapped(exemptions, func(e Exemption) Principal { return e.Principal })) + " (" + PolicyNames(distinct(policies)) + ")"
 }
 
+// Population says why an excluded user, group or role is no exemption.
+func (w Words) Population(e Exemption) string {
+	return "A gap for " + w.people([]Principal{e.Principal}) + " counts as no exemption, as another policy includes them (" + PolicyNames(e.Policies) + ")"
+}
+
 // NameOf is "" for a principal that has no name.
 func (w Words) NameOf(p Principal) string {
 	if name := w.BuiltInName(p.ID); name != "" {

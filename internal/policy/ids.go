@@ -18,3 +18,9 @@ func BareID(id string) string {
 
 // IsID reports whether the text is a GUID, or a path that ends in one.
 func IsID(text string) bool { return devicefilter.IsGUID(BareID(text)) }
+
+// PlaceholderPrefix starts each id that is made up for a placeholder in an export.
+const PlaceholderPrefix = "ffffffff-0004-4000-8000-"
+
+// IsPlaceholder takes an id in lower case.
+func IsPlaceholder(id string) bool { return strings.HasPrefix(id, PlaceholderPrefix) }

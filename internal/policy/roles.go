@@ -2,6 +2,8 @@ package policy
 
 import (
 	_ "embed"
+	"maps"
+	"slices"
 	"strings"
 
 	"terraform-provider-entra/internal/prose"
@@ -25,6 +27,9 @@ var roleNames = func() map[string]string {
 
 // RoleName returns "" unless the id, in lower case, is that of a built-in role in the table.
 func RoleName(id string) string { return roleNames[id] }
+
+// RoleIDs are those in the table.
+func RoleIDs() []string { return slices.Sorted(maps.Keys(roleNames)) }
 
 // IsAdminRole is true of a built-in role whose name ends in Administrator.
 func IsAdminRole(id string) bool { return strings.HasSuffix(RoleName(id), " Administrator") }

@@ -1,7 +1,6 @@
 package policyfile
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -13,14 +12,14 @@ import (
 	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
-	"terraform-provider-entra/internal/referent"
 )
 
 // collection is an export on its way.
 type collection struct {
 	Export
-	tidier  tidier
-	entries []entry
+	directory *directory
+	files     []*contents
+	entries   []entry
 	// deleted are the names of the policies that are in Entra's recycle bin.
 	deleted                []string
 	linkedPages, lastPages int
@@ -35,7 +34,7 @@ type entry struct {
 }
 
 func newCollection() *collection {
-	return &collection{Export: Export{Referents: referent.NewDirectory(), Names: map[string]string{}}, tidier: tidier{placeholders: map[string]string{}}}
+	return &collection{directory: newDirectory()}
 }
 
 func (c *collection) passOver(name string, why Reason) {
@@ -57,8 +56,13 @@ func (c *collection) add(found *contents) {
 	c.linkedPages += found.linkedPages
 	c.lastPages += found.lastPages
 	for _, o := range found.others {
-		c.addOther(o)
+		c.directory.add(o)
 	}
+	c.files = append(c.files, found)
+}
+
+// addPolicies needs the whole directory, as a placeholder may be the name of an object in any file.
+func (c *collection) addPolicies(found *contents) {
 	for i, o := range found.policies {
 		fallbackName := strings.TrimSuffix(path.Base(found.file), path.Ext(found.file))
 		if len(found.policies) > 1 {
@@ -68,40 +72,12 @@ func (c *collection) add(found *contents) {
 	}
 }
 
-// addOther keeps nothing of what a location or a strength holds if the files disagree on that.
-func (c *collection) addOther(o object) {
-	id := strings.ToLower(policy.BareID(o.text("id")))
-	if !policy.IsID(id) {
-		id = madeUpID(id)
-	}
-	c.Names[id] = o.name()
-	if applicationID := strings.ToLower(o.text("appId")); policy.IsID(applicationID) {
-		c.Names[applicationID] = o.name()
-	}
-
-	var location policy.NamedLocation
-	if json.Unmarshal(encoded(o), &location) == nil && !location.IsEmpty() {
-		location.ID = id
-		if earlier := c.Referents.Locations[id]; earlier != nil && !earlier.IsLike(&location) {
-			location = policy.NamedLocation{ID: id}
-		}
-		c.Referents.Locations[id] = &location
-	}
-
-	if strength := policy.DecodeStrength(encoded(o)); strength != nil {
-		if earlier := c.Referents.Strengths[id]; earlier != nil && !earlier.IsLike(strength) {
-			strength.Combinations = nil
-		}
-		c.Referents.Strengths[id] = strength
-	}
-}
-
 // noState makes a doubt of whether the policy is enabled.
 const noState = "notGiven"
 
 func (c *collection) addPolicy(file, fallbackName string, o object) {
-	c.tidier.unread = nil
-	o = c.tidier.object("", o)
+	t := tidier{directory: c.directory}
+	o = t.object("", o)
 	e := entry{file: file}
 	if id := strings.ToLower(o.text("id")); policy.IsID(id) && strings.Trim(id, "0-") != "" {
 		e.writtenID = id
@@ -123,12 +99,21 @@ func (c *collection) addPolicy(file, fallbackName string, o object) {
 
 	e.Policy, _ = policy.Decode(encoded(o)) // it has an id
 	if e.Unreadable == nil {
-		e.Unmodelled = append(e.Unmodelled, slices.Compact(slices.Sorted(slices.Values(c.tidier.unread)))...)
+		e.Unmodelled = append(e.Unmodelled, slices.Compact(slices.Sorted(slices.Values(t.unread)))...)
+	}
+	if own := policy.StrengthsOf(e.Policy)[e.StrengthID()]; own != nil && !policy.IsBuiltInStrength(e.StrengthID()) {
+		c.directory.addStrength(e.StrengthID(), own)
 	}
 	c.entries = append(c.entries, e)
 }
 
 func (c *collection) export() (*Export, error) {
+	for _, found := range c.files {
+		c.addPolicies(found)
+	}
+	c.Referents = c.directory.referents
+	c.Names = c.directory.names
+
 	entries, err := c.withoutCopies()
 	if err != nil {
 		return nil, err
@@ -152,11 +137,14 @@ func (c *collection) export() (*Export, error) {
 	case spoilt != nil:
 		c.warn("Some policies are not as Graph sends them", "Nothing is known of what these do, so no gap is certain beside one that is enabled: "+someOf(spoilt)+". "+exportInFull+".")
 	}
+	if disputed := c.directory.disputedStrengths(); disputed != nil {
+		c.warn("The files disagree on what an authentication strength allows", "So it is not known what meets "+someOf(disputed)+". Export everything at one time.")
+	}
 	if c.linkedPages > 0 && c.lastPages == 0 {
 		c.warn("The export is only a part of Graph's list", "Each page has an @odata.nextLink. Export the further pages too. "+mayLackPolicies)
 	}
 
-	c.note(stateless, "These have no state that Graph knows, so it is in doubt whether they are enabled: ")
+	c.note(stateless, "These have no state that Graph knows, so only --as-enabled counts them for sure: ")
 	c.note(c.deleted, "These are deleted, and were not counted: ")
 	c.notePlaceholders()
 	return &c.Export, nil
@@ -183,10 +171,10 @@ func (c *collection) note(names []string, start string) {
 
 func (c *collection) notePlaceholders() {
 	var quoted []string
-	for _, id := range slices.Sorted(maps.Keys(c.tidier.placeholders)) {
-		quoted = append(quoted, prose.Quote(c.tidier.placeholders[id]))
+	for _, id := range slices.Sorted(maps.Keys(c.directory.placeholders)) {
+		quoted = append(quoted, prose.Quote(c.directory.placeholders[id]))
 		if c.Names[id] == "" {
-			c.Names[id] = c.tidier.placeholders[id]
+			c.Names[id] = c.directory.placeholders[id]
 		}
 	}
 	slices.Sort(quoted)

@@ -3,6 +3,7 @@ package policyfile
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/go-json-experiment/json/jsontext"
 
+	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/prose"
 )
 
@@ -22,6 +24,8 @@ type contents struct {
 	policies []object
 	// others have an id and a name, such as groups and named locations.
 	others []object
+	// stubs have a policy's state too, and no more. Among policies, they are ones that the export has spoilt.
+	stubs []object
 	// These count Graph's pages of policies: those that link to a next one, and those that do not.
 	linkedPages, lastPages int
 }
@@ -66,12 +70,15 @@ func readFile(name string, text io.Reader) (*contents, error) {
 		var value json.RawMessage
 		err := decoder.Decode(&value)
 		if errors.Is(err, io.EOF) {
+			if c.policies != nil {
+				c.policies = append(c.policies, c.stubs...)
+			}
 			return c, nil
 		}
 		if err != nil {
 			return nil, notJSON(all, err)
 		}
-		c.search(value, 0)
+		c.search(value, "", 0)
 	}
 }
 
@@ -88,29 +95,41 @@ func notJSON(text []byte, err error) error {
 // deepestWrapping is how far into a file a policy may lie. Tools wrap Graph's list in objects of their own.
 const deepestWrapping = 8
 
-func (c *contents) search(value json.RawMessage, depth int) {
+// search takes the name of the object that the value is in, or "".
+func (c *contents) search(value json.RawMessage, wrapperName string, depth int) {
 	if depth > deepestWrapping {
 		return
 	}
 	for _, element := range elementsOf(value) {
-		c.search(element, depth+1)
+		c.search(element, "", depth+1)
+	}
+	// Some tools keep a policy's JSON in a text.
+	if text := []byte(textOf(value)); bytes.ContainsAny(text, "{") && json.Valid(text) {
+		c.search(text, wrapperName, depth+1)
 	}
 
 	o := objectOf(value)
 	if o.isPolicy() {
+		if o.text("displayName") == "" {
+			o["displayName"] = encoded(cmp.Or(o.text("name"), wrapperName))
+		}
 		c.policies = append(c.policies, o)
-		return
-	}
-	if o.text("id") != "" && o.name() != "" {
-		c.others = append(c.others, o)
 		return
 	}
 
 	earlier := len(c.policies)
 	for _, key := range slices.Sorted(maps.Keys(o)) {
-		c.search(o[key], depth+1)
+		c.search(o[key], cmp.Or(o.text("displayName"), o.text("name")), depth+1)
 	}
-	c.countPage(o, len(c.policies) > earlier)
+
+	switch wrapsPolicies := len(c.policies) > earlier; {
+	case wrapsPolicies, o.text("id") == "", o.name() == "":
+		c.countPage(o, wrapsPolicies)
+	case slices.Contains(policy.States, spelt(o.text("state"), policy.States)):
+		c.stubs = append(c.stubs, o)
+	default:
+		c.others = append(c.others, o)
+	}
 }
 
 func (c *contents) countPage(o object, hasPolicies bool) {
@@ -128,7 +147,7 @@ func (c *contents) countPage(o object, hasPolicies bool) {
 // isPolicy is also true of one that an export has spoilt, so that it is not passed over in silence.
 func (o object) isPolicy() bool {
 	conditions := objectOf(o["conditions"])
-	return o.hasAny("grantControls", "sessionControls") || conditions.hasAny("users", "applications", "clientAppTypes")
+	return o.hasAny("grantControls", "sessionControls") || conditions.hasAny("users", "clientAppTypes")
 }
 
 func (o object) name() string {

@@ -1,8 +1,8 @@
 package policyfile
 
 import (
+	"bytes"
 	"encoding/json"
-	"maps"
 	"slices"
 	"strings"
 )
@@ -10,27 +10,45 @@ import (
 // object has its keys in camelCase.
 type object map[string]json.RawMessage
 
+// conflicting is the value of a key that has two. No setting takes a number, so a policy with it cannot be read.
+var conflicting = json.RawMessage("0")
+
+const additionalProperties = "additionalProperties"
+
 // objectOf returns nil for anything but an object. It takes valid JSON.
 func objectOf(value json.RawMessage) object {
 	if len(value) == 0 || value[0] != '{' {
 		return nil
 	}
-	var written object
-	_ = json.Unmarshal(value, &written)
 
 	o := object{}
-	for _, key := range slices.Sorted(maps.Keys(written)) {
-		o[camelCase(key)] = written[key]
+	decoder := json.NewDecoder(bytes.NewReader(value))
+	_, _ = decoder.Token() // the brace
+	for decoder.More() {
+		token, _ := decoder.Token()
+		key, _ := token.(string)
+		var member json.RawMessage
+		_ = decoder.Decode(&member)
+		o.add(camelCase(key), member)
 	}
 
 	// Graph's PowerShell modules keep here what their models have no field for.
-	for key, member := range objectOf(o["additionalProperties"]) {
-		if isNothing(o[key]) {
-			o[key] = member
+	if additional := objectOf(o[additionalProperties]); additional != nil {
+		delete(o, additionalProperties)
+		for key, member := range additional {
+			o.add(key, member)
 		}
 	}
-	delete(o, "additionalProperties")
 	return o
+}
+
+func (o object) add(key string, value json.RawMessage) {
+	switch earlier := o[key]; {
+	case isNothing(earlier):
+		o[key] = value
+	case !isNothing(value) && !bytes.Equal(earlier, value):
+		o[key] = conflicting
+	}
 }
 
 func camelCase(key string) string {

@@ -1,9 +1,7 @@
 package policyfile
 
 import (
-	"crypto/sha256"
 	"encoding/json"
-	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -13,8 +11,7 @@ import (
 
 // tidier turns an exported policy into the form that Graph sends.
 type tidier struct {
-	// placeholders are the texts that stood where ids belong, by the id made up for each.
-	placeholders map[string]string
+	*directory
 	// unread are the paths of lists that cannot be made sense of, in the policy at hand.
 	unread []string
 }
@@ -24,7 +21,7 @@ var enumLists = map[string][]string{
 	"clientAppTypes": policy.ClientAppTypes, "builtInControls": policy.BuiltInControls,
 	"includePlatforms": policy.PlatformNames, "excludePlatforms": policy.PlatformNames,
 	"signInRiskLevels": policy.RiskLevels, "userRiskLevels": policy.RiskLevels, "servicePrincipalRiskLevels": policy.RiskLevels,
-	"includeUserActions": nil, "includeAuthenticationContextClassReferences": nil,
+	"includeUserActions": nil, "includeAuthenticationContextClassReferences": nil, "customAuthenticationFactors": nil,
 }
 
 // flagSets are lists that Graph writes as one text, with commas.
@@ -40,7 +37,7 @@ var idLists = map[string][]string{
 	"includeGroups": {"None"}, "excludeGroups": {"None"}, "includeRoles": {"None"}, "excludeRoles": {"None"},
 	"includeLocations": {"All", "AllTrusted"}, "excludeLocations": {"All", "AllTrusted"},
 	"includeApplications": applicationKeywords, "excludeApplications": applicationKeywords,
-	"members": {}, "termsOfUse": {}, "customAuthenticationFactors": {},
+	"members": {}, "termsOfUse": {},
 }
 
 var applicationKeywords = []string{"All", "None", "Office365", "MicrosoftAdminPortals"}
@@ -92,28 +89,10 @@ func (t *tidier) member(path, key string, o object) object {
 	if key == "authenticationStrength" && len(tidied) > 0 {
 		tidied["id"] = encoded(t.strengthID(tidied))
 	}
-	return tidied
-}
-
-var builtInStrengths = map[string]string{
-	"multifactor authentication": policy.MultifactorStrength, "passwordless mfa": policy.PasswordlessStrength, "phishing-resistant mfa": policy.PhishingResistantStrength,
-}
-
-// strengthID allows for a strength that is given by its name alone.
-func (t *tidier) strengthID(strength object) string {
-	id, name := strength.text("id"), strength.text("displayName")
-	builtIn := builtInStrengths[strings.ToLower(name)]
-	switch {
-	case policy.IsID(id):
-		return policy.BareID(id)
-	case builtIn != "" && !strength.hasAny("allowedCombinations"):
-		return builtIn
-	case id != "":
-		return t.idFor(id)
-	case name != "":
-		return t.idFor(name)
+	if tidied.text("membershipKind") == "enumerated" && !tidied.hasAny("members") {
+		t.unread = append(t.unread, path)
 	}
-	return madeUpID(string(encoded(strength)))
+	return tidied
 }
 
 // typeName is what ConvertTo-Json leaves of a value that lies deeper than its -Depth.
@@ -148,46 +127,4 @@ func allSpelt(entries, words []string) (all []string) {
 		all = append(all, spelt(word, words))
 	}
 	return all
-}
-
-// likeAKeyword is true of a bundle of applications that Microsoft may have added.
-var likeAKeyword = regexp.MustCompile(`^[A-Za-z0-9]+$`)
-
-func (t *tidier) ids(path, key string, entries, keywords []string) (ids []string) {
-	for _, entry := range entries {
-		entry = spelt(strings.TrimSpace(entry), keywords)
-		role, isRoleName := policy.RoleTemplateID(entry)
-
-		switch {
-		case entry == "":
-		case policy.IsID(entry), slices.Contains(keywords, entry):
-			ids = append(ids, entry)
-		case strings.HasSuffix(key, "Applications") && likeAKeyword.MatchString(entry):
-			ids = append(ids, entry)
-		case strings.HasSuffix(key, "Roles") && isRoleName:
-			ids = append(ids, role)
-		case strings.HasSuffix(key, "Roles"):
-			// It stands for some of Microsoft's roles, and a requirement may be about those.
-			t.unread = append(t.unread, path)
-		default:
-			ids = append(ids, t.idFor(entry))
-		}
-	}
-	return ids
-}
-
-// idFor returns the text itself if it is an id.
-func (t *tidier) idFor(text string) string {
-	if policy.IsID(text) {
-		return strings.ToLower(policy.BareID(text))
-	}
-	id := madeUpID(text)
-	t.placeholders[id] = text
-	return id
-}
-
-// madeUpID is the same in every run, so that a requirement can except it.
-func madeUpID(placeholder string) string {
-	sum := sha256.Sum256([]byte(strings.ToLower(placeholder)))
-	return fmt.Sprintf("ffffffff-0004-4000-8000-%x", sum[:6])
 }

@@ -72,3 +72,16 @@ func Nearest(text string, names []string) string {
 	}
 	return slices.MinFunc(names, func(a, b string) int { return distance(a) - distance(b) })
 }
+
+// SlipOfID returns the first of the ids that a GUID differs from by one or two keystrokes, or "".
+// Ids that start with zeros are numbered, as Microsoft's oldest are, and so are alike by design.
+func SlipOfID(guid string, ids []string) string {
+	const guidLength = 36
+	if len(guid) != guidLength || strings.HasPrefix(guid, "0000000") || slices.Contains(ids, guid) {
+		return ""
+	}
+	if i := slices.IndexFunc(ids, func(id string) bool { return EditDistance(guid, id) <= 2 }); i >= 0 {
+		return ids[i]
+	}
+	return ""
+}

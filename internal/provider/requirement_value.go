@@ -94,7 +94,7 @@ func (r *requirementReader) criteria(c *analysis.Criteria, what string) keyReade
 	keys := map[string]keyReader{
 		"user_ids":             manyIDs(&c.UserIDs, advice("Give each user's object id. Without user_ids, group_ids, role_ids and guest_types, a requirement is about everyone")),
 		"group_ids":            manyIDs(&c.GroupIDs, advice("Give each group's object id")),
-		"role_ids":             manyIDs(&c.RoleIDs, validators.Role.Fix),
+		"role_ids":             many(&c.RoleIDs, readRole),
 		"guest_types":          manyWords(&c.GuestTypes, slices.DeleteFunc(slices.Clone(policy.GuestTypes), func(word string) bool { return word == "none" })),
 		"application_ids":      many(&c.ApplicationIDs, readApplication),
 		"user_actions":         manyWords(&c.UserActions, access.UserActions),
@@ -124,7 +124,24 @@ func readApplication(text string) (string, error) {
 		return "", fmt.Errorf("%s is neither a GUID nor a keyword. The nearest is %s. Give each application's id, or write %s",
 			prose.Quote(text), prose.Nearest(text, applicationKeywords), prose.JoinWords(applicationKeywords, "or"))
 	}
-	return strings.ToLower(text), nil
+
+	id := strings.ToLower(text)
+	if meant := prose.SlipOfID(id, access.EveryApplication(nil)); meant != "" {
+		return "", slipError(id, meant, access.FactsOf(meant).Name)
+	}
+	return id, nil
+}
+
+func readRole(text string) (string, error) {
+	id, err := readID(text, validators.Role.Fix)
+	if meant := prose.SlipOfID(id, policy.RoleIDs()); meant != "" {
+		return "", slipError(id, meant, policy.RoleName(meant))
+	}
+	return id, err
+}
+
+func slipError(written, meant, name string) error {
+	return fmt.Errorf("%s looks mistyped. The nearest is %s, which is %s", written, meant, name)
 }
 
 func oneRule(into *string) keyReader {

@@ -31,6 +31,9 @@ func NewAudit(result review.Audit, source string, sensitive []string) *Audit {
 		a.Findings = append(a.Findings, finding.Warn(finding.Unchecked, "Some policies that the plan gives a filter were not counted",
 			"Nothing but the filter is known of "+analysis.PolicyNames(result.StandIns)+". With credentials, a policy that exists is read."))
 	}
+	for _, r := range result.Results {
+		a.Findings = append(a.Findings, slipFindings(r.Verification)...)
+	}
 	if len(result.Policies) == 0 {
 		a.Notes = append(a.Notes, "With no policy, every sign-in that a requirement covers is a gap.")
 	}

@@ -72,7 +72,7 @@ func (p auditPage) requirement(r review.Audited) {
 		p.paragraph(p.style.strong(k.Label()+":") + " " + p.text(p.words.Summary(k)))
 		p.bullets(p.words.Details(k))
 	}
-	for _, line := range afterGaps(r) {
+	for _, line := range append(mapped(r.Populations, p.words.Population), afterGaps(r)...) {
 		p.paragraph(p.line(line))
 	}
 

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"encoding/json"
 	"io"
 	"slices"
 	"strings"
@@ -79,13 +78,6 @@ func (d *Document) WriteJSON(to io.Writer) error {
 	}
 
 	return jsonEncoder(to).Encode(out)
-}
-
-func jsonEncoder(to io.Writer) *json.Encoder {
-	encoder := json.NewEncoder(to)
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	return encoder
 }
 
 func (d *Document) notesOf(c Change, firstToShow map[*replay.Result]string) []string {

@@ -9,7 +9,7 @@ import (
 	"terraform-provider-entra/internal/review"
 )
 
-const cutShort = "The analysis did not finish, so there may be gaps that are not shown. Device filters that are very hard to compare can cause that."
+const cutShort = "The analysis did not finish, so there may be gaps that are not shown. Very many exclusions, or device filters that are very hard to compare, can cause that."
 
 // exemptionKinds have the keys of except.
 var exemptionKinds = []struct {
@@ -85,7 +85,7 @@ func (d *Document) addRequirements(all *review.Requirements) {
 
 	var holding []string
 	for _, r := range all.List {
-		d.Findings = append(d.Findings, requirementFindings(all.Words, r)...)
+		d.Findings = slices.Concat(d.Findings, requirementFindings(all.Words, r), slipFindings(r.Verification))
 		switch {
 		case r.CoversNothing:
 		case r.Standing == analysis.Holds:
@@ -121,6 +121,13 @@ func requirementFindings(w analysis.Words, r review.RequirementChange) (findings
 		findings = append(findings, finding.Finding{Code: finding.Unchecked, Severity: finding.Error, Summary: "The requirement " + name + " was not checked in full", Detail: cutShort})
 	}
 	return findings
+}
+
+func slipFindings(v analysis.Verification) []finding.Finding {
+	return mapped(v.Slips, func(s analysis.Slip) finding.Finding {
+		return finding.Warn(finding.Unchecked, "An id in the requirement "+prose.Quote(v.Requirement.Name)+" may be mistyped",
+			"No policy names "+s.Written+", but one excludes "+s.Excluded+". If that is meant, correct the requirement.")
+	})
 }
 
 func oldGapsNote(w analysis.Words, v analysis.Verification) string {

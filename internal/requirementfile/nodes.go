@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"go.yaml.in/yaml/v4"
 
@@ -72,4 +73,17 @@ func (e entry) placeOf(path []string) *yaml.Node {
 		}
 	}
 	return e.key
+}
+
+// cutByAComment returns a value without YAML's quotes that ends within quotes of its own, or nil.
+func cutByAComment(n *yaml.Node) *yaml.Node {
+	if n.Kind == yaml.ScalarNode && n.Style == 0 && n.LineComment != "" && strings.Count(n.Value, `"`)%2 == 1 {
+		return n
+	}
+	for _, child := range n.Content {
+		if cut := cutByAComment(child); cut != nil {
+			return cut
+		}
+	}
+	return nil
 }

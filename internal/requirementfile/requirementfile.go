@@ -97,6 +97,9 @@ func (f *File) addSection(ctx context.Context, section entry) (faults []error) {
 }
 
 func (f *File) add(ctx context.Context, section string, e entry) error {
+	if cut := cutByAComment(e.value); cut != nil {
+		return faultAt(cut, "YAML takes the # here for the start of a comment. Put the whole rule in single quotes")
+	}
 	raw, err := asJSON(e.value)
 	if err != nil {
 		return err

@@ -138,7 +138,22 @@ func (o AuditOptions) audit(policies []*policy.Policy, today referent.Directory,
 	return a, nil
 }
 
+// doubtingPlaceholders allows for an excluded placeholder being a user whom the requirement names by id.
+func doubtingPlaceholders(policies []*policy.Policy, r analysis.Requirement) []*policy.Policy {
+	namesARealUser := slices.ContainsFunc(r.When.UserIDs, func(id string) bool { return !policy.IsPlaceholder(id) })
+	policies = slices.Clone(policies)
+	for i, p := range policies {
+		if namesARealUser && slices.ContainsFunc(p.Conditions.Users.ExcludeUsers, policy.IsPlaceholder) {
+			inDoubt := *p
+			inDoubt.Unmodelled = append(slices.Clip(p.Unmodelled), "conditions.users.excludeUsers")
+			policies[i] = &inDoubt
+		}
+	}
+	return policies
+}
+
 func (e endState) verify(r analysis.Requirement) Audited {
+	e.policies = doubtingPlaceholders(e.policies, r)
 	v := e.referred.Verify(e.policies, r)
 	audited := Audited{Verification: v, OnceEnabled: v.Standing}
 
