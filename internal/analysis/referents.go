@@ -16,6 +16,14 @@ type Referents struct {
 	HasAllLocations bool
 	// InDoubt are users and groups of whom it is not known until apply whether they move. No kind about them is certain.
 	InDoubt []Principal
+	// Movers count in NewGaps only.
+	Movers []Mover
+}
+
+// Mover is a user or a group that joins or leaves something, with the groups and roles that it is known to have, or to lack, throughout.
+type Mover struct {
+	Principal
+	Has, Lacks []Principal
 }
 
 // Map divides the addresses, or the countries. A sign-in is in one of its Areas, in one of its Moves, or in neither.

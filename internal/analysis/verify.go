@@ -1,7 +1,6 @@
 package analysis
 
 import (
-	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/policy"
 	"terraform-provider-entra/internal/sat"
 )
@@ -121,62 +120,4 @@ func (c *change) judge(required *tenant, exemptions []Principal) Verification {
 		v.Standing = Fails
 	}
 	return v
-}
-
-// NewGaps are the sign-ins that are a gap after a change, and were none before it.
-type NewGaps struct {
-	Kinds
-	// IsCutShort is true if the budget ran out, so that there may be others.
-	IsCutShort bool
-}
-
-// Moment is a tenant's policies, as a restatement has them at one time.
-type Moment struct {
-	Policies []*policy.Policy
-	// Restate does the same to another policy.
-	Restate func(*policy.Policy) *policy.Policy
-}
-
-// NewGaps blames each on the policy that used to stop it.
-func (known Referents) NewGaps(before, after Moment, r Requirement) NewGaps {
-	was, now := r.statement().restated(before.Restate), r.statement().restated(after.Restate)
-	about := known.everySignIn()
-	about.others = append(was.policies(), now.policies()...)
-
-	c := newChange(before.Policies, after.Policies, about)
-	requiredBefore, required := c.required(was), c.required(now)
-	if !c.possible(required.allows.Not(), c.after.allows, c.Or(requiredBefore.allows, c.before.allows.Not())) {
-		return NewGaps{IsCutShort: c.isUndecided}
-	}
-
-	var needs []*gate
-	opening := c.opening()
-	for _, stopped := range opening.changed {
-		for _, need := range required.gates {
-			if c.possible(need.refuses, stopped.refuses, c.after.allows) {
-				needs = append(needs, c.formerlyStoppedBy(stopped, need))
-			}
-		}
-	}
-
-	// Someone who gets a role, for one, may be newly covered.
-	isNewlyCovered := c.And(requiredBefore.allows, c.before.allows)
-	if c.possible(required.allows.Not(), c.after.allows, isNewlyCovered) {
-		needs = append(needs, c.towardsNearest(required.gates, isNewlyCovered)...)
-	}
-
-	gaps := c.gapsOf(needs, opening.newlyExcluded())
-	return NewGaps{Kinds: gaps, IsCutShort: c.isUndecided}
-}
-
-// formerlyStoppedBy returns the need for the sign-ins that a policy refused before the change.
-func (c *change) formerlyStoppedBy(stopped, need *gate) *gate {
-	f := *need.formula
-	for a := range access.AspectCount {
-		f.narrow(c.space, a, stopped.formula)
-	}
-
-	narrowed := *need
-	narrowed.formula = &f
-	return c.within(&narrowed, stopped.refuses, stopped.policy)
 }

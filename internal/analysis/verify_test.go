@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -59,6 +60,7 @@ func TestVerify(t *testing.T) {
 		"a legacy block on Linux only":      {of(block, legacy, platforms("linux")), noLegacy, Fails, "", "P", "Platform:windows"},
 		"MFA stops legacy clients":          {policies: of(mfa), requirement: noLegacy, want: Holds},
 		"an unrelated block is not blamed":  {of(block, legacy), needing("block", values(access.UserRisk, "high"), Criteria{}), Fails, "", "", "UserRisk:high"},
+		"nor is a far narrower one":         {and(of(mfa, locations("All -AllTrusted")), made(t, "Q", block, legacy, users("SALES"), apps("PAYROLL"))), noLegacy, Fails, "", "P", ""},
 		"an excluded user and group":        {of(mfa, users("All -ANA -SALES")), mfaForAll, Exempted, ana + sales, "P", ""},
 		"an excepted user":                  {policies: of(mfa, users("All -ANA")), requirement: needing("mfa", Criteria{}, Criteria{UserIDs: []string{ana}}), want: Holds},
 		"the sync role":                     {of(mfa, butRole(directorySync)), mfaForAll, Exempted, directorySync, "P", ""},
@@ -162,8 +164,27 @@ func TestARequirementNeverHoldsForWantOfBudget(t *testing.T) {
 	}
 }
 
+// To escape each policy, a user needs one of its many excluded groups.
+func TestVeryManyExclusionsAreJudged(t *testing.T) {
+	t.Parallel()
+	r := rand.New(rand.NewPCG(1, 2))
+	var policies []*policy.Policy
+	for n := range 60 {
+		var groups string
+		for range 12 {
+			groups += fmt.Sprintf(" -00000001-0000-4000-8000-%012d", r.IntN(150))
+		}
+		policies = append(policies, made(t, fmt.Sprint("p", n), mfa, `"users":{"includeUsers":["All"],`+list("Groups", groups)+"}"))
+	}
+
+	if v := verify(policies, mfaForAll, everySignIn(budget/100)); v.Standing != Exempted || v.IsCutShort {
+		t.Errorf("%s; cut short: %t", v.Standing, v.IsCutShort)
+	}
+}
+
 func TestEarnedExemption(t *testing.T) {
 	t.Parallel()
+	legacyOnly := clients("other") + ","
 	for condition, want := range map[string]string{
 		"": "none", filter("exclude", sawRule): "none", filter("exclude", `device.isCompliant -eq True`): "none",
 		filter("exclude", `device.displayName -eq "x" -and device.isCompliant -eq True`):     "none",
@@ -174,6 +195,7 @@ func TestEarnedExemption(t *testing.T) {
 		filter("exclude", `device.trustType -eq "AzureAD"`):                                  "certain ",
 		filter("exclude", `device.model -ne "x"`):                                            "certain , or none",
 		filter("exclude", `device.isCompliant -eq False -and device.displayName -eq "TILL"`): "might TILL",
+		legacyOnly + filter("exclude", `device.model -eq "x"`):                               "none",
 		filter("exclude", `device.novel -eq 1`):                                              "not judged",
 	} {
 		got := "none"

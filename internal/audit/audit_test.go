@@ -46,8 +46,8 @@ type written struct {
 	}
 	SelfRegistered []struct{ Policy string } `json:"self_registered"`
 
-	results, markdown, text string
-	errors, warnings        int
+	results, json, markdown, text string
+	errors, warnings              int
 }
 
 func write(doc *report.Audit, err error) (w written) {
@@ -62,6 +62,7 @@ func write(doc *report.Audit, err error) (w written) {
 	for _, r := range w.Requirements {
 		w.results += r.Result[:1]
 	}
+	w.json = asJSON.String()
 	w.markdown, w.text, w.errors, w.warnings = markdown.String(), text.String(), doc.Count(finding.Error), doc.Count(finding.Warning)
 	return w
 }
@@ -106,6 +107,20 @@ func TestPastedExemptionsMakeARequirementHold(t *testing.T) {
 	job.Requirements = jobOf(t, start+"  "+strings.ReplaceAll(block, "\n", "\n  ")).Requirements
 	if w := write(job.Path(t.Context(), name)); w.results != "h" || w.errors+w.warnings != 0 {
 		t.Errorf("pasted: %s\n%s", w.results, w.text)
+	}
+}
+
+func TestAnExcludedPlaceholderMayBeWhatARequirementNames(t *testing.T) {
+	const ceo = "1a2b3c4d-0000-4000-8000-000000000001"
+	text := strings.Replace(mfaPolicy("P\u202e", "enabled", `"users":{"includeUsers":["All"],"excludeUsers":["<CEO>"]}`), `["All"]`, `["All"],"excludeApplications":["<App>"]`, 1)
+	job := jobOf(t, "requirements: {b: {needs: [mfa], when: {application_ids: ["+ceo+"]}}, c: {needs: [mfa]}}")
+	if w := write(job.Path(t.Context(), fileOf(t, "p.json", text))); w.results != "uf" || strings.Contains(w.json, "\u202e") {
+		t.Errorf("%s\n%s", w.results, w.json)
+	}
+
+	job = jobOf(t, "requirements: {a: {needs: [mfa], when: {user_ids: ["+ceo+"]}}, b: {needs: [mfa]}}")
+	if w := write(job.Path(t.Context(), fileOf(t, "p.json", strings.Replace(text, `"<App>"`, "", 1)))); w.results != "ue" {
+		t.Errorf("%s\n%s", w.results, w.text)
 	}
 }
 

@@ -86,16 +86,16 @@ func (r *reading) addDrift(changes map[instance]*entry) error {
 // addDriftedPolicy passes over the commonest drift, a list that was null and is now empty.
 func (r *reading) addDriftedPolicy(e *entry) error {
 	recorded, now := e.change.before(), e.change.after()
-	if changedValues(e.typeName, attributesIn(recorded), attributesIn(now)) == nil {
+	if changedValues(e.typeName, attributesIn(recorded), attributesIn(now), false) == nil {
 		return nil
 	}
 	r.addSecrets(recorded, now)
 
-	was, err := provider.ReadPlanned(r.ctx, e.typeName, recorded.value, recorded.value, nil)
+	was, err := provider.ReadPlanned(r.ctx, e.typeName, recorded.value, recorded.value, nil, false)
 	if err != nil {
 		return err
 	}
-	is, err := provider.ReadPlanned(r.ctx, e.typeName, now.value, now.value, nil)
+	is, err := provider.ReadPlanned(r.ctx, e.typeName, now.value, now.value, nil, false)
 	if err != nil {
 		return err
 	}

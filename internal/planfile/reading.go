@@ -115,11 +115,12 @@ func (r *reading) addResource(o listed) (err error) {
 	added.givesUpDriftedTag = givesUpAny(r.driftedTags[o.address], before, after)
 
 	added.ruleSensitive = r.addSecrets(before, after)
+	setsInsiderRisk := r.configs.of(o.address).referencesAt("conditions.insider_risk_levels") != nil
 	if added.action != "" {
-		added.values = changedValues(o.typeName, o.before, o.after)
+		added.values = changedValues(o.typeName, o.before, o.after, setsInsiderRisk)
 	}
 
-	added.Planned, err = provider.ReadPlanned(r.ctx, o.typeName, before.value, after.value, after.unknown)
+	added.Planned, err = provider.ReadPlanned(r.ctx, o.typeName, before.value, after.value, after.unknown, setsInsiderRisk)
 	r.resources = append(r.resources, added)
 	return err
 }

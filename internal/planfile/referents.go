@@ -136,7 +136,7 @@ func (p *Plan) addReferent(e *entry, before, after attributes) {
 		maps.DeleteFunc(object, func(name string, _ tree) bool { return !slices.Contains(reader.shown, name) })
 		return object
 	}
-	r.values = changedValues(e.typeName, shown(before), shown(after))
+	r.values = changedValues(e.typeName, shown(before), shown(after), false)
 	p.referentResources = append(p.referentResources, r)
 }
 

@@ -71,11 +71,12 @@ func resultsIn(t *testing.T, text string) string {
 
 func TestARequirementFailsAReviewOnlyForANewGap(t *testing.T) {
 	const (
-		mfa        = "{needs: [mfa]}"
-		butSales   = "{needs: [mfa], except: {group_ids: [SALES]}}"
-		butTrusted = "{needs: [mfa], except: {trusted_location: true}}"
-		admins     = "{needs: [phishing_resistant_mfa], when: {role_ids: [ADMIN]}}"
-		newGap     = "error requirement"
+		mfa          = "{needs: [mfa]}"
+		butSales     = "{needs: [mfa], except: {group_ids: [SALES]}}"
+		butTrusted   = "{needs: [mfa], except: {trusted_location: true}}"
+		admins       = "{needs: [phishing_resistant_mfa], when: {role_ids: [ADMIN]}}"
+		mfaForAdmins = "{needs: [mfa], when: {role_ids: [ADMIN]}}"
+		newGap       = "error requirement"
 	)
 	sparesSales := settings{excluded: list(sales)}
 	onApplications := func(included ...string) settings {
@@ -88,28 +89,34 @@ func TestARequirementFailsAReviewOnlyForANewGap(t *testing.T) {
 		changes       []object
 		codes, result string
 	}{
-		"no change":                      {mfa, []object{standing(1, settings{})}, "", "holds"},
-		"an old gap and no change":       {mfa, []object{standing(1, sparesSales)}, "", "exempted"},
-		"a new exemption":                {mfa, []object{edit(1, settings{}, sparesSales)}, newGap, "exempted"},
-		"an excepted one":                {butSales, []object{edit(1, settings{}, sparesSales)}, "", "holds"},
-		"a new gap beside an old one":    {mfa, []object{edit(1, sparesSales, settings{excluded: list(sales, support)})}, newGap, "exempted"},
-		"an old gap narrows":             {mfa, []object{edit(1, settings{excluded: list(sales, support)}, sparesSales)}, "", "exempted"},
-		"a deletion":                     {mfa, []object{edit(1, settings{}, nil)}, newGap, "fails"},
-		"another policy takes over":      {mfa, []object{edit(1, settings{}, nil), edit(2, nil, settings{})}, "", "holds"},
-		"a first policy":                 {mfa, []object{edit(1, nil, forAdmins)}, "", "fails"},
-		"a weakening that still meets":   {mfa, []object{edit(1, blocking(settings{}), settings{})}, "", "holds"},
-		"an unknown exclusion":           {mfa, []object{marked(edit(1, settings{}, settings{}), "after_unknown", excluded)}, newGap, "undecided"},
-		"a doubt of Microsoft's":         {"{needs: [mfa], when: {application_ids: [ANA]}}", []object{edit(1, settings{}, onApplications("Office365"))}, "requirement", "undecided"},
-		"joining an excluded group":      {mfa, []object{standing(1, sparesSales), joinsGroup(sales, ana)}, newGap, "exempted"},
-		"joining an excepted one":        {butSales, []object{standing(1, sparesSales), joinsGroup(sales, ana)}, "", "holds"},
-		"leaving an excepted one":        {butSales, []object{standing(1, sparesSales), leavesGroup(sales, ana)}, "", "holds"},
-		"a new admin is newly covered":   {admins, []object{standing(1, settings{}), changeOf(assignmentType, "a", nil, assignment(ana, "/"))}, newGap, "fails"},
-		"an excluded location grows":     {mfa, []object{standing(1, outside(office)), place(trustedOffice, network(office, true, "192.0.0.0/16"))}, newGap, "fails"},
-		"an excepted one grows":          {butTrusted, []object{standing(1, outside(office)), place(trustedOffice, network(office, true, "192.0.0.0/16"))}, "", "holds"},
-		"an unread one may be trusted":   {butTrusted, []object{standing(1, outside(office)), place(trustedOffice, network(office, false, officeRange))}, "requirement", "fails"},
-		"a strength takes a weak method": {"{needs: [phishing_resistant_mfa]}", []object{standing(1, needsStrength), changeOf(strengthType, "s", allowing("fido2"), allowing("fido2", "password,sms"))}, newGap, "fails"},
-		"a filter on an unread policy":   {mfa, []object{changeOf(provider.FilterType, "f", nil, object{"policy_id": someID, "mode": "exclude", "rule": `device.isCompliant -eq True`})}, "unchecked", "fails"},
-		"its location is deleted":        {"{needs: [mfa], when: {location_ids: [OFFICE]}}", []object{standing(1, settings{}), place(trustedOffice, nil)}, newGap, "undecided"},
+		"no change":                           {mfa, []object{standing(1, settings{})}, "", "holds"},
+		"an old gap and no change":            {mfa, []object{standing(1, sparesSales)}, "", "exempted"},
+		"a new exemption":                     {mfa, []object{edit(1, settings{}, sparesSales)}, newGap, "exempted"},
+		"an excepted one":                     {butSales, []object{edit(1, settings{}, sparesSales)}, "", "holds"},
+		"a new gap beside an old one":         {mfa, []object{edit(1, sparesSales, settings{excluded: list(sales, support)})}, newGap, "exempted"},
+		"an old gap narrows":                  {mfa, []object{edit(1, settings{excluded: list(sales, support)}, sparesSales)}, "", "exempted"},
+		"a deletion":                          {mfa, []object{edit(1, settings{}, nil)}, newGap, "fails"},
+		"another policy takes over":           {mfa, []object{edit(1, settings{}, nil), edit(2, nil, settings{})}, "", "holds"},
+		"a first policy":                      {mfa, []object{edit(1, nil, forAdmins)}, "", "fails"},
+		"a weakening that still meets":        {mfa, []object{edit(1, blocking(settings{}), settings{})}, "", "holds"},
+		"an unknown exclusion":                {mfa, []object{marked(edit(1, settings{}, settings{}), "after_unknown", excluded)}, newGap, "undecided"},
+		"a doubt of Microsoft's":              {"{needs: [mfa], when: {application_ids: [ANA]}}", []object{edit(1, settings{}, onApplications("Office365"))}, "requirement", "undecided"},
+		"joining an excluded group":           {mfa, []object{standing(1, sparesSales), joinsGroup(sales, ana)}, newGap, "exempted"},
+		"joining an excepted one":             {butSales, []object{standing(1, sparesSales), joinsGroup(sales, ana)}, "", "holds"},
+		"leaving an excepted one":             {butSales, []object{standing(1, sparesSales), leavesGroup(sales, ana)}, "", "holds"},
+		"a new admin is newly covered":        {admins, []object{standing(1, settings{}), changeOf(assignmentType, "a", nil, assignment(ana, "/"))}, newGap, "fails"},
+		"a new admin beside an old exemption": {mfaForAdmins, []object{standing(1, plus(forAdmins, excluded, list(sales))), changeOf(assignmentType, "a", nil, assignment(ana, "/"))}, "", "exempted"},
+		"a new admin who has that exemption":  {mfaForAdmins, []object{standing(1, plus(forAdmins, excluded, list(sales))), stays(groupType, group(sales, ana)), changeOf(assignmentType, "a", nil, assignment(ana, "/"))}, newGap, "exempted"},
+		"a mover who is excepted throughout":  {butSales, []object{standing(1, settings{excluded: list(support)}), stays(groupType, group(sales, ana)), joinsGroup(support, ana)}, "", "exempted"},
+		"a sensitive strength changes":        {"{needs: [phishing_resistant_mfa]}", []object{standing(1, needsStrength), marked(changeOf(strengthType, "s", allowing("fido2"), allowing("sms")), "after_sensitive", "allowed_combinations")}, "", "undecided"},
+		"a strength is not known yet":         {"{needs: [phishing_resistant_mfa]}", []object{standing(1, needsStrength), marked(changeOf(strengthType, "s", allowing("fido2"), allowing()), "after_unknown", "allowed_combinations")}, newGap, "undecided"},
+		"a mistyped user":                     {"{needs: [mfa], when: {user_ids: [1a2b3c4d-0000-4000-8000-000000000002]}}", []object{standing(1, settings{"conditions.users.excluded_users": list("1a2b3c4d-0000-4000-8000-000000000001")})}, "unchecked", "holds"},
+		"an excluded location grows":          {mfa, []object{standing(1, outside(office)), place(trustedOffice, network(office, true, "192.0.0.0/16"))}, newGap, "fails"},
+		"an excepted one grows":               {butTrusted, []object{standing(1, outside(office)), place(trustedOffice, network(office, true, "192.0.0.0/16"))}, "", "holds"},
+		"an unread one may be trusted":        {butTrusted, []object{standing(1, outside(office)), place(trustedOffice, network(office, false, officeRange))}, "requirement", "fails"},
+		"a strength takes a weak method":      {"{needs: [phishing_resistant_mfa]}", []object{standing(1, needsStrength), changeOf(strengthType, "s", allowing("fido2"), allowing("fido2", "password,sms"))}, newGap, "fails"},
+		"a filter on an unread policy":        {mfa, []object{changeOf(provider.FilterType, "f", nil, object{"policy_id": someID, "mode": "exclude", "rule": `device.isCompliant -eq True`})}, "unchecked", "fails"},
+		"its location is deleted":             {"{needs: [mfa], when: {location_ids: [OFFICE]}}", []object{standing(1, settings{}), place(trustedOffice, nil)}, newGap, "undecided"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			codes, r := reviewRequiring(t, "requirements: {r: "+c.requirement+"}", c.changes...)
@@ -132,6 +139,7 @@ func TestAReviewProtectsSignIns(t *testing.T) {
 	blocksButSales := blocking(settings{excluded: list(sales)})
 	blocksSupport := blocking(settings{"conditions.users.included_users": nil, "conditions.users.included_groups": list(support)})
 	trustedOffice := network(office, true, officeRange)
+	blocksBranch := blocking(settings{"conditions.locations.included_locations": list(branch)})
 	user := object{"object_id": ana, "user_principal_name": "ana@example.com", "account_enabled": true}
 
 	for name, c := range map[string]struct {
@@ -139,27 +147,52 @@ func TestAReviewProtectsSignIns(t *testing.T) {
 		changes []object
 		codes   string
 	}{
-		"a block that spares it":       {inSales, []object{edit(1, nil, blocksButSales)}, ""},
-		"a block that does not":        {inSales, []object{edit(1, blocksButSales, blocking(settings{excluded: list(support)}))}, worseOff},
-		"memberships that are unread":  {"{user_id: ANA}", []object{edit(1, nil, blocksButSales)}, "unchecked"},
-		"it leaves the group":          {inSales, []object{standing(1, blocksButSales), leavesGroup(sales, ana)}, worseOff},
-		"someone else does":            {inSales, []object{standing(1, blocksButSales), leavesGroup(sales, bob)}, ""},
-		"it moves to a nested group":   {inSales, []object{standing(1, blocksButSales), leavesGroup(sales, ana), joinsGroup(support, ana), stays(groupType, group(support)), joinsGroup(sales, support)}, ""},
-		"the group is deleted":         {inSales, []object{standing(1, blocksButSales), changeOf(groupType, "g", group(sales), nil)}, worseOff},
-		"it joins a blocked group":     {inSales, []object{standing(1, blocksSupport), joinsGroup(support, ana)}, worseOff},
-		"its group joins one":          {inSales, []object{standing(1, blocksSupport), stays(groupType, group(sales)), joinsGroup(support, sales)}, worseOff},
-		"someone else joins":           {inSales, []object{standing(1, blocksSupport), joinsGroup(support, bob)}, ""},
-		"its account is deleted":       {inSales, []object{changeOf("azuread_user", "u", user, nil)}, worseOff},
-		"its location is mistyped":     {atTheDesk, []object{standing(1, blocking(outside(office))), place(trustedOffice, network(office, true, "192.0.3.0/24"))}, worseOff},
-		"its location grows":           {atTheDesk, []object{standing(1, blocking(outside(office))), place(trustedOffice, network(office, true, "192.0.0.0/16"))}, ""},
-		"its location loses its trust": {atTheDesk, []object{standing(1, blocking(outside("AllTrusted"))), stays(locationType, network(branch, true, "198.51.100.0/24")), place(trustedOffice, network(office, false, officeRange))}, worseOff},
-		"it is blocked already":        {inSales, []object{standing(1, blocking(settings{excluded: list(support)})), edit(2, nil, settings{})}, "protected-sign-ins"},
+		"a block that spares it":                 {inSales, []object{edit(1, nil, blocksButSales)}, ""},
+		"a block that does not":                  {inSales, []object{edit(1, blocksButSales, blocking(settings{excluded: list(support)}))}, worseOff},
+		"memberships that are unread":            {"{user_id: ANA}", []object{edit(1, nil, blocksButSales)}, "unchecked"},
+		"it leaves the group":                    {inSales, []object{standing(1, blocksButSales), leavesGroup(sales, ana)}, worseOff},
+		"someone else does":                      {inSales, []object{standing(1, blocksButSales), leavesGroup(sales, bob)}, ""},
+		"it moves to a nested group":             {inSales, []object{standing(1, blocksButSales), leavesGroup(sales, ana), joinsGroup(support, ana), stays(groupType, group(support)), joinsGroup(sales, support)}, ""},
+		"it leaves a group that no policy names": {inSales, []object{standing(1, settings{}), leavesGroup(sales, ana)}, "protected-sign-ins"},
+		"a group that it does not state":         {inSales, []object{stays(groupType, group(support, ana)), edit(1, nil, blocksSupport)}, worseOff},
+		"an exclusion that is not known":         {inSales, []object{marked(edit(1, nil, blocking(settings{})), "after_unknown", excluded)}, worseOff},
+		"a blocked location takes it in":         {atTheDesk, []object{standing(1, blocksBranch), stays(locationType, trustedOffice), place(network(branch, false, "198.51.100.0/24"), network(branch, false, "192.0.0.0/16"))}, worseOff},
+		"one that overlaps it is blocked":        {atTheDesk, []object{edit(1, nil, blocksBranch), stays(locationType, trustedOffice), stays(locationType, network(branch, false, "192.0.0.0/16"))}, worseOff},
+		"a wider location is excluded instead":   {atTheDesk, []object{edit(1, blocking(outside(office)), blocking(outside(branch))), stays(locationType, trustedOffice), stays(locationType, network(branch, false, "192.0.0.0/16"))}, ""},
+		"its location shrinks":                   {atTheDesk, []object{standing(1, blocking(outside(office))), place(trustedOffice, network(office, true, "192.0.2.0/25"))}, "protected-sign-ins"},
+		"the group is deleted":                   {inSales, []object{standing(1, blocksButSales), changeOf(groupType, "g", group(sales), nil)}, worseOff},
+		"it joins a blocked group":               {inSales, []object{standing(1, blocksSupport), joinsGroup(support, ana)}, worseOff},
+		"its group joins one":                    {inSales, []object{standing(1, blocksSupport), stays(groupType, group(sales)), joinsGroup(support, sales)}, worseOff},
+		"someone else joins":                     {inSales, []object{standing(1, blocksSupport), joinsGroup(support, bob)}, ""},
+		"its account is deleted":                 {inSales, []object{changeOf("azuread_user", "u", user, nil)}, worseOff},
+		"its location is mistyped":               {atTheDesk, []object{standing(1, blocking(outside(office))), place(trustedOffice, network(office, true, "192.0.3.0/24"))}, worseOff},
+		"its location grows":                     {atTheDesk, []object{standing(1, blocking(outside(office))), place(trustedOffice, network(office, true, "192.0.0.0/16"))}, ""},
+		"its location loses its trust":           {atTheDesk, []object{standing(1, blocking(outside("AllTrusted"))), stays(locationType, network(branch, true, "198.51.100.0/24")), place(trustedOffice, network(office, false, officeRange))}, worseOff},
+		"it is blocked already":                  {inSales, []object{standing(1, blocking(settings{excluded: list(support)})), edit(2, nil, settings{})}, "protected-sign-ins"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			if codes, r := reviewRequiring(t, "protected_sign_ins: {s: "+c.signIn+"}", c.changes...); codes != c.codes {
 				t.Errorf("%q:\n%s", codes, r.markdown)
 			}
 		})
+	}
+}
+
+func TestAnUnknownInsiderRiskCountsIfTheConfigurationSetsIt(t *testing.T) {
+	change := marked(edit(1, settings{}, settings{}), "after_unknown", "conditions.insider_risk_levels")
+	setsIt := configured(object{"resources": []object{block(change, blocks(settings{"conditions.insider_risk_levels": referring("var.risk")}))}})
+
+	for want, more := range map[string]object{"same": nil, "weaker": setsIt} {
+		if got := resultOf(t, reviewIn(t, withoutCredentials(), planWith(t, more, change))).Access.Relation; got != want {
+			t.Errorf("%s, want %s", got, want)
+		}
+	}
+}
+
+func TestJoiningAnExcludedGroupLocksOutNoAdministratorThatThePlanShows(t *testing.T) {
+	r := reviewAlone(t, stays(groupType, group(sales)), joinsGroup(sales, ana), edit(1, nil, blocking(settings{excluded: list(sales)})))
+	if r.codes() != "blocks-most-users" {
+		t.Error(r.markdown)
 	}
 }
 

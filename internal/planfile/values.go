@@ -82,7 +82,7 @@ func (ls leaves) set(name string, isList bool, values []tree) {
 }
 
 // isBookkeeping is true of what says nothing of access.
-func isBookkeeping(kind, name string, after leaf) bool {
+func isBookkeeping(kind, name string, after leaf, setsInsiderRisk bool) bool {
 	first, _, _ := strings.Cut(name, ".")
 	last := name[strings.LastIndexByte(name, '.')+1:]
 	isUnknown := slices.Equal(after.entries, []string{report.NotKnown})
@@ -92,18 +92,18 @@ func isBookkeeping(kind, name string, after leaf) bool {
 	case first == "object_id":
 		return kind != provider.TagsType || isUnknown
 	}
-	return kind == provider.AzureADType && isUnknown && provider.IsComputedByAzureAD(last)
+	return kind == provider.AzureADType && isUnknown && provider.IsComputedByAzureAD(last, setsInsiderRisk)
 }
 
 // changedValues are in the order of their names. The order within a list is no change.
-func changedValues(kind string, before, after attributes) (values []report.Value) {
+func changedValues(kind string, before, after attributes, setsInsiderRisk bool) (values []report.Value) {
 	was, now := leavesOf(before), leavesOf(after)
 
 	names := slices.AppendSeq(slices.Collect(maps.Keys(was)), maps.Keys(now))
 	slices.Sort(names)
 	for _, name := range slices.Compact(names) {
 		from, to := was[name], now[name]
-		if isSameSet(from.entries, to.entries) || isBookkeeping(kind, name, to) {
+		if isSameSet(from.entries, to.entries) || isBookkeeping(kind, name, to, setsInsiderRisk) {
 			continue
 		}
 		v := report.Value{Name: name, Before: from.entries, After: to.entries, IsList: from.isList || to.isList}

@@ -61,14 +61,17 @@ func folderOf(t *testing.T, files map[string]string) string {
 func TestEveryShapeGivesTheSamePolicy(t *testing.T) {
 	want, _ := policy.Decode([]byte(plain))
 	for name, text := range map[string]string{
-		"one policy":        plain,
-		"an array":          "[" + plain + "]",
-		"a page":            `{"@odata.context":"x","value":[` + plain + "]}",
-		"pages in an array": `[{"@odata.nextLink":"x","value":[` + plain + `]},{"@odata.context":"#identity/conditionalAccess/policies","value":[]}]`,
-		"pages in a row":    `{"@odata.nextLink":"x","value":[` + plain + "]}\n" + `{"value":[` + plain + "]}",
-		"a tool's wrapping": `{"Tenant":{"ConditionalAccessPolicies":[` + plain + "]}}",
-		"PowerShell":        `{"Value":[` + powerShell + `],"Count":1}`,
-		"beside a deleted":  "[" + edited(`"state"`, `"deletedDateTime":"2026-01-01T00:00:00Z","state"`, "mfa", "block") + "," + plain + "]",
+		"one policy":           plain,
+		"an array":             "[" + plain + "]",
+		"a page":               `{"@odata.context":"x","value":[` + plain + "]}",
+		"pages in an array":    `[{"@odata.nextLink":"x","value":[` + plain + `]},{"@odata.context":"#identity/conditionalAccess/policies","value":[]}]`,
+		"pages in a row":       `{"@odata.nextLink":"x","value":[` + plain + "]}\n" + `{"value":[` + plain + "]}",
+		"a tool's wrapping":    `{"Tenant":{"ConditionalAccessPolicies":[` + plain + "]}}",
+		"a wrapper with an id": `{"id":"` + office + `","displayName":"x","details":` + plain + "}",
+		"JSON in a text":       `{"RowKey":"1","JSON":` + string(encoded(plain)) + "}",
+		"beside another type":  `[{"id":"x","conditions":{"applications":{"includeAllApplications":true}}},` + plain + "]",
+		"PowerShell":           `{"Value":[` + powerShell + `],"Count":1}`,
+		"beside a deleted":     "[" + edited(`"state"`, `"deletedDateTime":"2026-01-01T00:00:00Z","state"`, "mfa", "block") + "," + plain + "]",
 	} {
 		export := read(t, text)
 		if len(export.Policies) != 1 || !policy.Equivalent(export.Policies[0], want) || export.Policies[0].Unread() != nil || export.Warnings != nil {
@@ -91,17 +94,43 @@ func TestPlaceholders(t *testing.T) {
 	}
 }
 
+func TestAPlaceholderIsTheExportedObjectOfThatName(t *testing.T) {
+	objects := `{"id":"` + glass + `","displayName":"Glass"},{"id":"` + office + `","displayName":"Glass","userPrincipalName":"g@example.com"},`
+	p := read(t, "["+edited(`"excludeUsers":["`+glass+`"]`, `"excludeUsers":["G@example.com"],"excludeGroups":["<Glass>"]`,
+		`"includeApplications":["All"]`, `"includeApplications":["Office 365"],"excludeApplications":["Office 365 Exchange Online","<Some app>"]`)+","+objects+"{}]").Policies[0]
+
+	users, applications := p.Conditions.Users, p.Conditions.Applications
+	got := slices.Concat(users.ExcludeUsers, users.ExcludeGroups, applications.Include, applications.Exclude)
+	if want := []string{office, glass, "Office365", access.ExchangeOnline, madeUpID("<Some app>"), "<Some app>"}; !slices.Equal(got, want) {
+		t.Errorf("got  %v\nwant %v", got, want)
+	}
+}
+
+func TestAStrengthThatTheFilesDisagreeOnIsNotKnown(t *testing.T) {
+	strength := func(combination string) string {
+		return `{"id":"` + office + `","displayName":"S","allowedCombinations":["` + combination + `"]}`
+	}
+	for other, warnings := range map[string]int{"sms": 0, "fido2": 1} {
+		export := read(t, edited(`"builtInControls":["mfa"]`, `"authenticationStrength":`+strength("sms"))+strength(other))
+		if len(export.Warnings) != warnings || len(export.Referents.Strengths[office].Combinations) != 1-warnings {
+			t.Errorf("%s: %v, %v", other, export.Warnings, export.Referents.Strengths[office])
+		}
+	}
+}
+
 func TestWhatIsNotUnderstoodIsNeverTakenForAbsent(t *testing.T) {
 	other := edited(someID, office, "Zoë", "Other")
 	for name, c := range map[string]struct {
 		text, unread string
 		warnings     int
 	}{
-		"a mistyped key":        {edited("excludeUsers", "excludeUser"), "conditions.users.excludeUser", 0},
-		"a new condition":       {edited(`"clientAppTypes"`, `"AdditionalProperties":{"times":{"days":["sunday"]}},"clientAppTypes"`), "conditions.times", 0},
-		"a list past -Depth":    {edited(`["`+glass+`"]`, `"System.String[]"`), "conditions grantControls", 1},
-		"an object past -Depth": {edited(`{"includeApplications":["All"]}`, `"Microsoft.Graph.PowerShell.Models.X"`), "conditions grantControls", 1},
-		"no conditions":         {`{"displayName":"x","state":"enabled","grantControls":null}`, "conditions grantControls", 1},
+		"a mistyped key":              {edited("excludeUsers", "excludeUser"), "conditions.users.excludeUser", 0},
+		"a new condition":             {edited(`"clientAppTypes"`, `"AdditionalProperties":{"times":{"days":["sunday"]}},"clientAppTypes"`), "conditions.times", 0},
+		"a list past -Depth":          {edited(`["`+glass+`"]`, `"System.String[]"`), "conditions grantControls", 1},
+		"an object past -Depth":       {edited(`{"includeApplications":["All"]}`, `"Microsoft.Graph.PowerShell.Models.X"`), "conditions grantControls", 1},
+		"a key twice":                 {edited(`"includeUsers"`, `"ExcludeUsers":["`+office+`"],"includeUsers"`), "conditions grantControls", 1},
+		"tenants that are not listed": {edited(`,"members":["`+office+`"]`, ""), "conditions.users.excludeGuestsOrExternalUsers.externalTenants", 0},
+		"no conditions":               {`{"displayName":"x","state":"enabled","grantControls":null}`, "conditions grantControls", 1},
 	} {
 		export := read(t, "["+c.text+","+other+"]")
 		if got := strings.Join(export.Policies[0].Unmodelled, " "); got != c.unread || len(export.Warnings) != c.warnings {
@@ -109,6 +138,9 @@ func TestWhatIsNotUnderstoodIsNeverTakenForAbsent(t *testing.T) {
 		}
 	}
 
+	if export := read(t, `[{"id":"1","displayName":"x","state":"enabled"},`+plain+"]"); len(export.Policies) != 2 || len(export.Warnings) != 1 {
+		t.Errorf("a policy with only a name draws %v", export.Warnings)
+	}
 	if p := read(t, edited(`"state":"enabled",`, "")).Policies[0]; p.Enforced() || !p.MayBeEnforced() || p.IsStandIn() {
 		t.Errorf("a policy with no state is %q", p.State)
 	}

@@ -64,6 +64,9 @@ func oneBool(into **bool) keyReader {
 // readWord accepts any letter case.
 func readWord(text string, words []string) (string, error) {
 	i := slices.IndexFunc(words, func(word string) bool { return strings.EqualFold(word, text) })
+	if i < 0 && strings.EqualFold(text, "all") {
+		return "", fmt.Errorf("%s is not one of its values. Write %s, or leave the key out", prose.Quote(text), prose.JoinWords(words, "or"))
+	}
 	if i < 0 {
 		return "", fmt.Errorf("%s is not one of its values. The nearest is %s. Write %s", prose.Quote(text), prose.Nearest(text, words), prose.JoinWords(words, "or"))
 	}

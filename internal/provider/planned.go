@@ -64,7 +64,8 @@ type Planned struct {
 }
 
 // ReadPlanned takes one of the four types, and the parts of its change as JSON.
-func ReadPlanned(ctx context.Context, typeName string, before, after, afterUnknown json.RawMessage) (*Planned, error) {
+// setsInsiderRisk is true if the configuration is known to give insider_risk_levels.
+func ReadPlanned(ctx context.Context, typeName string, before, after, afterUnknown json.RawMessage, setsInsiderRisk bool) (*Planned, error) {
 	p := &Planned{kind: typeName, isForeign: typeName == AzureADType}
 	if p.isForeign {
 		p.kind = PolicyType
@@ -86,21 +87,26 @@ func ReadPlanned(ctx context.Context, typeName string, before, after, afterUnkno
 
 	p.after.Raw, errs[1] = plannedValue(kind, after, afterUnknown)
 	if p.isForeign && errs[1] == nil {
-		p.after.Raw, errs[2] = tftypes.Transform(p.after.Raw, withoutAzureADsOwnUnknowns)
+		p.after.Raw, errs[2] = withoutAzureADsOwnUnknowns(p.after.Raw, setsInsiderRisk)
 	}
 	return p, errors.Join(errs[:]...)
 }
 
-// IsComputedByAzureAD reports whether an attribute is unknown in azuread's plans whenever the configuration leaves it out.
-func IsComputedByAzureAD(name string) bool {
-	return slices.Contains([]string{"insider_risk_levels", "sign_in_frequency_authentication_type", "sign_in_frequency_interval"}, name)
+// IsComputedByAzureAD reports whether an attribute that is unknown in azuread's plan is so because the configuration leaves it out.
+func IsComputedByAzureAD(name string, setsInsiderRisk bool) bool {
+	if name == "insider_risk_levels" {
+		return !setsInsiderRisk
+	}
+	return name == "sign_in_frequency_authentication_type" || name == "sign_in_frequency_interval"
 }
 
-func withoutAzureADsOwnUnknowns(at *tftypes.AttributePath, value tftypes.Value) (tftypes.Value, error) {
-	if name, ok := at.LastStep().(tftypes.AttributeName); ok && !value.IsKnown() && IsComputedByAzureAD(string(name)) {
-		return tftypes.NewValue(value.Type(), nil), nil
-	}
-	return value, nil
+func withoutAzureADsOwnUnknowns(planned tftypes.Value, setsInsiderRisk bool) (tftypes.Value, error) {
+	return tftypes.Transform(planned, func(at *tftypes.AttributePath, value tftypes.Value) (tftypes.Value, error) {
+		if name, ok := at.LastStep().(tftypes.AttributeName); ok && !value.IsKnown() && IsComputedByAzureAD(string(name), setsInsiderRisk) {
+			return tftypes.NewValue(value.Type(), nil), nil
+		}
+		return value, nil
+	})
 }
 
 // asConfiguration undoes what planning adds: computed values, and zeros for what is not set.

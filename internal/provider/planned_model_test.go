@@ -17,7 +17,7 @@ func TestAPlannedPolicyIsReadAsTheFrameworkReadsIt(t *testing.T) {
 		`{"state":true,"allow_lockout":true,"grant_controls":true,"conditions":[{"users":[{"included_groups":[false,true],"excluded_roles":true}]}],
 			"session_controls":[{"sign_in_frequency":true,"token_protection_enabled":true}]}`,
 	} {
-		p, err := ReadPlanned(t.Context(), PolicyType, nil, []byte(policy), []byte(unknown))
+		p, err := ReadPlanned(t.Context(), PolicyType, nil, []byte(policy), []byte(unknown), false)
 		must(t, err)
 		var diags diag.Diagnostics
 		got, want := plannedPolicyModel(t.Context(), p.after.Raw, &diags), readPolicyModel(t.Context(), p.after, &diags)

@@ -181,6 +181,17 @@ func (d Directory) AtWorst() Directory {
 	return d.With(changes...)
 }
 
+// DoubtingUnjudged returns the changes, with each strength whose change is not judged made one that is not known.
+func DoubtingUnjudged(changes []Change) []Change {
+	changes = slices.Clone(changes)
+	for i, c := range changes {
+		if c.Kind == Strength && c.IsUnjudged {
+			changes[i] = Change{Kind: Strength, ID: c.ID, Strength: &policy.Strength{}}
+		}
+	}
+	return changes
+}
+
 // withNarrowingOf keeps the limits on keys and issuers, which a plan does not show.
 func withNarrowingOf(former, s *policy.Strength) *policy.Strength {
 	if former == nil || former.Narrowed == nil {

@@ -245,6 +245,19 @@ func (p *places) restate(moment int, original *policy.Policy) *policy.Policy {
 	return &restated
 }
 
+// withAwaited makes a doubt of each list that covers a location whose contents are not known until apply.
+func (p *places) withAwaited(moment int, original *policy.Policy) *policy.Policy {
+	var paths []string
+	for _, a := range p.awaitedIn(moment, original) {
+		paths = append(paths, a.Path)
+	}
+	if paths == nil {
+		return original
+	}
+	slices.Sort(paths)
+	return original.Awaiting(slices.Compact(paths)...)
+}
+
 func (p *places) awaitedIn(moment int, original *policy.Policy) (all []analysis.Awaited) {
 	l := original.Conditions.Locations
 	if l == nil {

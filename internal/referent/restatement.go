@@ -25,7 +25,7 @@ func Restate(policies []*policy.Policy, moments ...Directory) *Restatement {
 // ForSolver says what the analysis must know of the restated policies' locations and groups.
 func (r *Restatement) ForSolver() analysis.Referents {
 	return analysis.Referents{
-		Maps: r.places.maps, HasAllLocations: r.moments[0].HasAllLocations, InDoubt: r.people.inDoubt(),
+		Maps: r.places.maps, HasAllLocations: r.moments[0].HasAllLocations, InDoubt: r.people.inDoubt(), Movers: r.people.forSolver(),
 	}
 }
 
@@ -40,17 +40,7 @@ func (r *Restatement) restate(moment int, p *policy.Policy, idsOf func(mover) []
 	}
 	p = p.WithStrengthFrom(r.moments[moment].Strengths)
 	p = r.people.restate(moment, p, idsOf)
-	p = r.places.restate(moment, p)
-
-	var paths []string
-	for _, a := range r.places.awaitedIn(moment, p) {
-		paths = append(paths, a.Path)
-	}
-	if paths == nil {
-		return p
-	}
-	slices.Sort(paths)
-	return p.Awaiting(slices.Compact(paths)...)
+	return r.places.withAwaited(moment, r.places.restate(moment, p))
 }
 
 // Words returns what the sentences about the restated policies need. It takes the policies of the last moment.

@@ -9,46 +9,76 @@ import (
 	"terraform-provider-entra/internal/policy"
 )
 
-// ForSignIn returns a function that restates a policy of the last moment for one sign-in, which is described as it is at the first.
-// The policy then lacks each group, role and location that the sign-in loses, and names the sign-in beside each group or role that it gains.
-func (r *Restatement) ForSignIn(s access.SignIn) func(*policy.Policy) *policy.Policy {
-	last := len(r.moments) - 1
-	lost, gainedBy := r.people.movesOf(s)
-	for _, id := range s.LocationIDs {
-		lost[id] = r.KeepsNothing(id) || r.moments[last].deleted[id]
-	}
-	isTrusted := s.TrustedLocation != nil && *s.TrustedLocation
-	lost[strings.ToLower(allTrusted)] = isTrusted && r.losesTrust(s.LocationIDs)
+// Case is one sign-in from one sort of address, as it is at the first moment.
+type Case struct {
+	access.SignIn
+	// Restate takes a policy of the last moment. The policy then lacks each group, role and location
+	// that the sign-in loses, and names the sign-in beside each that it gains.
+	Restate func(*policy.Policy) *policy.Policy
+}
 
-	kept := func(list []string) []string {
-		return slices.DeleteFunc(slices.Clone(list), func(entry string) bool { return lost[strings.ToLower(policy.BareID(entry))] })
+// WithKnownMemberships adds the groups and roles that the sign-in is known to have at the first moment, of those that policies name.
+func (r *Restatement) WithKnownMemberships(s access.SignIn) access.SignIn {
+	had := r.people.heldAtFirst(s)
+	s.GroupIDs = union(s.GroupIDs, among(r.people.groups, had))
+	s.RoleIDs = union(s.RoleIDs, among(r.people.roles, had))
+	return s
+}
+
+// LostBy returns those of the sign-in's groups and roles that it no longer has at the last moment.
+func (r *Restatement) LostBy(s access.SignIn) (groupIDs, roleIDs []string) {
+	lost, _ := r.people.movesOf(s)
+	return among(s.GroupIDs, lost), among(s.RoleIDs, lost)
+}
+
+// CasesOf has one for each way in which the addresses of the sign-in's locations move. It needs the policies of LocationsOf.
+func (r *Restatement) CasesOf(s access.SignIn) (cases []Case) {
+	lostHolders, gainedBy := r.people.movesOf(s)
+	last := len(r.moments) - 1
+
+	for _, place := range r.placesOf(s) {
+		restate := func(original *policy.Policy) *policy.Policy {
+			original = original.WithStrengthFrom(r.moments[last].Strengths)
+			p := *r.places.withAwaited(last, r.people.withDoubts(last, original))
+
+			u := &p.Conditions.Users
+			for _, list := range []*[]string{&u.IncludeGroups, &u.ExcludeGroups, &u.IncludeRoles, &u.ExcludeRoles} {
+				*list = withoutEntries(*list, lostHolders.Sorted())
+			}
+			for _, side := range sidesOf(u) {
+				side.addGainers(gainedBy, s.UserID)
+			}
+			if l := p.Conditions.Locations; l != nil {
+				p.Conditions.Locations = &policy.Locations{Include: place.restate(l.Include), Exclude: place.restate(l.Exclude)}
+			}
+			return &p
+		}
+		cases = append(cases, Case{SignIn: place.signIn(s), Restate: restate})
 	}
-	return func(original *policy.Policy) *policy.Policy {
-		p := *r.people.withDoubts(last, original.WithStrengthFrom(r.moments[last].Strengths))
-		u := &p.Conditions.Users
-		for _, list := range []*[]string{&u.IncludeGroups, &u.ExcludeGroups, &u.IncludeRoles, &u.ExcludeRoles} {
-			*list = kept(*list)
-		}
-		for _, side := range sidesOf(u) {
-			side.addGainers(gainedBy, s.UserID)
-		}
-		if l := p.Conditions.Locations; l != nil {
-			p.Conditions.Locations = &policy.Locations{Include: kept(l.Include), Exclude: kept(l.Exclude)}
-		}
-		return &p
+	return cases
+}
+
+func withoutEntries(list, unwanted []string) []string {
+	return slices.DeleteFunc(slices.Clone(list), func(entry string) bool {
+		return slices.ContainsFunc(unwanted, func(other string) bool { return strings.EqualFold(policy.BareID(entry), other) })
+	})
+}
+
+func (p *people) heldAtFirst(s access.SignIn) Set {
+	held := Set{}
+	for _, id := range append([]string{s.UserID}, s.GroupIDs...) {
+		maps.Copy(held, p.nestings[0].above(id))
 	}
+	return held
 }
 
 // movesOf returns the groups and roles that the sign-in loses, and those that its user and each of its groups gain.
 func (p *people) movesOf(s access.SignIn) (lost Set, gainedBy map[string]Set) {
-	first, last := p.nestings[0], p.nestings[len(p.nestings)-1]
+	last := p.nestings[len(p.nestings)-1]
 	deleted := p.moments[len(p.moments)-1].deleted
 	own := append([]string{s.UserID}, s.GroupIDs...)
 
-	had := Set{}
-	for _, id := range own {
-		maps.Copy(had, first.above(id))
-	}
+	had := p.heldAtFirst(s)
 
 	// A group that the sign-in has through another is kept only if that one still leads there.
 	has := Set{}
@@ -61,7 +91,9 @@ func (p *people) movesOf(s access.SignIn) (lost Set, gainedBy map[string]Set) {
 
 	lost = cloned(deleted)
 	for id := range had {
-		lost[id] = !has[id]
+		if !has[id] {
+			lost[id] = true
+		}
 	}
 	return lost, gainedBy
 }
@@ -77,21 +109,4 @@ func (s side) addGainers(gainedBy map[string]Set, userID string) {
 			*list = union(*list, []string{id})
 		}
 	}
-}
-
-// losesTrust reports whether a trusted place in the locations is trusted no longer. With no trusted one among them, it may be any trusted place.
-func (r *Restatement) losesTrust(locationIDs []string) bool {
-	stillTrusted := trustedIn(r.moments[len(r.moments)-1])
-	hadTrust := false
-	for _, id := range locationIDs {
-		l := r.moments[0].Locations[id]
-		if l == nil || !l.IsTrusted || l.Addresses == nil {
-			continue
-		}
-		if stillTrusted.Overlaps(l.Addresses) {
-			return false
-		}
-		hadTrust = true
-	}
-	return hadTrust || r.KeepsNothingTrusted()
 }

@@ -85,6 +85,10 @@ func noticeWords(n review.Notice, now time.Time) (summary, detail string) {
 		return "A lock-out by " + n.Policy.QuotedName() + " was not checked",
 			"If the filter moves to another policy, this one applies to every device. The guards judge that only during apply, and may stop it there. " +
 				"To have it judged now, apply what policy_id depends on first, with -target."
+	case review.SignInLosesPlaces:
+		return losesPlacesWords(n)
+	case review.SignInLosesMemberships:
+		return losesMembershipsWords(n)
 	case review.NoAdministrator:
 		return noAdministratorWords(n)
 	case review.StaleReferent:

@@ -110,7 +110,7 @@ func requirementFindings(w analysis.Words, r review.RequirementChange) (findings
 	case r.New.IsCertain():
 		findings = append(findings, finding.Finding{Code: finding.Requirement, Severity: finding.Error, Summary: "The plan leaves a new gap in the requirement " + name,
 			Detail: paragraphs(gaps, "If that is meant, add it to the requirement's except.")})
-	case r.IsBroken():
+	case r.IsBroken:
 		findings = append(findings, finding.Finding{Code: finding.Requirement, Severity: finding.Error, Summary: "The plan might leave a new gap in the requirement " + name,
 			Detail: paragraphs(gaps, "This turns on a value that is not known until apply, when nothing checks the requirement. So the review takes the worst case. "+applyItFirst)})
 	case r.New.List != nil:
@@ -132,7 +132,7 @@ func slipFindings(v analysis.Verification) []finding.Finding {
 
 func oldGapsNote(w analysis.Words, v analysis.Verification) string {
 	state := map[analysis.Standing]string{analysis.Fails: "fails", analysis.Exempted: "is exempted", analysis.Unsettled: "is undecided"}[v.Standing]
-	note := "The requirement " + prose.Quote(v.Requirement.Name) + " " + state + ", with no new gap"
+	note := "The requirement " + prose.Quote(v.Requirement.Name) + " " + state + ", and no change that was judged adds a gap"
 	if v.Gaps.List == nil {
 		return note + "."
 	}

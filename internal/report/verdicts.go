@@ -39,7 +39,7 @@ func verdictFinding(v review.Verdict, now time.Time) finding.Finding {
 
 const (
 	applyItFirst   = "Apply what it depends on first, with -target."
-	notJudgedAgain = "This turns on a state, a tag or a device that is not known until apply, when this guard will not see it. So the plan takes the worst case. " + applyItFirst
+	notJudgedAgain = "This turns on a value that is not known until apply, when this guard will not see it. So the plan takes the worst case. " + applyItFirst
 	onlyIfWorse    = "A guard stops only what makes things worse, so this stands in the way of no repair."
 )
 

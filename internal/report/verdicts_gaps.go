@@ -62,6 +62,8 @@ func gapWords(v review.Verdict, now time.Time) (summary, detail string) {
 			paragraphs(cause, "This stops because of "+setting+". Mend the cause, or lift the guard to go on unchecked.")
 	case isLockoutGuard:
 		return "A lock-out cannot be ruled out", "No administrator surely gets in without a device identity, and whether one can from some device is not known. " + cause
+	case v.Guard.Code() == finding.ProtectedSignIns && v.Stage == review.InReview:
+		return setting + " cannot be checked", cause
 	case v.Guard.Code() == finding.ProtectedSignIns:
 		return setting + " cannot be checked", paragraphs(cause, "Unless it can be checked during apply, no write that could block it is made.")
 	case v.Situation == review.WasNotAudited:

@@ -80,6 +80,20 @@ func accountIsTakenDetail(v review.Verdict, b guard.AccountIsOut) string {
 	return "It " + verb + " the account of the sign-in " + signInName(v) + ". To go on, take the sign-in out of protected_sign_ins."
 }
 
+func losesPlacesWords(n review.SignInLosesPlaces) (summary, detail string) {
+	return "The protected sign-in " + prose.Quote(n.Name) + " is worse off from some addresses",
+		"Its location_ids hold several, and after this plan it is or might be blocked from some of them. Make sure that its own is not among those."
+}
+
+func losesMembershipsWords(n review.SignInLosesMemberships) (summary, detail string) {
+	lost := slices.Concat(
+		mapped(n.GroupIDs, func(id string) string { return "group " + id }),
+		mapped(n.RoleIDs, func(id string) string { return "role " + id }),
+	)
+	return "The plan takes a group or a role from the protected sign-in " + prose.Quote(n.Name),
+		paragraphs(shortList(lost), "No policy is known to block it for that, but it may lose what those gave it. If that is meant, correct the sign-in too.")
+}
+
 func noSuchUser(id string) string {
 	return "User " + id + " does not exist. Correct user_id, which takes the object id, or take the sign-in out of protected_sign_ins."
 }

@@ -99,7 +99,7 @@ type endState struct {
 }
 
 func newEndState(policies []*policy.Policy, requirements []analysis.Requirement, today referent.Directory, changes []referent.Change) endState {
-	directory := today.With(withoutMembers(changes)...)
+	directory := today.With(referent.DoubtingUnjudged(withoutMembers(changes))...)
 	restatement := referent.Restate(slices.Concat(policies, policiesOf(requirements)), directory)
 
 	end := endState{referred: restatement.ForSolver()}

@@ -61,6 +61,7 @@ func (r *reader) auditStatements(planned *policy.Policy) (verdicts []Verdict) {
 }
 
 func (r *reader) appendVerdict(verdicts []Verdict, v Verdict) []Verdict {
+	v.Stage = r.stage
 	v.Level = levels[v.Situation][r.stage]
 	if v.Level == Silent {
 		return verdicts

@@ -124,7 +124,8 @@ func (r *referents) lossOfMembers(kind referent.Kind, id string, atWorst referen
 // shows an administrator with a way in today, and none once it is applied. It returns nil otherwise.
 func (w *wholePlan) judgeByThePlanAlone(whole comparison) []Verdict {
 	planned := whole.After.Planned
-	if planned == nil {
+	showsAnAdministrator := len(w.referents.before.Members[access.GlobalAdministrator]) > 0
+	if planned == nil || (planned.Ghosts == nil && !showsAnAdministrator) {
 		return nil
 	}
 	whole.After.Planned = &guard.PlannedDirectory{Directory: heldDirectory{w.referents.after.AtWorst()}, Ghosts: planned.Ghosts}

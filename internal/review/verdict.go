@@ -100,6 +100,7 @@ type Verdict struct {
 	Subject   Subject
 	Situation Situation
 	Level     Level
+	Stage     Stage
 }
 
 // Subject is the change that a verdict is on.
@@ -170,7 +171,8 @@ func (o Options) situationOf(gd guard.Guard, r guard.Result, c comparison) Situa
 
 	situation := situationOfGap(gd, r.Gap, c.isJudgedAgain)
 	isRefusal := situation == CannotBeChecked || situation == NeedsDevices
-	hasNoDevices := situation == CannotBeChecked && o.PlanOnly
+	// The provider's own plan checks every other guard that a review cannot.
+	hasNoDevices := situation == CannotBeChecked && o.PlanOnly && gd.Code() != finding.ProtectedSignIns
 	if hasNoDevices || (isRefusal && c.mayLift(gd)) {
 		return IsNotRuledOut
 	}

@@ -14,6 +14,10 @@ func (w *wholePlan) layReferents() {
 
 	policies := slices.Concat(w.Before.Policies, w.After.Policies, policiesOf(w.options.Requirements))
 	wantsLocations := w.options.Requirements != nil
+	for _, s := range w.options.ProtectedSignIns {
+		policies = append(policies, referent.LocationsOf(s.SignIn)...)
+		wantsLocations = wantsLocations || s.LocationIDs != nil
+	}
 	for _, s := range slices.Concat(w.steps...) {
 		forms := policy.Where([]*policy.Policy{s.edit.Before, s.edit.After}, func(p *policy.Policy) bool { return p != nil })
 		policies = append(policies, forms...)

@@ -7,6 +7,7 @@ import (
 	"terraform-provider-entra/internal/analysis"
 	"terraform-provider-entra/internal/guard"
 	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/referent"
 )
 
 // Requirements is what a finished plan does to them.
@@ -21,19 +22,27 @@ type Requirements struct {
 type RequirementChange struct {
 	analysis.Verification
 	New analysis.NewGaps
+	// IsBroken is true if those are an error.
+	IsBroken bool
 	// CoversNothing is true if the tenant's locations leave it no sign-in.
 	CoversNothing bool
 }
 
-// IsBroken is true of a new gap, unless that rests only on what Microsoft leaves open or the provider cannot read.
+// isBroken is true of a new gap, unless that rests only on what Microsoft leaves open or the review cannot read.
 // A value that is not known until apply counts at its worst, since nothing judges the requirement then.
-func (r RequirementChange) IsBroken() bool {
-	return r.New.IsCertain() || slices.ContainsFunc(r.New.List, func(k analysis.Kind) bool { return slices.ContainsFunc(k.Doubts, isAwaited) })
+func (w *wholePlan) isBroken(gaps analysis.Kinds) bool {
+	return gaps.IsCertain() || slices.ContainsFunc(gaps.List, func(k analysis.Kind) bool { return slices.ContainsFunc(k.Doubts, w.isAwaited) })
 }
 
-func isAwaited(d analysis.Doubt) bool {
-	isOfAwaitedValue := d.Kind == access.DoubtUnread && d.Policy != nil && d.Policy.Awaits(d.Subject)
-	return isOfAwaitedValue || d.Kind == access.DoubtMembers
+func (w *wholePlan) isAwaited(d analysis.Doubt) bool {
+	switch d.Kind {
+	case access.DoubtUnread:
+		return d.Policy != nil && d.Policy.Awaits(d.Subject)
+	case access.DoubtStrength:
+		return slices.ContainsFunc(w.referents.changes, func(c referent.Change) bool { return c.ID == d.Subject && c.IsAwaited })
+	default:
+		return d.Kind == access.DoubtMembers
+	}
 }
 
 func policiesOf(requirements []analysis.Requirement) (policies []*policy.Policy) {
@@ -56,13 +65,14 @@ func (w *wholePlan) requirements() *Requirements {
 
 	found := &Requirements{Unread: changedStandIns(c.After, c.Before)}
 	end := newEndState(known(placed.after), w.options.Requirements, w.referents.before, w.referents.changes)
+	referred := w.referents.ForSolver()
 	var results []analysis.Result
 	for _, r := range w.options.Requirements {
-		gaps := w.referents.ForSolver().NewGaps(at(beforePlan, c.Before), at(afterPlan, c.After), r)
+		gaps := referred.NewGaps(at(beforePlan, c.Before), at(afterPlan, c.After), r)
 		gaps.Kinds = w.referents.WithRealExamples(afterPlan, analysis.Result{Opened: gaps.Kinds}).Opened
 
 		v := end.referred.Verify(end.policies, r)
-		found.List = append(found.List, RequirementChange{Verification: v, New: gaps, CoversNothing: end.referred.CoversNothing(r)})
+		found.List = append(found.List, RequirementChange{Verification: v, New: gaps, IsBroken: w.isBroken(gaps.Kinds), CoversNothing: end.referred.CoversNothing(r)})
 		results = append(results, v.Result(), analysis.Result{Opened: gaps.Kinds})
 	}
 

@@ -1,0 +1,18 @@
+package prose
+
+import "testing"
+
+func TestSlipOfID(t *testing.T) {
+	const random, numbered = "797f4846-ba00-4fd7-ba43-dac1f8f63013", "00000002-0000-0ff1-ce00-000000000000"
+	for written, want := range map[string]string{
+		random:                                 "",
+		"797f4846-ba00-4fd7-ba43-dac1f8f63031": random,
+		"797f4846-ba00-4fd7-ba43-dac1f8f63999": "",
+		"00000004-0000-0ff1-ce00-000000000000": "",
+		"":                                     "",
+	} {
+		if got := SlipOfID(written, []string{numbered, random}); got != want {
+			t.Errorf("%q: got %q, want %q", written, got, want)
+		}
+	}
+}

@@ -1,0 +1,113 @@
+package referent
+
+import (
+	"slices"
+
+	"terraform-provider-entra/internal/access"
+	"terraform-provider-entra/internal/analysis"
+	"terraform-provider-entra/internal/policy"
+)
+
+// LocationsOf returns policies that name each location of the sign-in, so that a restatement follows its addresses.
+func LocationsOf(s access.SignIn) (policies []*policy.Policy) {
+	for _, id := range s.LocationIDs {
+		policies = append(policies, &policy.Policy{Conditions: policy.Conditions{Locations: &policy.Locations{Include: []string{id}}}})
+	}
+	return policies
+}
+
+// course has the locations that an address is in at the first moment and at the last, and allTrusted if it is trusted.
+type course struct{ first, last []string }
+
+// here is a made-up location that holds the sign-in's address alone.
+const here = "ffffffff-0005-4000-8000-000000000000"
+
+// placesOf returns the courses of the addresses and countries that the sign-in may come from.
+func (r *Restatement) placesOf(s access.SignIn) []course {
+	last := r.moments[len(r.moments)-1]
+	undrawn := slices.Clone(s.LocationIDs)
+	courses := []course{{}}
+
+	for _, m := range r.places.maps {
+		drawn := slices.DeleteFunc(slices.Clone(m.Locations), func(id string) bool { return !slices.Contains(s.LocationIDs, id) })
+		if onMap := r.places.coursesIn(m, drawn); onMap != nil {
+			undrawn = withoutEntries(undrawn, drawn)
+			courses = eachWithEach(courses, onMap)
+		}
+	}
+
+	// Of the rest, only what the sign-in states is known.
+	stated := course{first: undrawn, last: withoutEntries(undrawn, last.deleted.Sorted())}
+	isKnownToBeTrusted := slices.ContainsFunc(courses, func(c course) bool { return slices.Contains(c.first, allTrusted) })
+	if s.TrustedLocation != nil && *s.TrustedLocation && !isKnownToBeTrusted {
+		stated.first = append(stated.first, allTrusted)
+		if !r.KeepsNothingTrusted() {
+			stated.last = append(stated.last, allTrusted)
+		}
+	}
+	return eachWithEach(courses, []course{stated})
+}
+
+// coursesIn returns those of the map's parts that are in all the locations at first. If some are in no other, it returns just those.
+func (p *places) coursesIn(m analysis.Map, locationIDs []string) []course {
+	if len(locationIDs) == 0 {
+		return nil
+	}
+
+	var all []course
+	for _, area := range m.Areas {
+		entries := area.Locations
+		if area.IsTrusted {
+			entries = union(entries, []string{allTrusted})
+		}
+		all = append(all, course{first: entries, last: entries})
+	}
+	if m.AreTooMany {
+		all = append(all, course{first: locationIDs, last: locationIDs})
+	}
+	for _, mv := range p.moves {
+		if slices.Contains(m.Moves, mv.ID) {
+			all = append(all, course{first: mv.within[0], last: mv.within[len(mv.within)-1]})
+		}
+	}
+
+	all = slices.DeleteFunc(all, func(c course) bool { return len(withoutEntries(locationIDs, c.first)) > 0 })
+	exact := slices.DeleteFunc(slices.Clone(all), func(c course) bool { return len(idsIn(c.first)) > len(locationIDs) })
+	switch {
+	case len(exact) > 0:
+		return exact
+	case len(all) > 0:
+		return all
+	}
+	return nil
+}
+
+func eachWithEach(some, others []course) (joined []course) {
+	for _, a := range some {
+		for _, b := range others {
+			joined = append(joined, course{first: union(a.first, b.first), last: union(a.last, b.last)})
+		}
+	}
+	return joined
+}
+
+func (c course) signIn(s access.SignIn) access.SignIn {
+	s.LocationIDs = idsIn(c.first)
+	if len(withoutEntries(c.last, c.first)) > 0 {
+		s.LocationIDs = append(s.LocationIDs, here)
+	}
+	if slices.Contains(c.first, allTrusted) {
+		s.TrustedLocation = new(true)
+	}
+	return s
+}
+
+// restate takes a list of a policy's.
+func (c course) restate(list []string) []string {
+	kept := withoutEntries(list, withoutEntries(c.first, c.last))
+	gained := withoutEntries(c.last, c.first)
+	if len(withoutEntries(list, gained)) < len(list) {
+		return append(kept, here)
+	}
+	return kept
+}
