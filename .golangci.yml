@@ -102,6 +102,7 @@ linters:
           deny: *upward
           allow:
             - terraform-provider-entra/internal/referent$
+            - terraform-provider-entra/internal/access$
             - terraform-provider-entra/internal/policy$
             - terraform-provider-entra/internal/finding$
             - terraform-provider-entra/internal/exportfile$

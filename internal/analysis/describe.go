@@ -22,6 +22,7 @@ func (d *direction) describe(l *lead) {
 	k := &Kind{Opens: d.opens, Policies: d.blame(l), Need: l.demand.Need, Exempt: l.exempt, Example: l.example}
 	if l.gate.isRequired {
 		k.Lacks = &l.demand.Need
+		k.AcceptedBy = d.acceptedBy(l)
 	}
 	k.Certain = l.certain && refused == access.Yes && alsoRefused == access.No
 	if !k.Certain {

@@ -33,11 +33,19 @@ type Kind struct {
 	Exempt bool
 	// ExcludedBy are the policies that would stop the Example, if they did not exclude its user.
 	ExcludedBy []*policy.Policy
+	// AcceptedBy, in a gap, are other policies that ask the Example for a method or a device as the requirement does, and take less.
+	AcceptedBy []Acceptance
 	Example    Example
 	// BareTargets open to nothing but a password, although the Example needs more.
 	BareTargets []string
 	// Undoing is "" but in a result of CompareDrift.
 	Undoing Undoing
+}
+
+// Acceptance is a policy, and what it asks for.
+type Acceptance struct {
+	Policy *policy.Policy
+	Need   Need
 }
 
 // Doubt is a doubt with its policy, if it is one policy's own.

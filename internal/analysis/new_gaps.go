@@ -30,7 +30,7 @@ func (known Referents) NewGaps(before, after Moment, r Requirement) NewGaps {
 
 	c := newChange(before.Policies, after.Policies, about)
 	requiredBefore, required := c.required(was), c.required(now)
-	hasOnlyWhatIsKnown, held := c.knowMovers(known.Movers)
+	hasOnlyWhatIsKnown, held := c.knowMembers(known.Members)
 	if !c.possible(required.allows.Not(), c.after.allows, c.Or(requiredBefore.allows, c.before.allows.Not())) {
 		return NewGaps{IsCutShort: c.isUndecided}
 	}
@@ -67,11 +67,11 @@ func (c *change) formerlyStoppedBy(stopped, need *gate) *gate {
 	return c.within(&narrowed, stopped.refuses, stopped.policy)
 }
 
-// knowMovers rules out the sign-ins that are at odds with what is known of the movers. It returns
-// what holds unless a mover has more than is known, and the groups and roles that any is known to have.
-func (s *space) knowMovers(movers []Mover) (hasOnlyWhatIsKnown sat.Literal, held []Principal) {
-	var needs []sat.Literal
-	for _, m := range movers {
+// knowMembers rules out the sign-ins that are at odds with what is known of them. It returns what holds of a mover with
+// no more than they are known to have, and of whoever is no mover. It also returns the groups and roles that any is known to have.
+func (s *space) knowMembers(members []Member) (hasOnlyWhatIsKnown sat.Literal, held []Principal) {
+	var movers, asKnown []sat.Literal
+	for _, m := range members {
 		is, isNamed := s.who.is[m.Principal]
 		if !isNamed {
 			continue
@@ -80,10 +80,13 @@ func (s *space) knowMovers(movers []Mover) (hasOnlyWhatIsKnown sat.Literal, held
 		has := among(m.Has, s.who.list)
 		s.Require(is.Not(), s.And(s.who.literals(has)...))
 		s.Require(is.Not(), s.Or(s.who.literals(among(m.Lacks, s.who.list))...).Not())
-
-		hasMore := s.Or(s.who.literals(without(s.who.list, and(has, m.Principal)...))...)
-		needs = append(needs, s.And(is, hasMore).Not())
 		held = append(held, has...)
+
+		if m.Moves {
+			hasMore := s.Or(s.who.literals(without(s.who.list, and(has, m.Principal)...))...)
+			movers = append(movers, is)
+			asKnown = append(asKnown, s.And(is, hasMore.Not()))
+		}
 	}
-	return s.And(needs...), distinct(held)
+	return s.Or(append(asKnown, s.Or(movers...).Not())...), distinct(held)
 }

@@ -16,14 +16,16 @@ type Referents struct {
 	HasAllLocations bool
 	// InDoubt are users and groups of whom it is not known until apply whether they move. No kind about them is certain.
 	InDoubt []Principal
-	// Movers count in NewGaps only.
-	Movers []Mover
+	// Members count in NewGaps only.
+	Members []Member
 }
 
-// Mover is a user or a group that joins or leaves something, with the groups and roles that it is known to have, or to lack, throughout.
-type Mover struct {
+// Member is a user or a group, with the groups and roles that it is known to have, or to lack, throughout a change.
+type Member struct {
 	Principal
 	Has, Lacks []Principal
+	// Moves is true if it joins or leaves something.
+	Moves bool
 }
 
 // Map divides the addresses, or the countries. A sign-in is in one of its Areas, in one of its Moves, or in neither.

@@ -35,6 +35,9 @@ func (c *change) nearest(need *gate) *gate {
 
 		asksEnough := !asksLess[g.met] && !g.grant.Blocks // any block would, whatever it is for
 		isRelated := shortfall == 0 || shared > 0 || asksEnough || asksForTheSameThing(g, need)
+		if need.grant.Blocks && asksEnough {
+			shortfall += asksTooLittle // it stops a legacy client, but that is not what it is for
+		}
 		if isRelated && shortfall < tooFar {
 			candidates = append(candidates, g)
 			distance[g] = []int{shortfall, bit(asksLess[g.met]), -shared}
@@ -112,6 +115,15 @@ func (s *space) shortfallOfChoice(a access.Aspect, own, wanted condition) int {
 		return leavesOutMost
 	}
 	return leavesOutSome
+}
+
+func (d *direction) acceptedBy(l *lead) (found []Acceptance) {
+	for _, g := range without(d.lenient.gates, l.other) {
+		if l.model.Holds(g.applies) && asksForTheSameThing(g, l.gate) {
+			found = append(found, Acceptance{Policy: g.policy, Need: g.need()})
+		}
+	}
+	return found
 }
 
 // asksForTheSameThing is true if both ask for a method, or both for a kind of device.

@@ -61,6 +61,7 @@ func TestVerify(t *testing.T) {
 		"MFA stops legacy clients":          {policies: of(mfa), requirement: noLegacy, want: Holds},
 		"an unrelated block is not blamed":  {of(block, legacy), needing("block", values(access.UserRisk, "high"), Criteria{}), Fails, "", "", "UserRisk:high"},
 		"nor is a far narrower one":         {and(of(mfa, locations("All -AllTrusted")), made(t, "Q", block, legacy, users("SALES"), apps("PAYROLL"))), noLegacy, Fails, "", "P", ""},
+		"a block goes before MFA":           {and(of(mfa, users("All -SALES")), made(t, "Q", block, clients("exchangeActiveSync"), users("All -SALES"))), noLegacy, Exempted, sales, "Q", ""},
 		"an excluded user and group":        {of(mfa, users("All -ANA -SALES")), mfaForAll, Exempted, ana + sales, "P", ""},
 		"an excepted user":                  {policies: of(mfa, users("All -ANA")), requirement: needing("mfa", Criteria{}, Criteria{UserIDs: []string{ana}}), want: Holds},
 		"the sync role":                     {of(mfa, butRole(directorySync)), mfaForAll, Exempted, directorySync, "P", ""},
@@ -102,6 +103,17 @@ func TestVerify(t *testing.T) {
 				t.Errorf("blamed on %q, with %s", blamed, example)
 			}
 		})
+	}
+}
+
+func TestAGapNamesAnotherPolicyThatAcceptsLess(t *testing.T) {
+	t.Parallel()
+	desktops := made(t, "Desktops", grant("OR", "compliantDevice"), platforms("all -iOS"))
+	phones := made(t, "Phones", grant("OR", "compliantDevice", "compliantApplication"), platforms("iOS"))
+
+	gaps := Referents{}.Verify(all(desktops, phones), needing("compliant_device", Criteria{}, Criteria{})).Gaps
+	if len(gaps.List) != 1 || len(gaps.List[0].AcceptedBy) != 1 || gaps.List[0].AcceptedBy[0].Policy != phones {
+		t.Error(toldGaps(gaps))
 	}
 }
 

@@ -34,7 +34,7 @@ func (w Words) Details(k Kind) []string {
 	if k.isAboutExternalMethods() {
 		lines = append(lines, "The two differ only in external MFA methods, which no authentication strength accepts")
 	}
-	return append(slices.Concat(lines, w.maybeTargets(k.Scope)), "For example: "+w.example(k))
+	return append(slices.Concat(lines, w.acceptances(k), w.maybeTargets(k.Scope)), "For example: "+w.example(k))
 }
 
 // leavesOneFactor is true if something like terms of use takes the place of a method, which "will do" does not make plain.

@@ -117,7 +117,7 @@ func (w Words) device(k Kind) string {
 	text := w.registeredDevice(e.Device)
 	if e.IsSelfMade && k.Opens && !w.HidesDevice(e.Device) {
 		text += ". Any user could register such a device"
-		if attributesOf(e.Device) != "" {
+		if hasChosenValues(e.Device) {
 			text += " and name it for themselves"
 		}
 	}
@@ -144,4 +144,13 @@ func attributesOf(d *devicefilter.Device) string {
 		return attributes
 	}
 	return ""
+}
+
+// hasChosenValues takes a self-made device. It is false if all its values are those that registering gives.
+func hasChosenValues(d *devicefilter.Device) bool {
+	chosen := *d
+	for _, given := range []devicefilter.Attribute{devicefilter.TrustType, devicefilter.ProfileType, devicefilter.DeviceID} {
+		chosen.Set(given)
+	}
+	return attributesOf(&chosen) != ""
 }

@@ -21,6 +21,15 @@ func (w Words) gapEffect(k Kind) string {
 	return verb + " without " + w.need(*k.Lacks)
 }
 
+// acceptances is no line if the summary has said what its own policy accepts.
+func (w Words) acceptances(k Kind) []string {
+	if k.Instead != nil || k.AcceptedBy == nil {
+		return nil
+	}
+	first := k.AcceptedBy[0]
+	return []string{first.Policy.QuotedName() + " applies to the example, and accepts " + w.need(first.Need)}
+}
+
 // gapDevices is devices for a gap, whose two filters are a requirement's and a policy's.
 func (w Words) gapDevices(s DeviceScope) string {
 	if s.Inside == nil || s.Outside == nil || s.IsUnread || !s.Registered {

@@ -110,6 +110,7 @@ func (j Job) export(name string, export *policyfile.Export) (*report.Audit, erro
 	doc := report.NewAudit(audit, prose.Shorten(name, 200), nil)
 	doc.Findings = append(doc.Findings, export.Warnings...)
 	doc.Notes = append(doc.Notes, export.Notes...)
+	doc.Caveat = export.Caveat
 	for _, file := range export.PassedOver {
 		doc.PassedOver = append(doc.PassedOver, report.PassedOver{Name: file.Name, Why: string(file.Why)})
 	}

@@ -156,7 +156,8 @@ func TestWhatIsNeitherAnExportNorAPlanIsRefused(t *testing.T) {
 		"":                                     "empty",
 		"Name,State\nA,enabled":                "not JSON",
 		`{"format_version":"1.0","values":{}}`: "a state",
-		`{"error":{"code":"Forbidden"}}`:       "no Conditional Access policy",
+		`{"error":{"code":"Forbidden"}}`:       "Forbidden",
+		`{"id":"1"}`:                           "no Conditional Access policy",
 		`{"format_version":"1.2","resource_changes":[]}`: "it opened the tenant",
 	} {
 		if _, err := jobOf(t, requirementfile.BuiltIn).Path(t.Context(), fileOf(t, "x", text)); err == nil || !strings.Contains(err.Error(), want) {

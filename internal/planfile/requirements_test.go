@@ -89,34 +89,36 @@ func TestARequirementFailsAReviewOnlyForANewGap(t *testing.T) {
 		changes       []object
 		codes, result string
 	}{
-		"no change":                           {mfa, []object{standing(1, settings{})}, "", "holds"},
-		"an old gap and no change":            {mfa, []object{standing(1, sparesSales)}, "", "exempted"},
-		"a new exemption":                     {mfa, []object{edit(1, settings{}, sparesSales)}, newGap, "exempted"},
-		"an excepted one":                     {butSales, []object{edit(1, settings{}, sparesSales)}, "", "holds"},
-		"a new gap beside an old one":         {mfa, []object{edit(1, sparesSales, settings{excluded: list(sales, support)})}, newGap, "exempted"},
-		"an old gap narrows":                  {mfa, []object{edit(1, settings{excluded: list(sales, support)}, sparesSales)}, "", "exempted"},
-		"a deletion":                          {mfa, []object{edit(1, settings{}, nil)}, newGap, "fails"},
-		"another policy takes over":           {mfa, []object{edit(1, settings{}, nil), edit(2, nil, settings{})}, "", "holds"},
-		"a first policy":                      {mfa, []object{edit(1, nil, forAdmins)}, "", "fails"},
-		"a weakening that still meets":        {mfa, []object{edit(1, blocking(settings{}), settings{})}, "", "holds"},
-		"an unknown exclusion":                {mfa, []object{marked(edit(1, settings{}, settings{}), "after_unknown", excluded)}, newGap, "undecided"},
-		"a doubt of Microsoft's":              {"{needs: [mfa], when: {application_ids: [ANA]}}", []object{edit(1, settings{}, onApplications("Office365"))}, "requirement", "undecided"},
-		"joining an excluded group":           {mfa, []object{standing(1, sparesSales), joinsGroup(sales, ana)}, newGap, "exempted"},
-		"joining an excepted one":             {butSales, []object{standing(1, sparesSales), joinsGroup(sales, ana)}, "", "holds"},
-		"leaving an excepted one":             {butSales, []object{standing(1, sparesSales), leavesGroup(sales, ana)}, "", "holds"},
-		"a new admin is newly covered":        {admins, []object{standing(1, settings{}), changeOf(assignmentType, "a", nil, assignment(ana, "/"))}, newGap, "fails"},
-		"a new admin beside an old exemption": {mfaForAdmins, []object{standing(1, plus(forAdmins, excluded, list(sales))), changeOf(assignmentType, "a", nil, assignment(ana, "/"))}, "", "exempted"},
-		"a new admin who has that exemption":  {mfaForAdmins, []object{standing(1, plus(forAdmins, excluded, list(sales))), stays(groupType, group(sales, ana)), changeOf(assignmentType, "a", nil, assignment(ana, "/"))}, newGap, "exempted"},
-		"a mover who is excepted throughout":  {butSales, []object{standing(1, settings{excluded: list(support)}), stays(groupType, group(sales, ana)), joinsGroup(support, ana)}, "", "exempted"},
-		"a sensitive strength changes":        {"{needs: [phishing_resistant_mfa]}", []object{standing(1, needsStrength), marked(changeOf(strengthType, "s", allowing("fido2"), allowing("sms")), "after_sensitive", "allowed_combinations")}, "", "undecided"},
-		"a strength is not known yet":         {"{needs: [phishing_resistant_mfa]}", []object{standing(1, needsStrength), marked(changeOf(strengthType, "s", allowing("fido2"), allowing()), "after_unknown", "allowed_combinations")}, newGap, "undecided"},
-		"a mistyped user":                     {"{needs: [mfa], when: {user_ids: [1a2b3c4d-0000-4000-8000-000000000002]}}", []object{standing(1, settings{"conditions.users.excluded_users": list("1a2b3c4d-0000-4000-8000-000000000001")})}, "unchecked", "holds"},
-		"an excluded location grows":          {mfa, []object{standing(1, outside(office)), place(trustedOffice, network(office, true, "192.0.0.0/16"))}, newGap, "fails"},
-		"an excepted one grows":               {butTrusted, []object{standing(1, outside(office)), place(trustedOffice, network(office, true, "192.0.0.0/16"))}, "", "holds"},
-		"an unread one may be trusted":        {butTrusted, []object{standing(1, outside(office)), place(trustedOffice, network(office, false, officeRange))}, "requirement", "fails"},
-		"a strength takes a weak method":      {"{needs: [phishing_resistant_mfa]}", []object{standing(1, needsStrength), changeOf(strengthType, "s", allowing("fido2"), allowing("fido2", "password,sms"))}, newGap, "fails"},
-		"a filter on an unread policy":        {mfa, []object{changeOf(provider.FilterType, "f", nil, object{"policy_id": someID, "mode": "exclude", "rule": `device.isCompliant -eq True`})}, "unchecked", "fails"},
-		"its location is deleted":             {"{needs: [mfa], when: {location_ids: [OFFICE]}}", []object{standing(1, settings{}), place(trustedOffice, nil)}, newGap, "undecided"},
+		"no change":                               {mfa, []object{standing(1, settings{})}, "", "holds"},
+		"an old gap and no change":                {mfa, []object{standing(1, sparesSales)}, "", "exempted"},
+		"a new exemption":                         {mfa, []object{edit(1, settings{}, sparesSales)}, newGap, "exempted"},
+		"an excepted one":                         {butSales, []object{edit(1, settings{}, sparesSales)}, "", "holds"},
+		"a new gap beside an old one":             {mfa, []object{edit(1, sparesSales, settings{excluded: list(sales, support)})}, newGap, "exempted"},
+		"an old gap narrows":                      {mfa, []object{edit(1, settings{excluded: list(sales, support)}, sparesSales)}, "", "exempted"},
+		"a deletion":                              {mfa, []object{edit(1, settings{}, nil)}, newGap, "fails"},
+		"another policy takes over":               {mfa, []object{edit(1, settings{}, nil), edit(2, nil, settings{})}, "", "holds"},
+		"a first policy":                          {mfa, []object{edit(1, nil, forAdmins)}, "", "fails"},
+		"a weakening that still meets":            {mfa, []object{edit(1, blocking(settings{}), settings{})}, "", "holds"},
+		"an unknown exclusion":                    {mfa, []object{marked(edit(1, settings{}, settings{}), "after_unknown", excluded)}, newGap, "undecided"},
+		"a doubt of Microsoft's":                  {"{needs: [mfa], when: {application_ids: [ANA]}}", []object{edit(1, settings{}, onApplications("Office365"))}, "requirement", "undecided"},
+		"joining an excluded group":               {mfa, []object{standing(1, sparesSales), joinsGroup(sales, ana)}, newGap, "exempted"},
+		"joining an excepted one":                 {butSales, []object{standing(1, sparesSales), joinsGroup(sales, ana)}, "", "holds"},
+		"leaving an excepted one":                 {butSales, []object{standing(1, sparesSales), leavesGroup(sales, ana)}, "", "holds"},
+		"a new admin is newly covered":            {admins, []object{standing(1, settings{}), changeOf(assignmentType, "a", nil, assignment(ana, "/"))}, newGap, "fails"},
+		"a new admin beside an old exemption":     {mfaForAdmins, []object{standing(1, plus(forAdmins, excluded, list(sales))), changeOf(assignmentType, "a", nil, assignment(ana, "/"))}, "", "exempted"},
+		"a new admin who has that exemption":      {mfaForAdmins, []object{standing(1, plus(forAdmins, excluded, list(sales))), stays(groupType, group(sales, ana)), changeOf(assignmentType, "a", nil, assignment(ana, "/"))}, newGap, "exempted"},
+		"the same beside another nesting":         {mfaForAdmins, []object{standing(1, plus(forAdmins, excluded, list(sales))), stays(groupType, group(sales, ana)), joinsGroup(support, sales), changeOf(assignmentType, "a", nil, assignment(ana, "/"))}, newGap, "exempted"},
+		"a group that was exempt through another": {"{needs: [mfa], when: {group_ids: [SUPPORT]}}", []object{standing(1, sparesSales), stays(groupType, group(sales, support)), joinsGroup(sales, ana)}, "", "exempted"},
+		"a mover who is excepted throughout":      {butSales, []object{standing(1, settings{excluded: list(support)}), stays(groupType, group(sales, ana)), joinsGroup(support, ana)}, "", "exempted"},
+		"a sensitive strength changes":            {"{needs: [phishing_resistant_mfa]}", []object{standing(1, needsStrength), marked(changeOf(strengthType, "s", allowing("fido2"), allowing("sms")), "after_sensitive", "allowed_combinations")}, "", "undecided"},
+		"a strength is not known yet":             {"{needs: [phishing_resistant_mfa]}", []object{standing(1, needsStrength), marked(changeOf(strengthType, "s", allowing("fido2"), allowing()), "after_unknown", "allowed_combinations")}, newGap, "undecided"},
+		"a mistyped user":                         {"{needs: [mfa], when: {user_ids: [1a2b3c4d-0000-4000-8000-000000000002]}}", []object{standing(1, settings{"conditions.users.excluded_users": list("1a2b3c4d-0000-4000-8000-000000000001")})}, "unchecked", "holds"},
+		"an excluded location grows":              {mfa, []object{standing(1, outside(office)), place(trustedOffice, network(office, true, "192.0.0.0/16"))}, newGap, "fails"},
+		"an excepted one grows":                   {butTrusted, []object{standing(1, outside(office)), place(trustedOffice, network(office, true, "192.0.0.0/16"))}, "", "holds"},
+		"an unread one may be trusted":            {butTrusted, []object{standing(1, outside(office)), place(trustedOffice, network(office, false, officeRange))}, "requirement", "fails"},
+		"a strength takes a weak method":          {"{needs: [phishing_resistant_mfa]}", []object{standing(1, needsStrength), changeOf(strengthType, "s", allowing("fido2"), allowing("fido2", "password,sms"))}, newGap, "fails"},
+		"a filter on an unread policy":            {mfa, []object{changeOf(provider.FilterType, "f", nil, object{"policy_id": someID, "mode": "exclude", "rule": `device.isCompliant -eq True`})}, "unchecked", "fails"},
+		"its location is deleted":                 {"{needs: [mfa], when: {location_ids: [OFFICE]}}", []object{standing(1, settings{}), place(trustedOffice, nil)}, newGap, "undecided"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			codes, r := reviewRequiring(t, "requirements: {r: "+c.requirement+"}", c.changes...)
@@ -159,6 +161,9 @@ func TestAReviewProtectsSignIns(t *testing.T) {
 		"a blocked location takes it in":         {atTheDesk, []object{standing(1, blocksBranch), stays(locationType, trustedOffice), place(network(branch, false, "198.51.100.0/24"), network(branch, false, "192.0.0.0/16"))}, worseOff},
 		"one that overlaps it is blocked":        {atTheDesk, []object{edit(1, nil, blocksBranch), stays(locationType, trustedOffice), stays(locationType, network(branch, false, "192.0.0.0/16"))}, worseOff},
 		"a wider location is excluded instead":   {atTheDesk, []object{edit(1, blocking(outside(office)), blocking(outside(branch))), stays(locationType, trustedOffice), stays(locationType, network(branch, false, "192.0.0.0/16"))}, ""},
+		"it is not in the trusted part":          {"{user_id: ANA, group_ids: [], role_ids: [], location_ids: [OFFICE], trusted_location: false}", []object{edit(1, nil, blocking(outside("AllTrusted"))), stays(locationType, network(office, false, officeRange)), stays(locationType, network(branch, true, "192.0.2.0/28"))}, worseOff},
+		"its location is not in the plan":        {atTheDesk, []object{standing(1, blocksBranch), place(network(branch, false, "198.51.100.0/24"), network(branch, false, officeRange))}, "protected-sign-ins"},
+		"an unrelated way in opens":              {atTheDesk, []object{edit(1, nil, blocking(outside(branch))), place(network(branch, false, "198.51.100.0/24"), network(branch, false, "198.51.0.0/16"))}, worseOff},
 		"its location shrinks":                   {atTheDesk, []object{standing(1, blocking(outside(office))), place(trustedOffice, network(office, true, "192.0.2.0/25"))}, "protected-sign-ins"},
 		"the group is deleted":                   {inSales, []object{standing(1, blocksButSales), changeOf(groupType, "g", group(sales), nil)}, worseOff},
 		"it joins a blocked group":               {inSales, []object{standing(1, blocksSupport), joinsGroup(support, ana)}, worseOff},
@@ -175,6 +180,20 @@ func TestAReviewProtectsSignIns(t *testing.T) {
 				t.Errorf("%q:\n%s", codes, r.markdown)
 			}
 		})
+	}
+}
+
+func TestAProtectedSignInsGroupsAreReadFromGraph(t *testing.T) {
+	sim := graphsim.New(graphsim.Config{Seed: 1, Devices: 1})
+	sim.SetDirectory(graphsim.Directory{Users: list(ana, bob), Groups: map[string][]string{sales: {ana}, support: {bob}}})
+	plan := planFrom(t, edit(1, blocking(settings{excluded: list(sales, support)}), blocking(settings{excluded: list(support)})))
+
+	doc, err := plan.Review(t.Context(), signedIn(t, sim, graphsim.Token), clock.System{}, required(t, "protected_sign_ins: {s: {user_id: ANA}}"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if r := resultOf(t, doc); !strings.Contains(r.codes(), "error protected-sign-ins") {
+		t.Error(r.markdown)
 	}
 }
 

@@ -1,12 +1,11 @@
 package policyfile
 
 import (
+	"cmp"
 	"errors"
-	"fmt"
 	"maps"
 	"path"
 	"slices"
-	"strings"
 
 	"terraform-provider-entra/internal/exportfile"
 	"terraform-provider-entra/internal/finding"
@@ -23,14 +22,8 @@ type collection struct {
 	// deleted are the names of the policies that are in Entra's recycle bin.
 	deleted                []string
 	linkedPages, lastPages int
-}
-
-// entry is a policy, and where it is from.
-type entry struct {
-	*policy.Policy
-	file string
-	// writtenID is "" unless the file has a GUID for it.
-	writtenID string
+	// firstFault is a sentence on why policies may be missing, or "".
+	firstFault string
 }
 
 func newCollection() *collection {
@@ -41,11 +34,14 @@ func (c *collection) passOver(name string, why Reason) {
 	c.PassedOver = append(c.PassedOver, PassedOver{Name: name, Why: why})
 }
 
-const mayLackPolicies = "A gap may be one that a missing policy closes."
-
 func (c *collection) passOverDamaged(name string, err error) {
 	c.passOver(name, IsDamaged)
-	c.warn("A file that may hold policies was passed over", prose.Sentence(exportfile.CannotRead(name, err))+" "+mayLackPolicies)
+	c.warnOfMissing("A file that may hold policies was passed over", prose.Sentence(exportfile.CannotRead(name, err)))
+}
+
+func (c *collection) warnOfMissing(summary, fault string) {
+	c.firstFault = cmp.Or(c.firstFault, fault)
+	c.warn(summary, fault+" A gap may be one that a missing policy closes.")
 }
 
 func (c *collection) warn(summary, detail string) {
@@ -59,52 +55,15 @@ func (c *collection) add(found *contents) {
 		c.directory.add(o)
 	}
 	c.files = append(c.files, found)
-}
 
-// addPolicies needs the whole directory, as a placeholder may be the name of an object in any file.
-func (c *collection) addPolicies(found *contents) {
-	for i, o := range found.policies {
-		fallbackName := strings.TrimSuffix(path.Base(found.file), path.Ext(found.file))
-		if len(found.policies) > 1 {
-			fallbackName += fmt.Sprint(", policy ", i+1)
-		}
-		c.addPolicy(found.file, fallbackName, o)
+	file := prose.Shorten(found.file, 200)
+	if found.faults != nil {
+		c.warnOfMissing("A file may lack policies", "Not all of "+file+" was read, as "+found.faults[0]+".")
 	}
-}
-
-// noState makes a doubt of whether the policy is enabled.
-const noState = "notGiven"
-
-func (c *collection) addPolicy(file, fallbackName string, o object) {
-	t := tidier{directory: c.directory}
-	o = t.object("", o)
-	e := entry{file: file}
-	if id := strings.ToLower(o.text("id")); policy.IsID(id) && strings.Trim(id, "0-") != "" {
-		e.writtenID = id
+	if found.lists != nil {
+		c.warn("A file has several lists of policies", "All were counted as one tenant's, so one may hide a gap of another: "+someOf(found.lists)+" in "+file+". "+
+			"If only one is in force, audit that one.")
 	}
-
-	o["id"] = encoded(fmt.Sprint("exported ", len(c.entries)))
-	if o.text("displayName") == "" {
-		o["displayName"] = encoded(fallbackName)
-	}
-	if o.text("state") == "" {
-		o["state"] = encoded(noState)
-	}
-	if o.hasAny("deletedDateTime") {
-		c.deleted = append(c.deleted, prose.Quote(o.text("displayName")))
-		return
-	}
-	delete(o, "createdDateTime") // PowerShell may write a time as an object
-	delete(o, "modifiedDateTime")
-
-	e.Policy, _ = policy.Decode(encoded(o)) // it has an id
-	if e.Unreadable == nil {
-		e.Unmodelled = append(e.Unmodelled, slices.Compact(slices.Sorted(slices.Values(t.unread)))...)
-	}
-	if own := policy.StrengthsOf(e.Policy)[e.StrengthID()]; own != nil && !policy.IsBuiltInStrength(e.StrengthID()) {
-		c.directory.addStrength(e.StrengthID(), own)
-	}
-	c.entries = append(c.entries, e)
 }
 
 func (c *collection) export() (*Export, error) {
@@ -141,31 +100,42 @@ func (c *collection) export() (*Export, error) {
 		c.warn("The files disagree on what an authentication strength allows", "So it is not known what meets "+someOf(disputed)+". Export everything at one time.")
 	}
 	if c.linkedPages > 0 && c.lastPages == 0 {
-		c.warn("The export is only a part of Graph's list", "Each page has an @odata.nextLink. Export the further pages too. "+mayLackPolicies)
+		c.warnOfMissing("The export is only a part of Graph's list", "Each page has an @odata.nextLink. Export the further pages too.")
 	}
 
 	c.note(stateless, "These have no state that Graph knows, so only --as-enabled counts them for sure: ")
 	c.note(c.deleted, "These are deleted, and were not counted: ")
 	c.notePlaceholders()
+	c.noteFolders(entries)
 	return &c.Export, nil
 }
 
-const exportInFull = "Export every property, and in PowerShell use ConvertTo-Json -Depth 10"
+const exportInFull = "Export every property in Graph's own format, and in PowerShell use ConvertTo-Json -Depth 10"
 
 func (c *collection) noPolicy() error {
-	if c.Warnings != nil {
-		return errors.New("no policy in it can be read. " + strings.TrimSuffix(c.Warnings[0].Detail, ". "+mayLackPolicies))
+	if c.firstFault != "" {
+		return errors.New("no policy in it can be read. " + c.firstFault)
 	}
 	return errors.New("it holds no Conditional Access policy. Give Graph's /identity/conditionalAccess/policies as JSON, a folder of .json files with a policy each, or a plan")
 }
-
-func (e entry) String() string { return e.QuotedName() + " in " + prose.Shorten(e.file, 200) }
 
 func someOf(names []string) string { return prose.JoinWords(prose.AtMost(names, 5), "and") }
 
 func (c *collection) note(names []string, start string) {
 	if names != nil {
 		c.Notes = append(c.Notes, start+someOf(names)+".")
+	}
+}
+
+func (c *collection) noteFolders(entries []entry) {
+	var folders []string
+	for _, e := range entries {
+		if folder := prose.Quote(path.Dir(e.file)); !slices.Contains(folders, folder) {
+			folders = append(folders, folder)
+		}
+	}
+	if len(folders) > 1 {
+		c.Caveat = "The policies of " + prose.Counted(len(folders), "folder") + " count as one tenant's: " + someOf(folders) + "."
 	}
 }
 
@@ -178,39 +148,5 @@ func (c *collection) notePlaceholders() {
 		}
 	}
 	slices.Sort(quoted)
-	c.note(quoted, "Each placeholder was taken for one object of its own, with a made-up id that starts with ffffffff: ")
-}
-
-// withoutCopies refuses two versions of one policy: together they would close gaps that each leaves open.
-func (c *collection) withoutCopies() (kept []entry, err error) {
-	for _, e := range c.entries {
-		i := slices.IndexFunc(kept, e.mayBeAVersionOf)
-		switch {
-		case i < 0:
-		case e.isCopyOf(kept[i]):
-			continue
-		case e.writtenID != "" && e.writtenID == kept[i].writtenID && e.DisplayName == kept[i].DisplayName:
-			return nil, fmt.Errorf("it has two versions of one policy: %s, and in %s. Audit one export at a time", kept[i], prose.Shorten(e.file, 200))
-		default:
-			c.warn("Two policies may be versions of one", fmt.Sprintf("%s and %s have the same id or name. Both were counted, so one may hide a gap of the other. "+
-				"If only one is in force, audit that one's folder.", kept[i], e))
-		}
-		kept = append(kept, e)
-	}
-	return kept, nil
-}
-
-// mayBeAVersionOf allows for a tenant that has two policies of one name. Its export has ids for both, in one folder.
-func (e entry) mayBeAVersionOf(other entry) bool {
-	haveIDs := e.writtenID != "" && other.writtenID != ""
-	if haveIDs && e.writtenID == other.writtenID {
-		return true
-	}
-	areOfOneExport := e.file == other.file || (haveIDs && path.Dir(e.file) == path.Dir(other.file))
-	return e.DisplayName == other.DisplayName && !areOfOneExport
-}
-
-func (e entry) isCopyOf(other entry) bool {
-	sameStrength := policy.StrengthsOf(e.Policy).Of(e.Policy).IsLike(policy.StrengthsOf(other.Policy).Of(other.Policy))
-	return policy.Equivalent(e.Policy, other.Policy) && slices.Equal(e.Unmodelled, other.Unmodelled) && sameStrength
+	c.note(quoted, "Each placeholder was taken for one object wherever it stands, with a made-up id that starts with ffffffff: ")
 }

@@ -26,6 +26,10 @@ type contents struct {
 	others []object
 	// stubs have a policy's state too, and no more. Among policies, they are ones that the export has spoilt.
 	stubs []object
+	// faults are clauses on why policies may be missing.
+	faults []string
+	// lists are the keys of one object under which there are policies, if there are several.
+	lists []string
 	// These count Graph's pages of policies: those that link to a next one, and those that do not.
 	linkedPages, lastPages int
 }
@@ -118,9 +122,7 @@ func (c *contents) search(value json.RawMessage, wrapperName string, depth int) 
 	}
 
 	earlier := len(c.policies)
-	for _, key := range slices.Sorted(maps.Keys(o)) {
-		c.search(o[key], cmp.Or(o.text("displayName"), o.text("name")), depth+1)
-	}
+	c.searchMembers(o, depth)
 
 	switch wrapsPolicies := len(c.policies) > earlier; {
 	case wrapsPolicies, o.text("id") == "", o.name() == "":
@@ -129,6 +131,28 @@ func (c *contents) search(value json.RawMessage, wrapperName string, depth int) 
 		c.stubs = append(c.stubs, o)
 	default:
 		c.others = append(c.others, o)
+	}
+}
+
+func (c *contents) searchMembers(o object, depth int) {
+	if code := objectOf(o["error"]).text("code"); code != "" {
+		c.faults = append(c.faults, "it holds Graph's error "+prose.Quote(code))
+	}
+
+	var lists []string
+	for _, key := range slices.Sorted(maps.Keys(o)) {
+		earlier := len(c.policies)
+		c.search(o[key], cmp.Or(o.text("displayName"), o.text("name")), depth+1)
+
+		if bytes.Equal(o[key], conflicting) {
+			c.faults = append(c.faults, "it has the key "+prose.Quote(key)+" twice")
+		}
+		if len(c.policies) > earlier && !objectOf(o[key]).isPolicy() {
+			lists = append(lists, prose.Quote(key))
+		}
+	}
+	if len(lists) > 1 {
+		c.lists = append(c.lists, lists...)
 	}
 }
 

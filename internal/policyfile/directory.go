@@ -86,6 +86,10 @@ func (d *directory) find(k kind, name string) string {
 	return ids[0]
 }
 
+func (d *directory) isAmbiguous(k kind, name string) bool {
+	return len(d.idsByName[kindAndName{k, plainName(name)}]) > 1
+}
+
 // addContents keeps nothing of what a location or a strength holds if the files disagree on that.
 func (d *directory) addContents(id string, o object) {
 	var l policy.NamedLocation

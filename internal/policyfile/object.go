@@ -10,8 +10,8 @@ import (
 // object has its keys in camelCase.
 type object map[string]json.RawMessage
 
-// conflicting is the value of a key that has two. No setting takes a number, so a policy with it cannot be read.
-var conflicting = json.RawMessage("0")
+// conflicting is the value of a key that has two. It is an unusual zero. No setting takes a number, so a policy with it cannot be read.
+var conflicting = json.RawMessage("-0e-0")
 
 const additionalProperties = "additionalProperties"
 

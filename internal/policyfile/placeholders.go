@@ -1,6 +1,7 @@
 package policyfile
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"regexp"
@@ -14,36 +15,65 @@ import (
 
 // This file says what a text stands for where an id belongs.
 
-// applicationsByName have Microsoft's names for the applications that baselines name most, and the bundles. The keys are squashed.
+// applicationsByName have Microsoft's names for the applications that baselines name most. The keys are squashed.
 var applicationsByName = map[string]string{
-	"office365": "Office365", "microsoftadminportals": "MicrosoftAdminPortals", "allcloudapps": "All", "allresources": "All",
 	"office365exchangeonline": access.ExchangeOnline, "exchangeonline": access.ExchangeOnline,
 	"microsoftintuneenrollment":        access.IntuneEnrollment,
 	"windowsazureservicemanagementapi": access.AzureManagement, "microsoftazuremanagement": access.AzureManagement,
 }
 
-var strengthsByName = map[string]string{
-	"multifactorauthentication": policy.MultifactorStrength, "passwordlessmfa": policy.PasswordlessStrength, "phishingresistantmfa": policy.PhishingResistantStrength,
+// keywordsByName have the portal's words for a keyword, squashed.
+var keywordsByName = map[string]string{
+	"all": "All", "allusers": "All", "alllocations": "All", "anylocation": "All", "allcloudapps": "All", "allresources": "All",
+	"alltrusted": "AllTrusted", "alltrustedlocations": "AllTrusted", "guestsorexternalusers": "GuestsOrExternalUsers",
+	"office365": "Office365", "microsoftadminportals": "MicrosoftAdminPortals",
 }
+
+var strengthsByName = map[string]string{
+	"multifactor authentication": policy.MultifactorStrength, "passwordless mfa": policy.PasswordlessStrength, "phishing-resistant mfa": policy.PhishingResistantStrength,
+}
+
+// blank is the placeholder for an empty entry, which is what a template makes of a variable that is not set.
+const blank = "(blank)"
 
 func (t *tidier) ids(path, key string, entries, keywords []string) (ids []string) {
 	for _, entry := range entries {
-		switch entry = spelt(strings.TrimSpace(entry), keywords); {
-		case entry == "":
-		case policy.IsID(entry), slices.Contains(keywords, entry):
+		entry = spelt(cmp.Or(strings.TrimSpace(entry), blank), keywords)
+		keyword := keywordsByName[prose.Squash(entry)]
+
+		switch {
+		case policy.IsID(plainName(entry)):
+			ids = append(ids, plainName(entry))
+		case slices.Contains(keywords, entry):
 			ids = append(ids, entry)
+		case slices.Contains(keywords, keyword):
+			ids = append(ids, keyword)
+		case key == "excludeUsers" && keyword == "All":
+			t.unread = append(t.unread, path)
 		case strings.HasSuffix(key, "Applications"):
 			ids = append(ids, t.applications(key, entry)...)
 		case strings.HasSuffix(key, "Roles"):
 			ids = append(ids, t.roles(path, entry)...)
+		case t.isAmbiguous(kindIn(key), entry):
+			t.unread = append(t.unread, path)
 		default:
-			ids = append(ids, t.idFor(kindsByList[strings.TrimPrefix(strings.TrimPrefix(key, "include"), "exclude")], entry))
+			ids = append(ids, t.idFor(kindIn(key), entry))
 		}
 	}
 	return ids
 }
 
-var kindsByList = map[string]kind{"Users": user, "Groups": group, "Locations": location}
+func kindIn(key string) kind {
+	switch {
+	case strings.HasSuffix(key, "Users"):
+		return user
+	case strings.HasSuffix(key, "Groups"):
+		return group
+	case strings.HasSuffix(key, "Locations"):
+		return location
+	}
+	return unsorted
+}
 
 // likeAKeyword is true of a bundle that Microsoft may have added. What that stands for is a doubt.
 var likeAKeyword = regexp.MustCompile(`^[A-Za-z0-9]+$`)
@@ -77,18 +107,19 @@ func (t *tidier) roles(path, entry string) []string {
 
 // strengthID allows for a strength that has only its name, and for one placeholder that stands for several.
 func (t *tidier) strengthID(o object) string {
-	id, name := o.text("id"), o.text("displayName")
+	id := o.text("id")
+	name := cmp.Or(o.text("displayName"), id)
+	builtIn := strengthsByName[plainName(name)]
+
 	switch {
 	case policy.IsID(id):
 		return policy.BareID(id)
-	case o.hasAny("allowedCombinations"), id+name == "":
+	case o.hasAny("allowedCombinations"), name == "":
 		return madeUpID(string(encoded(o)))
-	case strengthsByName[prose.Squash(name)] != "":
-		return strengthsByName[prose.Squash(name)]
-	case name != "":
-		return t.idFor(strength, name)
+	case builtIn != "" && t.find(strength, name) == "":
+		return builtIn
 	}
-	return t.idFor(strength, id)
+	return t.idFor(strength, name)
 }
 
 // idFor returns the id of the exported object that has the name, or else one that is made up.

@@ -31,6 +31,8 @@ type Export struct {
 	// Warnings say why policies may be missing, or misread.
 	Warnings []finding.Finding
 	Notes    []string
+	// Caveat is a note that no reader should miss, or "".
+	Caveat string
 }
 
 // PassedOver is a file or a folder from which no policy was taken.

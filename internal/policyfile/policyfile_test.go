@@ -82,13 +82,13 @@ func TestEveryShapeGivesTheSamePolicy(t *testing.T) {
 
 func TestPlaceholders(t *testing.T) {
 	export := read(t, edited(`"excludeUsers":["`+glass+`"]`,
-		`"excludeGroups":["<Break glass>","","Sales"],"includeGroups":["<BREAK GLASS>"],"excludeRoles":["Global Administrator"],"includeRoles":["{{admins}}"]`,
+		`"excludeGroups":["<Break glass>","Sales",""],"includeGroups":["<BREAK GLASS>"],"excludeRoles":["Global Administrator"],"includeRoles":["{{admins}}"]`,
 		`"includeApplications":["All"]`, `"includeApplications":["NewBundle","<App>"]`, `"builtInControls":["mfa"]`, `"authenticationStrength":{"displayName":"Phishing-resistant MFA"}`))
 	p := export.Policies[0]
 	users, applications := p.Conditions.Users, p.Conditions.Applications.Include
 
 	got := []any{len(users.ExcludeGroups), users.IncludeGroups[0], export.Names[users.ExcludeGroups[1]], users.ExcludeRoles, p.Unmodelled, applications[0], export.Names[applications[1]], p.StrengthID()}
-	want := []any{2, users.ExcludeGroups[0], "Sales", []string{access.GlobalAdministrator}, []string{"conditions.users.includeRoles"}, "NewBundle", "<App>", policy.PhishingResistantStrength}
+	want := []any{3, users.ExcludeGroups[0], "Sales", []string{access.GlobalAdministrator}, []string{"conditions.users.includeRoles"}, "NewBundle", "<App>", policy.PhishingResistantStrength}
 	if !reflect.DeepEqual(got, want) || !policy.IsID(users.ExcludeGroups[0]) {
 		t.Errorf("got  %v\nwant %v", got, want)
 	}
@@ -97,12 +97,20 @@ func TestPlaceholders(t *testing.T) {
 func TestAPlaceholderIsTheExportedObjectOfThatName(t *testing.T) {
 	objects := `{"id":"` + glass + `","displayName":"Glass"},{"id":"` + office + `","displayName":"Glass","userPrincipalName":"g@example.com"},`
 	p := read(t, "["+edited(`"excludeUsers":["`+glass+`"]`, `"excludeUsers":["G@example.com"],"excludeGroups":["<Glass>"]`,
-		`"includeApplications":["All"]`, `"includeApplications":["Office 365"],"excludeApplications":["Office 365 Exchange Online","<Some app>"]`)+","+objects+"{}]").Policies[0]
+		`"includeApplications":["All"]`, `"includeApplications":["<Office 365>"],"excludeApplications":["Office 365 Exchange Online","<Some app>"]`)+","+objects+"{}]").Policies[0]
 
 	users, applications := p.Conditions.Users, p.Conditions.Applications
 	got := slices.Concat(users.ExcludeUsers, users.ExcludeGroups, applications.Include, applications.Exclude)
 	if want := []string{office, glass, "Office365", access.ExchangeOnline, madeUpID("<Some app>"), "<Some app>"}; !slices.Equal(got, want) {
 		t.Errorf("got  %v\nwant %v", got, want)
+	}
+}
+
+func TestAnExportedStrengthGoesBeforeABuiltInOneOfItsName(t *testing.T) {
+	const name = `"displayName":"Phishing-resistant MFA"`
+	export := read(t, edited(`"builtInControls":["mfa"]`, `"authenticationStrength":{`+name+"}")+`{"id":"`+office+`",`+name+`,"allowedCombinations":["sms"]}`)
+	if id := export.Policies[0].StrengthID(); id != office {
+		t.Errorf("its strength is %s", id)
 	}
 }
 
@@ -124,13 +132,17 @@ func TestWhatIsNotUnderstoodIsNeverTakenForAbsent(t *testing.T) {
 		text, unread string
 		warnings     int
 	}{
-		"a mistyped key":              {edited("excludeUsers", "excludeUser"), "conditions.users.excludeUser", 0},
-		"a new condition":             {edited(`"clientAppTypes"`, `"AdditionalProperties":{"times":{"days":["sunday"]}},"clientAppTypes"`), "conditions.times", 0},
-		"a list past -Depth":          {edited(`["`+glass+`"]`, `"System.String[]"`), "conditions grantControls", 1},
-		"an object past -Depth":       {edited(`{"includeApplications":["All"]}`, `"Microsoft.Graph.PowerShell.Models.X"`), "conditions grantControls", 1},
-		"a key twice":                 {edited(`"includeUsers"`, `"ExcludeUsers":["`+office+`"],"includeUsers"`), "conditions grantControls", 1},
-		"tenants that are not listed": {edited(`,"members":["`+office+`"]`, ""), "conditions.users.excludeGuestsOrExternalUsers.externalTenants", 0},
-		"no conditions":               {`{"displayName":"x","state":"enabled","grantControls":null}`, "conditions grantControls", 1},
+		"a mistyped key":               {edited("excludeUsers", "excludeUser"), "conditions.users.excludeUser", 0},
+		"a new condition":              {edited(`"clientAppTypes"`, `"AdditionalProperties":{"times":{"days":["sunday"]}},"clientAppTypes"`), "conditions.times", 0},
+		"a list past -Depth":           {edited(`["`+glass+`"]`, `"System.String[]"`), "conditions grantControls", 1},
+		"an object past -Depth":        {edited(`{"includeApplications":["All"]}`, `"Microsoft.Graph.PowerShell.Models.X"`), "conditions grantControls", 1},
+		"a key twice":                  {edited(`"includeUsers"`, `"ExcludeUsers":["`+office+`"],"includeUsers"`), "conditions grantControls", 1},
+		"guest types that are lost":    {edited(`"internalGuest,serviceProvider"`, "{}"), "conditions.users.excludeGuestsOrExternalUsers.guestOrExternalUserTypes", 0},
+		"a name that two have":         {edited(glass, "Twin") + `,{"id":"1","userPrincipalName":"Twin"},{"id":"2","userPrincipalName":"twin"}`, "conditions.users.excludeUsers", 0},
+		"only a placeholder for roles": {`{"state":"enabled","grantControls":null,"conditions":{"users":{"includeRoles":["<x>"]},"clientAppTypes":["all"]}}`, "conditions.users.includeRoles", 0},
+		"a setting at the top":         {edited(`"state"`, `"excludeGroups":["x"],"state"`), "conditions grantControls", 1},
+		"a tool's own format":          {`{"displayName":"x","state":"enabled","grant":["mfa"],"conditions":{"clientAppTypes":["all"]}}`, "conditions grantControls", 1},
+		"no conditions":                {`{"displayName":"x","state":"enabled","grantControls":null}`, "conditions grantControls", 1},
 	} {
 		export := read(t, "["+c.text+","+other+"]")
 		if got := strings.Join(export.Policies[0].Unmodelled, " "); got != c.unread || len(export.Warnings) != c.warnings {
@@ -144,8 +156,25 @@ func TestWhatIsNotUnderstoodIsNeverTakenForAbsent(t *testing.T) {
 	if p := read(t, edited(`"state":"enabled",`, "")).Policies[0]; p.Enforced() || !p.MayBeEnforced() || p.IsStandIn() {
 		t.Errorf("a policy with no state is %q", p.State)
 	}
-	if export := read(t, `{"@odata.nextLink":"x","value":[`+plain+"]}"); len(export.Warnings) != 1 {
-		t.Errorf("a first page alone draws %v", export.Warnings)
+	if tenants := read(t, edited(`,"members":["`+office+`"]`, "")).Policies[0].Conditions.Users.ExcludeGuests.Tenants; len(tenants.Members) != 1 {
+		t.Errorf("tenants that are not listed are %v", tenants)
+	}
+}
+
+func TestAnExportThatMayNotBeOneWholeTenantDrawsAWarning(t *testing.T) {
+	other := edited(someID, office, "Zoë", "Other")
+	for name, text := range map[string]string{
+		"a first page alone":  `{"@odata.nextLink":"x","value":[` + plain + "]}",
+		"an error in a batch": `{"responses":[{"body":{"value":[` + plain + `]}},{"body":{"error":{"code":"TooManyRequests"}}}]}`,
+		"two lists":           `{"policies":[` + plain + `],"deleted":[` + other + "]}",
+		"a key twice":         plain + `{"value":[` + plain + `],"value":[` + other + "]}",
+	} {
+		if export := read(t, text); len(export.Warnings) != 1 {
+			t.Errorf("%s: %v", name, export.Warnings)
+		}
+	}
+	if export := read(t, `{"a":`+plain+`,"b":`+other+"}"); export.Warnings != nil {
+		t.Errorf("a map of policies: %v", export.Warnings)
 	}
 }
 
@@ -199,7 +228,7 @@ func TestPoliciesThatMayBeVersionsOfOne(t *testing.T) {
 		"one id under two names":     {"b.json", edited("Zoë", "Other"), 1},
 	} {
 		export, err := ReadFolder(t.Context(), folderOf(t, map[string]string{"a.json": plain, c.file: c.text}))
-		if err != nil || len(export.Policies) != 2 || export.Policies[0].ID == export.Policies[1].ID || len(export.Warnings) != c.warnings {
+		if err != nil || len(export.Policies) != 2 || export.Policies[0].ID == export.Policies[1].ID || len(export.Warnings) != c.warnings || (export.Caveat != "") != strings.Contains(c.file, "/") {
 			t.Errorf("%s: %+v, %v", name, export, err)
 		}
 	}

@@ -49,11 +49,17 @@ const deepestSetting = 10
 func (t *tidier) object(path string, o object) object {
 	tidied := object{}
 	for key, value := range o {
+		at := strings.TrimPrefix(path+"."+key, ".")
+		if flagSets[key] != nil && objectOf(value) != nil {
+			t.unread = append(t.unread, at) // some versions of PowerShell's modules write {} for any value
+			continue
+		}
+
 		isAnnotation := strings.Contains(key, "@") || strings.HasPrefix(key, "#")
 		if isAnnotation || isNothing(value) {
 			continue
 		}
-		if value = t.value(strings.TrimPrefix(path+"."+key, "."), key, value); !isNothing(value) {
+		if value = t.value(at, key, value); !isNothing(value) {
 			tidied[key] = value
 		}
 	}
@@ -89,8 +95,9 @@ func (t *tidier) member(path, key string, o object) object {
 	if key == "authenticationStrength" && len(tidied) > 0 {
 		tidied["id"] = encoded(t.strengthID(tidied))
 	}
+	// A published export may have had the ids taken out.
 	if tidied.text("membershipKind") == "enumerated" && !tidied.hasAny("members") {
-		t.unread = append(t.unread, path)
+		tidied["members"] = encoded([]string{t.idFor(unsorted, "(not listed)")})
 	}
 	return tidied
 }

@@ -25,7 +25,7 @@ func Restate(policies []*policy.Policy, moments ...Directory) *Restatement {
 // ForSolver says what the analysis must know of the restated policies' locations and groups.
 func (r *Restatement) ForSolver() analysis.Referents {
 	return analysis.Referents{
-		Maps: r.places.maps, HasAllLocations: r.moments[0].HasAllLocations, InDoubt: r.people.inDoubt(), Movers: r.people.forSolver(),
+		Maps: r.places.maps, HasAllLocations: r.moments[0].HasAllLocations, InDoubt: r.people.inDoubt(), Members: r.people.knownMembers(),
 	}
 }
 

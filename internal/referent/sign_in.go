@@ -12,6 +12,8 @@ import (
 // Case is one sign-in from one sort of address, as it is at the first moment.
 type Case struct {
 	access.SignIn
+	// IsFarFetched is true if it is about moved addresses or countries that nothing ties to the sign-in, and nothing rules out.
+	IsFarFetched bool
 	// Restate takes a policy of the last moment. The policy then lacks each group, role and location
 	// that the sign-in loses, and names the sign-in beside each that it gains.
 	Restate func(*policy.Policy) *policy.Policy
@@ -31,7 +33,7 @@ func (r *Restatement) LostBy(s access.SignIn) (groupIDs, roleIDs []string) {
 	return among(s.GroupIDs, lost), among(s.RoleIDs, lost)
 }
 
-// CasesOf has one for each way in which the addresses of the sign-in's locations move. It needs the policies of LocationsOf.
+// CasesOf has one for each way in which the addresses of the sign-in's locations move. The first is not far-fetched. It needs the policies of LocationsOf.
 func (r *Restatement) CasesOf(s access.SignIn) (cases []Case) {
 	lostHolders, gainedBy := r.people.movesOf(s)
 	last := len(r.moments) - 1
@@ -53,7 +55,7 @@ func (r *Restatement) CasesOf(s access.SignIn) (cases []Case) {
 			}
 			return &p
 		}
-		cases = append(cases, Case{SignIn: place.signIn(s), Restate: restate})
+		cases = append(cases, Case{SignIn: place.signIn(s), IsFarFetched: place.isFarFetched, Restate: restate})
 	}
 	return cases
 }

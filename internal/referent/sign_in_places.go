@@ -17,7 +17,10 @@ func LocationsOf(s access.SignIn) (policies []*policy.Policy) {
 }
 
 // course has the locations that an address is in at the first moment and at the last, and allTrusted if it is trusted.
-type course struct{ first, last []string }
+type course struct {
+	first, last  []string
+	isFarFetched bool
+}
 
 // here is a made-up location that holds the sign-in's address alone.
 const here = "ffffffff-0005-4000-8000-000000000000"
@@ -30,9 +33,12 @@ func (r *Restatement) placesOf(s access.SignIn) []course {
 
 	for _, m := range r.places.maps {
 		drawn := slices.DeleteFunc(slices.Clone(m.Locations), func(id string) bool { return !slices.Contains(s.LocationIDs, id) })
-		if onMap := r.places.coursesIn(m, drawn); onMap != nil {
+		onMap := asStated(r.places.coursesIn(m, drawn), s, drawn)
+		if len(onMap) > 0 {
 			undrawn = withoutEntries(undrawn, drawn)
 			courses = eachWithEach(courses, onMap)
+		} else if s.LocationsKnown {
+			courses = eachWithEach(courses, r.places.coursesFromNowhere(m))
 		}
 	}
 
@@ -48,7 +54,7 @@ func (r *Restatement) placesOf(s access.SignIn) []course {
 	return eachWithEach(courses, []course{stated})
 }
 
-// coursesIn returns those of the map's parts that are in all the locations at first. If some are in no other, it returns just those.
+// coursesIn returns those of the map's parts that are in all the locations at first.
 func (p *places) coursesIn(m analysis.Map, locationIDs []string) []course {
 	if len(locationIDs) == 0 {
 		return nil
@@ -71,21 +77,39 @@ func (p *places) coursesIn(m analysis.Map, locationIDs []string) []course {
 		}
 	}
 
-	all = slices.DeleteFunc(all, func(c course) bool { return len(withoutEntries(locationIDs, c.first)) > 0 })
-	exact := slices.DeleteFunc(slices.Clone(all), func(c course) bool { return len(idsIn(c.first)) > len(locationIDs) })
-	switch {
-	case len(exact) > 0:
-		return exact
-	case len(all) > 0:
-		return all
+	return slices.DeleteFunc(all, func(c course) bool { return len(withoutEntries(locationIDs, c.first)) > 0 })
+}
+
+// asStated keeps the courses that are trusted or not as the sign-in says, and in no location besides its own. If none is, the sign-in is wrong on that point.
+func asStated(courses []course, s access.SignIn, locationIDs []string) []course {
+	hasOtherTrust := func(c course) bool {
+		return s.TrustedLocation != nil && *s.TrustedLocation != slices.Contains(c.first, allTrusted)
 	}
-	return nil
+	isInAnother := func(c course) bool { return len(idsIn(c.first)) > len(locationIDs) }
+
+	for _, differs := range []func(course) bool{hasOtherTrust, isInAnother} {
+		if kept := slices.DeleteFunc(slices.Clone(courses), differs); len(kept) > 0 {
+			courses = kept
+		}
+	}
+	return courses
+}
+
+// coursesFromNowhere are for a sign-in that is in none of the map's locations. It may stay so, or be among what enters one.
+func (p *places) coursesFromNowhere(m analysis.Map) []course {
+	courses := []course{{}}
+	for _, mv := range p.moves {
+		if slices.Contains(m.Moves, mv.ID) && len(mv.within[0]) == 0 {
+			courses = append(courses, course{last: mv.within[len(mv.within)-1], isFarFetched: true})
+		}
+	}
+	return courses
 }
 
 func eachWithEach(some, others []course) (joined []course) {
 	for _, a := range some {
 		for _, b := range others {
-			joined = append(joined, course{first: union(a.first, b.first), last: union(a.last, b.last)})
+			joined = append(joined, course{first: union(a.first, b.first), last: union(a.last, b.last), isFarFetched: a.isFarFetched || b.isFarFetched})
 		}
 	}
 	return joined

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"errors"
 	"slices"
 	"strings"
 	"time"
@@ -38,7 +39,11 @@ func NewAudit(result review.Audit, source string, sensitive []string) *Audit {
 		a.Notes = append(a.Notes, "With no policy, every sign-in that a requirement covers is a gap.")
 	}
 
-	a.addUnread(result.Unread)
+	for _, unread := range result.Unread {
+		if !errors.Is(unread.Err, review.ErrNotSignedIn) {
+			a.Notes = append(a.Notes, "The tenant's named locations were not read. "+prose.Sentence(unread.Err))
+		}
+	}
 	if result.LacksLocations {
 		a.Notes = append(a.Notes, "It is not known what some named locations hold, so a sign-in may be in any of them, trusted or not.")
 	}

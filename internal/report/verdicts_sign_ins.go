@@ -81,8 +81,8 @@ func accountIsTakenDetail(v review.Verdict, b guard.AccountIsOut) string {
 }
 
 func losesPlacesWords(n review.SignInLosesPlaces) (summary, detail string) {
-	return "The protected sign-in " + prose.Quote(n.Name) + " is worse off from some addresses",
-		"Its location_ids hold several, and after this plan it is or might be blocked from some of them. Make sure that its own is not among those."
+	return "The protected sign-in " + prose.Quote(n.Name) + " may be worse off, depending on where it is",
+		"Its location_ids leave several addresses or countries open, and the plan blocks it, or might, from some of those. Make sure that its own is not among them."
 }
 
 func losesMembershipsWords(n review.SignInLosesMemberships) (summary, detail string) {

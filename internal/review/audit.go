@@ -26,8 +26,9 @@ type Audit struct {
 	StandIns []*policy.Policy
 	// LacksLocations is true if it is not known what some location holds that a policy or a requirement names.
 	LacksLocations bool
-	Unread         []ReferentsUnread
-	Words          analysis.Words
+	// Unread has why the locations could not be read, if so.
+	Unread []ReferentsUnread
+	Words  analysis.Words
 }
 
 // AuditOptions say what to judge.

@@ -33,19 +33,22 @@ func (w *wholePlan) judgeProtected(stated guard.ProtectedSignIn, planned guard.C
 	asItIs := func(p *policy.Policy) *policy.Policy { return p.WithStrengthFrom(w.referents.before.Strengths) }
 
 	var refusals, doubts []Verdict
+	hasASafeCase := false
 	for _, one := range cases {
 		s.SignIn = one.SignIn
 		// The provider's guard may not have this sign-in, so nothing sees what is not known yet before it is written.
 		verdicts := w.facts.judge(comparison{Change: restated(planned, asItIs, one.Restate), guards: []guard.Guard{s}, subject: subject})
-		if refuses(verdicts) {
+		switch {
+		case refuses(verdicts):
 			refusals = append(refusals, verdicts...)
-		} else {
+		case !one.IsFarFetched:
+			hasASafeCase = true
 			doubts = append(doubts, verdicts...)
 		}
 	}
 
 	switch {
-	case len(refusals) == len(cases):
+	case !hasASafeCase:
 		return Report{Verdicts: refusals[:1]}
 	case refusals != nil:
 		r.Notices = append(r.Notices, SignInLosesPlaces{Name: s.Name})
@@ -73,6 +76,9 @@ func (w *wholePlan) withMemberships(s guard.ProtectedSignIn, planned guard.Chang
 	if err == nil { // otherwise the guard says so, if it matters
 		s.GroupIDs = slices.Compact(slices.Sorted(slices.Values(slices.Concat(s.GroupIDs, groups))))
 		s.RoleIDs = slices.Compact(slices.Sorted(slices.Values(slices.Concat(s.RoleIDs, roles))))
+		s.MembershipsUnknown = false
+		s.OmitsGroups = false
+		s.OmitsRoles = false
 	}
 	return s
 }
@@ -87,7 +93,7 @@ func (w *wholePlan) auditProtected(s guard.ProtectedSignIn, planned guard.Change
 	return today
 }
 
-// SignInLosesPlaces is a protected sign-in that is worse off from some addresses of its locations, and not from all.
+// SignInLosesPlaces is a protected sign-in that is worse off from some of the places that it may come from, and not from all.
 type SignInLosesPlaces struct{ Name string }
 
 // SignInLosesMemberships is a protected sign-in that the plan takes out of groups or roles.

@@ -6,8 +6,8 @@ import (
 	"terraform-provider-entra/internal/analysis"
 )
 
-// forSolver says what each mover has throughout. A user lacks what Graph has listed without them.
-func (p *people) forSolver() (all []analysis.Mover) {
+// knownMembers says what each mover and each named group has throughout. A user lacks what Graph has listed without them.
+func (p *people) knownMembers() (all []analysis.Member) {
 	if p.movers == nil {
 		return nil
 	}
@@ -18,8 +18,8 @@ func (p *people) forSolver() (all []analysis.Mover) {
 		isListed[holder.ID] = p.moments[0].Below(holder.ID).IsWhole
 	}
 
-	for _, m := range p.movers {
-		known := analysis.Mover{Principal: m.principal()}
+	memberOf := func(m mover, moves bool) analysis.Member {
+		known := analysis.Member{Principal: m.principal(), Moves: moves}
 		for _, holder := range holders {
 			isOutside := func(within Set) bool { return !within[holder.ID] }
 			switch {
@@ -29,7 +29,14 @@ func (p *people) forSolver() (all []analysis.Mover) {
 				known.Lacks = append(known.Lacks, holder)
 			}
 		}
-		all = append(all, known)
+		return known
+	}
+
+	for _, m := range p.movers {
+		all = append(all, memberOf(m, true))
+	}
+	for _, id := range p.groups {
+		all = append(all, memberOf(p.moverOf(id), false))
 	}
 	return all
 }
