@@ -46,7 +46,8 @@ func auditCommand() *cobra.Command {
 			return err
 		}
 
-		required, err := requirementsToAudit(ctx, *requirements, cmd.Flags().Changed("requirements"))
+		hasAFile := cmd.Flags().Changed("requirements")
+		required, err := requirementsToAudit(ctx, *requirements, hasAFile)
 		if err != nil {
 			return err
 		}
@@ -58,6 +59,7 @@ func auditCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		doc.IsOfBuiltIn = !hasAFile
 		if required.ProtectedSignIns != nil {
 			doc.Notes = append(doc.Notes, "The file's protected_sign_ins were not judged. They are about a change, so entra-ca review checks them.")
 		}

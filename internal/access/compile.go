@@ -62,7 +62,7 @@ func compile(p *policy.Policy, facts *factTable, strengths policy.Strengths) *co
 		known = append(known, path)
 		unread := slices.DeleteFunc(p.UnreadAt(path), func(unread string) bool { return slices.Contains(readInPart, unread) })
 		if len(unread) > 0 {
-			c.add(part.aspect, cannotRead(unread))
+			c.add(part.aspect, cannotRead(unread, p.Awaited))
 		} else if part.condition != nil {
 			c.add(part.aspect, part.condition)
 		}
@@ -72,7 +72,7 @@ func compile(p *policy.Policy, facts *factTable, strengths policy.Strengths) *co
 		return slices.ContainsFunc(known, func(path string) bool { return policy.Overlaps(unread, path) })
 	})
 	if len(c.unmodelled) > 0 {
-		c.add(Unreadable, cannotRead(c.unmodelled))
+		c.add(Unreadable, cannotRead(c.unmodelled, p.Awaited))
 	}
 	// This comes last, so that it is the reason only where the portal would say otherwise.
 	if p.IsNeverEvaluated() {
@@ -128,7 +128,11 @@ type fixed struct {
 func (f fixed) test(*world) Truth            { return f.result }
 func (f fixed) explain(*world, Truth) string { return f.why }
 
-func cannotRead(paths []string) fixed {
+// cannotRead takes some unread paths of a policy, and all of its awaited ones.
+func cannotRead(paths, awaited []string) fixed {
+	if len(without(paths, awaited...)) == 0 {
+		return fixed{Unknown, "it turns on " + listed(paths, "and") + ", and what that covers is not known until apply"}
+	}
 	return fixed{Unknown, "it has " + listed(paths, "and") + ", which this provider cannot read"}
 }
 

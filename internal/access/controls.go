@@ -19,7 +19,7 @@ type controls struct {
 	block, compliant, hybrid bool
 	prompts                  []prompt // in order of their names
 	maybePrompts             bool     // it has a prompt or not, depending on a value that is not known yet
-	unread                   []string
+	unread, awaited          []string
 	// onSecurityInfo is true if the policy is for the user action of registering security information.
 	onSecurityInfo bool
 }
@@ -32,7 +32,7 @@ func compileControls(p *policy.Policy, strengths policy.Strengths) *controls {
 		return nil
 	}
 	g := cmp.Or(p.GrantControls, &policy.GrantControls{})
-	c := &controls{operator: strings.ToUpper(g.Operator), onSecurityInfo: hasKeyword(p.Conditions.Applications.UserActions, registerSecurityInfo)}
+	c := &controls{operator: strings.ToUpper(g.Operator), awaited: p.Awaited, onSecurityInfo: hasKeyword(p.Conditions.Applications.UserActions, registerSecurityInfo)}
 	for _, path := range unread {
 		if slices.Contains(promptPaths, path) {
 			c.maybePrompts = true

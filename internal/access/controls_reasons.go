@@ -42,7 +42,7 @@ func (c *controls) limitOfPlatforms(w *world, works Truth) string {
 func (c *controls) whyUndecided(w *world) string {
 	switch limit := c.limitOfPlatforms(w, Unknown); {
 	case c.unread != nil:
-		return cannotRead(c.unread).why
+		return cannotRead(c.unread, c.awaited).why
 	case c.maybePrompts:
 		return "one of its controls is not known yet"
 	case limit != "":

@@ -13,6 +13,7 @@ type target struct {
 	included, excluded    applicationSet
 	userActions, contexts []string
 	filter                *devicefilter.Filter
+	awaited               []string
 	everything            bool  // no application is left out
 	hasFlowCondition      Truth // which brings device registration into the scope of all applications
 }
@@ -27,6 +28,7 @@ type applicationSet struct {
 func compileTarget(p *policy.Policy, facts *factTable) condition {
 	a := p.Conditions.Applications
 	t := &target{
+		awaited:  p.Awaited,
 		included: compileApplications(a.Include), excluded: compileApplications(a.Exclude),
 		userActions: a.UserActions, contexts: a.AuthenticationContexts, filter: a.Filter, hasFlowCondition: hasFlowCondition(p),
 	}

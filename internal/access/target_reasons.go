@@ -32,7 +32,7 @@ func (t *target) explain(w *world, result Truth) string {
 
 func (t *target) whyUndecided(w *world) string {
 	if unread := slices.Concat(t.included.unread, t.excluded.unread); unread != nil {
-		return cannotRead(unread).why
+		return cannotRead(unread, t.awaited).why
 	}
 	switch {
 	case t.filter != nil:

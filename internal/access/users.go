@@ -13,6 +13,7 @@ const usersPath = "conditions.users"
 type users struct {
 	included, excluded people
 	forOthers          bool // the policy also names identities that are not users
+	awaited            []string
 }
 
 // people is one side of the condition.
@@ -57,6 +58,7 @@ func compileUsers(p *policy.Policy, facts *factTable) condition {
 	}
 	return &users{
 		forOthers: p.IsForWorkloads(),
+		awaited:   p.Awaited,
 		included:  side("include", u.IncludeUsers, u.IncludeGroups, u.IncludeRoles, u.IncludeGuests),
 		excluded:  side("exclude", u.ExcludeUsers, u.ExcludeGroups, u.ExcludeRoles, u.ExcludeGuests),
 	}
@@ -159,7 +161,7 @@ func (u *users) explain(w *world, result Truth) string {
 	}
 	switch {
 	case doubtful.mayHave(w):
-		return cannotRead(doubtful.unread).why
+		return cannotRead(doubtful.unread, u.awaited).why
 	case w.MembershipsUnknown && max(w.anyOf(doubtful.groups), w.anyOf(doubtful.roles)) == Unknown:
 		return "it turns on the user's groups and roles, which are not known"
 	case w.anyOf(doubtful.homeTenants) == Unknown && w.GuestType != "internalGuest":

@@ -81,12 +81,23 @@ func (s *space) knowMembers(members []Member) (hasOnlyWhatIsKnown sat.Literal, h
 		s.Require(is.Not(), s.And(s.who.literals(has)...))
 		s.Require(is.Not(), s.Or(s.who.literals(among(m.Lacks, s.who.list))...).Not())
 		held = append(held, has...)
+		if !m.Moves {
+			continue
+		}
 
-		if m.Moves {
-			hasMore := s.Or(s.who.literals(without(s.who.list, and(has, m.Principal)...))...)
-			movers = append(movers, is)
-			asKnown = append(asKnown, s.And(is, hasMore.Not()))
+		movers = append(movers, is)
+		asKnown = append(asKnown, s.hasJust(and(has, m.Principal)))
+		for _, member := range m.Takes {
+			besides := among(member, s.who.list)
+			asKnown = append(asKnown, s.hasJust(slices.Concat(has, besides, []Principal{m.Principal})))
+			held = append(held, besides...)
 		}
 	}
 	return s.Or(append(asKnown, s.Or(movers...).Not())...), distinct(held)
+}
+
+// hasJust holds of a user who is, or is in, all of these and no other that a policy names.
+func (s *space) hasJust(principals []Principal) sat.Literal {
+	hasMore := s.Or(s.who.literals(without(s.who.list, principals...))...)
+	return s.And(and(s.who.literals(principals), hasMore.Not())...)
 }

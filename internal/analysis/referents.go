@@ -26,6 +26,8 @@ type Member struct {
 	Has, Lacks []Principal
 	// Moves is true if it joins or leaves something.
 	Moves bool
+	// Takes has, for a group that moves, what each sort of its known members is, and is in.
+	Takes [][]Principal
 }
 
 // Map divides the addresses, or the countries. A sign-in is in one of its Areas, in one of its Moves, or in neither.

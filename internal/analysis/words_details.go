@@ -68,7 +68,7 @@ func (w Words) maybeTargets(s Scope) []string {
 }
 
 func (w Words) exemptLine(k Kind) string {
-	text := "Only someone whom other policies exclude is concerned"
+	text := "Other policies stop this, except for someone whom they exclude"
 	if who := k.Scope.Who; !who.AnyOf.isAny() && !who.Also.areUsers() && who.Also.alone() != nil {
 		text += ": " + w.anyOf(who.Also.simplified(), "or")
 	}

@@ -96,7 +96,20 @@ type Misstatement struct {
 	analysis.Principal
 	// IsLeftOut is true of one that its user has, and that it does not state.
 	IsLeftOut bool
+	Evidence  Evidence
 }
+
+// Evidence says what shows a misstatement.
+type Evidence uint8
+
+// The kinds of evidence.
+const (
+	ByGraph Evidence = iota
+	// ByThePlansMembers is for a group. One of those may be a group that the plan does not describe.
+	ByThePlansMembers
+	// ByItsLocations is for trust that none of them has, and for locations that have no place in common.
+	ByItsLocations
+)
 
 // DevicesInScope are protected devices that a policy applies to, or might.
 type DevicesInScope struct {

@@ -70,10 +70,9 @@ func differences(kind analysis.PrincipalKind, ids, stated, actual []string) (wro
 // misstatedPlaces can tell only that a location does not exist, and not where the user is.
 func (t *trial) misstatedPlaces(facts Facts) (wrong []Misstatement, err error) {
 	g := t.guard
-	stated := slices.DeleteFunc(t.search.Named(analysis.Location), func(id string) bool { return !slices.Contains(g.LocationIDs, id) })
 	testsLocations := slices.ContainsFunc(t.change.After.Policies, func(p *policy.Policy) bool { return p.MayBeEnforced() && p.Conditions.Locations != nil })
-	isTrusted := testsLocations && g.TrustedLocation != nil && *g.TrustedLocation
-	if len(stated) == 0 && !isTrusted {
+	isTrusted := g.TrustedLocation != nil && *g.TrustedLocation
+	if !testsLocations || (len(g.LocationIDs) == 0 && !isTrusted) {
 		return nil, nil
 	}
 
@@ -81,7 +80,7 @@ func (t *trial) misstatedPlaces(facts Facts) (wrong []Misstatement, err error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, id := range stated {
+	for _, id := range g.LocationIDs {
 		if !slices.ContainsFunc(locations, func(l policy.NamedLocation) bool { return l.HasID(id) }) {
 			wrong = append(wrong, Misstatement{Principal: analysis.Principal{Kind: analysis.Location, ID: id}})
 		}

@@ -1,6 +1,7 @@
 package planfile
 
 import (
+	"cmp"
 	"slices"
 
 	"terraform-provider-entra/internal/referent"
@@ -42,7 +43,7 @@ func (l link) plannedHolder(p *Plan, s sides) (holder, remark string) {
 	}
 	targets := p.soleTargetsOf(s.address, l.holder)
 	switch {
-	case areNew(targets, groupType, "azuread_group_without_members"):
+	case areNew(targets, groupTypes...):
 		return "", ""
 	case len(targets) == 1 && targets[0].roleID != "":
 		return targets[0].roleID, l.holder + " is not known until apply. It was taken for " + targets[0].String() + ", to which the configuration refers."
@@ -55,7 +56,8 @@ func (l link) boundsOf(p *Plan, address string, side attributes) referent.Bounds
 	if member := side.id(l.member); member != "" {
 		return referent.Bounds{Member: member}
 	}
-	return referent.Bounds{IsForANewUser: areNew(p.soleTargetsOf(address, l.member), "azuread_user")}
+	targets := p.soleTargetsOf(address, l.member)
+	return referent.Bounds{IsForANewUser: areNew(targets, "azuread_user"), IsForANewGroup: areNew(targets, groupTypes...)}
 }
 
 func isForUnknown(c referent.Change) bool { return c.ID == referent.Unknown }
@@ -97,13 +99,16 @@ func (l link) joining(p *Plan, s sides) (edit referentEdit) {
 	}
 	member := s.after.id(l.member)
 	holder, remark := l.plannedHolder(p, s)
+	bounds := l.boundsOf(p, s.address, s.after)
 	if holder == "" {
-		p.referents.Regrouped[member] = true
+		if !bounds.IsForANewUser && !bounds.IsForANewGroup {
+			p.referents.Regrouped[cmp.Or(member, referent.Unknown)] = true
+		}
 		p.takesGroupsForNew = true
 		return edit
 	}
 
-	c := referent.Change{Kind: l.kind, ID: holder, Bounds: l.boundsOf(p, s.address, s.after)}
+	c := referent.Change{Kind: l.kind, ID: holder, Bounds: bounds}
 	switch {
 	case holder == referent.Unknown:
 		edit.unjudged = &unknownHolder

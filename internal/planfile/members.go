@@ -26,6 +26,7 @@ func holdGroup(p *Plan, object attributes) {
 	if id := object.ownID(); id != "" && !object["include_transitive_members"].isTrue() {
 		members, _ := membersOf(object)
 		p.holdMembers(id, members.Sorted()...)
+		p.referents.HeldWhole[id] = !isNull(object["members"].value) && dynamicRuleOf(object) == ""
 	}
 }
 
@@ -42,8 +43,7 @@ func membersOf(group attributes) (members referent.Set, isWhole bool) {
 func readGroup(p *Plan, s sides) (edit referentEdit) {
 	c := referent.Change{Kind: referent.Group, ID: cmp.Or(s.before.ownID(), s.after.ownID(), s.knownAs)}
 	if c.ID == "" || s.isReplaced {
-		members, _ := membersOf(s.after)
-		maps.Copy(p.referents.Regrouped, members)
+		p.holdNewGroup(s)
 	}
 	if c.ID == "" {
 		return edit
@@ -76,6 +76,17 @@ func readGroup(p *Plan, s sides) (edit referentEdit) {
 	return edit
 }
 
+// holdNewGroup takes members for empty if the configuration leaves it out, although a plan shows it as not known.
+func (p *Plan) holdNewGroup(s sides) {
+	members, isWhole := membersOf(s.after)
+	maps.Copy(p.referents.Regrouped, members)
+
+	awaitsMembers := !isWhole && p.configs.of(s.address).sets("members")
+	if awaitsMembers || dynamicRuleOf(s.after) != "" {
+		p.referents.Regrouped[referent.Unknown] = true
+	}
+}
+
 // dynamicRuleOf is a text to compare. It is "" for a group that has no rule, or whose rule is paused.
 func dynamicRuleOf(group attributes) string {
 	block := group["dynamic_membership"]
@@ -89,12 +100,19 @@ func dynamicRuleOf(group attributes) string {
 	return ""
 }
 
-// readUser looks only for an account that can no longer sign in.
+// readUser looks only for an account that can no longer sign in, or may not.
 func readUser(_ *Plan, s sides) referentEdit {
 	c := referent.Change{Kind: referent.User, ID: s.before.ownID(), Deletes: s.after == nil || s.isReplaced}
-	disables := s.before["account_enabled"].isTrue() && string(s.after["account_enabled"].value) == "false"
-	if c.ID == "" || (!c.Deletes && !disables) {
-		return referentEdit{}
+	wasEnabled, enabled := s.before["account_enabled"].isTrue(), s.after["account_enabled"]
+	switch {
+	case c.ID == "":
+	case c.Deletes, wasEnabled && string(enabled.value) == "false":
+		return referentEdit{changes: []referent.Change{c}}
+	case wasEnabled && enabled.hasUnknown():
+		c.IsUnjudged = true
+		return referentEdit{changes: []referent.Change{c}, unjudged: &mayBeDisabled}
 	}
-	return referentEdit{changes: []referent.Change{c}}
+	return referentEdit{}
 }
+
+var mayBeDisabled = report.Unjudged{What: "an account that may be disabled", Why: "its account_enabled is not known until apply"}

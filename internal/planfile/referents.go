@@ -27,6 +27,8 @@ const (
 	memberType = "azuread_group_member"
 )
 
+var groupTypes = []string{groupType, "azuread_group_without_members"}
+
 var groupReader = referentReader{holdGroup, readGroup, []string{"display_name", "members", "dynamic_membership"}}
 
 var referentReaders = map[string]referentReader{

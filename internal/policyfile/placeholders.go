@@ -33,15 +33,21 @@ var strengthsByName = map[string]string{
 	"multifactor authentication": policy.MultifactorStrength, "passwordless mfa": policy.PasswordlessStrength, "phishing-resistant mfa": policy.PhishingResistantStrength,
 }
 
-// blank is the placeholder for an empty entry, which is what a template makes of a variable that is not set.
-const blank = "(blank)"
+// isScrubbed is true of what a template makes of a variable that is not set, and of an id that was blanked out. Two such need not be one object.
+func isScrubbed(key, entry string) bool {
+	// Real policies do name a location by that id, although Graph lists none with it.
+	isZeros := entry == "00000000-0000-0000-0000-000000000000" && kindIn(key) != location
+	return entry == "" || isZeros
+}
 
 func (t *tidier) ids(path, key string, entries, keywords []string) (ids []string) {
 	for _, entry := range entries {
-		entry = spelt(cmp.Or(strings.TrimSpace(entry), blank), keywords)
+		entry = spelt(strings.TrimSpace(entry), keywords)
 		keyword := keywordsByName[prose.Squash(entry)]
 
 		switch {
+		case isScrubbed(key, entry):
+			t.unread = append(t.unread, path)
 		case policy.IsID(plainName(entry)):
 			ids = append(ids, plainName(entry))
 		case slices.Contains(keywords, entry):

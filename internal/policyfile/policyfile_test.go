@@ -82,13 +82,13 @@ func TestEveryShapeGivesTheSamePolicy(t *testing.T) {
 
 func TestPlaceholders(t *testing.T) {
 	export := read(t, edited(`"excludeUsers":["`+glass+`"]`,
-		`"excludeGroups":["<Break glass>","Sales",""],"includeGroups":["<BREAK GLASS>"],"excludeRoles":["Global Administrator"],"includeRoles":["{{admins}}"]`,
+		`"excludeGroups":["<Break glass>","Sales"],"includeGroups":["<BREAK GLASS>"],"excludeRoles":["Global Administrator"],"includeRoles":["{{admins}}"]`,
 		`"includeApplications":["All"]`, `"includeApplications":["NewBundle","<App>"]`, `"builtInControls":["mfa"]`, `"authenticationStrength":{"displayName":"Phishing-resistant MFA"}`))
 	p := export.Policies[0]
 	users, applications := p.Conditions.Users, p.Conditions.Applications.Include
 
 	got := []any{len(users.ExcludeGroups), users.IncludeGroups[0], export.Names[users.ExcludeGroups[1]], users.ExcludeRoles, p.Unmodelled, applications[0], export.Names[applications[1]], p.StrengthID()}
-	want := []any{3, users.ExcludeGroups[0], "Sales", []string{access.GlobalAdministrator}, []string{"conditions.users.includeRoles"}, "NewBundle", "<App>", policy.PhishingResistantStrength}
+	want := []any{2, users.ExcludeGroups[0], "Sales", []string{access.GlobalAdministrator}, []string{"conditions.users.includeRoles"}, "NewBundle", "<App>", policy.PhishingResistantStrength}
 	if !reflect.DeepEqual(got, want) || !policy.IsID(users.ExcludeGroups[0]) {
 		t.Errorf("got  %v\nwant %v", got, want)
 	}
@@ -138,6 +138,8 @@ func TestWhatIsNotUnderstoodIsNeverTakenForAbsent(t *testing.T) {
 		"an object past -Depth":        {edited(`{"includeApplications":["All"]}`, `"Microsoft.Graph.PowerShell.Models.X"`), "conditions grantControls", 1},
 		"a key twice":                  {edited(`"includeUsers"`, `"ExcludeUsers":["`+office+`"],"includeUsers"`), "conditions grantControls", 1},
 		"guest types that are lost":    {edited(`"internalGuest,serviceProvider"`, "{}"), "conditions.users.excludeGuestsOrExternalUsers.guestOrExternalUserTypes", 0},
+		"an empty id":                  {edited(glass, ""), "conditions.users.excludeUsers", 0},
+		"an id of zeros":               {edited(glass, "00000000-0000-0000-0000-000000000000"), "conditions.users.excludeUsers", 0},
 		"a name that two have":         {edited(glass, "Twin") + `,{"id":"1","userPrincipalName":"Twin"},{"id":"2","userPrincipalName":"twin"}`, "conditions.users.excludeUsers", 0},
 		"only a placeholder for roles": {`{"state":"enabled","grantControls":null,"conditions":{"users":{"includeRoles":["<x>"]},"clientAppTypes":["all"]}}`, "conditions.users.includeRoles", 0},
 		"a setting at the top":         {edited(`"state"`, `"excludeGroups":["x"],"state"`), "conditions grantControls", 1},

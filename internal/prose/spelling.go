@@ -1,6 +1,7 @@
 package prose
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -85,3 +86,23 @@ func SlipOfID(guid string, ids []string) string {
 	}
 	return ""
 }
+
+// SlipOfValue returns the first of the values that a text differs from by one keystroke, whatever the case, or "".
+// Values that differ only in a digit are numbered, and so are alike by design.
+func SlipOfValue(text string, values []string) string {
+	const shortest = 3
+	isSame := func(value string) bool { return strings.EqualFold(text, value) }
+	if len(text) < shortest || slices.ContainsFunc(values, isSame) {
+		return ""
+	}
+
+	for _, value := range values {
+		isNumbered := strings.EqualFold(digits.ReplaceAllString(text, ""), digits.ReplaceAllString(value, ""))
+		if !isNumbered && EditDistance(strings.ToLower(text), strings.ToLower(value)) == 1 {
+			return value
+		}
+	}
+	return ""
+}
+
+var digits = regexp.MustCompile(`[0-9]`)

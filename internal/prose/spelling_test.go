@@ -16,3 +16,11 @@ func TestSlipOfID(t *testing.T) {
 		}
 	}
 }
+
+func TestSlipOfValue(t *testing.T) {
+	for written, want := range map[string]string{"SWA": "SAW", "windoes": "Windows", "saw": "", "Ring2": "", "Linux": "", "SA": ""} {
+		if got := SlipOfValue(written, []string{"SAW", "Windows", "Ring1"}); got != want {
+			t.Errorf("%s: %q, want %q", written, got, want)
+		}
+	}
+}

@@ -73,6 +73,11 @@ func runVerify(ctx context.Context, arguments function.ArgumentsData) (types.Obj
 		return unknown, nil
 	}
 
+	// A function cannot warn.
+	if slips := requirement.SlipsOfIDs(given.policies()); slips != nil {
+		return unknown, argumentError(1, under("when", slipError(slips[0].Written, slips[0].Meant, "a policy excludes")))
+	}
+
 	if given.awaits("state", "conditions", "grant_controls", "unmanaged_settings") {
 		return verifyResultSoFar(analysis.Referents{}.Judge(given.policies(), requirement)), nil
 	}

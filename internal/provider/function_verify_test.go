@@ -63,6 +63,11 @@ func TestVerifyRefusesATypo(t *testing.T) {
 	w.set("%s", verifying("a", "[]", `needs = ["mfaa"]`, "holds")+verifying("b", "[]", needsMFA+", when = { user_ids = [] }", "holds")+
 		verifying("c", "[]", needsMFA+`, when = { role = [timestamp()] }`, "holds")+verifying("d", `"x"`, needsMFA, "holds"))
 	w.fails("plan").has("nearest is mfa", "covers no sign-in", "nearest is role_ids", "must be a list or map")
+
+	const spared, mistyped = "1a2b3c4d-0000-4000-8000-000000000012", "1a2b3c4d-0000-4000-8000-000000000021"
+	sparing := policyConfig{users: "included_users = [\"All\"]\nexcluded_users = [\"" + spared + `"]`}
+	w.set("%s", sparing.String()+verifying("a", "["+policyAddress+"]", needsMFA+`, when = { user_ids = ["`+mistyped+`"] }`, "holds"))
+	w.fails("plan").has("nearest is " + spared)
 }
 
 // The tenant, its export, the data source and a plan all give one answer.

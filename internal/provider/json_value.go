@@ -24,7 +24,19 @@ func ReadRequirement(ctx context.Context, name string, raw json.RawMessage) (ana
 // ReadProtectedSignIn takes an element of protected_sign_ins, as JSON. PathOf says where an error is.
 func ReadProtectedSignIn(ctx context.Context, name string, raw json.RawMessage) (guard.ProtectedSignIn, error) {
 	s, _, err := readProtectedSignIn(ctx, name, jsonValue(ctx, raw))
-	return s, err
+	if err != nil {
+		return s, err
+	}
+
+	for _, id := range s.RoleIDs {
+		if err := slipOfRole(id); err != nil {
+			return s, under("role_ids", err)
+		}
+	}
+	if err := slipOfApplication(s.ApplicationID); err != nil {
+		return s, under("application_id", err)
+	}
+	return s, nil
 }
 
 // jsonValue is Terraform's jsondecode. It takes valid JSON.

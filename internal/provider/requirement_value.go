@@ -126,22 +126,33 @@ func readApplication(text string) (string, error) {
 	}
 
 	id := strings.ToLower(text)
-	if meant := prose.SlipOfID(id, access.EveryApplication(nil)); meant != "" {
-		return "", slipError(id, meant, access.FactsOf(meant).Name)
-	}
-	return id, nil
+	return id, slipOfApplication(id)
 }
 
 func readRole(text string) (string, error) {
 	id, err := readID(text, validators.Role.Fix)
-	if meant := prose.SlipOfID(id, policy.RoleIDs()); meant != "" {
-		return "", slipError(id, meant, policy.RoleName(meant))
+	if err != nil {
+		return "", err
 	}
-	return id, err
+	return id, slipOfRole(id)
 }
 
-func slipError(written, meant, name string) error {
-	return fmt.Errorf("%s looks mistyped. The nearest is %s, which is %s", written, meant, name)
+func slipOfApplication(id string) error {
+	if meant := prose.SlipOfID(id, access.EveryApplication(nil)); meant != "" {
+		return slipError(id, meant, "is "+access.FactsOf(meant).Name)
+	}
+	return nil
+}
+
+func slipOfRole(id string) error {
+	if meant := prose.SlipOfID(id, policy.RoleIDs()); meant != "" {
+		return slipError(id, meant, "is "+policy.RoleName(meant))
+	}
+	return nil
+}
+
+func slipError(written, meant, which string) error {
+	return fmt.Errorf("%s looks mistyped. The nearest is %s, which %s", written, meant, which)
 }
 
 func oneRule(into *string) keyReader {

@@ -45,7 +45,7 @@ type Change struct {
 	IsAwaited, TrustIsAwaited bool
 	// RefersTo says what the configuration refers to there. It may be "".
 	RefersTo string
-	// IsUnjudged is true if the change does not say who joins or leaves, or what a strength allows. The analysis passes over it.
+	// IsUnjudged is true if the change does not say who joins or leaves, what a strength allows, or whether an account stays enabled. The analysis passes over it.
 	IsUnjudged bool
 	// Bounds are for a change to the members that is awaited or unjudged.
 	Bounds Bounds
@@ -63,10 +63,12 @@ type Directory struct {
 	Members map[string]Set
 	// Listed are the groups and roles of which Graph has listed all members.
 	Listed Set
+	// HeldWhole are the groups whose own list of members the plan holds.
+	HeldWhole Set
 	// These say what an id is known to be. Others are devices, contacts and service principals.
 	Users, Groups, Others Set
 	// Regrouped are the members of the groups that the plan creates, and the groups that it replaces.
-	// A list that is not known until apply may take them in again.
+	// A list that is not known until apply may take them in again. It has Unknown if anyone may be in a new group.
 	Regrouped Set
 	// Timed are the eligible or timed memberships that the plan holds, each with its member in Bounds.
 	Timed []Change
@@ -91,7 +93,8 @@ func NewDirectory() Directory { return Directory{}.Clone() }
 func (d Directory) Clone() Directory {
 	return Directory{
 		Locations: cloned(d.Locations), HasAllLocations: d.HasAllLocations, Strengths: cloned(d.Strengths),
-		Members: cloned(d.Members), Listed: cloned(d.Listed), Users: cloned(d.Users), Groups: cloned(d.Groups), Others: cloned(d.Others), Regrouped: cloned(d.Regrouped),
+		Members: cloned(d.Members), Listed: cloned(d.Listed), HeldWhole: cloned(d.HeldWhole),
+		Users: cloned(d.Users), Groups: cloned(d.Groups), Others: cloned(d.Others), Regrouped: cloned(d.Regrouped),
 		Timed: d.Timed, deleted: cloned(d.deleted), disabled: cloned(d.disabled), untold: slices.Clone(d.untold), awaited: cloned(d.awaited),
 	}
 }

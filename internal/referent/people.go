@@ -15,8 +15,8 @@ type people struct {
 	moments  []Directory
 	nestings []nesting // by moment
 	movers   []mover
-	// groups and roles are those that the policies name.
-	groups, roles []string
+	// users, groups and roles are those that the policies name.
+	users, groups, roles []string
 	// above remembers what a group is in at any moment, itself included.
 	above map[string]Set
 	// untold remembers the untold changes that bear on a group or a role.
@@ -40,17 +40,16 @@ type mover struct {
 }
 
 func newPeople(policies []*policy.Policy, moments []Directory) people {
-	p := people{moments: moments, groups: GroupsOf(policies...), roles: RolesOf(policies...), above: map[string]Set{}, untold: map[holderAt][]Change{}}
+	p := people{moments: moments, users: usersOf(policies...), groups: GroupsOf(policies...), roles: RolesOf(policies...), above: map[string]Set{}, untold: map[holderAt][]Change{}}
 	for _, d := range moments {
 		p.nestings = append(p.nestings, nestingOf(d))
 	}
 
-	namedUsers := usersOf(policies...)
 	byLikeness := map[string]int{}
 	for _, id := range p.moving().Sorted() {
 		m := p.moverOf(id)
 		likeness := p.likenessOf(m)
-		if slices.Contains(namedUsers, id) || slices.Contains(p.groups, id) {
+		if slices.Contains(p.users, id) || slices.Contains(p.groups, id) {
 			likeness = id
 		}
 		if i, ok := byLikeness[likeness]; ok {

@@ -32,13 +32,16 @@ func knownIDs(m mover) []string {
 	return m.ids
 }
 
-// withDoubts takes a group or a role off its list if any member may leave it. The list may then name anyone.
-// If only certain users may join it, the policy names its proxy beside it.
 func (p *people) withDoubts(moment int, original *policy.Policy) *policy.Policy {
 	if len(p.moments[moment].untold) == 0 {
 		return original
 	}
+	return p.doubting(original, func(kind Kind, id string) []Change { return p.untoldOf(moment, kind, id) })
+}
 
+// doubting takes a group or a role off its list if any member may leave it. The list may then name anyone.
+// If only certain users may join it, the policy names its proxy beside it.
+func (p *people) doubting(original *policy.Policy, untoldOf func(kind Kind, id string) []Change) *policy.Policy {
 	restated := *original
 	u := &restated.Conditions.Users
 	lists := []struct {
@@ -55,7 +58,7 @@ func (p *people) withDoubts(moment int, original *policy.Policy) *policy.Policy 
 		var kept, proxies []string
 		mayNameAnyone := false
 		for _, id := range *list.ids {
-			changes := p.untoldOf(moment, list.kind, id)
+			changes := untoldOf(list.kind, id)
 			if !slices.ContainsFunc(changes, Change.mayRemove) {
 				kept = append(kept, id)
 			}

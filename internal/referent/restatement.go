@@ -24,9 +24,7 @@ func Restate(policies []*policy.Policy, moments ...Directory) *Restatement {
 
 // ForSolver says what the analysis must know of the restated policies' locations and groups.
 func (r *Restatement) ForSolver() analysis.Referents {
-	return analysis.Referents{
-		Maps: r.places.maps, HasAllLocations: r.moments[0].HasAllLocations, InDoubt: r.people.inDoubt(), Members: r.people.knownMembers(),
-	}
+	return analysis.Referents{Maps: r.places.maps, HasAllLocations: r.moments[0].HasAllLocations, InDoubt: r.people.inDoubt()}
 }
 
 // ForAnalysis names one user for all who join and leave alike. A policy that nothing changes in is returned itself.

@@ -27,21 +27,22 @@ func (r *Restatement) WithKnownMemberships(s access.SignIn) access.SignIn {
 	return s
 }
 
-// LostBy returns those of the sign-in's groups and roles that it no longer has at the last moment.
+// LostBy returns those of the sign-in's groups and roles that it no longer has at the last moment. A built-in role counts even if it is not stated.
 func (r *Restatement) LostBy(s access.SignIn) (groupIDs, roleIDs []string) {
 	lost, _ := r.people.movesOf(s)
-	return among(s.GroupIDs, lost), among(s.RoleIDs, lost)
+	return among(s.GroupIDs, lost), among(union(s.RoleIDs, policy.RoleIDs()), lost)
 }
 
 // CasesOf has one for each way in which the addresses of the sign-in's locations move. The first is not far-fetched. It needs the policies of LocationsOf.
 func (r *Restatement) CasesOf(s access.SignIn) (cases []Case) {
 	lostHolders, gainedBy := r.people.movesOf(s)
+	doubts := r.people.doubtsOf(s)
 	last := len(r.moments) - 1
 
 	for _, place := range r.placesOf(s) {
 		restate := func(original *policy.Policy) *policy.Policy {
 			original = original.WithStrengthFrom(r.moments[last].Strengths)
-			p := *r.places.withAwaited(last, r.people.withDoubts(last, original))
+			p := *r.places.withAwaited(last, doubts.restate(original))
 
 			u := &p.Conditions.Users
 			for _, list := range []*[]string{&u.IncludeGroups, &u.ExcludeGroups, &u.IncludeRoles, &u.ExcludeRoles} {
@@ -55,7 +56,7 @@ func (r *Restatement) CasesOf(s access.SignIn) (cases []Case) {
 			}
 			return &p
 		}
-		cases = append(cases, Case{SignIn: place.signIn(s), IsFarFetched: place.isFarFetched, Restate: restate})
+		cases = append(cases, Case{SignIn: place.signIn(doubts.signIn(s)), IsFarFetched: place.isFarFetched, Restate: restate})
 	}
 	return cases
 }

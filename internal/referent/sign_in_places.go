@@ -32,7 +32,7 @@ func (r *Restatement) placesOf(s access.SignIn) []course {
 	courses := []course{{}}
 
 	for _, m := range r.places.maps {
-		drawn := slices.DeleteFunc(slices.Clone(m.Locations), func(id string) bool { return !slices.Contains(s.LocationIDs, id) })
+		drawn := drawnOn(m, s)
 		onMap := asStated(r.places.coursesIn(m, drawn), s, drawn)
 		if len(onMap) > 0 {
 			undrawn = withoutEntries(undrawn, drawn)
@@ -45,13 +45,28 @@ func (r *Restatement) placesOf(s access.SignIn) []course {
 	// Of the rest, only what the sign-in states is known.
 	stated := course{first: undrawn, last: withoutEntries(undrawn, last.deleted.Sorted())}
 	isKnownToBeTrusted := slices.ContainsFunc(courses, func(c course) bool { return slices.Contains(c.first, allTrusted) })
-	if s.TrustedLocation != nil && *s.TrustedLocation && !isKnownToBeTrusted {
-		stated.first = append(stated.first, allTrusted)
-		if !r.KeepsNothingTrusted() {
-			stated.last = append(stated.last, allTrusted)
-		}
+	if !statesTrust(s) || isKnownToBeTrusted {
+		return eachWithEach(courses, []course{stated})
 	}
-	return eachWithEach(courses, []course{stated})
+
+	losesTrust := course{first: union(stated.first, []string{allTrusted}), last: stated.last}
+	keepsTrust := course{first: losesTrust.first, last: union(stated.last, []string{allTrusted})}
+	switch {
+	case r.KeepsNothingTrusted():
+		return eachWithEach(courses, []course{losesTrust})
+	case !s.LocationsKnown && slices.ContainsFunc(r.places.moves, (*move).losesTrust):
+		return eachWithEach(courses, []course{keepsTrust, losesTrust})
+	}
+	return eachWithEach(courses, []course{keepsTrust})
+}
+
+// drawnOn returns those of the sign-in's locations that are on the map.
+func drawnOn(m analysis.Map, s access.SignIn) []string {
+	return slices.DeleteFunc(slices.Clone(m.Locations), func(id string) bool { return !slices.Contains(s.LocationIDs, id) })
+}
+
+func (m *move) losesTrust() bool {
+	return slices.Contains(m.within[0], allTrusted) && !slices.Contains(m.within[len(m.within)-1], allTrusted)
 }
 
 // coursesIn returns those of the map's parts that are in all the locations at first.

@@ -17,13 +17,17 @@ type Bounds struct {
 	Member string
 	// IsForANewUser is true if that is an account which the plan creates. It is in no group today, and in no log.
 	IsForANewUser bool
+	// IsForANewGroup is true if that is a group which the plan creates. Its members are among the Regrouped.
+	IsForANewGroup bool
 	// OnlyAdds is true if nobody leaves by it.
 	OnlyAdds bool
 	// IsTimed is true of a membership that counts only while it is active. That is no way in.
 	IsTimed bool
 }
 
-func (c Change) isUntold() bool { return c.IsUnjudged || (c.Kind.HasMembers() && c.IsAwaited) }
+func (c Change) isUntold() bool {
+	return c.Kind != User && (c.IsUnjudged || (c.Kind.HasMembers() && c.IsAwaited))
+}
 
 // mayConcern reports whether a change to an Unknown group or role may bear on the members of one of that kind. A group may have a role.
 func (c Change) mayConcern(k Kind) bool { return c.ID == Unknown && (c.Kind == Group || k == Role) }

@@ -20,6 +20,8 @@ type Audit struct {
 	// Source says where the policies are from, and Caveat what that leaves out.
 	Source, Caveat string
 	PassedOver     []PassedOver
+	// IsOfBuiltIn is true if the reader has no file of requirements.
+	IsOfBuiltIn bool
 }
 
 // PassedOver is a file from which no policy was taken. Why follows "it".

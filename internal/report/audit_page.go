@@ -28,6 +28,10 @@ func (a *Audit) writePage(to io.Writer, s style) error {
 	p.WriteString(s.title(a.headline()))
 	p.results()
 	p.paragraph(p.line(a.basis()))
+	if a.IsOfBuiltIn {
+		p.paragraph("These requirements follow CISA's SCuBA baseline. To see what each asks, or to add exemptions, save the output of " +
+			s.literal("entra-ca audit --print-requirements") + " and give that file to " + s.literal("--requirements") + ".")
+	}
 	for _, f := range a.Findings {
 		p.finding(f)
 	}
@@ -121,7 +125,7 @@ func (p auditPage) passedOver() {
 		return
 	}
 
-	p.WriteString(p.style.heading("Files passed over"))
+	p.WriteString(p.style.heading("Files from which no policy was taken"))
 	var reasons []string
 	for _, file := range files {
 		if !slices.Contains(reasons, file.Why) {

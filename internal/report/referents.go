@@ -123,6 +123,9 @@ func strengthRemark(c referent.Change, was *policy.Strength) string {
 }
 
 func (d *Document) accountRemark(c referent.Change) string {
+	if c.IsUnjudged {
+		return "The account " + d.named(c.ID) + " may be disabled. No exclusion would let it in then."
+	}
 	state := "disabled"
 	if c.Deletes {
 		state = "deleted"

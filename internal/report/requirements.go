@@ -125,8 +125,12 @@ func requirementFindings(w analysis.Words, r review.RequirementChange) (findings
 
 func slipFindings(v analysis.Verification) []finding.Finding {
 	return mapped(v.Slips, func(s analysis.Slip) finding.Finding {
+		if s.IsInARule {
+			return finding.Warn(finding.Unchecked, "A value in the requirement "+prose.Quote(v.Requirement.Name)+" may be mistyped",
+				"No filter has "+prose.Quote(s.Written)+", but one has nearly that. If that is meant, correct the requirement's device.")
+		}
 		return finding.Warn(finding.Unchecked, "An id in the requirement "+prose.Quote(v.Requirement.Name)+" may be mistyped",
-			"No policy names "+s.Written+", but one excludes "+s.Excluded+". If that is meant, correct the requirement.")
+			"No policy names "+s.Written+", but one excludes "+s.Meant+". If that is meant, correct the requirement.")
 	})
 }
 

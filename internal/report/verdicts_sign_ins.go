@@ -74,7 +74,10 @@ func accountIsOutWords(v review.Verdict, b guard.AccountIsOut) (summary, detail 
 
 func accountIsTakenDetail(v review.Verdict, b guard.AccountIsOut) string {
 	verb := "deletes"
-	if b.Account == policy.AccountDisabled {
+	switch {
+	case v.Status != guard.Broken:
+		verb = "may disable"
+	case b.Account == policy.AccountDisabled:
 		verb = "disables"
 	}
 	return "It " + verb + " the account of the sign-in " + signInName(v) + ". To go on, take the sign-in out of protected_sign_ins."
@@ -82,7 +85,7 @@ func accountIsTakenDetail(v review.Verdict, b guard.AccountIsOut) string {
 
 func losesPlacesWords(n review.SignInLosesPlaces) (summary, detail string) {
 	return "The protected sign-in " + prose.Quote(n.Name) + " may be worse off, depending on where it is",
-		"Its location_ids leave several addresses or countries open, and the plan blocks it, or might, from some of those. Make sure that its own is not among them."
+		"It leaves several addresses or countries open, and the plan blocks it, or might, from some of those. Make sure that its own is not among them."
 }
 
 func losesMembershipsWords(n review.SignInLosesMemberships) (summary, detail string) {
@@ -122,6 +125,12 @@ func needsMeansWords(v review.Verdict, gap guard.NeedsMeans) (summary, detail st
 func misstatedWords(v review.Verdict, b guard.SignInIsMisstated) (summary, detail string) {
 	lines := mapped(b.Wrong, func(m guard.Misstatement) string {
 		switch {
+		case m.Evidence == guard.ByThePlansMembers:
+			return "its user is not among the members that the plan holds for group " + m.ID + ". If the user is in one of those, add that to group_ids"
+		case m.Evidence == guard.ByItsLocations && m.Kind == analysis.Location:
+			return "no address or country is in all of its location_ids. Write a sign-in for each place"
+		case m.Evidence == guard.ByItsLocations:
+			return "none of its location_ids is trusted, so only a trusted IP of per-user MFA can make it so"
 		case m.Kind == analysis.Group && m.IsLeftOut:
 			return "its user is also in group " + m.ID
 		case m.Kind == analysis.Group:

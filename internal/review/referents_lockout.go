@@ -63,7 +63,7 @@ func (r *referents) ghosts(policies []*policy.Policy, atWorst referent.Directory
 	for _, c := range r.changes {
 		changesLocations = changesLocations || c.Kind == referent.Location
 		switch {
-		case c.Kind == referent.User:
+		case c.Kind == referent.User && !c.IsUnjudged:
 			add(analysis.User, c.ID, guard.IsRemoved)
 		case c.Kind == referent.Location && c.Deletes:
 			add(analysis.Location, c.ID, guard.IsRemoved)

@@ -132,6 +132,19 @@ func (rr *referentReader) addMembers() {
 			rr.addGroup(c.Bounds.Member)
 		}
 	}
+	rr.addRegrouped()
+}
+
+// addRegrouped lists the groups among the members of the new ones, if a new one joins something that is listed.
+func (rr *referentReader) addRegrouped() {
+	if !slices.ContainsFunc(rr.changes, func(c referent.Change) bool { return c.Bounds.IsForANewGroup && rr.today.Listed[c.ID] }) {
+		return
+	}
+	for _, id := range rr.today.Regrouped.Sorted() {
+		if policy.IsID(id) {
+			rr.addGroup(id)
+		}
+	}
 }
 
 // addTimedGroups lists each group that is eligible for something that is listed, until there are no more.

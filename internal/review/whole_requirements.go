@@ -66,6 +66,7 @@ func (w *wholePlan) requirements() *Requirements {
 	found := &Requirements{Unread: changedStandIns(c.After, c.Before)}
 	end := newEndState(known(placed.after), w.options.Requirements, w.referents.before, w.referents.changes)
 	referred := w.referents.ForSolver()
+	referred.Members = w.referents.KnownMembers()
 	var results []analysis.Result
 	for _, r := range w.options.Requirements {
 		gaps := referred.NewGaps(at(beforePlan, c.Before), at(afterPlan, c.After), r)

@@ -17,17 +17,19 @@ func (w *wholePlan) judgeProtectedSignIns() {
 
 	placed := w.placeAwaited()
 	for _, s := range w.options.protectedSignIns() {
-		w.report.add(w.judgeProtected(s, guard.Change{Before: placed.before, After: placed.after}))
+		planned := guard.Change{Before: placed.before, After: placed.after}
+		if taken := w.judgeAccount(s); taken != nil {
+			w.report.add(Report{Verdicts: taken})
+			continue
+		}
+		r := w.judgeProtected(s, planned)
+		r.Verdicts = append(slices.DeleteFunc(r.Verdicts, isAboutTheStatement), w.auditStatement(s, planned.After)...)
+		w.report.add(r)
 	}
 }
 
 func (w *wholePlan) judgeProtected(stated guard.ProtectedSignIn, planned guard.Change) (r Report) {
 	subject := Subject{Cause: ByPlan}
-	if account, isTaken := w.referents.takesAccount(stated.UserID); isTaken {
-		result := guard.Result{Status: guard.Broken, Breach: guard.AccountIsOut{UserID: stated.UserID, Account: account}}
-		return Report{Verdicts: w.facts.appendVerdict(nil, Verdict{Guard: stated, Result: result, Subject: subject, Situation: Breaks})}
-	}
-
 	s := w.withMemberships(stated, planned)
 	cases := w.referents.CasesOf(s.SignIn)
 	asItIs := func(p *policy.Policy) *policy.Policy { return p.WithStrengthFrom(w.referents.before.Strengths) }
@@ -76,6 +78,13 @@ func (w *wholePlan) withMemberships(s guard.ProtectedSignIn, planned guard.Chang
 	if err == nil { // otherwise the guard says so, if it matters
 		s.GroupIDs = slices.Compact(slices.Sorted(slices.Values(slices.Concat(s.GroupIDs, groups))))
 		s.RoleIDs = slices.Compact(slices.Sorted(slices.Values(slices.Concat(s.RoleIDs, roles))))
+		// Graph was asked only about those that the policies are known to name.
+		if s.MembershipsUnknown || s.OmitsGroups {
+			s.GroupIDs = append(s.GroupIDs, referent.SomeGroup)
+		}
+		if s.MembershipsUnknown || s.OmitsRoles {
+			s.RoleIDs = append(s.RoleIDs, referent.SomeRole)
+		}
 		s.MembershipsUnknown = false
 		s.OmitsGroups = false
 		s.OmitsRoles = false
@@ -83,7 +92,7 @@ func (w *wholePlan) withMemberships(s guard.ProtectedSignIn, planned guard.Chang
 	return s
 }
 
-// auditProtected warns of a sign-in that is blocked or misstated today, unless the plan ends that.
+// auditProtected warns of a sign-in that is blocked today, unless the plan ends that.
 func (w *wholePlan) auditProtected(s guard.ProtectedSignIn, planned guard.Change) []Verdict {
 	subject := Subject{Cause: ByPlan}
 	today := w.facts.audit(planned.Before, []guard.Guard{s}, subject)
@@ -108,10 +117,23 @@ func (SignInLosesPlaces) Code() finding.Code { return finding.ProtectedSignIns }
 // Code implements Notice.
 func (SignInLosesMemberships) Code() finding.Code { return finding.ProtectedSignIns }
 
-// takesAccount reports whether the plan deletes or disables the user.
-func (r *referents) takesAccount(userID string) (account policy.Account, isTaken bool) {
-	if r.after.IsDeleted(userID) {
-		return policy.AccountMissing, true
+// judgeAccount returns a refusal if the plan deletes or disables the sign-in's user, or may.
+func (w *wholePlan) judgeAccount(s guard.ProtectedSignIn) []Verdict {
+	out := guard.AccountIsOut{UserID: s.UserID, Account: policy.AccountDisabled}
+	mayDisable := func(c referent.Change) bool { return c.Kind == referent.User && c.ID == s.UserID }
+
+	var result guard.Result
+	switch after := w.referents.after; {
+	case after.IsDeleted(s.UserID):
+		out.Account = policy.AccountMissing
+		result = guard.Result{Status: guard.Broken, Breach: out}
+	case after.IsDisabled(s.UserID):
+		result = guard.Result{Status: guard.Broken, Breach: out}
+	case slices.ContainsFunc(w.referents.changes, mayDisable):
+		result = guard.Result{Status: guard.Unchecked, Gap: guard.Awaited{AtWorst: out}}
+	default:
+		return nil
 	}
-	return policy.AccountDisabled, r.after.IsDisabled(userID)
+	situation := w.options.situationOf(s, result, comparison{})
+	return w.facts.appendVerdict(nil, Verdict{Guard: s, Result: result, Subject: Subject{Cause: ByPlan}, Situation: situation})
 }
