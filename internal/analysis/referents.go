@@ -24,7 +24,7 @@ type Referents struct {
 type Member struct {
 	Principal
 	Has, Lacks []Principal
-	// Moves is true if it joins or leaves something.
+	// Moves is true if it joins or leaves something, and it is known who it is.
 	Moves bool
 	// Takes has, for a group that moves, what each sort of its known members is, and is in.
 	Takes [][]Principal

@@ -13,12 +13,17 @@ import (
 // If it is mistyped, the requirement is about something that does not exist, and may hold for that reason.
 type Slip struct {
 	Written, Meant string
-	// IsInARule is true of a value that a device rule compares with.
-	IsInARule bool
+	// Filtering is set for a value that a device rule compares with. It is a policy whose filter has the one that is meant.
+	Filtering *policy.Policy
 }
 
-// SlipsOfIDs looks for those that are nearly an excluded one.
-func (r Requirement) SlipsOfIDs(policies []*policy.Policy) (slips []Slip) {
+// Slips has those of ids first.
+func (r Requirement) Slips(policies []*policy.Policy) []Slip {
+	return append(r.slipsOfIDs(policies), r.slipsOfValues(policies)...)
+}
+
+// slipsOfIDs looks for those that are nearly an excluded one.
+func (r Requirement) slipsOfIDs(policies []*policy.Policy) (slips []Slip) {
 	var named, excluded []string
 	for _, p := range policies {
 		u, applications := p.Conditions.Users, p.Conditions.Applications
@@ -39,6 +44,7 @@ func (r Requirement) SlipsOfIDs(policies []*policy.Policy) (slips []Slip) {
 }
 
 // slipsOfValues looks for those that are a keystroke from what a filter compares the same attribute with.
+// A rule that has both values tells them apart on purpose.
 func (r Requirement) slipsOfValues(policies []*policy.Policy) (slips []Slip) {
 	own := devicefilter.ParseStored(r.When.Device)
 	if own == nil {
@@ -46,26 +52,38 @@ func (r Requirement) slipsOfValues(policies []*policy.Policy) (slips []Slip) {
 	}
 
 	for _, c := range own.Comparisons {
-		theirs := valuesComparedWith(c.Attribute, policies)
+		var theirs []string
+		filtering := map[string]*policy.Policy{}
+		for _, p := range policies {
+			for _, value := range filterValuesOf(p, c.Attribute) {
+				theirs = append(theirs, value)
+				filtering[value] = p
+			}
+		}
+
 		for _, written := range c.Values() {
-			if meant := prose.SlipOfValue(written, theirs); meant != "" {
-				slips = append(slips, Slip{Written: written, Meant: meant, IsInARule: true})
+			meant := prose.SlipOfValue(written, theirs)
+			hasBoth := slices.ContainsFunc(valuesOf(own, c.Attribute), func(value string) bool { return strings.EqualFold(value, meant) })
+			if meant != "" && !hasBoth {
+				slips = append(slips, Slip{Written: written, Meant: meant, Filtering: filtering[meant]})
 			}
 		}
 	}
 	return slips
 }
 
-func valuesComparedWith(a devicefilter.Attribute, policies []*policy.Policy) (values []string) {
-	for _, p := range policies {
-		filter := p.DeviceFilter()
-		if filter == nil || filter.Parsed() == nil {
-			continue
-		}
-		for _, c := range filter.Parsed().Comparisons {
-			if c.Attribute == a {
-				values = append(values, c.Values()...)
-			}
+func filterValuesOf(p *policy.Policy, a devicefilter.Attribute) []string {
+	filter := p.DeviceFilter()
+	if filter == nil || filter.Parsed() == nil {
+		return nil
+	}
+	return valuesOf(filter.Parsed(), a)
+}
+
+func valuesOf(rule *devicefilter.Rule, a devicefilter.Attribute) (values []string) {
+	for _, c := range rule.Comparisons {
+		if c.Attribute == a {
+			values = append(values, c.Values()...)
 		}
 	}
 	return values

@@ -67,7 +67,7 @@ func verify(policies []*policy.Policy, r Requirement, about setting) Verificatio
 	exemptions := c.exemptionsAmong(policies, required.gates[0])
 	v := c.judge(required, exemptions)
 	v.Requirement = r
-	v.Slips = append(r.SlipsOfIDs(policies), r.slipsOfValues(policies)...)
+	v.Slips = r.Slips(policies)
 	if v.Standing == Holds {
 		return v
 	}

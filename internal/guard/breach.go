@@ -97,6 +97,8 @@ type Misstatement struct {
 	// IsLeftOut is true of one that its user has, and that it does not state.
 	IsLeftOut bool
 	Evidence  Evidence
+	// Meant is the id that it looks like, if the evidence is ByALookalike.
+	Meant string
 }
 
 // Evidence says what shows a misstatement.
@@ -109,6 +111,8 @@ const (
 	ByThePlansMembers
 	// ByItsLocations is for trust that none of them has, and for locations that have no place in common.
 	ByItsLocations
+	// ByALookalike is for an id that is nearly a known one.
+	ByALookalike
 )
 
 // DevicesInScope are protected devices that a policy applies to, or might.

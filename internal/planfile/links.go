@@ -98,6 +98,11 @@ func (l link) joining(p *Plan, s sides) (edit referentEdit) {
 		return edit
 	}
 	member := s.after.id(l.member)
+	if member == "" && areNew(p.soleTargetsOf(s.address, l.member), "azuread_service_principal") {
+		p.takesMembersForApplications = true
+		return edit
+	}
+
 	holder, remark := l.plannedHolder(p, s)
 	bounds := l.boundsOf(p, s.address, s.after)
 	if holder == "" {

@@ -34,6 +34,8 @@ type Plan struct {
 	newIDs        int
 	// takesGroupsForNew is true if some member's group is not known until apply, and was taken for a new one.
 	takesGroupsForNew bool
+	// takesMembersForApplications is true if some member is not known until apply, and was taken for a new service principal.
+	takesMembersForApplications bool
 	// takesScopesForNarrow is true if some role's scope is not known until apply, and was taken for less than the tenant.
 	takesScopesForNarrow bool
 

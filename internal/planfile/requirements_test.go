@@ -87,6 +87,7 @@ func TestARequirementFailsAReviewOnlyForANewGap(t *testing.T) {
 		return settings{"conditions.applications.included_applications": included}
 	}
 	trustedOffice := network(office, true, officeRange)
+	someoneGetsTheRole := marked(changeOf(assignmentType, "a", nil, assignment("", "/")), "after_unknown", "principal_object_id")
 
 	for name, c := range map[string]struct {
 		requirement   string
@@ -117,9 +118,12 @@ func TestARequirementFailsAReviewOnlyForANewGap(t *testing.T) {
 		"it comes to the group of an excluded user":     {mfaForAdmins, []object{standing(1, plus(forAdmins, "conditions.users.excluded_users", list(ana))), stays(groupType, group(support, ana)), changeOf(assignmentType, "a", nil, assignment(support, "/"))}, newGap, "exempted"},
 		"it comes to a group that holds the exempt one": {mfaForAdmins, []object{standing(1, plus(forAdmins, excluded, list(sales))), stays(groupType, group(sales)), stays(groupType, group(support, sales)), changeOf(assignmentType, "a", nil, assignment(support, "/"))}, newGap, "exempted"},
 		"its exempt member was an admin already":        {mfaForAdmins, []object{standing(1, plus(forAdmins, excluded, list(sales))), stays(groupType, group(sales, ana)), stays(groupType, group(support, ana)), stays(assignmentType, assignment(ana, "/")), changeOf(assignmentType, "a", nil, assignment(support, "/"))}, "", "exempted"},
+		"an admin who is not known, beside it":          {mfaForAdmins, []object{standing(1, plus(forAdmins, excluded, list(sales))), someoneGetsTheRole}, newGap, "exempted"},
+		"the same if it is excepted":                    {"{needs: [mfa], when: {role_ids: [ADMIN]}, except: {group_ids: [SALES]}}", []object{standing(1, plus(forAdmins, excluded, list(sales))), someoneGetsTheRole}, "", "holds"},
 		"an admin loses the role and MFA":               {mfaForAdmins, []object{standing(1, forSupport), leavesGroup(support, ana), changeOf(assignmentType, "a", assignment(ana, "/"), nil)}, "", "fails"},
 		"an admin loses only MFA":                       {mfaForAdmins, []object{standing(1, forSupport), leavesGroup(support, ana), stays(assignmentType, assignment(ana, "/"))}, newGap, "fails"},
 		"a mistyped value":                              {`{needs: [mfa], when: {device: 'device.model -eq "Kisok"'}}`, []object{standing(1, settings{}), standing(2, sparesKiosks)}, "unchecked", "holds"},
+		"a like value, on purpose":                      {`{needs: [mfa], when: {device: 'device.model -eq "Kiosks" -and device.model -ne "Kiosk"'}}`, []object{standing(1, settings{}), standing(2, sparesKiosks)}, "", "holds"},
 		"the right value":                               {`{needs: [mfa], when: {device: 'device.model -eq "KIOSK"'}}`, []object{standing(1, settings{}), standing(2, sparesKiosks)}, "", "holds"},
 		"a group that was exempt through another":       {"{needs: [mfa], when: {group_ids: [SUPPORT]}}", []object{standing(1, sparesSales), stays(groupType, group(sales, support)), joinsGroup(sales, ana)}, "", "exempted"},
 		"a mover who is excepted throughout":            {butSales, []object{standing(1, settings{excluded: list(support)}), stays(groupType, group(sales, ana)), joinsGroup(support, ana)}, "", "exempted"},
@@ -150,6 +154,7 @@ func TestAReviewProtectsSignIns(t *testing.T) {
 		inSales         = "{user_id: ANA, group_ids: [SALES], role_ids: []}"
 		atTheDesk       = "{user_id: ANA, group_ids: [], role_ids: [], location_ids: [OFFICE], trusted_location: true}"
 		inNoGroup       = "{user_id: ANA, group_ids: [], role_ids: []}"
+		inSupport       = "{user_id: ANA, group_ids: [SUPPORT], role_ids: []}"
 		anywhereTrusted = "{user_id: ANA, group_ids: [], role_ids: [], trusted_location: true}"
 		worseOff        = "error protected-sign-ins"
 	)
@@ -158,6 +163,9 @@ func TestAReviewProtectsSignIns(t *testing.T) {
 	trustedOffice := network(office, true, officeRange)
 	trustedBranch := network(branch, true, "198.51.100.0/24")
 	blocksBranch := blocking(settings{"conditions.locations.included_locations": list(branch)})
+	blocksSome := func(holders string) object {
+		return marked(edit(1, nil, blocking(settings{"conditions.users.included_users": nil})), "after_unknown", "conditions.users.included_"+holders)
+	}
 	user := object{"object_id": ana, "user_principal_name": "ana@example.com", "account_enabled": true}
 
 	for name, c := range map[string]struct {
@@ -165,45 +173,61 @@ func TestAReviewProtectsSignIns(t *testing.T) {
 		changes []object
 		codes   string
 	}{
-		"a block that spares it":                  {inSales, []object{edit(1, nil, blocksButSales)}, ""},
-		"a block that does not":                   {inSales, []object{edit(1, blocksButSales, blocking(settings{excluded: list(support)}))}, worseOff},
-		"memberships that are unread":             {"{user_id: ANA}", []object{edit(1, nil, blocksButSales)}, "unchecked"},
-		"it leaves the group":                     {inSales, []object{standing(1, blocksButSales), leavesGroup(sales, ana)}, worseOff},
-		"someone else does":                       {inSales, []object{standing(1, blocksButSales), leavesGroup(sales, bob)}, ""},
-		"it moves to a nested group":              {inSales, []object{standing(1, blocksButSales), leavesGroup(sales, ana), joinsGroup(support, ana), stays(groupType, group(support)), joinsGroup(sales, support)}, ""},
-		"it leaves a group that no policy names":  {inSales, []object{standing(1, settings{}), leavesGroup(sales, ana)}, "protected-sign-ins"},
-		"a group that it does not state":          {inSales, []object{stays(groupType, group(support, ana)), edit(1, nil, blocksSupport)}, worseOff},
-		"an exclusion that is not known":          {inSales, []object{marked(edit(1, nil, blocking(settings{})), "after_unknown", excluded)}, worseOff},
-		"a blocked location takes it in":          {atTheDesk, []object{standing(1, blocksBranch), stays(locationType, trustedOffice), place(network(branch, false, "198.51.100.0/24"), network(branch, false, "192.0.0.0/16"))}, worseOff},
-		"one that overlaps it is blocked":         {atTheDesk, []object{edit(1, nil, blocksBranch), stays(locationType, trustedOffice), stays(locationType, network(branch, false, "192.0.0.0/16"))}, worseOff},
-		"a wider location is excluded instead":    {atTheDesk, []object{edit(1, blocking(outside(office)), blocking(outside(branch))), stays(locationType, trustedOffice), stays(locationType, network(branch, false, "192.0.0.0/16"))}, ""},
-		"it is not in the trusted part":           {"{user_id: ANA, group_ids: [], role_ids: [], location_ids: [OFFICE], trusted_location: false}", []object{edit(1, nil, blocking(outside("AllTrusted"))), stays(locationType, network(office, false, officeRange)), stays(locationType, network(branch, true, "192.0.2.0/28"))}, worseOff},
-		"its location is not in the plan":         {atTheDesk, []object{standing(1, blocksBranch), place(network(branch, false, "198.51.100.0/24"), network(branch, false, officeRange))}, "protected-sign-ins"},
-		"an unrelated way in opens":               {atTheDesk, []object{edit(1, nil, blocking(outside(branch))), place(network(branch, false, "198.51.100.0/24"), network(branch, false, "198.51.0.0/16"))}, worseOff},
-		"its location shrinks":                    {atTheDesk, []object{standing(1, blocking(outside(office))), place(trustedOffice, network(office, true, "192.0.2.0/25"))}, "protected-sign-ins"},
-		"the group is deleted":                    {inSales, []object{standing(1, blocksButSales), changeOf(groupType, "g", group(sales), nil)}, worseOff},
-		"it joins a blocked group":                {inSales, []object{standing(1, blocksSupport), joinsGroup(support, ana)}, worseOff},
-		"its group joins one":                     {inSales, []object{standing(1, blocksSupport), stays(groupType, group(sales)), joinsGroup(support, sales)}, worseOff},
-		"someone else joins":                      {inSales, []object{standing(1, blocksSupport), joinsGroup(support, bob)}, ""},
-		"its account is deleted":                  {inSales, []object{changeOf("azuread_user", "u", user, nil)}, worseOff},
-		"its location is mistyped":                {atTheDesk, []object{standing(1, blocking(outside(office))), place(trustedOffice, network(office, true, "192.0.3.0/24"))}, worseOff},
-		"its location grows":                      {atTheDesk, []object{standing(1, blocking(outside(office))), place(trustedOffice, network(office, true, "192.0.0.0/16"))}, ""},
-		"its location loses its trust":            {atTheDesk, []object{standing(1, blocking(outside("AllTrusted"))), stays(locationType, network(branch, true, "198.51.100.0/24")), place(trustedOffice, network(office, false, officeRange))}, worseOff},
-		"someone not known joins a blocked group": {inNoGroup, []object{standing(1, blocksSupport), marked(joinsGroup(support, ""), "after_unknown", "member_object_id")}, worseOff},
-		"a blocked group's members are not known": {inNoGroup, []object{standing(1, blocksSupport), marked(changeOf(groupType, "g", group(support, bob), group(support)), "after_unknown", "members")}, worseOff},
-		"it joins a group that is not known":      {inNoGroup, []object{standing(1, blocksSupport), joinsSome(ana)}, worseOff},
-		"someone else joins one":                  {inSales, []object{standing(1, blocksSupport), joinsSome(bob)}, ""},
-		"its account may be disabled":             {inSales, []object{marked(changeOf("azuread_user", "u", user, user), "after_unknown", "account_enabled")}, worseOff},
-		"it loses a role that it does not state":  {inNoGroup, []object{changeOf(assignmentType, "a", assignment(ana, "/"), nil)}, "protected-sign-ins"},
-		"the plan's group lacks it":               {inSales, []object{stays(groupType, group(sales, bob)), edit(1, nil, blocksButSales)}, "protected-sign-ins"},
-		"the plan puts it there":                  {inSales, []object{stays(groupType, group(sales, bob)), joinsGroup(sales, ana), edit(1, nil, blocksButSales)}, ""},
-		"the plan holds only some members":        {inSales, []object{stays(memberType, membership(sales, bob)), edit(1, nil, blocksButSales)}, ""},
-		"its location is not trusted":             {atTheDesk, []object{stays(locationType, network(office, false, officeRange)), edit(1, nil, blocking(outside("AllTrusted")))}, "protected-sign-ins"},
-		"the plan trusts it":                      {atTheDesk, []object{place(network(office, false, officeRange), trustedOffice), edit(1, nil, blocking(outside("AllTrusted")))}, ""},
-		"its locations have nothing in common":    {"{user_id: ANA, group_ids: [], role_ids: [], location_ids: [OFFICE, " + branch + "]}", []object{standing(1, blocking(outside(office, branch))), stays(locationType, trustedOffice), stays(locationType, trustedBranch)}, "protected-sign-ins"},
-		"one of two trusted locations goes":       {anywhereTrusted, []object{standing(1, blocking(outside("AllTrusted"))), stays(locationType, trustedBranch), place(trustedOffice, network(office, false, officeRange))}, "protected-sign-ins"},
-		"a trusted location grows":                {anywhereTrusted, []object{standing(1, blocking(outside("AllTrusted"))), place(trustedOffice, network(office, true, "192.0.0.0/16"))}, ""},
-		"it is blocked already":                   {inSales, []object{standing(1, blocking(settings{excluded: list(support)})), edit(2, nil, settings{})}, "protected-sign-ins"},
+		"a block that spares it":                     {inSales, []object{edit(1, nil, blocksButSales)}, ""},
+		"a block that does not":                      {inSales, []object{edit(1, blocksButSales, blocking(settings{excluded: list(support)}))}, worseOff},
+		"memberships that are unread":                {"{user_id: ANA}", []object{edit(1, nil, blocksButSales)}, "unchecked"},
+		"it leaves the group":                        {inSales, []object{standing(1, blocksButSales), leavesGroup(sales, ana)}, worseOff},
+		"someone else does":                          {inSales, []object{standing(1, blocksButSales), leavesGroup(sales, bob)}, ""},
+		"it moves to a nested group":                 {inSales, []object{standing(1, blocksButSales), leavesGroup(sales, ana), joinsGroup(support, ana), stays(groupType, group(support)), joinsGroup(sales, support)}, ""},
+		"it leaves a group that no policy names":     {inSales, []object{standing(1, settings{}), leavesGroup(sales, ana)}, "protected-sign-ins"},
+		"a group that it does not state":             {inSales, []object{stays(groupType, group(support, ana)), edit(1, nil, blocksSupport)}, worseOff},
+		"an exclusion that is not known":             {inSales, []object{marked(edit(1, nil, blocking(settings{})), "after_unknown", excluded)}, worseOff},
+		"a blocked location takes it in":             {atTheDesk, []object{standing(1, blocksBranch), stays(locationType, trustedOffice), place(network(branch, false, "198.51.100.0/24"), network(branch, false, "192.0.0.0/16"))}, worseOff},
+		"one that overlaps it is blocked":            {atTheDesk, []object{edit(1, nil, blocksBranch), stays(locationType, trustedOffice), stays(locationType, network(branch, false, "192.0.0.0/16"))}, worseOff},
+		"a wider location is excluded instead":       {atTheDesk, []object{edit(1, blocking(outside(office)), blocking(outside(branch))), stays(locationType, trustedOffice), stays(locationType, network(branch, false, "192.0.0.0/16"))}, ""},
+		"it is not in the trusted part":              {"{user_id: ANA, group_ids: [], role_ids: [], location_ids: [OFFICE], trusted_location: false}", []object{edit(1, nil, blocking(outside("AllTrusted"))), stays(locationType, network(office, false, officeRange)), stays(locationType, network(branch, true, "192.0.2.0/28"))}, worseOff},
+		"its location is not in the plan":            {atTheDesk, []object{standing(1, blocksBranch), place(network(branch, false, "198.51.100.0/24"), network(branch, false, officeRange))}, "protected-sign-ins"},
+		"an unrelated way in opens":                  {atTheDesk, []object{edit(1, nil, blocking(outside(branch))), place(network(branch, false, "198.51.100.0/24"), network(branch, false, "198.51.0.0/16"))}, worseOff},
+		"its location shrinks":                       {atTheDesk, []object{standing(1, blocking(outside(office))), place(trustedOffice, network(office, true, "192.0.2.0/25"))}, "protected-sign-ins"},
+		"the group is deleted":                       {inSales, []object{standing(1, blocksButSales), changeOf(groupType, "g", group(sales), nil)}, worseOff},
+		"it joins a blocked group":                   {inSales, []object{standing(1, blocksSupport), joinsGroup(support, ana)}, worseOff},
+		"its group joins one":                        {inSales, []object{standing(1, blocksSupport), stays(groupType, group(sales)), joinsGroup(support, sales)}, worseOff},
+		"someone else joins":                         {inSales, []object{standing(1, blocksSupport), joinsGroup(support, bob)}, ""},
+		"its account is deleted":                     {inSales, []object{changeOf("azuread_user", "u", user, nil)}, worseOff},
+		"its location is mistyped":                   {atTheDesk, []object{standing(1, blocking(outside(office))), place(trustedOffice, network(office, true, "192.0.3.0/24"))}, worseOff},
+		"its location grows":                         {atTheDesk, []object{standing(1, blocking(outside(office))), place(trustedOffice, network(office, true, "192.0.0.0/16"))}, ""},
+		"its location loses its trust":               {atTheDesk, []object{standing(1, blocking(outside("AllTrusted"))), stays(locationType, network(branch, true, "198.51.100.0/24")), place(trustedOffice, network(office, false, officeRange))}, worseOff},
+		"someone not known joins a blocked group":    {inNoGroup, []object{standing(1, blocksSupport), marked(joinsGroup(support, ""), "after_unknown", "member_object_id")}, worseOff},
+		"a blocked group's members are not known":    {inNoGroup, []object{standing(1, blocksSupport), marked(changeOf(groupType, "g", group(support, bob), group(support)), "after_unknown", "members")}, worseOff},
+		"it joins a group that is not known":         {inNoGroup, []object{standing(1, blocksSupport), joinsSome(ana)}, worseOff},
+		"someone else joins one":                     {inSales, []object{standing(1, blocksSupport), joinsSome(bob)}, ""},
+		"its account may be disabled":                {inSales, []object{marked(changeOf("azuread_user", "u", user, user), "after_unknown", "account_enabled")}, worseOff},
+		"it loses a role that it does not state":     {inNoGroup, []object{changeOf(assignmentType, "a", assignment(ana, "/"), nil)}, "protected-sign-ins"},
+		"the plan's group lacks it":                  {inSales, []object{stays(groupType, group(sales, bob)), edit(1, nil, blocksButSales)}, worseOff + ", protected-sign-ins"},
+		"that is so already":                         {inSales, []object{stays(groupType, group(sales, bob)), standing(1, blocksButSales), edit(2, nil, settings{})}, "protected-sign-ins"},
+		"it states the group in between":             {"{user_id: ANA, group_ids: [SALES, SUPPORT], role_ids: []}", []object{stays(groupType, group(sales, support)), edit(1, nil, blocksButSales)}, ""},
+		"unknown groups, and it has none":            {inNoGroup, []object{blocksSome("groups")}, ""},
+		"the plan shows that it has one":             {inNoGroup, []object{blocksSome("groups"), stays(groupType, group(sales, ana))}, worseOff},
+		"the plan gives it one":                      {inNoGroup, []object{blocksSome("groups"), joinsGroup(sales, ana)}, worseOff},
+		"unknown roles, and it has a group":          {inSales, []object{blocksSome("roles")}, ""},
+		"the plan gives it a role":                   {inSales, []object{blocksSome("roles"), changeOf(assignmentType, "a", nil, assignment(ana, "/"))}, worseOff},
+		"it states the blocked group that it joins":  {inSupport, []object{standing(1, blocksSupport), joinsGroup(support, ana)}, worseOff},
+		"it was in that through another":             {"{user_id: ANA, group_ids: [SALES, SUPPORT], role_ids: []}", []object{standing(1, blocksSupport), stays(groupType, group(support, sales)), joinsGroup(support, ana)}, "protected-sign-ins"},
+		"it joins that through another":              {"{user_id: ANA, group_ids: [SALES, SUPPORT], role_ids: []}", []object{standing(1, blocksSupport), stays(groupType, group(support, sales)), joinsGroup(sales, ana)}, worseOff},
+		"it states the blocked role that it gets":    {"{user_id: ANA, group_ids: [], role_ids: [ADMIN]}", []object{standing(1, blocking(forAdmins)), changeOf(assignmentType, "a", nil, assignment(ana, "/"))}, worseOff},
+		"someone not known joins its excluded group": {inSales, []object{edit(1, nil, blocksButSales), marked(joinsGroup(sales, ""), "after_unknown", "member_object_id")}, ""},
+		"it states that its location is gone":        {"{user_id: ANA, group_ids: [], role_ids: [], location_ids: []}", []object{standing(1, blocking(outside(office, branch))), place(trustedOffice, network(office, true, "192.0.2.0/25"))}, worseOff},
+		"it states where its addresses move":         {"{user_id: ANA, group_ids: [], role_ids: [], location_ids: [" + branch + "], trusted_location: true}", []object{standing(1, blocksBranch), stays(locationType, trustedOffice), place(trustedBranch, network(branch, true, "198.51.0.0/16"))}, worseOff},
+		"it is trusted and in no location":           {"{user_id: ANA, group_ids: [], role_ids: [], location_ids: [], trusted_location: true}", []object{stays(locationType, trustedOffice), edit(1, nil, blocking(outside("AllTrusted")))}, "protected-sign-ins"},
+		"its user is mistyped":                       {"{user_id: 1a2b3c4d-0000-4000-8000-000000000021, group_ids: [], role_ids: []}", []object{standing(1, settings{"conditions.users.excluded_users": list("1a2b3c4d-0000-4000-8000-000000000012")}), edit(2, nil, settings{})}, "protected-sign-ins"},
+		"the plan puts it there":                     {inSales, []object{stays(groupType, group(sales, bob)), joinsGroup(sales, ana), edit(1, nil, blocksButSales)}, ""},
+		"the plan holds only some members":           {inSales, []object{stays(memberType, membership(sales, bob)), edit(1, nil, blocksButSales)}, ""},
+		"its location is not trusted":                {atTheDesk, []object{stays(locationType, network(office, false, officeRange)), edit(1, nil, blocking(outside("AllTrusted")))}, "protected-sign-ins"},
+		"the plan trusts it":                         {atTheDesk, []object{place(network(office, false, officeRange), trustedOffice), edit(1, nil, blocking(outside("AllTrusted")))}, ""},
+		"its locations have nothing in common":       {"{user_id: ANA, group_ids: [], role_ids: [], location_ids: [OFFICE, " + branch + "]}", []object{standing(1, blocking(outside(office, branch))), stays(locationType, trustedOffice), stays(locationType, trustedBranch)}, "protected-sign-ins"},
+		"one of two trusted locations goes":          {anywhereTrusted, []object{standing(1, blocking(outside("AllTrusted"))), stays(locationType, trustedBranch), place(trustedOffice, network(office, false, officeRange))}, "protected-sign-ins"},
+		"a trusted location grows":                   {anywhereTrusted, []object{standing(1, blocking(outside("AllTrusted"))), place(trustedOffice, network(office, true, "192.0.0.0/16"))}, ""},
+		"it is blocked already":                      {inSales, []object{standing(1, blocking(settings{excluded: list(support)})), edit(2, nil, settings{})}, "protected-sign-ins"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			if codes, r := reviewRequiring(t, "protected_sign_ins: {s: "+c.signIn+"}", c.changes...); codes != c.codes {
@@ -227,7 +251,8 @@ func TestAProtectedSignInIsHeldAgainstGraph(t *testing.T) {
 		"its groups are read":          {"{user_id: ANA}", []object{edit(1, blocking(settings{excluded: list(sales, support)}), sparesSupport)}, worseOff},
 		"one that no policy names yet": {"{user_id: ANA}", []object{blocksSomeGroups}, worseOff},
 		"it states its own group":      {"{user_id: ANA, group_ids: [SALES], role_ids: []}", []object{edit(1, nil, blocking(settings{excluded: list(sales)}))}, ""},
-		"it states another":            {"{user_id: ANA, group_ids: [SUPPORT], role_ids: []}", []object{edit(1, nil, sparesSupport)}, "protected-sign-ins"},
+		"it states another":            {"{user_id: ANA, group_ids: [SUPPORT], role_ids: []}", []object{edit(1, nil, sparesSupport)}, worseOff + ", protected-sign-ins"},
+		"it states none, and has one":  {"{user_id: ANA, group_ids: [], role_ids: []}", []object{blocksSomeGroups}, worseOff},
 		"it joins that":                {"{user_id: ANA, group_ids: [SUPPORT], role_ids: []}", []object{edit(1, nil, sparesSupport), joinsGroup(support, ana)}, ""},
 		"its location does not exist":  {"{user_id: ANA, location_ids: [" + someID + "]}", []object{edit(1, nil, blocksBranch)}, "protected-sign-ins"},
 	} {
@@ -277,6 +302,7 @@ protected_sign_ins: {s: {user_id: ANA, group_ids: [], role_ids: []}}`
 		"it is blocked with the sign-in":     {newGroup(ana), isBlocked, true, "error protected-sign-ins"},
 		"it is blocked with another":         {newGroup(bob), isBlocked, true, ""},
 		"it gets a role with an exempt user": {newGroup(bob), getsTheRole, true, "error requirement"},
+		"it gets a role with anyone":         {marked(newGroup(), "after_unknown", "members"), getsTheRole, true, "error requirement"},
 		"it gets a role with another":        {newGroup(ana), getsTheRole, true, ""},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -297,6 +323,31 @@ protected_sign_ins: {s: {user_id: ANA, group_ids: [], role_ids: []}}`
 				t.Error(r.markdown)
 			}
 		})
+	}
+}
+
+func TestANewAccountThatGetsARoleIsNobodyOfToday(t *testing.T) {
+	const text = `
+requirements: {r: {needs: [mfa], when: {role_ids: [ADMIN]}}}
+protected_sign_ins: {s: {user_id: ANA, group_ids: [], role_ids: []}}`
+	getsTheRole := marked(changeOf(assignmentType, "a", nil, assignment("", "/")), "after_unknown", "principal_object_id")
+	blocksAdmins := standing(1, plus(blocking(forAdmins), excluded, list(sales)))
+
+	for typeName, want := range map[string]string{"azuread_user": "", "azuread_service_principal": "", "azuread_invitation": "error protected-sign-ins"} {
+		account := marked(changeOf(typeName, "new", nil, object{}), "after_unknown", "object_id")
+		itsID := referring(typeName+".new.object_id", typeName+".new")
+		config := configured(object{"resources": []object{block(getsTheRole, object{"principal_object_id": itsID})}})
+		plan, err := Read(t.Context(), bytes.NewReader(planWith(t, config, blocksAdmins, account, getsTheRole)))
+		if err != nil {
+			t.Fatal(err)
+		}
+		doc, err := plan.Review(t.Context(), withoutCredentials(), clock.System{}, required(t, text))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if r := resultOf(t, doc); r.codesOf("protected-sign-ins") != want || (r.codesOf("requirement") == "") != (want == "") {
+			t.Errorf("%s:\n%s", typeName, r.markdown)
+		}
 	}
 }
 

@@ -212,6 +212,10 @@ func (p *Plan) addAssumptions(doc *report.Document) {
 	if p.takesGroupsForNew {
 		doc.Notes = append(doc.Notes, "A group_object_id that is not known until apply was taken for the id of the new group that its configuration refers to.")
 	}
+	if p.takesMembersForApplications {
+		doc.Notes = append(doc.Notes, "A member of a group or role that is not known until apply was taken for the new service principal "+
+			"that its configuration refers to. A policy on users does not apply to it.")
+	}
 	if p.takesScopesForNarrow {
 		doc.Notes = append(doc.Notes, "A role's scope that is not known until apply was taken for the administrative unit or the application "+
 			"that its configuration refers to. Policies do not see such a role.")

@@ -78,7 +78,7 @@ func Nearest(text string, names []string) string {
 // Ids that start with zeros are numbered, as Microsoft's oldest are, and so are alike by design.
 func SlipOfID(guid string, ids []string) string {
 	const guidLength = 36
-	if len(guid) != guidLength || strings.HasPrefix(guid, "0000000") || slices.Contains(ids, guid) {
+	if len(guid) != guidLength || strings.HasPrefix(guid, "000000") || slices.Contains(ids, guid) {
 		return ""
 	}
 	if i := slices.IndexFunc(ids, func(id string) bool { return EditDistance(guid, id) <= 2 }); i >= 0 {
@@ -88,7 +88,7 @@ func SlipOfID(guid string, ids []string) string {
 }
 
 // SlipOfValue returns the first of the values that a text differs from by one keystroke, whatever the case, or "".
-// Values that differ only in a digit are numbered, and so are alike by design.
+// Values that differ only in a digit are numbered, and so are alike by design. An id is judged as SlipOfID does.
 func SlipOfValue(text string, values []string) string {
 	const shortest = 3
 	isSame := func(value string) bool { return strings.EqualFold(text, value) }
@@ -98,11 +98,15 @@ func SlipOfValue(text string, values []string) string {
 
 	for _, value := range values {
 		isNumbered := strings.EqualFold(digits.ReplaceAllString(text, ""), digits.ReplaceAllString(value, ""))
-		if !isNumbered && EditDistance(strings.ToLower(text), strings.ToLower(value)) == 1 {
+		isSlipOfID := guidShape.MatchString(text) && SlipOfID(strings.ToLower(text), []string{strings.ToLower(value)}) != ""
+		if isSlipOfID || (!isNumbered && EditDistance(strings.ToLower(text), strings.ToLower(value)) == 1) {
 			return value
 		}
 	}
 	return ""
 }
 
-var digits = regexp.MustCompile(`[0-9]`)
+var (
+	digits    = regexp.MustCompile(`[0-9]`)
+	guidShape = regexp.MustCompile(`^[[:xdigit:]]{8}(-[[:xdigit:]]{4}){3}-[[:xdigit:]]{12}$`)
+)

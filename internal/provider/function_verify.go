@@ -2,6 +2,7 @@ package provider
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/hashicorp/terraform-plugin-framework/attr"
@@ -11,6 +12,7 @@ import (
 	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/analysis"
 	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/report"
 )
 
 var (
@@ -74,8 +76,8 @@ func runVerify(ctx context.Context, arguments function.ArgumentsData) (types.Obj
 	}
 
 	// A function cannot warn.
-	if slips := requirement.SlipsOfIDs(given.policies()); slips != nil {
-		return unknown, argumentError(1, under("when", slipError(slips[0].Written, slips[0].Meant, "a policy excludes")))
+	if slips := requirement.Slips(given.policies()); slips != nil {
+		return unknown, argumentError(1, under("when", errorOfSlip(slips[0])))
 	}
 
 	if given.awaits("state", "conditions", "grant_controls", "unmanaged_settings") {
@@ -88,6 +90,13 @@ func runVerify(ctx context.Context, arguments function.ArgumentsData) (types.Obj
 		result["gaps"] = types.ListUnknown(gapType)
 	}
 	return types.ObjectValueMust(verifyTypes, result), nil
+}
+
+func errorOfSlip(s analysis.Slip) error {
+	if s.Filtering != nil {
+		return under("device", errors.New(report.SlipOfValue(s)))
+	}
+	return slipError(s.Written, s.Meant, "a policy excludes")
 }
 
 // awaits reports whether one of the parts is not known yet, in a policy that may be enabled.

@@ -2,6 +2,7 @@ package provider
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -68,6 +69,14 @@ func TestVerifyRefusesATypo(t *testing.T) {
 	sparing := policyConfig{users: "included_users = [\"All\"]\nexcluded_users = [\"" + spared + `"]`}
 	w.set("%s", sparing.String()+verifying("a", "["+policyAddress+"]", needsMFA+`, when = { user_ids = ["`+mistyped+`"] }`, "holds"))
 	w.fails("plan").has("nearest is " + spared)
+
+	onDevices := func(rule string) string {
+		return policyConfig{rule: sawRule}.String() + verifying("a", "["+policyAddress+"]", needsMFA+", when = { device = "+strconv.Quote(rule)+" }", "holds")
+	}
+	w.set("%s", onDevices(`device.extensionAttribute1 -eq "SWA"`))
+	w.fails("plan").has("when: device", `"SWA"`)
+	w.set("%s", onDevices(`device.extensionAttribute1 -eq "PAW" -and device.extensionAttribute1 -ne "SAW"`))
+	w.run("plan")
 }
 
 // The tenant, its export, the data source and a plan all give one answer.

@@ -24,7 +24,7 @@ func (r *Restatement) KnownMembers() (all []analysis.Member) {
 	}
 
 	for _, m := range p.movers {
-		known := analysis.Member{Principal: m.principal(), Moves: true, Has: m.throughout(holders)}
+		known := analysis.Member{Principal: m.principal(), Moves: !p.mayBeAnyone(m), Has: m.throughout(holders)}
 		if m.isGroup {
 			known.Takes = p.takenAlongBy(m)
 		} else {
@@ -41,6 +41,15 @@ func (r *Restatement) KnownMembers() (all []analysis.Member) {
 		all = append(all, analysis.Member{Principal: m.principal(), Has: m.throughout(holders)})
 	}
 	return all
+}
+
+// mayBeAnyone is true of a made-up group, unless it stands only for new users, and for new groups whose members are known.
+func (p *people) mayBeAnyone(m mover) bool {
+	last := p.moments[len(p.moments)-1]
+	return m.isAwaited && slices.ContainsFunc(last.untold, func(c Change) bool {
+		isBounded := c.Bounds.IsForANewUser || (c.Bounds.IsForANewGroup && !last.Regrouped[Unknown])
+		return c.IsAwaited && c.ID == p.awaited[m.ids[0]].Of.ID && !isBounded
+	})
 }
 
 // holders are the groups and roles that the policies name.

@@ -150,6 +150,10 @@ func (p *people) isGroup(id string) bool {
 	return p.moments[0].Groups[id] || slices.Contains(p.groups, id)
 }
 
+func (p *people) isRole(id string) bool {
+	return policy.RoleName(id) != "" || slices.Contains(p.roles, id)
+}
+
 func (p *people) moverOf(id string) mover {
 	m := mover{ids: []string{id}, isGroup: p.isGroup(id)}
 	for _, n := range p.nestings {

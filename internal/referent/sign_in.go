@@ -33,13 +33,36 @@ func (r *Restatement) LostBy(s access.SignIn) (groupIDs, roleIDs []string) {
 	return among(s.GroupIDs, lost), among(union(s.RoleIDs, policy.RoleIDs()), lost)
 }
 
+// Moves are the groups and roles that a sign-in comes into, those that it loses, and those of which that is not known.
+type Moves struct{ Gained, Lost, InDoubt []string }
+
+// MovesOf looks at those that the policies name.
+func (r *Restatement) MovesOf(s access.SignIn, policies ...*policy.Policy) Moves {
+	groups, roles := GroupsOf(policies...), RolesOf(policies...)
+	lost, gainedBy := r.people.movesOf(s)
+	gained := Set{}
+	for _, holders := range gainedBy {
+		maps.Copy(gained, holders)
+	}
+
+	had := slices.Concat(s.GroupIDs, s.RoleIDs)
+	named := slices.Concat(groups, roles)
+	return Moves{
+		Gained:  among(named, gained),
+		Lost:    slices.DeleteFunc(among(named, lost), func(id string) bool { return !slices.Contains(had, id) }),
+		InDoubt: r.people.doubtsOf(s).amongHolders(groups, roles),
+	}
+}
+
 // CasesOf has one for each way in which the addresses of the sign-in's locations move. The first is not far-fetched. It needs the policies of LocationsOf.
-func (r *Restatement) CasesOf(s access.SignIn) (cases []Case) {
+func (r *Restatement) CasesOf(s access.SignIn) []Case { return r.casesAt(s, r.placesOf(s)) }
+
+func (r *Restatement) casesAt(s access.SignIn, places []course) (cases []Case) {
 	lostHolders, gainedBy := r.people.movesOf(s)
 	doubts := r.people.doubtsOf(s)
 	last := len(r.moments) - 1
 
-	for _, place := range r.placesOf(s) {
+	for _, place := range places {
 		restate := func(original *policy.Policy) *policy.Policy {
 			original = original.WithStrengthFrom(r.moments[last].Strengths)
 			p := *r.places.withAwaited(last, doubts.restate(original))

@@ -54,13 +54,27 @@ func (d signInDoubts) mayBeMovedBy(c Change) bool {
 	return true
 }
 
-// signIn gives it the made-up group and role, if it may gain one.
+// amongHolders returns those of the groups and roles that the sign-in may enter or leave.
+func (d signInDoubts) amongHolders(groupIDs, roleIDs []string) []string {
+	inDoubt := func(kind Kind, ids []string) []string {
+		return slices.DeleteFunc(slices.Clone(ids), func(id string) bool {
+			return !slices.ContainsFunc(d.people.untoldOf(d.last(), kind, id), d.mayBeMovedBy)
+		})
+	}
+	return slices.Concat(inDoubt(Group, groupIDs), inDoubt(Role, roleIDs))
+}
+
+// signIn gives it the made-up group and role, if it has one at some moment, or may.
 func (d signInDoubts) signIn(s access.SignIn) access.SignIn {
+	holders := slices.DeleteFunc(d.own.Sorted(), func(id string) bool { return id == s.UserID })
+	hasARole := slices.ContainsFunc(holders, d.people.isRole)
+	hasAGroup := len(slices.DeleteFunc(holders, d.people.isRole)) > 0
+
 	mayMove := slices.ContainsFunc(d.people.moments[d.last()].untold, d.mayBeMovedBy)
-	if mayMove || d.mayBeInANewGroup() {
+	if hasAGroup || mayMove || d.mayBeInANewGroup() {
 		s.GroupIDs = union(s.GroupIDs, []string{SomeGroup})
 	}
-	if mayMove {
+	if hasARole || mayMove {
 		s.RoleIDs = union(s.RoleIDs, []string{SomeRole})
 	}
 	return s

@@ -1,25 +1,15 @@
 package referent
 
 import (
+	"maps"
 	"slices"
 
 	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/analysis"
+	"terraform-provider-entra/internal/prose"
 )
 
 // This file holds what a sign-in states against the directory. It may state what is so today, or what the changes bring about.
-
-// Gains reports whether the sign-in comes into a group or a role, or may.
-func (r *Restatement) Gains(s access.SignIn, kind Kind, id string) bool {
-	doubts := r.people.doubtsOf(s)
-	_, gainedBy := r.people.movesOf(s)
-	for _, gained := range gainedBy {
-		if gained[id] {
-			return true
-		}
-	}
-	return slices.ContainsFunc(r.people.untoldOf(doubts.last(), kind, id), doubts.mayBeMovedBy)
-}
 
 // GroupsWithout returns those of the sign-in's groups that a policy names, and whose members, as the plan holds them, leave it out today.
 func (r *Restatement) GroupsWithout(s access.SignIn) []string {
@@ -33,6 +23,13 @@ func (r *Restatement) GroupsWithout(s access.SignIn) []string {
 	})
 }
 
+// Lookalike returns the id of a known user, group or location from which an unknown one differs by a keystroke or two, or "".
+func (r *Restatement) Lookalike(id string) string {
+	today := r.moments[0]
+	known := slices.Concat(r.people.users, r.people.groups, today.Users.Sorted(), today.Groups.Sorted(), slices.Sorted(maps.Keys(today.Locations)))
+	return prose.SlipOfID(id, known)
+}
+
 // IsNowhere reports whether no address, or no country, is in all of the sign-in's locations today.
 func (r *Restatement) IsNowhere(s access.SignIn) bool {
 	return slices.ContainsFunc(r.places.maps, func(m analysis.Map) bool {
@@ -41,18 +38,15 @@ func (r *Restatement) IsNowhere(s access.SignIn) bool {
 	})
 }
 
-// LacksTrust is true of a sign-in that states trust, although none of the networks that it is in is trusted at any moment.
+// LacksTrust is true of a sign-in that states trust, although none of the locations that it is in is trusted at any moment.
 func (r *Restatement) LacksTrust(s access.SignIn) bool {
-	isANetwork := func(id string) bool {
-		return r.moments[0].Locations[id].IsRead() && r.moments[0].Locations[id].Addresses != nil
-	}
 	mayBeTrusted := func(id string) bool {
 		return slices.ContainsFunc(r.moments, func(d Directory) bool {
 			return d.Locations[id] == nil || d.Locations[id].IsTrusted || d.awaited[id].TrustIsAwaited
 		})
 	}
 	matters := r.places.lists[allTrusted] != nil
-	return matters && statesTrust(s) && slices.ContainsFunc(s.LocationIDs, isANetwork) && !slices.ContainsFunc(s.LocationIDs, mayBeTrusted)
+	return matters && statesTrust(s) && s.LocationsKnown && !slices.ContainsFunc(s.LocationIDs, mayBeTrusted)
 }
 
 func statesTrust(s access.SignIn) bool { return s.TrustedLocation != nil && *s.TrustedLocation }

@@ -25,6 +25,8 @@ func inBrief(v analysis.Verification) string {
 	}
 
 	switch {
+	case v.Standing == analysis.Holds && v.Slips != nil:
+		return "none, but it may be mistyped"
 	case v.Standing == analysis.Holds:
 		return "none"
 	case v.Standing == analysis.Exempted:
@@ -125,13 +127,18 @@ func requirementFindings(w analysis.Words, r review.RequirementChange) (findings
 
 func slipFindings(v analysis.Verification) []finding.Finding {
 	return mapped(v.Slips, func(s analysis.Slip) finding.Finding {
-		if s.IsInARule {
-			return finding.Warn(finding.Unchecked, "A value in the requirement "+prose.Quote(v.Requirement.Name)+" may be mistyped",
-				"No filter has "+prose.Quote(s.Written)+", but one has nearly that. If that is meant, correct the requirement's device.")
+		if s.Filtering != nil {
+			return finding.Warn(finding.Unchecked, "A value in the requirement "+prose.Quote(v.Requirement.Name)+" may be mistyped", SlipOfValue(s)+".")
 		}
 		return finding.Warn(finding.Unchecked, "An id in the requirement "+prose.Quote(v.Requirement.Name)+" may be mistyped",
 			"No policy names "+s.Written+", but one excludes "+s.Meant+". If that is meant, correct the requirement.")
 	})
+}
+
+// SlipOfValue does not quote the filter's value, which may be sensitive. It has no full stop.
+func SlipOfValue(s analysis.Slip) string {
+	return "No filter has " + prose.Quote(s.Written) + ", but that of " + s.Filtering.QuotedName() + " has nearly that. Correct the requirement's device. " +
+		"If it is right, rule out the filter's value in it, as in device.model -eq \"PAW\" -and device.model -ne \"SAW\""
 }
 
 func oldGapsNote(w analysis.Words, v analysis.Verification) string {

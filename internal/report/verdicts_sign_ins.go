@@ -45,13 +45,49 @@ func signInBlockedDetail(v review.Verdict, b guard.SignInBlocked) string {
 	if advice == "" {
 		advice = sentences(adviceOn(v.Subject), "To go on, exclude the user from the policy first, or take the sign-in out of protected_sign_ins.")
 	}
+	moves := movesWords(v)
+	if moves != "" {
+		advice = "To go on, undo that, exclude the user from the policy first, or take the sign-in out of protected_sign_ins."
+	}
 	if b.DeviceIsDisabled {
 		advice = "Its device is disabled, so it shows no identity. Enable the device, or protect a sign-in from another."
 	}
 	if key := omitted(signInOf(v)); key != "" {
 		advice += " The sign-in omits " + key + ", so its user is taken to have none."
 	}
-	return paragraphs("The sign-in "+signInName(v)+" "+verb+" blocked, by:", reasonList(b.Reasons), advice)
+	return paragraphs("The sign-in "+signInName(v)+" "+verb+" blocked, by:", reasonList(b.Reasons), moves, advice)
+}
+
+// movesWords is "" unless a finished plan moves the sign-in between the groups and roles of the policies that block it.
+func movesWords(v review.Verdict) string {
+	say := func(start string, ids []string, end string) string {
+		if len(ids) == 0 {
+			return ""
+		}
+		return start + prose.JoinWords(holderWords(ids, v.Names), "and") + end
+	}
+	return sentences(
+		say("The plan adds its user to ", v.Moves.Gained, "."),
+		say("The plan removes its user from ", v.Moves.Lost, "."),
+		say("Whether its user is in ", v.Moves.InDoubt, " is not known until apply. One new id makes all of a group's members unknown, which azuread_group_member avoids."),
+	)
+}
+
+// holderWords takes ids of groups and of built-in roles.
+func holderWords(ids []string, names map[string]string) []string {
+	return mapped(ids, func(id string) string {
+		if role := policy.RoleName(id); role != "" {
+			return "the role " + role
+		}
+		return groupWords(id, names)
+	})
+}
+
+func groupWords(id string, names map[string]string) string {
+	if names[id] == "" {
+		return "the group " + id
+	}
+	return "the group " + prose.Quote(names[id]) + " (" + id + ")"
 }
 
 func signInBlockedAlreadyWords(v review.Verdict, b guard.SignInBlocked) (summary, detail string) {
@@ -89,12 +125,8 @@ func losesPlacesWords(n review.SignInLosesPlaces) (summary, detail string) {
 }
 
 func losesMembershipsWords(n review.SignInLosesMemberships) (summary, detail string) {
-	lost := slices.Concat(
-		mapped(n.GroupIDs, func(id string) string { return "group " + id }),
-		mapped(n.RoleIDs, func(id string) string { return "role " + id }),
-	)
 	return "The plan takes a group or a role from the protected sign-in " + prose.Quote(n.Name),
-		paragraphs(shortList(lost), "No policy is known to block it for that, but it may lose what those gave it. If that is meant, correct the sign-in too.")
+		paragraphs(shortList(holderWords(n.IDs, n.Names)), "No policy is known to block it for that, but it may lose what those gave it. If that is meant, correct the sign-in too.")
 }
 
 func noSuchUser(id string) string {
@@ -126,15 +158,17 @@ func misstatedWords(v review.Verdict, b guard.SignInIsMisstated) (summary, detai
 	lines := mapped(b.Wrong, func(m guard.Misstatement) string {
 		switch {
 		case m.Evidence == guard.ByThePlansMembers:
-			return "its user is not among the members that the plan holds for group " + m.ID + ". If the user is in one of those, add that to group_ids"
+			return "the plan's members of " + groupWords(m.ID, v.Names) + " do not include its user. If the user is in it through another group, state that one too"
+		case m.Evidence == guard.ByALookalike:
+			return m.ID + " looks mistyped. The nearest is " + m.Meant
 		case m.Evidence == guard.ByItsLocations && m.Kind == analysis.Location:
 			return "no address or country is in all of its location_ids. Write a sign-in for each place"
 		case m.Evidence == guard.ByItsLocations:
 			return "none of its location_ids is trusted, so only a trusted IP of per-user MFA can make it so"
 		case m.Kind == analysis.Group && m.IsLeftOut:
-			return "its user is also in group " + m.ID
+			return "its user is also in " + groupWords(m.ID, v.Names)
 		case m.Kind == analysis.Group:
-			return "its user is not in group " + m.ID
+			return "its user is not in " + groupWords(m.ID, v.Names)
 		case m.Kind == analysis.Role && m.IsLeftOut:
 			return "its user also has role " + m.ID
 		case m.Kind == analysis.Role:

@@ -8,6 +8,7 @@ import (
 	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/guard"
 	"terraform-provider-entra/internal/policy"
+	"terraform-provider-entra/internal/referent"
 )
 
 // Stage is when a change is judged.
@@ -101,6 +102,10 @@ type Verdict struct {
 	Situation Situation
 	Level     Level
 	Stage     Stage
+
+	// Moves says what a finished plan does to a protected sign-in's groups and roles. Names are the plan's, by id.
+	Moves referent.Moves
+	Names map[string]string
 }
 
 // Subject is the change that a verdict is on.

@@ -3,6 +3,7 @@ package review
 import (
 	"slices"
 
+	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/finding"
 	"terraform-provider-entra/internal/guard"
 	"terraform-provider-entra/internal/policy"
@@ -16,30 +17,36 @@ func (w *wholePlan) judgeProtectedSignIns() {
 	}
 
 	placed := w.placeAwaited()
+	planned := guard.Change{Before: placed.before, After: placed.after}
 	for _, s := range w.options.protectedSignIns() {
-		planned := guard.Change{Before: placed.before, After: placed.after}
 		if taken := w.judgeAccount(s); taken != nil {
 			w.report.add(Report{Verdicts: taken})
 			continue
 		}
+
+		statement := w.auditStatement(s, planned.After)
 		r := w.judgeProtected(s, planned)
-		r.Verdicts = append(slices.DeleteFunc(r.Verdicts, isAboutTheStatement), w.auditStatement(s, planned.After)...)
+		if !refuses(r.Verdicts) {
+			if refusal := w.judgeAsItWas(s, planned, statement); refusal != nil {
+				r.Verdicts = refusal
+			}
+		}
+
+		r.Verdicts = append(slices.DeleteFunc(r.Verdicts, isAboutTheStatement), statement...)
+		for i := range r.Verdicts {
+			r.Verdicts[i].Names = w.options.Names
+		}
 		w.report.add(r)
 	}
 }
 
 func (w *wholePlan) judgeProtected(stated guard.ProtectedSignIn, planned guard.Change) (r Report) {
-	subject := Subject{Cause: ByPlan}
 	s := w.withMemberships(stated, planned)
-	cases := w.referents.CasesOf(s.SignIn)
-	asItIs := func(p *policy.Policy) *policy.Policy { return p.WithStrengthFrom(w.referents.before.Strengths) }
 
 	var refusals, doubts []Verdict
 	hasASafeCase := false
-	for _, one := range cases {
-		s.SignIn = one.SignIn
-		// The provider's guard may not have this sign-in, so nothing sees what is not known yet before it is written.
-		verdicts := w.facts.judge(comparison{Change: restated(planned, asItIs, one.Restate), guards: []guard.Guard{s}, subject: subject})
+	for _, one := range w.referents.CasesOf(s.SignIn) {
+		verdicts := w.judgeCase(s, one, planned)
 		switch {
 		case refuses(verdicts):
 			refusals = append(refusals, verdicts...)
@@ -61,9 +68,34 @@ func (w *wholePlan) judgeProtected(stated guard.ProtectedSignIn, planned guard.C
 	}
 
 	if groups, roles := w.referents.LostBy(s.SignIn); len(groups)+len(roles) > 0 {
-		r.Notices = append(r.Notices, SignInLosesMemberships{Name: s.Name, GroupIDs: groups, RoleIDs: roles})
+		r.Notices = append(r.Notices, SignInLosesMemberships{Name: s.Name, IDs: slices.Concat(groups, roles), Names: w.options.Names})
 	}
 	return r
+}
+
+func (w *wholePlan) judgeCase(s guard.ProtectedSignIn, one referent.Case, planned guard.Change) []Verdict {
+	s.SignIn = one.SignIn
+	asItIs := func(p *policy.Policy) *policy.Policy { return p.WithStrengthFrom(w.referents.before.Strengths) }
+
+	// The provider's guard may not have this sign-in, so nothing sees what is not known yet before it is written.
+	verdicts := w.facts.judge(comparison{Change: restated(planned, asItIs, one.Restate), guards: []guard.Guard{s}, subject: Subject{Cause: ByPlan}})
+	for i, v := range verdicts {
+		isInTheWay := func(p *policy.Policy) bool {
+			return slices.ContainsFunc(blockOf(v).Reasons, func(f access.Finding) bool { return f.Policy.ID == p.ID })
+		}
+		verdicts[i].Moves = w.referents.MovesOf(s.SignIn, policy.Where(planned.After.Policies, isInTheWay)...)
+	}
+	return verdicts
+}
+
+// blockOf is the zero value for a verdict of any other kind.
+func blockOf(v Verdict) guard.SignInBlocked {
+	breach := v.Breach
+	if awaited, isAwaited := v.Gap.(guard.Awaited); isAwaited {
+		breach = awaited.AtWorst
+	}
+	block, _ := breach.(guard.SignInBlocked)
+	return block
 }
 
 // withMemberships adds those that the plan or Graph shows, and that the sign-in does not state.
@@ -75,20 +107,16 @@ func (w *wholePlan) withMemberships(s guard.ProtectedSignIn, planned guard.Chang
 
 	enabled := policy.Where(slices.Concat(planned.Before.Policies, planned.After.Policies), (*policy.Policy).MayBeEnforced)
 	groups, roles, err := w.facts.Memberships(s.UserID, referent.GroupsOf(enabled...), referent.RolesOf(enabled...))
-	if err == nil { // otherwise the guard says so, if it matters
-		s.GroupIDs = slices.Compact(slices.Sorted(slices.Values(slices.Concat(s.GroupIDs, groups))))
-		s.RoleIDs = slices.Compact(slices.Sorted(slices.Values(slices.Concat(s.RoleIDs, roles))))
-		// Graph was asked only about those that the policies are known to name.
-		if s.MembershipsUnknown || s.OmitsGroups {
-			s.GroupIDs = append(s.GroupIDs, referent.SomeGroup)
-		}
-		if s.MembershipsUnknown || s.OmitsRoles {
-			s.RoleIDs = append(s.RoleIDs, referent.SomeRole)
-		}
-		s.MembershipsUnknown = false
-		s.OmitsGroups = false
-		s.OmitsRoles = false
+	if err != nil { // the guard says so, if it matters
+		return s
 	}
+
+	// Graph was asked only about those that the policies are known to name, so the user may have others.
+	s.GroupIDs = slices.Compact(slices.Sorted(slices.Values(slices.Concat(s.GroupIDs, groups, []string{referent.SomeGroup}))))
+	s.RoleIDs = slices.Compact(slices.Sorted(slices.Values(slices.Concat(s.RoleIDs, roles, []string{referent.SomeRole}))))
+	s.MembershipsUnknown = false
+	s.OmitsGroups = false
+	s.OmitsRoles = false
 	return s
 }
 
@@ -107,8 +135,10 @@ type SignInLosesPlaces struct{ Name string }
 
 // SignInLosesMemberships is a protected sign-in that the plan takes out of groups or roles.
 type SignInLosesMemberships struct {
-	Name              string
-	GroupIDs, RoleIDs []string
+	Name string
+	IDs  []string
+	// Names are the plan's, by id.
+	Names map[string]string
 }
 
 // Code implements Notice.

@@ -13,13 +13,27 @@ func (w *wholePlan) auditStatement(s guard.ProtectedSignIn, planned guard.Tenant
 	result := s.AuditStatement(planned, w.facts)
 	if _, isGone := result.Breach.(guard.AccountIsOut); !isGone {
 		byGraph, _ := result.Breach.(guard.SignInIsMisstated)
-		wrong := w.misstatements(s, byGraph.Wrong)
+		wrong := append(w.lookalikes(s), w.misstatements(s, byGraph.Wrong)...)
 		if len(wrong) == 0 {
 			return nil
 		}
 		result = guard.Result{Status: guard.Broken, Breach: guard.SignInIsMisstated{Wrong: wrong}}
 	}
 	return w.facts.appendVerdict(nil, Verdict{Guard: s, Result: result, Subject: Subject{Cause: ByPlan}, Situation: IsBrokenAlready})
+}
+
+func (w *wholePlan) lookalikes(s guard.ProtectedSignIn) (wrong []guard.Misstatement) {
+	check := func(kind analysis.PrincipalKind, ids ...string) {
+		for _, id := range ids {
+			if meant := w.referents.Lookalike(id); meant != "" {
+				wrong = append(wrong, guard.Misstatement{Principal: analysis.Principal{Kind: kind, ID: id}, Evidence: guard.ByALookalike, Meant: meant})
+			}
+		}
+	}
+	check(analysis.User, s.UserID)
+	check(analysis.Group, s.GroupIDs...)
+	check(analysis.Location, s.LocationIDs...)
+	return wrong
 }
 
 // misstatements adds what the plan shows to what Graph does. The review follows a group or a role that is left out, so that is none.
@@ -41,18 +55,63 @@ func (w *wholePlan) misstatements(s guard.ProtectedSignIn, byGraph []guard.Misst
 		wrong = append(wrong, guard.Misstatement{Principal: analysis.Principal{Kind: analysis.Location}, Evidence: guard.ByItsLocations})
 	}
 
+	arrivals := r.Arrivals(s.SignIn)
 	return slices.DeleteFunc(wrong, func(m guard.Misstatement) bool {
 		switch m.Kind {
-		case analysis.Group:
-			return m.IsLeftOut || r.Gains(s.SignIn, referent.Group, m.ID)
-		case analysis.Role:
-			return m.IsLeftOut || r.Gains(s.SignIn, referent.Role, m.ID)
+		case analysis.Group, analysis.Role:
+			return m.IsLeftOut || slices.Contains(arrivals, m.ID)
 		case analysis.TrustedLocation:
 			return m.Evidence == guard.ByGraph && slices.ContainsFunc(r.changes, mayTrust)
 		default:
 			return false
 		}
 	})
+}
+
+// judgeAsItWas returns a refusal, or nil. It is for a sign-in that states something which is not so today.
+func (w *wholePlan) judgeAsItWas(stated guard.ProtectedSignIn, planned guard.Change, statement []Verdict) []Verdict {
+	var forms []guard.ProtectedSignIn
+	without := func(ids []string) {
+		if len(ids) > 0 {
+			s := stated
+			s.SignIn = referent.Without(s.SignIn, ids)
+			forms = append(forms, s)
+		}
+	}
+	without(disprovedGroups(statement))
+
+	// If it is written for the end, it looks blocked already by just what the plan does to it.
+	atTheEnd := w.facts.audit(planned.After, []guard.Guard{stated}, Subject{Cause: ByPlan})
+	if slices.ContainsFunc(atTheEnd, func(v Verdict) bool { return blockOf(v).Reasons != nil }) {
+		without(w.referents.Arrivals(stated.SignIn))
+
+		s := w.withMemberships(stated, planned)
+		for _, one := range w.referents.CasesArrivingAt(s.SignIn) {
+			if verdicts := w.judgeCase(s, one, planned); refuses(verdicts) {
+				return verdicts
+			}
+		}
+	}
+
+	for _, s := range forms {
+		if verdicts := w.judgeProtected(s, planned).Verdicts; refuses(verdicts) {
+			return verdicts
+		}
+	}
+	return nil
+}
+
+// disprovedGroups returns those that the statement's audit has not found the user in. A role is never among them, as it may be an eligible one.
+func disprovedGroups(statement []Verdict) (ids []string) {
+	for _, v := range statement {
+		misstated, _ := v.Breach.(guard.SignInIsMisstated)
+		for _, m := range misstated.Wrong {
+			if m.Kind == analysis.Group && m.Evidence != guard.ByALookalike {
+				ids = append(ids, m.ID)
+			}
+		}
+	}
+	return ids
 }
 
 func mayTrust(c referent.Change) bool {
