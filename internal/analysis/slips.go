@@ -9,9 +9,11 @@ import (
 	"terraform-provider-entra/internal/prose"
 )
 
-// Slip is an id or a value in a requirement's when that no policy has, and that is nearly one which a policy has.
+// Slip is an id or a value in a requirement's that no policy has, and that is nearly one which a policy has.
 // If it is mistyped, the requirement is about something that does not exist, and may hold for that reason.
 type Slip struct {
+	// Key is "when" or "except".
+	Key            string
 	Written, Meant string
 	// Filtering is set for a value that a device rule compares with. It is a policy whose filter has the one that is meant.
 	Filtering *policy.Policy
@@ -19,7 +21,8 @@ type Slip struct {
 
 // Slips has those of ids first.
 func (r Requirement) Slips(policies []*policy.Policy) []Slip {
-	return append(r.slipsOfIDs(policies), r.slipsOfValues(policies)...)
+	enforced := policy.Where(policies, (*policy.Policy).MayBeEnforced)
+	return slices.Concat(r.slipsOfIDs(policies), slipsOfValues("when", r.When.Device, enforced), slipsOfValues("except", r.Except.Device, enforced))
 }
 
 // slipsOfIDs looks for those that are nearly an excluded one.
@@ -37,7 +40,7 @@ func (r Requirement) slipsOfIDs(policies []*policy.Policy) (slips []Slip) {
 	for _, id := range without(slices.Concat(when.UserIDs, when.GroupIDs, when.RoleIDs, when.ApplicationIDs), and(mapped(named, bare), excluded...)...) {
 		isKnown := Words{}.BuiltInName(id) != ""
 		if meant := prose.SlipOfID(id, excluded); meant != "" && !isKnown {
-			slips = append(slips, Slip{Written: id, Meant: meant})
+			slips = append(slips, Slip{Key: "when", Written: id, Meant: meant})
 		}
 	}
 	return slips
@@ -45,8 +48,8 @@ func (r Requirement) slipsOfIDs(policies []*policy.Policy) (slips []Slip) {
 
 // slipsOfValues looks for those that are a keystroke from what a filter compares the same attribute with.
 // A rule that has both values tells them apart on purpose.
-func (r Requirement) slipsOfValues(policies []*policy.Policy) (slips []Slip) {
-	own := devicefilter.ParseStored(r.When.Device)
+func slipsOfValues(key, rule string, policies []*policy.Policy) (slips []Slip) {
+	own := devicefilter.ParseStored(rule)
 	if own == nil {
 		return nil
 	}
@@ -65,7 +68,7 @@ func (r Requirement) slipsOfValues(policies []*policy.Policy) (slips []Slip) {
 			meant := prose.SlipOfValue(written, theirs)
 			hasBoth := slices.ContainsFunc(valuesOf(own, c.Attribute), func(value string) bool { return strings.EqualFold(value, meant) })
 			if meant != "" && !hasBoth {
-				slips = append(slips, Slip{Written: written, Meant: meant, Filtering: filtering[meant]})
+				slips = append(slips, Slip{Key: key, Written: written, Meant: meant, Filtering: filtering[meant]})
 			}
 		}
 	}

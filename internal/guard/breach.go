@@ -111,7 +111,7 @@ const (
 	ByThePlansMembers
 	// ByItsLocations is for trust that none of them has, and for locations that have no place in common.
 	ByItsLocations
-	// ByALookalike is for an id that is nearly a known one.
+	// ByALookalike is for an id that is nearly a known one. Its Kind says nothing.
 	ByALookalike
 )
 

@@ -21,6 +21,9 @@ type ProtectedSignIn struct {
 	// DeviceID names a device in the directory, in place of SignIn.Device.
 	DeviceID string
 	Cloud    access.Cloud
+	// HasNoLaterCheck is true if no write will judge it with more permissions.
+	// A change that blocks it whatever its groups and roles is then refused, even if those cannot be read.
+	HasNoLaterCheck bool
 }
 
 // Setting implements Guard.
@@ -84,7 +87,7 @@ func (t *trial) check(facts Facts) Result {
 		return unchecked(gap)
 	}
 	if t.mayClose() {
-		if gap := t.readMemberships(facts); gap != nil {
+		if gap := t.readMemberships(facts); gap != nil && !t.needsNoMemberships(gap) {
 			return unchecked(gap)
 		}
 	}
@@ -96,6 +99,12 @@ func (t *trial) check(facts Facts) Result {
 		return unchecked(AssumedMemberships{Reasons: wider.reasons(wider.targets)})
 	}
 	return held(Verified)
+}
+
+func (t *trial) needsNoMemberships(gap Gap) bool {
+	_, areUnreadable := gap.(MembershipsUnreadable)
+	isNewlyBlockedAt := func(target access.SignIn) bool { return t.mayCloseAt(target) && t.isBlockedAt(target) }
+	return areUnreadable && t.guard.HasNoLaterCheck && slices.ContainsFunc(t.targets, isNewlyBlockedAt)
 }
 
 // judgeClosing takes a change that refuses the sign-in in some case that was allowed.

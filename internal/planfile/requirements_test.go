@@ -87,6 +87,7 @@ func TestARequirementFailsAReviewOnlyForANewGap(t *testing.T) {
 		return settings{"conditions.applications.included_applications": included}
 	}
 	trustedOffice := network(office, true, officeRange)
+	isDisabled := changeOf("azuread_user", "u", object{"object_id": ana, "account_enabled": true}, object{"object_id": ana, "account_enabled": false})
 	someoneGetsTheRole := marked(changeOf(assignmentType, "a", nil, assignment("", "/")), "after_unknown", "principal_object_id")
 
 	for name, c := range map[string]struct {
@@ -120,6 +121,9 @@ func TestARequirementFailsAReviewOnlyForANewGap(t *testing.T) {
 		"its exempt member was an admin already":        {mfaForAdmins, []object{standing(1, plus(forAdmins, excluded, list(sales))), stays(groupType, group(sales, ana)), stays(groupType, group(support, ana)), stays(assignmentType, assignment(ana, "/")), changeOf(assignmentType, "a", nil, assignment(support, "/"))}, "", "exempted"},
 		"an admin who is not known, beside it":          {mfaForAdmins, []object{standing(1, plus(forAdmins, excluded, list(sales))), someoneGetsTheRole}, newGap, "exempted"},
 		"the same if it is excepted":                    {"{needs: [mfa], when: {role_ids: [ADMIN]}, except: {group_ids: [SALES]}}", []object{standing(1, plus(forAdmins, excluded, list(sales))), someoneGetsTheRole}, "", "holds"},
+		"a disabled user leaves":                        {mfa, []object{standing(1, forSupport), leavesGroup(support, ana), isDisabled}, "", "fails"},
+		"a disabled user joins":                         {mfa, []object{standing(1, sparesSales), joinsGroup(sales, ana), isDisabled}, newGap, "exempted"},
+		"a mistyped exception":                          {`{needs: [mfa], except: {device: 'device.model -ne "Kisok"'}}`, []object{standing(1, settings{}), standing(2, sparesKiosks)}, "unchecked", "holds"},
 		"an admin loses the role and MFA":               {mfaForAdmins, []object{standing(1, forSupport), leavesGroup(support, ana), changeOf(assignmentType, "a", assignment(ana, "/"), nil)}, "", "fails"},
 		"an admin loses only MFA":                       {mfaForAdmins, []object{standing(1, forSupport), leavesGroup(support, ana), stays(assignmentType, assignment(ana, "/"))}, newGap, "fails"},
 		"a mistyped value":                              {`{needs: [mfa], when: {device: 'device.model -eq "Kisok"'}}`, []object{standing(1, settings{}), standing(2, sparesKiosks)}, "unchecked", "holds"},
@@ -218,11 +222,16 @@ func TestAReviewProtectsSignIns(t *testing.T) {
 		"someone not known joins its excluded group": {inSales, []object{edit(1, nil, blocksButSales), marked(joinsGroup(sales, ""), "after_unknown", "member_object_id")}, ""},
 		"it states that its location is gone":        {"{user_id: ANA, group_ids: [], role_ids: [], location_ids: []}", []object{standing(1, blocking(outside(office, branch))), place(trustedOffice, network(office, true, "192.0.2.0/25"))}, worseOff},
 		"it states where its addresses move":         {"{user_id: ANA, group_ids: [], role_ids: [], location_ids: [" + branch + "], trusted_location: true}", []object{standing(1, blocksBranch), stays(locationType, trustedOffice), place(trustedBranch, network(branch, true, "198.51.0.0/16"))}, worseOff},
-		"it is trusted and in no location":           {"{user_id: ANA, group_ids: [], role_ids: [], location_ids: [], trusted_location: true}", []object{stays(locationType, trustedOffice), edit(1, nil, blocking(outside("AllTrusted")))}, "protected-sign-ins"},
+		"it is trusted and in no location":           {"{user_id: ANA, group_ids: [], role_ids: [], location_ids: [], trusted_location: true}", []object{stays(locationType, trustedOffice), edit(1, nil, blocking(outside("AllTrusted")))}, worseOff + ", protected-sign-ins"},
+		"a block whatever its unread groups":         {"{user_id: ANA}", []object{standing(1, blocksSupport), edit(2, nil, blocking(settings{}))}, worseOff},
+		"it states a location that may take it in":   {"{user_id: ANA, group_ids: [], role_ids: [], location_ids: [" + branch + "]}", []object{standing(1, blocksBranch), marked(place(trustedBranch, trustedBranch), "after_unknown", "ip.ip_ranges")}, worseOff},
+		"it is blocked by a group that it omits":     {inNoGroup, []object{standing(1, blocksSupport), stays(groupType, group(support, ana)), edit(2, nil, settings{})}, "protected-sign-ins"},
+		"the user that it means is blocked":          {"{user_id: 1a2b3c4d-0000-4000-8000-000000000021, group_ids: [], role_ids: []}", []object{edit(1, nil, blocking(settings{"conditions.users.included_users": list("1a2b3c4d-0000-4000-8000-000000000012")}))}, worseOff + ", protected-sign-ins"},
+		"the application that it means is":           {"{user_id: ANA, group_ids: [], role_ids: [], application_id: 1a2b3c4d-0000-4000-8000-000000000021}", []object{edit(1, nil, blocking(settings{"conditions.applications.included_applications": list("1a2b3c4d-0000-4000-8000-000000000012")}))}, worseOff + ", protected-sign-ins"},
 		"its user is mistyped":                       {"{user_id: 1a2b3c4d-0000-4000-8000-000000000021, group_ids: [], role_ids: []}", []object{standing(1, settings{"conditions.users.excluded_users": list("1a2b3c4d-0000-4000-8000-000000000012")}), edit(2, nil, settings{})}, "protected-sign-ins"},
 		"the plan puts it there":                     {inSales, []object{stays(groupType, group(sales, bob)), joinsGroup(sales, ana), edit(1, nil, blocksButSales)}, ""},
 		"the plan holds only some members":           {inSales, []object{stays(memberType, membership(sales, bob)), edit(1, nil, blocksButSales)}, ""},
-		"its location is not trusted":                {atTheDesk, []object{stays(locationType, network(office, false, officeRange)), edit(1, nil, blocking(outside("AllTrusted")))}, "protected-sign-ins"},
+		"its location is not trusted":                {atTheDesk, []object{stays(locationType, network(office, false, officeRange)), edit(1, nil, blocking(outside("AllTrusted")))}, worseOff + ", protected-sign-ins"},
 		"the plan trusts it":                         {atTheDesk, []object{place(network(office, false, officeRange), trustedOffice), edit(1, nil, blocking(outside("AllTrusted")))}, ""},
 		"its locations have nothing in common":       {"{user_id: ANA, group_ids: [], role_ids: [], location_ids: [OFFICE, " + branch + "]}", []object{standing(1, blocking(outside(office, branch))), stays(locationType, trustedOffice), stays(locationType, trustedBranch)}, "protected-sign-ins"},
 		"one of two trusted locations goes":          {anywhereTrusted, []object{standing(1, blocking(outside("AllTrusted"))), stays(locationType, trustedBranch), place(trustedOffice, network(office, false, officeRange))}, "protected-sign-ins"},
@@ -248,13 +257,14 @@ func TestAProtectedSignInIsHeldAgainstGraph(t *testing.T) {
 		changes []object
 		want    string
 	}{
-		"its groups are read":          {"{user_id: ANA}", []object{edit(1, blocking(settings{excluded: list(sales, support)}), sparesSupport)}, worseOff},
-		"one that no policy names yet": {"{user_id: ANA}", []object{blocksSomeGroups}, worseOff},
-		"it states its own group":      {"{user_id: ANA, group_ids: [SALES], role_ids: []}", []object{edit(1, nil, blocking(settings{excluded: list(sales)}))}, ""},
-		"it states another":            {"{user_id: ANA, group_ids: [SUPPORT], role_ids: []}", []object{edit(1, nil, sparesSupport)}, worseOff + ", protected-sign-ins"},
-		"it states none, and has one":  {"{user_id: ANA, group_ids: [], role_ids: []}", []object{blocksSomeGroups}, worseOff},
-		"it joins that":                {"{user_id: ANA, group_ids: [SUPPORT], role_ids: []}", []object{edit(1, nil, sparesSupport), joinsGroup(support, ana)}, ""},
-		"its location does not exist":  {"{user_id: ANA, location_ids: [" + someID + "]}", []object{edit(1, nil, blocksBranch)}, "protected-sign-ins"},
+		"its groups are read":            {"{user_id: ANA}", []object{edit(1, blocking(settings{excluded: list(sales, support)}), sparesSupport)}, worseOff},
+		"one that no policy names yet":   {"{user_id: ANA}", []object{blocksSomeGroups}, worseOff},
+		"it states its own group":        {"{user_id: ANA, group_ids: [SALES], role_ids: []}", []object{edit(1, nil, blocking(settings{excluded: list(sales)}))}, ""},
+		"it states another":              {"{user_id: ANA, group_ids: [SUPPORT], role_ids: []}", []object{edit(1, nil, sparesSupport)}, worseOff + ", protected-sign-ins"},
+		"it states none, and has one":    {"{user_id: ANA, group_ids: [], role_ids: []}", []object{blocksSomeGroups}, worseOff},
+		"it states a role that it lacks": {"{user_id: ANA, group_ids: [SALES], role_ids: [ADMIN]}", []object{edit(1, nil, blocking(settings{"conditions.users.excluded_roles": list(graphsim.AdminRole)}))}, worseOff + ", protected-sign-ins"},
+		"it joins that":                  {"{user_id: ANA, group_ids: [SUPPORT], role_ids: []}", []object{edit(1, nil, sparesSupport), joinsGroup(support, ana)}, ""},
+		"its location does not exist":    {"{user_id: ANA, location_ids: [" + someID + "]}", []object{edit(1, nil, blocksBranch)}, "protected-sign-ins"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			sim := graphsim.New(graphsim.Config{Seed: 1, Devices: 1})
@@ -347,6 +357,30 @@ protected_sign_ins: {s: {user_id: ANA, group_ids: [], role_ids: []}}`
 		}
 		if r := resultOf(t, doc); r.codesOf("protected-sign-ins") != want || (r.codesOf("requirement") == "") != (want == "") {
 			t.Errorf("%s:\n%s", typeName, r.markdown)
+		}
+	}
+}
+
+func TestANewUserMayBePickedByEachValue(t *testing.T) {
+	for key, want := range map[string]string{`["eve"]`: "", `["another"]`: "error protected-sign-ins"} {
+		account := marked(changeOf("azuread_user", "staff", nil, object{}), "after_unknown", "object_id")
+		account["address"] = `azuread_user.staff["eve"]`
+		joins := marked(joinsGroup(support, ""), "after_unknown", "member_object_id")
+		ofTheMember := block(joins, object{"member_object_id": referring("azuread_user.staff", "each.value.name", "each.value")})
+		ofTheMember["for_each_expression"] = referring("var.names")
+		joins["address"] = joins["address"].(string) + key
+
+		config := configured(object{"resources": []object{ofTheMember}})
+		plan, err := Read(t.Context(), bytes.NewReader(planWith(t, config, standing(1, blocking(forSupport)), account, joins)))
+		if err != nil {
+			t.Fatal(err)
+		}
+		doc, err := plan.Review(t.Context(), withoutCredentials(), clock.System{}, required(t, "protected_sign_ins: {s: {user_id: ANA, group_ids: [], role_ids: []}}"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if r := resultOf(t, doc); r.codesOf("protected-sign-ins") != want {
+			t.Errorf("%s:\n%s", key, r.markdown)
 		}
 	}
 }

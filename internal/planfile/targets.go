@@ -136,8 +136,12 @@ var (
 )
 
 func (r *resolver) resolveAll(m *moduleConfig, references, forEach []string) {
-	isByKey := slices.Contains(references, "each.key") || slices.Contains(references, "count.index")
+	valueIsKey := r.indexesByValue(m, references)
+	isByKey := valueIsKey || slices.Contains(references, "each.key") || slices.Contains(references, "count.index")
 	for i, reference := range references {
+		if valueIsKey && isEachValue(reference) {
+			continue
+		}
 		isHolderOfTheLast := i > 0 && holds(reference, references[i-1])
 		if isHolderOfTheLast || r.seen[m.prefix+reference] {
 			continue
@@ -147,12 +151,25 @@ func (r *resolver) resolveAll(m *moduleConfig, references, forEach []string) {
 	}
 }
 
+func isEachValue(reference string) bool { return strings.HasPrefix(reference, "each.value") }
+
+// indexesByValue is true of azuread_user.staff[each.value.name].object_id, if that block has an instance with the referring one's key.
+// A plan shows it as a reference to the whole block, and then those to each.value.
+func (r *resolver) indexesByValue(m *moduleConfig, references []string) bool {
+	key := lastIndex.FindString(r.address)
+	isOther := func(reference string) bool { return !isEachValue(reference) }
+	if key == "" || len(references) < 2 || slices.ContainsFunc(references[1:], isOther) {
+		return false
+	}
+	return slices.ContainsFunc(r.plan.targets[m.prefix+references[0]], func(t target) bool { return strings.HasSuffix(t.address, key) })
+}
+
 func (r *resolver) resolve(m *moduleConfig, reference string, forEach []string, isByKey bool) {
 	variable, output := variableReference.FindStringSubmatch(reference), outputReference.FindStringSubmatch(reference)
 	module := moduleReference.FindStringSubmatch(reference)
 	switch {
 	case reference == "each.key", reference == "count.index":
-	case strings.HasPrefix(reference, "each.value"):
+	case isEachValue(reference):
 		r.resolveAll(m, append(slices.Clip(forEach), "each.key"), nil)
 	case variable != nil && m.parent != nil:
 		r.resolveAll(m.parent, m.arguments[variable[1]], m.forEach)

@@ -75,16 +75,26 @@ func Nearest(text string, names []string) string {
 }
 
 // SlipOfID returns the first of the ids that a GUID differs from by one or two keystrokes, or "".
-// Ids that start with zeros are numbered, as Microsoft's oldest are, and so are alike by design.
 func SlipOfID(guid string, ids []string) string {
 	const guidLength = 36
-	if len(guid) != guidLength || strings.HasPrefix(guid, "000000") || slices.Contains(ids, guid) {
+	if len(guid) != guidLength || slices.Contains(ids, guid) {
 		return ""
 	}
-	if i := slices.IndexFunc(ids, func(id string) bool { return EditDistance(guid, id) <= 2 }); i >= 0 {
+	if i := slices.IndexFunc(ids, func(id string) bool { return EditDistance(guid, id) <= 2 && !areAlikeByDesign(guid, id) }); i >= 0 {
 		return ids[i]
 	}
 	return ""
+}
+
+// areAlikeByDesign is true of ids that start with zeros, as they are numbered.
+// Microsoft's oldest applications are numbered in the first part alone, and end in zeros.
+func areAlikeByDesign(guid, other string) bool {
+	if !strings.HasPrefix(guid, "000000") {
+		return false
+	}
+	number := guid[:8]
+	isOneApplication := number != "00000000" && strings.HasPrefix(other, number) && strings.HasSuffix(other, "-000000000000")
+	return !isOneApplication
 }
 
 // SlipOfValue returns the first of the values that a text differs from by one keystroke, whatever the case, or "".

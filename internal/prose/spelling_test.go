@@ -10,6 +10,8 @@ func TestSlipOfID(t *testing.T) {
 		"797f4846-ba00-4fd7-ba43-dac1f8f63999": "",
 		"00000004-0000-0ff1-ce00-000000000000": "",
 		"00000012-0000-0ff1-ce00-000000000000": "",
+		"00000002-0000-0ff1-ce00-000000000001": numbered,
+		"00000002-0000-0000-c000-000000000000": "",
 		"":                                     "",
 	} {
 		if got := SlipOfID(written, []string{numbered, random}); got != want {

@@ -77,7 +77,7 @@ func runVerify(ctx context.Context, arguments function.ArgumentsData) (types.Obj
 
 	// A function cannot warn.
 	if slips := requirement.Slips(given.policies()); slips != nil {
-		return unknown, argumentError(1, under("when", errorOfSlip(slips[0])))
+		return unknown, argumentError(1, under(slips[0].Key, errorOfSlip(slips[0])))
 	}
 
 	if given.awaits("state", "conditions", "grant_controls", "unmanaged_settings") {

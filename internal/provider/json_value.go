@@ -28,6 +28,11 @@ func ReadProtectedSignIn(ctx context.Context, name string, raw json.RawMessage) 
 		return s, err
 	}
 
+	for _, id := range s.GroupIDs {
+		if err := roleAsGroup(id); err != nil {
+			return s, under("group_ids", err)
+		}
+	}
 	for _, id := range s.RoleIDs {
 		if err := slipOfRole(id); err != nil {
 			return s, under("role_ids", err)

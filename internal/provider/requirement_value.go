@@ -93,7 +93,7 @@ func (r *requirementReader) criteria(c *analysis.Criteria, what string) keyReade
 	values := func(a access.Aspect) keyReader { return manyWords(&c.Values[a], analysis.ValuesOf(a)) }
 	keys := map[string]keyReader{
 		"user_ids":             manyIDs(&c.UserIDs, advice("Give each user's object id. Without user_ids, group_ids, role_ids and guest_types, a requirement is about everyone")),
-		"group_ids":            manyIDs(&c.GroupIDs, advice("Give each group's object id")),
+		"group_ids":            many(&c.GroupIDs, readGroup),
 		"role_ids":             many(&c.RoleIDs, readRole),
 		"guest_types":          manyWords(&c.GuestTypes, slices.DeleteFunc(slices.Clone(policy.GuestTypes), func(word string) bool { return word == "none" })),
 		"application_ids":      many(&c.ApplicationIDs, readApplication),
@@ -127,6 +127,21 @@ func readApplication(text string) (string, error) {
 
 	id := strings.ToLower(text)
 	return id, slipOfApplication(id)
+}
+
+func readGroup(text string) (string, error) {
+	id, err := readID(text, advice("Give each group's object id"))
+	if err != nil {
+		return "", err
+	}
+	return id, roleAsGroup(id)
+}
+
+func roleAsGroup(id string) error {
+	if name := policy.RoleName(id); name != "" {
+		return fmt.Errorf("%s is the role %s. Move it to role_ids", id, name)
+	}
+	return nil
 }
 
 func readRole(text string) (string, error) {

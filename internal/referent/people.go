@@ -137,12 +137,19 @@ func (p *people) moving() Set {
 		}
 	}
 
-	// A user who is deleted signs in no more, and a policy on a group passes its devices and service principals by.
+	// A user who is deleted or offboarded signs in no more, and a policy on a group passes its devices and service principals by.
 	maps.DeleteFunc(moving, func(id string, _ bool) bool {
 		isDeletedUser := !p.isGroup(id) && slices.ContainsFunc(p.moments, func(d Directory) bool { return d.deleted[id] })
-		return isDeletedUser || p.moments[0].Others[id]
+		return isDeletedUser || p.isOffboarded(id) || p.moments[0].Others[id]
 	})
 	return moving
+}
+
+// isOffboarded is true of a user who is disabled, and joins nothing. What one joins would count once the account is enabled again.
+func (p *people) isOffboarded(id string) bool {
+	last := len(p.moments) - 1
+	isNew := func(holder string) bool { return !slices.Contains(p.nestings[0][id], holder) }
+	return p.moments[last].disabled[id] && !slices.ContainsFunc(p.nestings[last][id], isNew)
 }
 
 // isGroup takes an id of which nothing is known for a user's.

@@ -14,6 +14,8 @@ type Case struct {
 	access.SignIn
 	// IsFarFetched is true if it is about moved addresses or countries that nothing ties to the sign-in, and nothing rules out.
 	IsFarFetched bool
+	// LeavesALocation is true if its addresses or its country are taken out of one.
+	LeavesALocation bool
 	// Restate takes a policy of the last moment. The policy then lacks each group, role and location
 	// that the sign-in loses, and names the sign-in beside each that it gains.
 	Restate func(*policy.Policy) *policy.Policy
@@ -34,10 +36,15 @@ func (r *Restatement) LostBy(s access.SignIn) (groupIDs, roleIDs []string) {
 }
 
 // Moves are the groups and roles that a sign-in comes into, those that it loses, and those of which that is not known.
-type Moves struct{ Gained, Lost, InDoubt []string }
+type Moves struct {
+	Gained, Lost, InDoubt []string
+	// LeavesALocation is as in Case.
+	LeavesALocation bool
+}
 
 // MovesOf looks at those that the policies name.
-func (r *Restatement) MovesOf(s access.SignIn, policies ...*policy.Policy) Moves {
+func (r *Restatement) MovesOf(one Case, policies ...*policy.Policy) Moves {
+	s := one.SignIn
 	groups, roles := GroupsOf(policies...), RolesOf(policies...)
 	lost, gainedBy := r.people.movesOf(s)
 	gained := Set{}
@@ -51,6 +58,8 @@ func (r *Restatement) MovesOf(s access.SignIn, policies ...*policy.Policy) Moves
 		Gained:  among(named, gained),
 		Lost:    slices.DeleteFunc(among(named, lost), func(id string) bool { return !slices.Contains(had, id) }),
 		InDoubt: r.people.doubtsOf(s).amongHolders(groups, roles),
+
+		LeavesALocation: one.LeavesALocation && slices.ContainsFunc(policies, NamesLocations),
 	}
 }
 
@@ -79,7 +88,10 @@ func (r *Restatement) casesAt(s access.SignIn, places []course) (cases []Case) {
 			}
 			return &p
 		}
-		cases = append(cases, Case{SignIn: place.signIn(doubts.signIn(s)), IsFarFetched: place.isFarFetched, Restate: restate})
+		cases = append(cases, Case{
+			SignIn: place.signIn(doubts.signIn(s)), Restate: restate,
+			IsFarFetched: place.isFarFetched, LeavesALocation: len(withoutEntries(idsIn(place.first), place.last)) > 0,
+		})
 	}
 	return cases
 }

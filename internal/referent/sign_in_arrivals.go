@@ -11,7 +11,7 @@ import (
 // A pull request may correct a sign-in along with the tenant. The sign-in then states what the changes bring about.
 // This file says what it was before.
 
-// Arrivals returns those of the sign-in's groups and roles that it comes into by the changes, or may.
+// Arrivals returns those of the sign-in's groups and roles that it comes into by the changes, or may, and its locations that are awaited.
 func (r *Restatement) Arrivals(s access.SignIn) []string {
 	p := &r.people
 	first, last := p.nestings[0], p.nestings[len(p.nestings)-1]
@@ -32,13 +32,17 @@ func (r *Restatement) Arrivals(s access.SignIn) []string {
 		had := first.above(id)
 		maps.DeleteFunc(arrivals, func(holder string, _ bool) bool { return had[holder] })
 	}
-	return among(slices.Concat(s.GroupIDs, s.RoleIDs), arrivals)
+	for _, id := range s.LocationIDs {
+		arrivals[id] = r.moments[len(r.moments)-1].awaited[id].IsAwaited
+	}
+	return among(slices.Concat(s.GroupIDs, s.RoleIDs, s.LocationIDs), arrivals)
 }
 
-// Without returns the sign-in without some of its groups and roles.
-func Without(s access.SignIn, ids []string) access.SignIn {
+// Without returns the sign-in without some of its groups, roles and locations.
+func Without(s access.SignIn, ids ...string) access.SignIn {
 	s.GroupIDs = withoutEntries(s.GroupIDs, ids)
 	s.RoleIDs = withoutEntries(s.RoleIDs, ids)
+	s.LocationIDs = withoutEntries(s.LocationIDs, ids)
 	return s
 }
 

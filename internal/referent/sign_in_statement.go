@@ -6,7 +6,7 @@ import (
 
 	"terraform-provider-entra/internal/access"
 	"terraform-provider-entra/internal/analysis"
-	"terraform-provider-entra/internal/prose"
+	"terraform-provider-entra/internal/policy"
 )
 
 // This file holds what a sign-in states against the directory. It may state what is so today, or what the changes bring about.
@@ -23,11 +23,17 @@ func (r *Restatement) GroupsWithout(s access.SignIn) []string {
 	})
 }
 
-// Lookalike returns the id of a known user, group or location from which an unknown one differs by a keystroke or two, or "".
-func (r *Restatement) Lookalike(id string) string {
+// KnownIDs are those of the users, groups, locations and applications that the directory has, or that the policies name.
+func (r *Restatement) KnownIDs(policies []*policy.Policy) []string {
 	today := r.moments[0]
-	known := slices.Concat(r.people.users, r.people.groups, today.Users.Sorted(), today.Groups.Sorted(), slices.Sorted(maps.Keys(today.Locations)))
-	return prose.SlipOfID(id, known)
+	known := slices.Concat(usersOf(policies...), GroupsOf(policies...), today.Users.Sorted(), today.Groups.Sorted(), slices.Sorted(maps.Keys(today.Locations)))
+	for _, p := range policies {
+		known = append(known, idsIn(p.Conditions.Applications.Include, p.Conditions.Applications.Exclude)...)
+		if l := p.Conditions.Locations; l != nil {
+			known = append(known, idsIn(l.Include, l.Exclude)...)
+		}
+	}
+	return known
 }
 
 // IsNowhere reports whether no address, or no country, is in all of the sign-in's locations today.

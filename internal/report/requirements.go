@@ -137,8 +137,8 @@ func slipFindings(v analysis.Verification) []finding.Finding {
 
 // SlipOfValue does not quote the filter's value, which may be sensitive. It has no full stop.
 func SlipOfValue(s analysis.Slip) string {
-	return "No filter has " + prose.Quote(s.Written) + ", but that of " + s.Filtering.QuotedName() + " has nearly that. Correct the requirement's device. " +
-		"If it is right, rule out the filter's value in it, as in device.model -eq \"PAW\" -and device.model -ne \"SAW\""
+	return "No filter has " + prose.Quote(s.Written) + ", but that of " + s.Filtering.QuotedName() + " has nearly that. Correct " + s.Key + ".device. " +
+		"If it is right, name the filter's value there too, as in device.model -eq \"PAW\" -and device.model -ne \"SAW\""
 }
 
 func oldGapsNote(w analysis.Words, v analysis.Verification) string {

@@ -58,7 +58,7 @@ func signInBlockedDetail(v review.Verdict, b guard.SignInBlocked) string {
 	return paragraphs("The sign-in "+signInName(v)+" "+verb+" blocked, by:", reasonList(b.Reasons), moves, advice)
 }
 
-// movesWords is "" unless a finished plan moves the sign-in between the groups and roles of the policies that block it.
+// movesWords is "" unless a finished plan moves the sign-in between the groups, roles and locations of the policies that block it.
 func movesWords(v review.Verdict) string {
 	say := func(start string, ids []string, end string) string {
 		if len(ids) == 0 {
@@ -66,7 +66,12 @@ func movesWords(v review.Verdict) string {
 		}
 		return start + prose.JoinWords(holderWords(ids, v.Names), "and") + end
 	}
+	var places string
+	if v.Moves.LeavesALocation {
+		places = "The plan takes its addresses of today out of a location. To move an office, add the new addresses first, and remove the old ones once it has moved."
+	}
 	return sentences(
+		places,
 		say("The plan adds its user to ", v.Moves.Gained, "."),
 		say("The plan removes its user from ", v.Moves.Lost, "."),
 		say("Whether its user is in ", v.Moves.InDoubt, " is not known until apply. One new id makes all of a group's members unknown, which azuread_group_member avoids."),
@@ -126,7 +131,7 @@ func losesPlacesWords(n review.SignInLosesPlaces) (summary, detail string) {
 
 func losesMembershipsWords(n review.SignInLosesMemberships) (summary, detail string) {
 	return "The plan takes a group or a role from the protected sign-in " + prose.Quote(n.Name),
-		paragraphs(shortList(holderWords(n.IDs, n.Names)), "No policy is known to block it for that, but it may lose what those gave it. If that is meant, correct the sign-in too.")
+		paragraphs(shortList(holderWords(n.IDs, n.Names)), "No policy is known to block it for that, but it may lose what those gave it. If that is meant, make sure that the sign-in no longer states them.")
 }
 
 func noSuchUser(id string) string {
@@ -164,7 +169,7 @@ func misstatedWords(v review.Verdict, b guard.SignInIsMisstated) (summary, detai
 		case m.Evidence == guard.ByItsLocations && m.Kind == analysis.Location:
 			return "no address or country is in all of its location_ids. Write a sign-in for each place"
 		case m.Evidence == guard.ByItsLocations:
-			return "none of its location_ids is trusted, so only a trusted IP of per-user MFA can make it so"
+			return "none of its location_ids is trusted. If it is at a trusted IP of per-user MFA, leave location_ids out"
 		case m.Kind == analysis.Group && m.IsLeftOut:
 			return "its user is also in " + groupWords(m.ID, v.Names)
 		case m.Kind == analysis.Group:
@@ -180,5 +185,5 @@ func misstatedWords(v review.Verdict, b guard.SignInIsMisstated) (summary, detai
 		}
 	})
 	return "The protected sign-in " + signInName(v) + " is not as the directory has it",
-		paragraphs(shortList(lines), "The guard goes by what the sign-in states, so it may pass a change that blocks the real one. Correct the sign-in.")
+		paragraphs(shortList(lines), "The guard relies on what the sign-in states, so it may pass a change that blocks the real one. Correct the sign-in.")
 }

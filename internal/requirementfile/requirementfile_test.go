@@ -109,6 +109,8 @@ func TestAFaultNamesItsLineAndTheFix(t *testing.T) {
 		start + "    when: {1: 2}":                                                            {"3", "quotes"},
 		start + "  s: {needs: [a]}\n  t: {needs: [b]}":                                        {"4 5", "nearest"},
 		"protected_sign_ins:\n  g:\n    user_id: ANA\n    platfrom: iOS":                      {"4", "nearest is platform"},
+		"protected_sign_ins:\n  g:\n    group_ids: [" + access.GlobalAdministrator + "]":      {"3", "role_ids"},
+		start + "    when:\n      group_ids: [" + access.GlobalAdministrator + "]":            {"5", "role_ids"},
 		"protected_sign_ins:\n  g:\n    role_ids: [62e90394-69f5-4237-9190-012177145e01]":     {"3", access.GlobalAdministrator},
 		"protected_sign_ins:\n  g:\n    application_id: 797f4846-ba00-4fd7-ba43-dac1f8f63014": {"3", access.AzureManagement},
 		"protected_sign_ins:\n  g:\n    device:\n      trustTyp: x":                           {"4", "trustType"},

@@ -24,7 +24,8 @@ func (w *wholePlan) judgeProtectedSignIns() {
 			continue
 		}
 
-		statement := w.auditStatement(s, planned.After)
+		s.HasNoLaterCheck = true
+		statement := w.auditStatement(s, planned)
 		r := w.judgeProtected(s, planned)
 		if !refuses(r.Verdicts) {
 			if refusal := w.judgeAsItWas(s, planned, statement); refusal != nil {
@@ -32,7 +33,7 @@ func (w *wholePlan) judgeProtectedSignIns() {
 			}
 		}
 
-		r.Verdicts = append(slices.DeleteFunc(r.Verdicts, isAboutTheStatement), statement...)
+		r.Verdicts = append(r.Verdicts, statement...)
 		for i := range r.Verdicts {
 			r.Verdicts[i].Names = w.options.Names
 		}
@@ -44,27 +45,27 @@ func (w *wholePlan) judgeProtected(stated guard.ProtectedSignIn, planned guard.C
 	s := w.withMemberships(stated, planned)
 
 	var refusals, doubts []Verdict
-	hasASafeCase := false
+	var safe []referent.Case
 	for _, one := range w.referents.CasesOf(s.SignIn) {
 		verdicts := w.judgeCase(s, one, planned)
 		switch {
 		case refuses(verdicts):
 			refusals = append(refusals, verdicts...)
 		case !one.IsFarFetched:
-			hasASafeCase = true
+			safe = append(safe, one)
 			doubts = append(doubts, verdicts...)
 		}
 	}
 
 	switch {
-	case !hasASafeCase:
+	case safe == nil:
 		return Report{Verdicts: refusals[:1]}
 	case refusals != nil:
 		r.Notices = append(r.Notices, SignInLosesPlaces{Name: s.Name})
 	case doubts != nil:
 		r.Verdicts = doubts[:1]
 	default:
-		r.Verdicts = w.auditProtected(stated, planned)
+		r.Verdicts = w.auditProtected(s, safe[0], planned)
 	}
 
 	if groups, roles := w.referents.LostBy(s.SignIn); len(groups)+len(roles) > 0 {
@@ -75,17 +76,21 @@ func (w *wholePlan) judgeProtected(stated guard.ProtectedSignIn, planned guard.C
 
 func (w *wholePlan) judgeCase(s guard.ProtectedSignIn, one referent.Case, planned guard.Change) []Verdict {
 	s.SignIn = one.SignIn
-	asItIs := func(p *policy.Policy) *policy.Policy { return p.WithStrengthFrom(w.referents.before.Strengths) }
 
 	// The provider's guard may not have this sign-in, so nothing sees what is not known yet before it is written.
-	verdicts := w.facts.judge(comparison{Change: restated(planned, asItIs, one.Restate), guards: []guard.Guard{s}, subject: Subject{Cause: ByPlan}})
+	verdicts := w.facts.judge(comparison{Change: w.restatedFor(one, planned), guards: []guard.Guard{s}, subject: Subject{Cause: ByPlan}})
 	for i, v := range verdicts {
 		isInTheWay := func(p *policy.Policy) bool {
 			return slices.ContainsFunc(blockOf(v).Reasons, func(f access.Finding) bool { return f.Policy.ID == p.ID })
 		}
-		verdicts[i].Moves = w.referents.MovesOf(s.SignIn, policy.Where(planned.After.Policies, isInTheWay)...)
+		verdicts[i].Moves = w.referents.MovesOf(one, policy.Where(planned.After.Policies, isInTheWay)...)
 	}
 	return verdicts
+}
+
+func (w *wholePlan) restatedFor(one referent.Case, planned guard.Change) guard.Change {
+	asItIs := func(p *policy.Policy) *policy.Policy { return p.WithStrengthFrom(w.referents.before.Strengths) }
+	return restated(planned, asItIs, one.Restate)
 }
 
 // blockOf is the zero value for a verdict of any other kind.
@@ -121,10 +126,15 @@ func (w *wholePlan) withMemberships(s guard.ProtectedSignIn, planned guard.Chang
 }
 
 // auditProtected warns of a sign-in that is blocked today, unless the plan ends that.
-func (w *wholePlan) auditProtected(s guard.ProtectedSignIn, planned guard.Change) []Verdict {
-	subject := Subject{Cause: ByPlan}
-	today := w.facts.audit(planned.Before, []guard.Guard{s}, subject)
-	if today == nil || w.facts.audit(planned.After, []guard.Guard{s}, subject) == nil {
+func (w *wholePlan) auditProtected(s guard.ProtectedSignIn, one referent.Case, planned guard.Change) []Verdict {
+	s.SignIn = one.SignIn
+	audit := func(t guard.Tenant) []Verdict {
+		return slices.DeleteFunc(w.facts.audit(t, []guard.Guard{s}, Subject{Cause: ByPlan}), isAboutTheStatement)
+	}
+
+	c := w.restatedFor(one, planned)
+	today := audit(c.Before)
+	if len(today) == 0 || len(audit(c.After)) == 0 {
 		return nil
 	}
 	return today

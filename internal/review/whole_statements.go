@@ -5,15 +5,16 @@ import (
 
 	"terraform-provider-entra/internal/analysis"
 	"terraform-provider-entra/internal/guard"
+	"terraform-provider-entra/internal/prose"
 	"terraform-provider-entra/internal/referent"
 )
 
 // auditStatement warns of what a protected sign-in states in error, if the planned policies turn on it and the plan does not make it true.
-func (w *wholePlan) auditStatement(s guard.ProtectedSignIn, planned guard.Tenant) []Verdict {
-	result := s.AuditStatement(planned, w.facts)
+func (w *wholePlan) auditStatement(s guard.ProtectedSignIn, planned guard.Change) []Verdict {
+	result := s.AuditStatement(planned.After, w.facts)
 	if _, isGone := result.Breach.(guard.AccountIsOut); !isGone {
 		byGraph, _ := result.Breach.(guard.SignInIsMisstated)
-		wrong := append(w.lookalikes(s), w.misstatements(s, byGraph.Wrong)...)
+		wrong := append(w.lookalikes(s, planned), w.misstatements(s, byGraph.Wrong)...)
 		if len(wrong) == 0 {
 			return nil
 		}
@@ -22,17 +23,13 @@ func (w *wholePlan) auditStatement(s guard.ProtectedSignIn, planned guard.Tenant
 	return w.facts.appendVerdict(nil, Verdict{Guard: s, Result: result, Subject: Subject{Cause: ByPlan}, Situation: IsBrokenAlready})
 }
 
-func (w *wholePlan) lookalikes(s guard.ProtectedSignIn) (wrong []guard.Misstatement) {
-	check := func(kind analysis.PrincipalKind, ids ...string) {
-		for _, id := range ids {
-			if meant := w.referents.Lookalike(id); meant != "" {
-				wrong = append(wrong, guard.Misstatement{Principal: analysis.Principal{Kind: kind, ID: id}, Evidence: guard.ByALookalike, Meant: meant})
-			}
+func (w *wholePlan) lookalikes(s guard.ProtectedSignIn, planned guard.Change) (wrong []guard.Misstatement) {
+	known := w.referents.KnownIDs(slices.Concat(planned.Before.Policies, planned.After.Policies))
+	for _, id := range slices.Concat([]string{s.UserID, s.ApplicationID}, s.GroupIDs, s.LocationIDs) {
+		if meant := prose.SlipOfID(id, known); meant != "" {
+			wrong = append(wrong, guard.Misstatement{Principal: analysis.Principal{ID: id}, Evidence: guard.ByALookalike, Meant: meant})
 		}
 	}
-	check(analysis.User, s.UserID)
-	check(analysis.Group, s.GroupIDs...)
-	check(analysis.Location, s.LocationIDs...)
 	return wrong
 }
 
@@ -51,7 +48,7 @@ func (w *wholePlan) misstatements(s guard.ProtectedSignIn, byGraph []guard.Misst
 	if r.LacksTrust(s.SignIn) {
 		wrong = append(wrong, guard.Misstatement{Principal: analysis.Principal{Kind: analysis.TrustedLocation}, Evidence: guard.ByItsLocations})
 	}
-	if r.IsNowhere(s.SignIn) {
+	if r.IsNowhere(s.SignIn) && r.CasesArrivingAt(s.SignIn) == nil {
 		wrong = append(wrong, guard.Misstatement{Principal: analysis.Principal{Kind: analysis.Location}, Evidence: guard.ByItsLocations})
 	}
 
@@ -71,19 +68,18 @@ func (w *wholePlan) misstatements(s guard.ProtectedSignIn, byGraph []guard.Misst
 // judgeAsItWas returns a refusal, or nil. It is for a sign-in that states something which is not so today.
 func (w *wholePlan) judgeAsItWas(stated guard.ProtectedSignIn, planned guard.Change, statement []Verdict) []Verdict {
 	var forms []guard.ProtectedSignIn
-	without := func(ids []string) {
-		if len(ids) > 0 {
-			s := stated
-			s.SignIn = referent.Without(s.SignIn, ids)
-			forms = append(forms, s)
+	for _, v := range statement {
+		if misstated, is := v.Breach.(guard.SignInIsMisstated); is {
+			forms = append(forms, corrected(stated, misstated.Wrong))
 		}
 	}
-	without(disprovedGroups(statement))
 
 	// If it is written for the end, it looks blocked already by just what the plan does to it.
 	atTheEnd := w.facts.audit(planned.After, []guard.Guard{stated}, Subject{Cause: ByPlan})
 	if slices.ContainsFunc(atTheEnd, func(v Verdict) bool { return blockOf(v).Reasons != nil }) {
-		without(w.referents.Arrivals(stated.SignIn))
+		earlier := stated
+		earlier.SignIn = referent.Without(stated.SignIn, w.referents.Arrivals(stated.SignIn)...)
+		forms = append(forms, earlier)
 
 		s := w.withMemberships(stated, planned)
 		for _, one := range w.referents.CasesArrivingAt(s.SignIn) {
@@ -101,17 +97,40 @@ func (w *wholePlan) judgeAsItWas(stated guard.ProtectedSignIn, planned guard.Cha
 	return nil
 }
 
-// disprovedGroups returns those that the statement's audit has not found the user in. A role is never among them, as it may be an eligible one.
-func disprovedGroups(statement []Verdict) (ids []string) {
-	for _, v := range statement {
-		misstated, _ := v.Breach.(guard.SignInIsMisstated)
-		for _, m := range misstated.Wrong {
-			if m.Kind == analysis.Group && m.Evidence != guard.ByALookalike {
-				ids = append(ids, m.ID)
-			}
+// corrected leaves trust as it is stated unless the sign-in's own locations lack it. Per-user MFA has trusted IPs that nothing here can read.
+func corrected(s guard.ProtectedSignIn, wrong []guard.Misstatement) guard.ProtectedSignIn {
+	for _, m := range wrong {
+		switch {
+		case m.Evidence == guard.ByALookalike:
+			s = respelt(s, m.ID, m.Meant)
+		case m.Kind == analysis.TrustedLocation && m.Evidence == guard.ByItsLocations:
+			s.TrustedLocation = new(false)
+		case m.Kind == analysis.Group, m.Kind == analysis.Role:
+			s.SignIn = referent.Without(s.SignIn, m.ID)
 		}
 	}
-	return ids
+	return s
+}
+
+func respelt(s guard.ProtectedSignIn, written, meant string) guard.ProtectedSignIn {
+	right := func(id string) string {
+		if id == written {
+			return meant
+		}
+		return id
+	}
+	allRight := func(ids []string) (all []string) {
+		for _, id := range ids {
+			all = append(all, right(id))
+		}
+		return all
+	}
+
+	s.UserID = right(s.UserID)
+	s.ApplicationID = right(s.ApplicationID)
+	s.GroupIDs = allRight(s.GroupIDs)
+	s.LocationIDs = allRight(s.LocationIDs)
+	return s
 }
 
 func mayTrust(c referent.Change) bool {
