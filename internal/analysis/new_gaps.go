@@ -30,6 +30,7 @@ func (known Referents) NewGaps(before, after Moment, r Requirement) NewGaps {
 
 	c := newChange(before.Policies, after.Policies, about)
 	requiredBefore, required := c.required(was), c.required(now)
+	c.Require(c.Or(c.who.literals(among(known.Deleted, c.who.list))...).Not())
 	hasOnlyWhatIsKnown, held := c.knowMembers(known.Members)
 	if !c.possible(required.allows.Not(), c.after.allows, c.Or(requiredBefore.allows, c.before.allows.Not())) {
 		return NewGaps{IsCutShort: c.isUndecided}

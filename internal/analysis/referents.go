@@ -16,8 +16,9 @@ type Referents struct {
 	HasAllLocations bool
 	// InDoubt are users and groups of whom it is not known until apply whether they move. No kind about them is certain.
 	InDoubt []Principal
-	// Members count in NewGaps only.
+	// Members and Deleted count in NewGaps only. Deleted are the users whom the change deletes.
 	Members []Member
+	Deleted []Principal
 }
 
 // Member is a user or a group, with the groups and roles that it is known to have, or to lack, throughout a change.

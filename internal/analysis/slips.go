@@ -9,7 +9,7 @@ import (
 	"terraform-provider-entra/internal/prose"
 )
 
-// Slip is an id or a value in a requirement's that no policy has, and that is nearly one which a policy has.
+// Slip is an id or a value in a requirement that no policy has, and that is nearly one which a policy has.
 // If it is mistyped, the requirement is about something that does not exist, and may hold for that reason.
 type Slip struct {
 	// Key is "when" or "except".
@@ -59,13 +59,16 @@ func slipsOfValues(key, rule string, policies []*policy.Policy) (slips []Slip) {
 		filtering := map[string]*policy.Policy{}
 		for _, p := range policies {
 			for _, value := range filterValuesOf(p, c.Attribute) {
-				theirs = append(theirs, value)
-				filtering[value] = p
+				theirs = append(theirs, strings.ToLower(value))
+				filtering[strings.ToLower(value)] = p
 			}
 		}
 
 		for _, written := range c.Values() {
 			meant := prose.SlipOfValue(written, theirs)
+			if devicefilter.IsGUID(written) {
+				meant = prose.SlipOfID(strings.ToLower(written), theirs)
+			}
 			hasBoth := slices.ContainsFunc(valuesOf(own, c.Attribute), func(value string) bool { return strings.EqualFold(value, meant) })
 			if meant != "" && !hasBoth {
 				slips = append(slips, Slip{Key: key, Written: written, Meant: meant, Filtering: filtering[meant]})

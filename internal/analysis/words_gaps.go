@@ -32,7 +32,8 @@ func (w Words) acceptances(k Kind) []string {
 
 // gapDevices is devices for a gap, whose two filters are a requirement's and a policy's.
 func (w Words) gapDevices(s DeviceScope) string {
-	if s.Inside == nil || s.Outside == nil || s.IsUnread || !s.Registered {
+	hasTwoFilters := s.Inside != nil && s.Outside != nil && !s.IsUnread
+	if !hasTwoFilters || !s.Registered {
 		return w.devices(s, true)
 	}
 

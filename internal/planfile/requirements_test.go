@@ -3,6 +3,7 @@ package planfile
 import (
 	"bytes"
 	"encoding/json"
+	"net/http"
 	"slices"
 	"strings"
 	"testing"
@@ -122,7 +123,9 @@ func TestARequirementFailsAReviewOnlyForANewGap(t *testing.T) {
 		"an admin who is not known, beside it":          {mfaForAdmins, []object{standing(1, plus(forAdmins, excluded, list(sales))), someoneGetsTheRole}, newGap, "exempted"},
 		"the same if it is excepted":                    {"{needs: [mfa], when: {role_ids: [ADMIN]}, except: {group_ids: [SALES]}}", []object{standing(1, plus(forAdmins, excluded, list(sales))), someoneGetsTheRole}, "", "holds"},
 		"a disabled user leaves":                        {mfa, []object{standing(1, forSupport), leavesGroup(support, ana), isDisabled}, "", "fails"},
+		"a deleted user is no longer included":          {mfa, []object{edit(1, settings{"conditions.users.included_users": list(ana, bob)}, settings{"conditions.users.included_users": list(bob)}), changeOf("azuread_user", "u", object{"object_id": ana}, nil)}, "", "fails"},
 		"a disabled user joins":                         {mfa, []object{standing(1, sparesSales), joinsGroup(sales, ana), isDisabled}, newGap, "exempted"},
+		"a mistyped device id":                          {`{needs: [mfa], when: {device: 'device.deviceId -eq "797F4846-BA00-4FD7-BA43-DAC1F8F63014"'}}`, []object{standing(1, settings{}), standing(2, plus(sparesKiosks, "conditions.devices.filter.rule", `device.deviceId -eq "797f4846-ba00-4fd7-ba43-dac1f8f63013"`))}, "unchecked", "holds"},
 		"a mistyped exception":                          {`{needs: [mfa], except: {device: 'device.model -ne "Kisok"'}}`, []object{standing(1, settings{}), standing(2, sparesKiosks)}, "unchecked", "holds"},
 		"an admin loses the role and MFA":               {mfaForAdmins, []object{standing(1, forSupport), leavesGroup(support, ana), changeOf(assignmentType, "a", assignment(ana, "/"), nil)}, "", "fails"},
 		"an admin loses only MFA":                       {mfaForAdmins, []object{standing(1, forSupport), leavesGroup(support, ana), stays(assignmentType, assignment(ana, "/"))}, newGap, "fails"},
@@ -227,6 +230,10 @@ func TestAReviewProtectsSignIns(t *testing.T) {
 		"it states a location that may take it in":   {"{user_id: ANA, group_ids: [], role_ids: [], location_ids: [" + branch + "]}", []object{standing(1, blocksBranch), marked(place(trustedBranch, trustedBranch), "after_unknown", "ip.ip_ranges")}, worseOff},
 		"it is blocked by a group that it omits":     {inNoGroup, []object{standing(1, blocksSupport), stays(groupType, group(support, ana)), edit(2, nil, settings{})}, "protected-sign-ins"},
 		"the user that it means is blocked":          {"{user_id: 1a2b3c4d-0000-4000-8000-000000000021, group_ids: [], role_ids: []}", []object{edit(1, nil, blocking(settings{"conditions.users.included_users": list("1a2b3c4d-0000-4000-8000-000000000012")}))}, worseOff + ", protected-sign-ins"},
+		"the account that it means is deleted":       {"{user_id: 1a2b3c4d-0000-4000-8000-000000000021, group_ids: [], role_ids: []}", []object{changeOf("azuread_user", "u", object{"object_id": "1a2b3c4d-0000-4000-8000-000000000012"}, nil)}, worseOff + ", protected-sign-ins"},
+		"the user that it means joins":               {"{user_id: 1a2b3c4d-0000-4000-8000-000000000021, group_ids: [], role_ids: []}", []object{standing(1, blocksSupport), joinsGroup(support, "1a2b3c4d-0000-4000-8000-000000000012")}, worseOff + ", protected-sign-ins"},
+		"a nested group of the plan's lacks it":      {"{user_id: ANA, group_ids: [SUPPORT], role_ids: []}", []object{stays(groupType, group(sales, support)), stays(groupType, group(support, bob)), edit(1, nil, blocksButSales)}, worseOff + ", protected-sign-ins"},
+		"it states the outer one too":                {"{user_id: ANA, group_ids: [SALES, SUPPORT], role_ids: []}", []object{stays(groupType, group(sales, support)), stays(groupType, group(support, bob)), edit(1, nil, blocksButSales)}, worseOff + ", protected-sign-ins"},
 		"the application that it means is":           {"{user_id: ANA, group_ids: [], role_ids: [], application_id: 1a2b3c4d-0000-4000-8000-000000000021}", []object{edit(1, nil, blocking(settings{"conditions.applications.included_applications": list("1a2b3c4d-0000-4000-8000-000000000012")}))}, worseOff + ", protected-sign-ins"},
 		"its user is mistyped":                       {"{user_id: 1a2b3c4d-0000-4000-8000-000000000021, group_ids: [], role_ids: []}", []object{standing(1, settings{"conditions.users.excluded_users": list("1a2b3c4d-0000-4000-8000-000000000012")}), edit(2, nil, settings{})}, "protected-sign-ins"},
 		"the plan puts it there":                     {inSales, []object{stays(groupType, group(sales, bob)), joinsGroup(sales, ana), edit(1, nil, blocksButSales)}, ""},
@@ -277,6 +284,24 @@ func TestAProtectedSignInIsHeldAgainstGraph(t *testing.T) {
 				t.Error(r.markdown)
 			}
 		})
+	}
+}
+
+// Ana is in the blocked group, which the sign-in leaves out.
+func TestAReviewSaysIfGraphFailsOnAProtectedSignIn(t *testing.T) {
+	for status, want := range map[int]string{http.StatusInternalServerError: "unchecked", http.StatusForbidden: ""} {
+		sim := graphsim.New(graphsim.Config{Seed: 1, Devices: 1})
+		sim.SetDirectory(graphsim.Directory{Users: list(ana), Groups: map[string][]string{support: {ana}}})
+		sim.Inject(graphsim.Fault{Kind: graphsim.FaultStatus, Status: status, Path: ana + "/checkMemberGroups", Times: 1000})
+
+		file := required(t, "protected_sign_ins: {s: {user_id: ANA, group_ids: [], role_ids: []}}")
+		doc, err := planFrom(t, edit(1, nil, blocking(forSupport))).Review(t.Context(), signedIn(t, sim, graphsim.Token), clock.System{}, file)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if r := resultOf(t, doc); r.codesOf("unchecked") != want {
+			t.Errorf("%d:\n%s", status, r.markdown)
+		}
 	}
 }
 
@@ -362,13 +387,23 @@ protected_sign_ins: {s: {user_id: ANA, group_ids: [], role_ids: []}}`
 }
 
 func TestANewUserMayBePickedByEachValue(t *testing.T) {
-	for key, want := range map[string]string{`["eve"]`: "", `["another"]`: "error protected-sign-ins"} {
+	byName, itsManager := referring("azuread_user.staff", "each.value.name", "each.value"), referring("each.value.manager_id", "each.value")
+	for _, c := range []struct {
+		key, forEach string
+		member       object
+		want         string
+	}{
+		{`["eve"]`, "var.names", byName, ""},
+		{`["another"]`, "var.names", byName, "error protected-sign-ins"},
+		{`["eve"]`, "azuread_user.staff", referring("each.value.object_id", "each.value"), ""},
+		{`["eve"]`, "azuread_user.staff", itsManager, "error protected-sign-ins"},
+	} {
 		account := marked(changeOf("azuread_user", "staff", nil, object{}), "after_unknown", "object_id")
 		account["address"] = `azuread_user.staff["eve"]`
 		joins := marked(joinsGroup(support, ""), "after_unknown", "member_object_id")
-		ofTheMember := block(joins, object{"member_object_id": referring("azuread_user.staff", "each.value.name", "each.value")})
-		ofTheMember["for_each_expression"] = referring("var.names")
-		joins["address"] = joins["address"].(string) + key
+		ofTheMember := block(joins, object{"member_object_id": c.member})
+		ofTheMember["for_each_expression"] = referring(c.forEach)
+		joins["address"] = joins["address"].(string) + c.key
 
 		config := configured(object{"resources": []object{ofTheMember}})
 		plan, err := Read(t.Context(), bytes.NewReader(planWith(t, config, standing(1, blocking(forSupport)), account, joins)))
@@ -379,8 +414,8 @@ func TestANewUserMayBePickedByEachValue(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if r := resultOf(t, doc); r.codesOf("protected-sign-ins") != want {
-			t.Errorf("%s:\n%s", key, r.markdown)
+		if r := resultOf(t, doc); r.codesOf("protected-sign-ins") != c.want {
+			t.Errorf("%v:\n%s", c, r.markdown)
 		}
 	}
 }

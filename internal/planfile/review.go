@@ -24,7 +24,8 @@ func (p *Plan) Review(ctx context.Context, from *source.Tenant, now clock.Clock,
 	p.addCaveats(doc)
 	changesOwn := slices.ContainsFunc(p.resources, func(r resource) bool { return r.action != "" })
 	p.addAssumptions(doc)
-	if !changesOwn && p.referentResources == nil && p.drift.isEmpty() && required.IsEmpty() {
+	bearsOnAccess := changesOwn || p.referentResources != nil || !p.drift.isEmpty()
+	if !bearsOnAccess && required.IsEmpty() {
 		return doc, nil
 	}
 

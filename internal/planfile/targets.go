@@ -80,7 +80,8 @@ func (p *Plan) soleTargetsOf(address, attributeName string) []target {
 	references := p.configs.of(address).referencesAt(attributeName)
 	usesIndex := slices.Contains(references, "each.key") || slices.Contains(references, "count.index")
 	isToOtherAttribute := func(reference string) bool {
-		return attributeReference.MatchString(reference) && !idReference.MatchString(reference)
+		isOfABlock := attributeReference.MatchString(reference) && !idReference.MatchString(reference)
+		return isOfABlock || othersIDReference.MatchString(reference)
 	}
 	if (usesIndex && slices.ContainsFunc(references, idReference.MatchString)) || slices.ContainsFunc(references, isToOtherAttribute) {
 		return nil
@@ -131,6 +132,7 @@ var (
 	outputReference    = regexp.MustCompile(`^module\.([\w-]+)(?:` + indexPattern + `)?\.([\w-]+)`)
 	moduleReference    = regexp.MustCompile(`^module\.([\w-]+)(?:` + indexPattern + `)?$`)
 	idReference        = regexp.MustCompile(`\.(object_id|template_id|id)$`)
+	othersIDReference  = regexp.MustCompile(`^each\.value\.(manager_id|owners|members)\b`)
 	attributeReference = regexp.MustCompile(`^azuread_\w+\.[\w-]+(` + indexPattern + `)?\.\w`)
 	objectReference    = regexp.MustCompile(`^((?:data\.)?[\w-]+\.[\w-]+)(` + indexPattern + `)?`)
 )

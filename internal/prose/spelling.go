@@ -98,7 +98,7 @@ func areAlikeByDesign(guid, other string) bool {
 }
 
 // SlipOfValue returns the first of the values that a text differs from by one keystroke, whatever the case, or "".
-// Values that differ only in a digit are numbered, and so are alike by design. An id is judged as SlipOfID does.
+// Values that differ only in a digit are numbered, and so are alike by design.
 func SlipOfValue(text string, values []string) string {
 	const shortest = 3
 	isSame := func(value string) bool { return strings.EqualFold(text, value) }
@@ -108,15 +108,11 @@ func SlipOfValue(text string, values []string) string {
 
 	for _, value := range values {
 		isNumbered := strings.EqualFold(digits.ReplaceAllString(text, ""), digits.ReplaceAllString(value, ""))
-		isSlipOfID := guidShape.MatchString(text) && SlipOfID(strings.ToLower(text), []string{strings.ToLower(value)}) != ""
-		if isSlipOfID || (!isNumbered && EditDistance(strings.ToLower(text), strings.ToLower(value)) == 1) {
+		if !isNumbered && EditDistance(strings.ToLower(text), strings.ToLower(value)) == 1 {
 			return value
 		}
 	}
 	return ""
 }
 
-var (
-	digits    = regexp.MustCompile(`[0-9]`)
-	guidShape = regexp.MustCompile(`^[[:xdigit:]]{8}(-[[:xdigit:]]{4}){3}-[[:xdigit:]]{12}$`)
-)
+var digits = regexp.MustCompile(`[0-9]`)

@@ -21,9 +21,8 @@ func TestSlipOfID(t *testing.T) {
 }
 
 func TestSlipOfValue(t *testing.T) {
-	const id, mistyped = "797f4846-ba00-4fd7-ba43-dac1f8f63013", "797F4846-BA00-4FD7-BA43-DAC1F8F63014"
-	for written, want := range map[string]string{"SWA": "SAW", "windoes": "Windows", "saw": "", "Ring2": "", "Linux": "", "SA": "", id: "", mistyped: id} {
-		if got := SlipOfValue(written, []string{"SAW", "Windows", "Ring1", id}); got != want {
+	for written, want := range map[string]string{"SWA": "SAW", "windoes": "Windows", "saw": "", "Ring2": "", "Linux": "", "SA": ""} {
+		if got := SlipOfValue(written, []string{"SAW", "Windows", "Ring1"}); got != want {
 			t.Errorf("%s: %q, want %q", written, got, want)
 		}
 	}

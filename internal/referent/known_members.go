@@ -43,6 +43,11 @@ func (r *Restatement) KnownMembers() (all []analysis.Member) {
 	return all
 }
 
+// DeletedUsers returns those whom a policy names, and whom the changes delete.
+func (r *Restatement) DeletedUsers() []analysis.Principal {
+	return principalsOf(analysis.User, among(r.people.users, r.moments[len(r.moments)-1].deleted))
+}
+
 // mayBeAnyone is true of a made-up group, unless it stands only for new users, and for new groups whose members are known.
 func (p *people) mayBeAnyone(m mover) bool {
 	last := p.moments[len(p.moments)-1]
@@ -112,7 +117,8 @@ func (p *people) membersOf(group mover) Set {
 		maps.Copy(members, last.Below(id).Members)
 	}
 	maps.DeleteFunc(members, func(id string, _ bool) bool {
-		return !policy.IsID(id) || last.Others[id] || last.deleted[id] || last.disabled[id]
+		isGone := last.deleted[id] || last.disabled[id]
+		return !policy.IsID(id) || last.Others[id] || isGone
 	})
 	return members
 }

@@ -42,7 +42,7 @@ type Moves struct {
 	LeavesALocation bool
 }
 
-// MovesOf looks at those that the policies name.
+// MovesOf has only the groups and roles that the policies name.
 func (r *Restatement) MovesOf(one Case, policies ...*policy.Policy) Moves {
 	s := one.SignIn
 	groups, roles := GroupsOf(policies...), RolesOf(policies...)

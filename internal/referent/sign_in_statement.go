@@ -11,7 +11,7 @@ import (
 
 // This file holds what a sign-in states against the directory. It may state what is so today, or what the changes bring about.
 
-// GroupsWithout returns those of the sign-in's groups that a policy names, and whose members, as the plan holds them, leave it out today.
+// GroupsWithout returns those of the sign-in's groups that a policy reaches, and whose members, as the plan holds them, leave it out today.
 func (r *Restatement) GroupsWithout(s access.SignIn) []string {
 	if s.UserID == "" {
 		return nil
@@ -19,14 +19,23 @@ func (r *Restatement) GroupsWithout(s access.SignIn) []string {
 	today, held := r.moments[0], r.people.heldAtFirst(s)
 	return slices.DeleteFunc(slices.Clone(s.GroupIDs), func(id string) bool {
 		mayHaveOthers := func(member string) bool { return (member == id || today.Groups[member]) && !today.HeldWhole[member] }
-		return held[id] || !slices.Contains(r.people.groups, id) || slices.ContainsFunc(today.withNested(id).Sorted(), mayHaveOthers)
+		isReached := r.people.isWithin(id, slices.Concat(r.people.groups, r.people.roles))
+		return held[id] || !isReached || slices.ContainsFunc(today.withNested(id).Sorted(), mayHaveOthers)
 	})
 }
 
-// KnownIDs are those of the users, groups, locations and applications that the directory has, or that the policies name.
+// ComingWith returns a group or a role, and all that its members have by it today.
+func (r *Restatement) ComingWith(id string) []string {
+	return append(r.people.nestings[0].above(id).Sorted(), id)
+}
+
+// KnownIDs are those of the users, groups, locations and applications that the directory has, members included, or that the policies name.
 func (r *Restatement) KnownIDs(policies []*policy.Policy) []string {
 	today := r.moments[0]
 	known := slices.Concat(usersOf(policies...), GroupsOf(policies...), today.Users.Sorted(), today.Groups.Sorted(), slices.Sorted(maps.Keys(today.Locations)))
+	for _, n := range r.people.nestings {
+		known = append(known, slices.Sorted(maps.Keys(n))...)
+	}
 	for _, p := range policies {
 		known = append(known, idsIn(p.Conditions.Applications.Include, p.Conditions.Applications.Exclude)...)
 		if l := p.Conditions.Locations; l != nil {
@@ -51,8 +60,9 @@ func (r *Restatement) LacksTrust(s access.SignIn) bool {
 			return d.Locations[id] == nil || d.Locations[id].IsTrusted || d.awaited[id].TrustIsAwaited
 		})
 	}
-	matters := r.places.lists[allTrusted] != nil
-	return matters && statesTrust(s) && s.LocationsKnown && !slices.ContainsFunc(s.LocationIDs, mayBeTrusted)
+	policiesTestTrust := r.places.lists[allTrusted] != nil
+	isInNoTrustedOne := s.LocationsKnown && !slices.ContainsFunc(s.LocationIDs, mayBeTrusted)
+	return policiesTestTrust && statesTrust(s) && isInNoTrustedOne
 }
 
 func statesTrust(s access.SignIn) bool { return s.TrustedLocation != nil && *s.TrustedLocation }

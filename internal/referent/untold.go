@@ -26,7 +26,8 @@ type Bounds struct {
 }
 
 func (c Change) isUntold() bool {
-	return c.Kind != User && (c.IsUnjudged || (c.Kind.HasMembers() && c.IsAwaited))
+	awaitsMembers := c.Kind.HasMembers() && c.IsAwaited
+	return awaitsMembers || (c.IsUnjudged && c.Kind != User)
 }
 
 // mayConcern reports whether a change to an Unknown group or role may bear on the members of one of that kind. A group may have a role.

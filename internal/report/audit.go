@@ -77,11 +77,8 @@ func (a *Audit) headline() string {
 	}{
 		{analysis.Fails, "fails", "fail"}, {analysis.Unsettled, "undecided", "undecided"}, {analysis.Exempted, "exempted", "exempted"}, {analysis.Holds, "holds", "hold"},
 	} {
-		switch n := a.countOf(s.standing); {
-		case n == 1:
-			counts = append(counts, "1 "+s.one)
-		case n > 1:
-			counts = append(counts, prose.Number(n)+" "+s.many)
+		if n := a.countOf(s.standing); n > 0 {
+			counts = append(counts, counted(n, s.one, s.many))
 		}
 	}
 

@@ -137,7 +137,7 @@ func slipFindings(v analysis.Verification) []finding.Finding {
 
 // SlipOfValue does not quote the filter's value, which may be sensitive. It has no full stop.
 func SlipOfValue(s analysis.Slip) string {
-	return "No enabled policy's filter has " + prose.Quote(s.Written) + ", but that of " + s.Filtering.QuotedName() + " has nearly that. Correct " + s.Key + ".device. " +
+	return "No enabled policy's filter has " + prose.Quote(s.Written) + ", but that of " + s.Filtering.QuotedName() + " has nearly that. Correct the device in " + s.Key + ". " +
 		"If it is right, name the filter's value there too, as in device.model -eq \"PAW\" -and device.model -ne \"SAW\""
 }
 

@@ -74,7 +74,7 @@ func movesWords(v review.Verdict) string {
 		places,
 		say("The plan adds its user to ", v.Moves.Gained, "."),
 		say("The plan removes its user from ", v.Moves.Lost, "."),
-		say("Whether its user is in ", v.Moves.InDoubt, " is not known until apply. One new id makes all of a group's members unknown, which azuread_group_member avoids."),
+		say("Whether its user is in ", v.Moves.InDoubt, " is not known until apply. If that comes of a new id in a group's members list, use azuread_group_member."),
 	)
 }
 

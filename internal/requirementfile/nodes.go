@@ -77,7 +77,9 @@ func (e entry) placeOf(path []string) *yaml.Node {
 
 // cutByAComment returns a value without YAML's quotes that ends within quotes of its own, or nil.
 func cutByAComment(n *yaml.Node) *yaml.Node {
-	if n.Kind == yaml.ScalarNode && n.Style == 0 && n.LineComment != "" && strings.Count(n.Value, `"`)%2 == 1 {
+	isUnquoted := n.Kind == yaml.ScalarNode && n.Style == 0
+	endsWithinQuotes := strings.Count(n.Value, `"`)%2 == 1
+	if isUnquoted && endsWithinQuotes && n.LineComment != "" {
 		return n
 	}
 	for _, child := range n.Content {

@@ -67,6 +67,7 @@ func (w *wholePlan) requirements() *Requirements {
 	end := newEndState(known(placed.after), w.options.Requirements, w.referents.before, w.referents.changes)
 	referred := w.referents.ForSolver()
 	referred.Members = w.referents.KnownMembers()
+	referred.Deleted = w.referents.DeletedUsers()
 	var results []analysis.Result
 	for _, r := range w.options.Requirements {
 		gaps := referred.NewGaps(at(beforePlan, c.Before), at(afterPlan, c.After), r)

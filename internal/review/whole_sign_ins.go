@@ -33,7 +33,11 @@ func (w *wholePlan) judgeProtectedSignIns() {
 			}
 		}
 
-		r.Verdicts = append(r.Verdicts, statement...)
+		for _, v := range statement {
+			if !slices.ContainsFunc(r.Verdicts, func(earlier Verdict) bool { return isTheSameWarning(earlier, v) }) {
+				r.Verdicts = append(r.Verdicts, v)
+			}
+		}
 		for i := range r.Verdicts {
 			r.Verdicts[i].Names = w.options.Names
 		}

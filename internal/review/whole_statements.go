@@ -1,6 +1,7 @@
 package review
 
 import (
+	"reflect"
 	"slices"
 
 	"terraform-provider-entra/internal/analysis"
@@ -10,17 +11,21 @@ import (
 )
 
 // auditStatement warns of what a protected sign-in states in error, if the planned policies turn on it and the plan does not make it true.
-func (w *wholePlan) auditStatement(s guard.ProtectedSignIn, planned guard.Change) []Verdict {
-	result := s.AuditStatement(planned.After, w.facts)
-	if _, isGone := result.Breach.(guard.AccountIsOut); !isGone {
-		byGraph, _ := result.Breach.(guard.SignInIsMisstated)
-		wrong := append(w.lookalikes(s, planned), w.misstatements(s, byGraph.Wrong)...)
-		if len(wrong) == 0 {
-			return nil
-		}
-		result = guard.Result{Status: guard.Broken, Breach: guard.SignInIsMisstated{Wrong: wrong}}
+// It also says so if the directory fails, as the sign-in is then taken on trust.
+func (w *wholePlan) auditStatement(s guard.ProtectedSignIn, planned guard.Change) (verdicts []Verdict) {
+	add := func(result guard.Result) {
+		verdicts = w.facts.appendVerdict(verdicts, Verdict{Guard: s, Result: result, Subject: Subject{Cause: ByPlan}, Situation: situationOfAudit(s, result)})
 	}
-	return w.facts.appendVerdict(nil, Verdict{Guard: s, Result: result, Subject: Subject{Cause: ByPlan}, Situation: IsBrokenAlready})
+
+	result := s.AuditStatement(planned.After, w.facts)
+	byGraph, isMisstated := result.Breach.(guard.SignInIsMisstated)
+	if !isMisstated {
+		add(result)
+	}
+	if wrong := append(w.lookalikes(s, planned), w.misstatements(s, byGraph.Wrong)...); len(wrong) > 0 {
+		add(guard.Result{Status: guard.Broken, Breach: guard.SignInIsMisstated{Wrong: wrong}})
+	}
+	return verdicts
 }
 
 func (w *wholePlan) lookalikes(s guard.ProtectedSignIn, planned guard.Change) (wrong []guard.Misstatement) {
@@ -70,7 +75,7 @@ func (w *wholePlan) judgeAsItWas(stated guard.ProtectedSignIn, planned guard.Cha
 	var forms []guard.ProtectedSignIn
 	for _, v := range statement {
 		if misstated, is := v.Breach.(guard.SignInIsMisstated); is {
-			forms = append(forms, corrected(stated, misstated.Wrong))
+			forms = append(forms, w.corrected(stated, misstated.Wrong))
 		}
 	}
 
@@ -90,6 +95,9 @@ func (w *wholePlan) judgeAsItWas(stated guard.ProtectedSignIn, planned guard.Cha
 	}
 
 	for _, s := range forms {
+		if taken := w.judgeAccount(s); taken != nil {
+			return taken
+		}
 		if verdicts := w.judgeProtected(s, planned).Verdicts; refuses(verdicts) {
 			return verdicts
 		}
@@ -98,7 +106,7 @@ func (w *wholePlan) judgeAsItWas(stated guard.ProtectedSignIn, planned guard.Cha
 }
 
 // corrected leaves trust as it is stated unless the sign-in's own locations lack it. Per-user MFA has trusted IPs that nothing here can read.
-func corrected(s guard.ProtectedSignIn, wrong []guard.Misstatement) guard.ProtectedSignIn {
+func (w *wholePlan) corrected(s guard.ProtectedSignIn, wrong []guard.Misstatement) guard.ProtectedSignIn {
 	for _, m := range wrong {
 		switch {
 		case m.Evidence == guard.ByALookalike:
@@ -106,7 +114,7 @@ func corrected(s guard.ProtectedSignIn, wrong []guard.Misstatement) guard.Protec
 		case m.Kind == analysis.TrustedLocation && m.Evidence == guard.ByItsLocations:
 			s.TrustedLocation = new(false)
 		case m.Kind == analysis.Group, m.Kind == analysis.Role:
-			s.SignIn = referent.Without(s.SignIn, m.ID)
+			s.SignIn = referent.Without(s.SignIn, w.referents.ComingWith(m.ID)...)
 		}
 	}
 	return s
@@ -146,4 +154,9 @@ func (w *wholePlan) graphShowsIn(userID, groupID string) bool {
 func isAboutTheStatement(v Verdict) bool {
 	_, isMisstated := v.Breach.(guard.SignInIsMisstated)
 	return isMisstated
+}
+
+// isTheSameWarning is true of two verdicts that the account does not exist, for one.
+func isTheSameWarning(a, b Verdict) bool {
+	return a.Situation == b.Situation && reflect.TypeOf(a.Breach) == reflect.TypeOf(b.Breach) && reflect.TypeOf(a.Gap) == reflect.TypeOf(b.Gap)
 }
